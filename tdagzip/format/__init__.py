@@ -1,0 +1,1 @@
+"""The .tdz container: frames, blocks and checksums. docs/format.md is its specification."""

@@ -1,0 +1,36 @@
+"""The work on one block. It needs nothing from any other, so it can run on any thread or host."""
+
+import zlib
+from typing import NamedTuple
+
+from tdagzip import methods
+from tdagzip.errors import CorruptError, UnsupportedError
+from tdagzip.format.records import BlockHeader
+
+
+class Block(NamedTuple):
+    """A block in compressed form."""
+
+    header: BlockHeader
+    payload: bytes
+
+
+def encode_block(data: bytes, offset: int, settings: methods.Settings) -> Block:
+    """Compress the original bytes that start at `offset` in their frame."""
+    method, payload = methods.encode(data, settings)
+    return Block(BlockHeader(method, offset, len(data), len(payload), zlib.crc32(data)), payload)
+
+
+def decode_block(block: Block) -> bytes:
+    """Return a block's original bytes, once they have passed its checksum."""
+    header = block.header
+    place = f"original bytes {header.offset} to {header.offset + header.size - 1}"
+    try:
+        data = methods.decode(header.method, block.payload, header.size)
+    except CorruptError as error:
+        raise CorruptError(f"damaged block: {error} ({place})") from error
+    except UnsupportedError as error:
+        raise UnsupportedError(f"unsupported block: {error} ({place})") from error
+    if len(data) != header.size or zlib.crc32(data) != header.checksum:
+        raise CorruptError(f"damaged block: checksum mismatch ({place})")
+    return data

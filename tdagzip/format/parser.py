@@ -1,0 +1,115 @@
+"""Finds the blocks in a stream of frames. It does no I/O and decodes no payload."""
+
+import io
+
+from tdagzip.errors import CorruptError, ForeignError, TruncatedError
+from tdagzip.format import records
+from tdagzip.format.blocks import Block
+from tdagzip.format.fields import IncompleteError
+
+
+class Parser:
+    """Takes input in parts of any size, in time linear in their total.
+
+    Memory grows with the bytes that really arrive, never with a size that a header claims.
+    It stops after one frame, unless `concatenated` is set.
+    """
+
+    def __init__(self, *, concatenated: bool) -> None:
+        self._concatenated = concatenated
+        self._input = bytearray()  # Deleting from the front of a bytearray moves no bytes.
+        self._frames = 0
+        self._tally: records.Tally | None = None  # None between frames.
+        self._header: records.BlockHeader | None = None  # Set while its payload arrives.
+        self._payload = io.BytesIO()
+        self.position = 0  # Bytes of input parsed.
+
+    @property
+    def ended(self) -> bool:
+        """Whether the one frame that was wanted is complete."""
+        return self._frames > 0 and not self._concatenated
+
+    @property
+    def unparsed(self) -> bytes:
+        """The input past `position`."""
+        return bytes(self._input)
+
+    def feed(self, data: bytes | memoryview) -> None:
+        """Add input."""
+        self._input += data
+
+    def next_block(self) -> Block | None:
+        """Return the next block, or None if the input so far holds no more."""
+        try:
+            while self._header is None:
+                if self.ended:
+                    return None
+                self._advance(self._read_record())
+        except IncompleteError:
+            return None
+        except CorruptError as error:
+            raise CorruptError(f"{error} (at byte {self.position})") from None
+        return self._read_payload(self._header)
+
+    def finish(self) -> None:
+        """Check that the input, all of it now parsed, stopped at the end of a frame."""
+        if self._tally is not None or (self._input and not self.ended):
+            length = self.position + len(self._input)
+            raise TruncatedError(f"truncated: the data stops inside a frame (at byte {length})")
+        if not self._frames:
+            raise TruncatedError("truncated: the input is empty")
+
+    def _read_record(self) -> int:
+        data = bytes(self._input[: records.MAX_RECORD_LENGTH])
+        if self._tally is None:
+            return self._start_frame(data)
+        if records.is_end_mark(data):
+            return self._end_frame(data, self._tally)
+        return self._start_block(data, self._tally)
+
+    def _start_frame(self, data: bytes) -> int:
+        try:
+            length = records.read_frame_header(data)
+        except ForeignError:
+            if self._frames:
+                raise CorruptError("trailing garbage after the last frame") from None
+            raise
+        self._tally = records.Tally()
+        return length
+
+    def _start_block(self, data: bytes, tally: records.Tally) -> int:
+        length, header = records.read_block_header(data)
+        if header.offset != tally.total:
+            raise CorruptError(
+                "a block is missing, repeated or out of order: "
+                f"expected offset {tally.total}, found {header.offset}"
+            )
+        self._header, self._tally = header, tally.add(header)
+        return length
+
+    def _end_frame(self, data: bytes, tally: records.Tally) -> int:
+        length, stated = records.read_end_mark(data, tally.digest)
+        if stated.total != tally.total:
+            raise CorruptError(
+                f"wrong length: the frame should hold {stated.total} bytes, but has {tally.total}"
+            )
+        if stated.digest != tally.digest:
+            raise CorruptError("a block belongs to another frame")
+        self._tally = None
+        self._frames += 1
+        return length
+
+    def _read_payload(self, header: records.BlockHeader) -> Block | None:
+        missing = header.payload_size - self._payload.tell()
+        with memoryview(self._input) as view:
+            taken = self._payload.write(view[:missing])
+        self._advance(taken)
+        if taken < missing:
+            return None
+        block = Block(header, self._payload.getvalue())
+        self._header, self._payload = None, io.BytesIO()
+        return block
+
+    def _advance(self, count: int) -> None:
+        del self._input[:count]
+        self.position += count

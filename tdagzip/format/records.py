@@ -1,0 +1,129 @@
+"""The three records of a frame: its header, a block's header and the end mark.
+
+Each `read_` function takes bytes that start at a record, and returns its length with what it says.
+It raises `IncompleteError` if they stop short. None keeps any state, so they also serve a reader
+that skips or searches.
+"""
+
+import zlib
+from typing import NamedTuple
+
+from tdagzip.errors import ForeignError, UnsupportedError
+from tdagzip.format.fields import MAX_VARINT_BYTES, Fields, check, u32, varint
+
+MAGIC = b"\x89TDZ"
+VERSION = 1
+MAX_BLOCK_SIZE = 1 << 30
+
+# A small input cannot afford 32-bit checks on its records, and gets the brief forms.
+MAX_BRIEF_SIZE = (1 << 14) - 1  # The most that a varint holds in two bytes.
+BRIEF_CHECK = 2
+FULL_CHECK = 4
+
+# Any two tags differ in two bits or more. A block's tag has its method in the low four bits.
+BRIEF_BLOCK = 0x90
+FULL_BLOCK = 0xA0
+BRIEF_END = 0xC0
+FULL_END = 0xF0
+METHOD_MASK = 0x0F
+
+MAX_RECORD_LENGTH = 1 + 3 * MAX_VARINT_BYTES + 4 + FULL_CHECK
+
+
+class BlockHeader(NamedTuple):
+    """What a reader can know of a block without decoding it."""
+
+    method: int
+    offset: int  # Of the block's first byte among the frame's original bytes.
+    size: int
+    payload_size: int
+    checksum: int  # CRC-32 of the original bytes.
+
+
+class Tally(NamedTuple):
+    """A summary of a frame's blocks so far. The end mark states it for the whole frame."""
+
+    total: int = 0
+    digest: int = 0  # CRC-32 of the blocks' checksums, in order.
+
+    def add(self, header: BlockHeader) -> "Tally":
+        """The tally with one more block."""
+        return Tally(self.total + header.size, zlib.crc32(u32(header.checksum), self.digest))
+
+
+def frame_header() -> bytes:
+    """The bytes that start a frame."""
+    descriptor = VERSION << 4
+    return MAGIC + bytes([descriptor, descriptor ^ 0xFF])
+
+
+def read_frame_header(data: bytes) -> int:
+    """Check a frame's header, and return its length."""
+    if not MAGIC.startswith(data[: len(MAGIC)]):
+        raise ForeignError("not in .tdz format")
+    fields = Fields(data, "frame header")
+    fields.take(len(MAGIC))
+    descriptor, complement = fields.take(2)
+    if descriptor ^ complement != 0xFF:
+        raise fields.damaged("checksum mismatch")
+    version, flags = divmod(descriptor, 16)
+    if version != VERSION:
+        raise UnsupportedError(f"format version {version} needs a newer tdagzip")
+    if flags:
+        raise UnsupportedError(f"frame flags {flags:#x} need a newer tdagzip")
+    return fields.length
+
+
+def block_header(header: BlockHeader) -> bytes:
+    """The bytes that go before a block's payload."""
+    rest = varint(header.size) + varint(header.size - header.payload_size) + u32(header.checksum)
+    if header.offset == 0 and header.size <= MAX_BRIEF_SIZE:
+        body = bytes([BRIEF_BLOCK | header.method]) + rest
+        return body + check(body, BRIEF_CHECK)
+    body = bytes([FULL_BLOCK | header.method]) + varint(header.offset) + rest
+    return body + check(body, FULL_CHECK)
+
+
+def read_block_header(data: bytes) -> tuple[int, BlockHeader]:
+    """Read a block's header. Its check passes before any of its numbers is believed."""
+    fields = Fields(data, "block header")
+    (tag,) = fields.take(1)
+    form = tag & ~METHOD_MASK
+    if form not in (BRIEF_BLOCK, FULL_BLOCK):
+        raise fields.damaged(f"unknown tag {tag:#04x}")
+    brief = form == BRIEF_BLOCK
+    offset = 0 if brief else fields.varint()
+    size, saving, checksum = fields.varint(), fields.varint(), fields.u32()
+    fields.verify(BRIEF_CHECK if brief else FULL_CHECK)
+    if not 1 <= size <= (MAX_BRIEF_SIZE if brief else MAX_BLOCK_SIZE) or saving > size:
+        raise fields.damaged("impossible size")
+    return fields.length, BlockHeader(tag & METHOD_MASK, offset, size, size - saving, checksum)
+
+
+def end_mark(tally: Tally) -> bytes:
+    """The bytes that end a frame."""
+    if tally.total <= MAX_BRIEF_SIZE:
+        body = bytes([BRIEF_END]) + varint(tally.total)
+        return body + check(body + u32(tally.digest), BRIEF_CHECK)
+    body = bytes([FULL_END]) + varint(tally.total) + u32(tally.digest)
+    return body + check(body, FULL_CHECK)
+
+
+def is_end_mark(data: bytes) -> bool:
+    """Whether the record at the start of `data` has an end mark's tag."""
+    return bool(data) and data[0] in (BRIEF_END, FULL_END)
+
+
+def read_end_mark(data: bytes, digest: int) -> tuple[int, Tally]:
+    """Read an end mark. The brief form stores no digest, and is checked against the one given."""
+    fields = Fields(data, "end mark")
+    (tag,) = fields.take(1)
+    total = fields.varint()
+    if tag == BRIEF_END:
+        fields.verify(BRIEF_CHECK, implied=u32(digest))
+        if total > MAX_BRIEF_SIZE:
+            raise fields.damaged("impossible size")
+    else:
+        digest = fields.u32()
+        fields.verify(FULL_CHECK)
+    return fields.length, Tally(total, digest)

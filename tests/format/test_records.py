@@ -1,0 +1,78 @@
+import re
+import zlib
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tdagzip
+from tdagzip import CorruptError, UnsupportedError
+from tdagzip.format import records
+from tdagzip.format.fields import check, varint
+from tdagzip.format.records import MAX_BLOCK_SIZE, MAX_BRIEF_SIZE, BlockHeader, Tally
+
+checksums = st.integers(0, 2**32 - 1)
+offsets = st.just(0) | st.integers(0, 2**63 - 1)
+
+
+@given(st.integers(0, 15), offsets, st.integers(1, MAX_BLOCK_SIZE), st.floats(0, 1), checksums)
+def test_a_block_header_reads_back(method, offset, size, ratio, checksum):
+    header = BlockHeader(method, offset, size, int(size * ratio), checksum)
+    data = records.block_header(header)
+    assert len(data) <= records.MAX_RECORD_LENGTH
+    assert records.read_block_header(data + b"payload") == (len(data), header)
+
+
+@given(offsets, checksums)
+def test_an_end_mark_reads_back(total, digest):
+    data = records.end_mark(Tally(total, digest))
+    assert records.read_end_mark(data, digest) == (len(data), (total, digest))
+
+
+def test_a_100_byte_input_leaves_one_of_20_bytes_for_a_recipe():
+    header = BlockHeader(1, 0, 100, 60, 0)
+    parts = records.frame_header(), records.block_header(header), records.end_mark(Tally(100))
+    assert sum(map(len, parts)) == 19
+
+
+def test_the_example_in_the_specification_is_what_we_write():
+    text = (Path(__file__).parents[2] / "docs" / "format.md").read_text()
+    example = text.partition("## Example")[2]
+    frame = bytes.fromhex(" ".join(re.findall(r"^    ((?:[0-9a-f]{2} )+)", example, re.MULTILINE)))
+    assert tdagzip.compress(b"a") == frame
+    assert zlib.crc32(b"a").to_bytes(4, "little") in frame
+
+
+@pytest.mark.parametrize(
+    ("start", "size", "saving", "width"),
+    [
+        (b"\xa0\x00", 0, 0, 4),
+        (b"\xa0\x00", MAX_BLOCK_SIZE + 1, 0, 4),
+        (b"\xa0\x00", 5, 6, 4),
+        (b"\x90", MAX_BRIEF_SIZE + 1, 0, 2),
+    ],
+)
+def test_an_impossible_size_is_refused_despite_a_good_check(start, size, saving, width):
+    body = start + varint(size) + varint(saving) + bytes(4)
+    with pytest.raises(CorruptError, match="impossible size"):
+        records.read_block_header(body + check(body, width))
+
+
+@pytest.mark.parametrize("number", [b"\x81\x00", b"\xff" * 9 + b"\x01"])
+def test_a_padded_or_overlong_number_is_refused(number):
+    with pytest.raises(CorruptError, match="malformed number"):
+        records.read_block_header(b"\xa0" + number + bytes(20))
+
+
+@pytest.mark.parametrize(
+    ("ending", "error", "cause"),
+    [
+        (b"\x20\xdf", UnsupportedError, "format version 2"),
+        (b"\x11\xee", UnsupportedError, "flags 0x1"),
+        (b"\x20\xef", CorruptError, "damaged frame header"),
+    ],
+)
+def test_a_newer_frame_is_told_from_a_damaged_one(ending, error, cause):
+    with pytest.raises(error, match=cause):
+        records.read_frame_header(records.MAGIC + ending)
