@@ -1,0 +1,108 @@
+"""Incremental decompression."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tdagzip._buffers import byte_view
+from tdagzip._options import Options
+from tdagzip._pipeline import Pipeline
+from tdagzip.errors import TdagzipError
+from tdagzip.format.blocks import decode_block
+from tdagzip.format.parser import Parser
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+
+class Decompressor:
+    """Decodes input that arrives in parts, like `lzma.LZMADecompressor`.
+
+    It stops after one frame, unless `concatenated` is set. No byte of a block is handed over before
+    the block's checksum has passed. Use either `decompress`, or `feed` and `finish`: those two keep
+    the threads busy between calls.
+    """
+
+    def __init__(self, options: Options, *, concatenated: bool = False) -> None:
+        self._parser = Parser(concatenated=concatenated)
+        self._pipeline: Pipeline[bytes] = Pipeline(options.threads)
+        self._block_ends: deque[int] = deque()
+        self._blocks: Iterator[bytes] | None = None  # Set while `max_length` holds output back.
+        self._unread = memoryview(b"")
+        self.progress = 0
+        self.needs_input = True
+        self.eof = False
+
+    @property
+    def unused_data(self) -> bytes:
+        """What came after the frame."""
+        return self._parser.unparsed if self.eof else b""
+
+    def decompress(self, data: ReadableBuffer, max_length: int = -1) -> bytes:
+        """Return all the output that the input so far allows, or at most `max_length` bytes."""
+        if self.eof:
+            raise EOFError("already at the end of the frame")
+        view = byte_view(data)
+        with self._pipeline.in_use():
+            self._parser.feed(view)
+            pieces = []
+            while self._refill() and max_length:
+                piece = self._unread if max_length < 0 else self._unread[:max_length]
+                self._unread = self._unread[len(piece) :]
+                max_length -= len(piece)
+                pieces.append(piece)
+        self.eof = self._parser.ended and not self._unread
+        self.needs_input = not self.eof and not self._unread
+        if self.eof:
+            self._pipeline.close()
+        return b"".join(pieces)
+
+    def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
+        """Take more input, and yield the blocks that are ready."""
+        view = byte_view(data)
+        with self._pipeline.in_use():
+            self._parser.feed(view)
+            yield from self._decode(wait=False)
+
+    def finish(self) -> Iterator[bytes]:
+        """Yield the remaining blocks, and check that the input ended with a frame."""
+        with self._pipeline.in_use():
+            yield from self._decode(wait=True)
+            self._parser.finish()
+            self._pipeline.close()
+
+    def _refill(self) -> bool:
+        """Decode the next block if the last is used up. Return whether any output waits."""
+        if not self._unread:
+            self._blocks = self._blocks or self._decode(wait=True)
+            self._unread = memoryview(next(self._blocks, b""))
+            if not self._unread:
+                self._blocks = None
+        return bool(self._unread)
+
+    def _decode(self, *, wait: bool) -> Iterator[bytes]:
+        return map(self._count, self._run_blocks(wait=wait))
+
+    def _count(self, data: bytes) -> bytes:
+        self.progress = self._block_ends.popleft()
+        return data
+
+    def _run_blocks(self, *, wait: bool) -> Iterator[bytes]:
+        while True:
+            try:
+                block = self._parser.next_block()
+            except TdagzipError:
+                # Earlier blocks come first, so that neither output nor error depends on timing.
+                yield from self._pipeline.drain()
+                raise
+            if block is not None:
+                self._block_ends.append(self._parser.position)
+                yield from self._pipeline.run(partial(decode_block, block), block.header.size)
+            elif wait and self._pipeline:
+                yield self._pipeline.take()
+            else:
+                yield from self._pipeline.ready()
+                return

@@ -1,0 +1,38 @@
+"""The choices that a caller can make."""
+
+from dataclasses import dataclass
+
+from tdagzip.format.records import MAX_BLOCK_SIZE
+from tdagzip.methods import Settings
+
+LEVELS = range(1, 10)
+DEFAULT_LEVEL = 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to compress. Decompression looks at `threads` alone."""
+
+    level: int = DEFAULT_LEVEL
+    block_size: int | None = None  # None leaves it to the level.
+    threads: int = 0  # 0 is every core that the process may use.
+
+    def __post_init__(self) -> None:
+        _require("level", self.level, LEVELS[0], LEVELS[-1])
+        _require("threads", self.threads, 0)
+        if self.block_size is not None:
+            _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
+
+    @property
+    def settings(self) -> Settings:
+        """The part that decides how one block is coded."""
+        return Settings(self.level)
+
+
+def _require(name: str, value: object, least: int, most: int | None = None) -> None:
+    if not isinstance(value, int):
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    if most is not None and value > most:
+        raise ValueError(f"{name} must be at most {most}, not {value}")
