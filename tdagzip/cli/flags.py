@@ -1,0 +1,105 @@
+"""The flags that commands share."""
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from tdagzip import __version__, _native
+from tdagzip._options import DEFAULT_LEVEL, LEVELS
+from tdagzip.cli.messages import report
+from tdagzip.errors import TdagzipError
+from tdagzip.format.records import MAX_BLOCK_SIZE
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30}
+
+
+def byte_count(text: str) -> int:
+    """Read a size such as 4096, 64k or 16MiB. Units are powers of 1024."""
+    match = re.fullmatch(r"([0-9]+) ?(?:([KMG])I?)?B?", text.upper())
+    if not match:
+        raise ValueError(f"{text!r} is not a size such as 65536, 512K or 16M")
+    return int(match[1]) << _UNIT_SHIFTS[match[2] or ""]
+
+
+def _block_size(text: str) -> int:
+    size = byte_count(text)
+    if not 1 <= size <= MAX_BLOCK_SIZE:
+        raise ValueError(f"{text!r} is not between 1 byte and {MAX_BLOCK_SIZE >> 30}G")
+    return size
+
+
+def code_path() -> str:
+    """The code path in use. Exits if the environment asks for one that cannot run."""
+    try:
+        return _native.path()
+    except TdagzipError as error:
+        report(str(error))
+        raise SystemExit(1) from None
+
+
+def _show_version(ctx: click.Context, _parameter: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        click.echo(f"tdagzip {__version__} (kernel: {code_path()})")
+        ctx.exit()
+
+
+class _LevelFlag(click.Option):
+    """One of -1 to -9. They share one line of help."""
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        if self.flag_value != DEFAULT_LEVEL:
+            return None
+        return f"-{LEVELS[0]} ... -{LEVELS[-1]}", f"Faster ... smaller (default -{DEFAULT_LEVEL})."
+
+
+def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for flag in reversed(flags):
+            flag(function)
+        return function
+
+    return decorate
+
+
+# Each of these fills the field of its own name in `Options`.
+encoding_flags = _together(
+    *(click.option(f"-{n}", "level", cls=_LevelFlag, flag_value=n, type=int) for n in LEVELS),
+    click.option(
+        "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
+    ),
+)
+threads_flag = click.option(
+    "-T",
+    "--threads",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="Threads; 0, the default, is all cores.",
+)
+
+# Apart from the files and -k, each of these fills the field of its own name in `Request`.
+file_flags = _together(
+    click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE]..."),
+    click.option("-c", "--stdout", is_flag=True, help="Write to standard output."),
+    click.option(
+        "-o", "--output", type=click.Path(readable=False), metavar="FILE", help="Write to FILE."
+    ),
+    click.option("-f", "--force", is_flag=True, help="Replace existing files; allow a terminal."),
+    click.option(
+        "-k", "--keep", is_flag=True, expose_value=False, help="Keep the input (the default)."
+    ),
+)
+
+version_flag = click.option(
+    "-V",
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and the kernel in use.",
+)

@@ -1,0 +1,55 @@
+"""A progress bar for long work, on a terminal only."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tdagzip.cli.messages import printable
+
+DELAY_SECONDS = 1.0
+REFRESH_SECONDS = 0.25
+
+
+@contextmanager
+def progress_bar(name: str, total: int | None, done: Callable[[], int]) -> Iterator[None]:
+    """Show `done()` out of `total` bytes on stderr while the body runs.
+
+    A thread draws it, because the main thread may wait seconds for a block or for a pipe.
+    """
+    if not os.isatty(2):
+        yield
+        return
+    finished = threading.Event()
+
+    def draw() -> None:
+        if finished.wait(DELAY_SECONDS):
+            return
+        from tqdm import tqdm
+
+        # By default tqdm takes a lock between processes, whose semaphore a signal would leak.
+        tqdm.set_lock(threading.RLock())
+        with tqdm(
+            desc=printable(name),
+            total=total,
+            initial=done(),
+            unit="B",
+            unit_scale=True,
+            leave=False,
+            # On a terminal that reports no size, tqdm would draw nothing.
+            dynamic_ncols=all(os.get_terminal_size(2)),
+            ncols=80,
+            nrows=24,
+            miniters=0,
+            smoothing=0,  # Blocks finish in bursts, so only the overall mean speed is steady.
+        ) as bar:
+            while not finished.wait(REFRESH_SECONDS):
+                bar.update(done() - bar.n)
+
+    drawer = threading.Thread(target=draw, daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        drawer.join()
