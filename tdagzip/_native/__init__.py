@@ -1,0 +1,49 @@
+"""Chooses between the Python definitions and their C twins.
+
+Callers ask `in_use()`, and only then touch `core`.
+"""
+
+import os
+import warnings
+from _thread import allocate_lock
+
+from tdagzip.errors import TdagzipError
+
+try:
+    from tdagzip._native import _core as core
+except ImportError:
+    _KERNELS = ["python"]
+else:
+    _KERNELS = [*core.kernels(), "python"]
+
+__all__ = ["core", "in_use", "kernels", "path"]
+
+VARIABLE = "TDAGZIP_KERNEL"
+_warned = allocate_lock()
+
+
+def kernels() -> list[str]:
+    """The code paths that can run here, fastest first."""
+    return list(_KERNELS)
+
+
+def path() -> str:
+    """The code path in use: "avx2", "neon", "portable" or "python"."""
+    if forced := os.environ.get(VARIABLE):
+        if forced not in _KERNELS:
+            choices = ", ".join(_KERNELS)
+            raise TdagzipError(f"{VARIABLE} is {forced!r}, but only these can run here: {choices}")
+        return forced
+    if _KERNELS == ["python"] and _warned.acquire(blocking=False):
+        warnings.warn(
+            "the C extension is missing, so tdagzip will be very slow;"
+            " install a C compiler and Python's headers, then install tdagzip again",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return _KERNELS[0]
+
+
+def in_use() -> bool:
+    """Whether the C twins do the work."""
+    return path() != "python"

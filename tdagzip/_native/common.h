@@ -1,0 +1,79 @@
+/* What every C file here needs: result codes, byte order and a few compiler hints. */
+#ifndef TDZ_COMMON_H
+#define TDZ_COMMON_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef enum {
+    TDZ_OK,
+    TDZ_NO_MEMORY,
+    TDZ_NO_ROOM, /* the encoder's output outgrew its buffer */
+    TDZ_CORRUPT, /* the decoder's input is not what any encoder writes */
+} tdz_status;
+
+#if defined(__GNUC__)
+#define TDZ_INLINE static inline __attribute__((always_inline))
+#define TDZ_PREFETCH(address) __builtin_prefetch(address)
+#define TDZ_RARELY(condition) __builtin_expect(!!(condition), 0)
+#else
+#define TDZ_INLINE static __forceinline
+#define TDZ_PREFETCH(address) ((void)(address))
+#define TDZ_RARELY(condition) (condition)
+#endif
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "the C paths need a little-endian CPU; the Python definitions run anywhere"
+#endif
+
+#define TDZ_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define TDZ_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* `condition ? yes : no` for a condition that no branch predictor can learn. */
+TDZ_INLINE uint64_t choose(bool condition, uint64_t yes, uint64_t no) {
+#if defined(__GNUC__) && defined(__x86_64__)
+    /* GCC turns both the plain expression and most masking tricks back into jumps. */
+    __asm__("test %[condition], %[condition]\n\tcmovnz %[yes], %[no]"
+            : [no] "+r"(no)
+            : [condition] "r"(condition), [yes] "r"(yes)
+            : "cc");
+    return no;
+#else
+    return condition ? yes : no;
+#endif
+}
+
+TDZ_INLINE uint64_t load_little(const uint8_t *bytes) {
+    uint64_t value;
+    memcpy(&value, bytes, sizeof value);
+    return value;
+}
+
+TDZ_INLINE uint64_t load_big(const uint8_t *bytes) {
+#if defined(__GNUC__)
+    return __builtin_bswap64(load_little(bytes));
+#else
+    uint64_t value = 0;
+    for (int i = 0; i < 8; i++) value = value << 8 | bytes[i];
+    return value;
+#endif
+}
+
+/* The number of zero bytes at the low end of `value`: 8 if it is 0. */
+TDZ_INLINE uint32_t low_zero_bytes(uint64_t value) {
+#if defined(__GNUC__)
+    return (uint32_t)(__builtin_ctzll(value | 1ull << 63) >> 3) + (value == 0);
+#else
+    uint32_t count = 0;
+    while (count < 8 && !(value >> 8 * count & 255)) count++;
+    return count;
+#endif
+}
+
+/* Zeroed memory on a cache line's boundary, in huge pages where the system has them. */
+void *tdz_pages_new(size_t size);
+void tdz_pages_free(void *pages, size_t size);
+
+#endif

@@ -1,0 +1,50 @@
+/* Memory for the models' tables. */
+#define _DEFAULT_SOURCE
+#include "common.h"
+
+#if defined(_WIN32)
+#include <windows.h>
+
+void *tdz_pages_new(size_t size) {
+    return VirtualAlloc(NULL, size, MEM_COMMIT | MEM_RESERVE, PAGE_READWRITE);
+}
+
+void tdz_pages_free(void *pages, size_t size) {
+    (void)size;
+    if (pages) VirtualFree(pages, 0, MEM_RELEASE);
+}
+
+#elif defined(TDZ_CHECKED_MEMORY)
+/* AddressSanitizer sees overruns only in memory that came from the allocator. */
+#include <stdlib.h>
+
+void *tdz_pages_new(size_t size) {
+    void *pages;
+    return posix_memalign(&pages, 64, size) ? NULL : memset(pages, 0, size);
+}
+
+void tdz_pages_free(void *pages, size_t size) {
+    (void)size;
+    free(pages);
+}
+
+#else
+#include <sys/mman.h>
+
+/* Below this, clearing whole huge pages costs more than the TLB misses that they save. */
+#define HUGE_PAGES_FROM (4 << 20)
+
+void *tdz_pages_new(size_t size) {
+    void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    if (pages == MAP_FAILED) return NULL;
+#ifdef MADV_HUGEPAGE
+    if (size >= HUGE_PAGES_FROM) madvise(pages, size, MADV_HUGEPAGE);
+#endif
+    return pages;
+}
+
+void tdz_pages_free(void *pages, size_t size) {
+    if (pages) munmap(pages, size);
+}
+
+#endif

@@ -1,0 +1,35 @@
+"""Runs the `mix` model against the range coder, in Python or in C."""
+
+from tdagzip import _native
+from tdagzip.models.mix.recipe import Recipe
+
+
+def encode(text: bytes, recipe: Recipe, successors: bytes | None, room: int) -> bytes | None:
+    """Return the code for `text`, or None if it is longer than `room`."""
+    if room < 0:
+        return None
+    recipe = recipe.fitted(len(text))
+    if _native.in_use():
+        return _native.core.mix_encode(_native.path(), recipe.numbers(), successors, text, room)
+
+    from tdagzip.coders.arithmetic import RangeEncoder
+    from tdagzip.models.mix.model import Mix
+
+    model, encoder = Mix(recipe, successors), RangeEncoder()
+    for byte in text:
+        model.code(encoder, byte)
+    code = encoder.finish()
+    return code if len(code) <= room else None
+
+
+def decode(code: bytes, recipe: Recipe, successors: bytes | None, size: int) -> bytes:
+    """Return the `size` bytes that `code` stands for."""
+    recipe = recipe.fitted(size)
+    if _native.in_use():
+        return _native.core.mix_decode(_native.path(), recipe.numbers(), successors, code, size)
+
+    from tdagzip.coders.arithmetic import RangeDecoder
+    from tdagzip.models.mix.model import Mix
+
+    model, decoder = Mix(recipe, successors), RangeDecoder(code)
+    return bytes(model.code(decoder) for _ in range(size))

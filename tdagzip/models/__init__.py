@@ -1,0 +1,1 @@
+"""Models: each predicts the next symbol from the ones before it."""

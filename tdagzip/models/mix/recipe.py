@@ -1,0 +1,107 @@
+"""A recipe is a `mix` model written down as numbers. Levels differ only in their recipes."""
+
+from typing import NamedTuple
+
+MAX_CONTEXTS = 23
+FINDERS = 2
+COUNTS = 8
+
+# The facts that a context can be made of. facts.py says what each holds.
+HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LEVEL = FACTS = range(8)
+
+# The name, least and greatest value of each of a recipe's first numbers.
+BOUNDS = (
+    ("table_bits", 4, 26),
+    ("stride", 0, 1 << 24),
+    *[("finder_shifts", 0, 32)] * FINDERS,
+    ("finder_bits", 4, 26),
+    ("shortest_match", 0, 16),
+    ("most_misses", 0, 32),
+    ("gate", 0, 32767),
+    ("gate_order", 0, 7),
+    ("gate_bits", 4, 26),
+    *[("first_rates", 0, 127)] * (COUNTS - 1),
+    ("match_rate", 0, 127),
+    ("knee", 0, 32767),
+    ("drift", 0, 32767),
+    ("error_gain", 0, 32767),
+    ("first_weight", 0, 32767),
+    ("extra_rate", 0, 16383),
+    ("final_rate", 0, 16383),
+    ("half_life", 1, 32767),
+)
+
+
+class Context(NamedTuple):
+    """Some bits of the last eight bytes, and some bits of one other fact."""
+
+    history: int = 0
+    fact: int = HISTORY
+    mask: int = 0
+    rate: int = 20  # How fast its nodes learn once they are old, in 128ths.
+
+
+class Recipe(NamedTuple):
+    """Everything that the decoder must know to rebuild the encoder's model."""
+
+    contexts: tuple[Context, ...]
+    selector: Context = Context(rate=0)  # Picks a third set of weights, unless its rate is 0.
+    table_bits: int = 20  # The node table has 2^table_bits buckets of 64 bytes.
+    stride: int = 0  # The length of a record or row.
+
+    # The match model.
+    finder_shifts: tuple[int, int] = (13, 3)  # A finder hashes 64 / shift bytes. 0 turns it off.
+    finder_bits: int = 20
+    shortest_match: int = 4
+    most_misses: int = 12  # Of the last 32 bytes, before a match is given up.
+    gate: int = 1000  # Below this chance of a miss, in 32768ths, the mixer is skipped.
+    gate_order: int = 4
+    gate_bits: int = 18
+
+    # How nodes learn.
+    first_rates: tuple[int, ...] = (127, 60, 50, 36, 36, 28, 26)
+    match_rate: int = 4
+    knee: int = 11761
+    drift: int = 321
+    error_gain: int = 9684
+
+    # How weights learn.
+    first_weight: int = 2667
+    extra_rate: int = 1176
+    final_rate: int = 133
+    half_life: int = 383
+
+    def fitted(self, size: int) -> "Recipe":
+        """The recipe with no table larger than `size` bytes of text can use."""
+        bits = max(size, 16).bit_length()
+        return self._replace(
+            table_bits=min(self.table_bits, (max(size, 16) * len(self.contexts)).bit_length()),
+            finder_bits=min(self.finder_bits, bits + 1),
+            gate_bits=min(self.gate_bits, bits + 2),
+        )
+
+    def numbers(self) -> list[int]:
+        """The recipe laid flat, in the order of `mix_recipe` in _native/mix.h."""
+        return [
+            self.table_bits,
+            self.stride,
+            *self.finder_shifts,
+            self.finder_bits,
+            self.shortest_match,
+            self.most_misses,
+            self.gate,
+            self.gate_order,
+            self.gate_bits,
+            *self.first_rates,
+            self.match_rate,
+            self.knee,
+            self.drift,
+            self.error_gain,
+            self.first_weight,
+            self.extra_rate,
+            self.final_rate,
+            self.half_life,
+            *self.selector,
+            len(self.contexts),
+            *(number for context in self.contexts for number in context),
+        ]
