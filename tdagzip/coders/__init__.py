@@ -1,0 +1,1 @@
+"""Coders: each turns a model's predictions into bytes, and back."""
