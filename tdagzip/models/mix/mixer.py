@@ -1,0 +1,83 @@
+"""Blends the nodes' opinions into one probability. With nodes.py, the twin of _native/mix_step.h.
+
+Opinions are logits, log2(p / (1 - p)). In that form evidence adds up, and an input that has no idea
+adds nothing. The mixer takes their weighted sum, and `squash` turns it back into a probability.
+After each bit, every weight moves by its input times the error, which is gradient descent on the
+number of bits written.
+
+How far an input deserves trust varies, so its weight is the sum of weights from several sets: one
+chosen by its own record, one by the situation, and one by the recipe's selector if it has one.
+"""
+
+from collections import defaultdict
+
+from tdagzip.models.mix.integers import HALF, saturate, scale
+from tdagzip.models.mix.nodes import LANES
+from tdagzip.models.mix.recipe import Recipe
+
+LOGIT_SHIFT = 10  # A mixed logit counts 1024ths of a bit.
+LARGEST_LOGIT = (15 << LOGIT_SHIFT) - 1  # So that no probability reaches 0 or 1.
+RATE_PERIOD = 64  # Steps between changes of the learning rate.
+
+# 32768 / (1 + 2^bits), rounded: the unlikely bit's probability at each whole logit.
+SQUASH_POINTS = [(65536 // (1 + (1 << bits)) + 1) // 2 for bits in range(16)]
+
+Weights = list[int]  # One for each lane.
+
+
+def squash(logit: int) -> int:
+    """The probability of a 1, from 1 to 32767: straight lines between the SQUASH_POINTS."""
+    bits, fraction = divmod(min(abs(logit), LARGEST_LOGIT), 1 << LOGIT_SHIFT)
+    drop = scale(fraction << (15 - LOGIT_SHIFT), SQUASH_POINTS[bits] - SQUASH_POINTS[bits + 1])
+    lead = HALF - SQUASH_POINTS[bits] + drop
+    return HALF + lead if logit >= 0 else HALF - lead
+
+
+class Mixer:
+    """For each step, call `select` once, then `predict` and `learn` for each lane on the path."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self._by_record = self._weight_sets(recipe.first_weight)
+        self._by_situation = self._weight_sets(0)
+        self._by_selector = self._weight_sets(0)
+        self._selected: list[list[Weights]] = []  # For each input, the sets that add up.
+        self._steps = 0
+        self._learning_rate = 0
+
+    @staticmethod
+    def _weight_sets(first_weight: int) -> defaultdict[tuple[int, int], Weights]:
+        return defaultdict(lambda: [first_weight] * LANES)
+
+    def select(self, records: list[int], situation: int, selector: int) -> None:
+        """Start a step: choose each input's weights, and let the learning rate decay."""
+        recipe = self._recipe
+        self._selected = []
+        for number, record in enumerate(records):
+            sets = [self._by_record[number, record], self._by_situation[number, situation]]
+            if recipe.selector.rate:
+                sets.append(self._by_selector[number, selector])
+            self._selected.append(sets)
+
+        age = self._steps // RATE_PERIOD
+        extra_rate = recipe.extra_rate * recipe.half_life // (recipe.half_life + age)
+        self._learning_rate = recipe.final_rate + extra_rate
+        self._steps += 1
+
+    def predict(self, lane: int, opinions: list[int]) -> int:
+        """The probability of a 1 at `lane`. Sums saturate at each addition, so order matters."""
+        logit = 0
+        for opinion, sets in zip(opinions, self._selected, strict=True):
+            weight = 0
+            for weights in sets:
+                weight = saturate(weight + weights[lane])
+            logit = saturate(logit + scale(opinion, weight))
+        return squash(logit)
+
+    def learn(self, lane: int, opinions: list[int], residual: int) -> None:
+        """Favour the inputs that were right. `residual` is the bit less its probability."""
+        error = scale(residual, self._learning_rate)
+        for opinion, sets in zip(opinions, self._selected, strict=True):
+            change = scale(opinion, error)
+            for weights in sets:
+                weights[lane] = saturate(weights[lane] + change)

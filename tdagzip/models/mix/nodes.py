@@ -1,0 +1,113 @@
+"""What each context has learned. With mixer.py, the twin of _native/mix_step.h.
+
+A symbol of 16 values is four yes-or-no decisions down a binary tree. The tree's 15 forks are called
+lanes, as C holds them side by side in one vector: lane 1 is the root, and from lane n a bit leads
+to lane 2n + bit. A node holds one context's opinion at each fork, as a logit: positive for a 1,
+negative for a 0, and 0 for no idea. The low 3 bits of a lane count its updates.
+
+Lane 0 is the header. Its low bits check the hash, and its top 6 are the record: whether the node
+was right about each of its last five symbols, behind a leading 1. A new node's record is 0.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tdagzip.models.mix.integers import saturate, scale, top_bits
+from tdagzip.models.mix.recipe import COUNTS, Recipe
+
+LANES = 16
+CHECK_BITS = 10
+CHECK_MASK = (1 << CHECK_BITS) - 1
+CHECK_SHIFT = 28  # The check's bits of a hash lie below those of the largest table's index.
+FULL_RECORD = 32
+
+Node = Sequence[int]
+BLANK_NODE: Node = (0,) * LANES
+
+
+class Input(NamedTuple):
+    """A node as it was when it predicted, and the place where it goes once it has learned."""
+
+    seen: Node
+    place: int
+    check: int = 0
+
+    @property
+    def record(self) -> int:
+        return self.seen[0] >> CHECK_BITS
+
+
+class Decision(NamedTuple):
+    """One fork on a coded symbol's path."""
+
+    lane: int
+    sign: int  # 1 for a 1, and -1 for a 0.
+    surprise: int  # The probability that the mixer gave to the wrong bit.
+
+
+def next_record(record: int, hit: bool) -> int:
+    if record == 0:
+        return 1
+    longer = 2 * record + hit
+    return longer if record < FULL_RECORD else FULL_RECORD | longer % FULL_RECORD
+
+
+class Nodes:
+    """The contexts' nodes, in a hash table of fixed size, and the match model's few beside it."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self._table: dict[int, Node] = {}
+        self._match_nodes: dict[int, Node] = {}
+        # For each input, by a lane's count: young lanes learn fast, and old ones settle.
+        self._rates = [
+            [max(first, last) for first in (*recipe.first_rates, 0)]
+            for last in (recipe.match_rate, *(context.rate for context in recipe.contexts))
+        ]
+
+    def find_for_match(self, place: int) -> Input:
+        return Input(self._match_nodes.get(place, BLANK_NODE), place)
+
+    def find(self, context_hash: int) -> Input:
+        """Find a context's node in its bucket of two, or the place of the less used one."""
+        bucket = 2 * top_bits(context_hash, self._recipe.table_bits)
+        check = context_hash >> CHECK_SHIFT & CHECK_MASK
+        differences = []
+        for place in (bucket, bucket + 1):
+            node = self._table.get(place, BLANK_NODE)
+            difference = node[0] ^ check
+            if not difference & CHECK_MASK:
+                return Input(node, place, check)
+            differences.append(difference)
+        # The record is on top, so the smaller difference belongs to the shorter or worse record.
+        first, second = differences
+        return Input(BLANK_NODE, bucket + (second < first), check)
+
+    def learn(self, inputs: list[Input], path: list[Decision]) -> None:
+        """Move each input's node towards the symbol. Input 0 is the match model's.
+
+        Nodes are replaced whole, so when two inputs chose one place, the later input keeps it.
+        """
+        self._match_nodes[inputs[0].place] = self._moved(inputs[0].seen, self._rates[0], path)
+        for found, rates in zip(inputs[1:], self._rates[1:], strict=True):
+            node = self._moved(found.seen, rates, path)
+            hit = all(found.seen[lane] * sign >= 0 for lane, sign, _ in path)
+            node[0] = next_record(found.record, hit) << CHECK_BITS | found.check
+            self._table[found.place] = node
+
+    def _moved(self, seen: Node, rates: list[int], path: list[Decision]) -> list[int]:
+        """A copy of `seen` that leans further along `path`.
+
+        A lane moves most when its belief in the right bit fell far short of the knee. It also
+        gets a push that grows with the mixer's surprise, so it learns what the others missed.
+        """
+        recipe = self._recipe
+        node = list(seen)
+        for lane, sign, surprise in path:
+            push = recipe.drift + scale(surprise, recipe.error_gain)
+            belief, count = seen[lane] * sign, seen[lane] % COUNTS
+            shortfall = max(saturate(recipe.knee - belief), 0)
+            move = sign * saturate(scale(shortfall, shortfall) + push)
+            moved = saturate(seen[lane] + scale(move, rates[count] << 8))
+            node[lane] = moved & -COUNTS | min(count + 1, COUNTS - 1)
+        return node
