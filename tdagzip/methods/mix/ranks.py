@@ -1,4 +1,4 @@
-"""Lists each byte's likeliest successors, so that most bytes take one step of the model, not two."""
+"""Lists each byte's likeliest successors, so that most bytes take one step, not two."""
 
 from collections.abc import Sequence
 from itertools import pairwise
