@@ -13,12 +13,21 @@ from tdagzip.errors import (
 # Importing the package stays cheap: `typing` is left out, and each function loads what it needs.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+
     from _typeshed import ReadableBuffer
+
+    from tdagzip.models.alz import ActiveLeZi
+    from tdagzip.models.definitions.predictor import Definitions
+    from tdagzip.models.tdag import TDAG
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "TDAG",
+    "ActiveLeZi",
     "CorruptError",
+    "Definitions",
     "ForeignError",
     "TdagzipError",
     "TruncatedError",
@@ -28,17 +37,53 @@ __all__ = [
 ]
 
 
-def compress(data: ReadableBuffer, *, level: int | None = None, threads: int = 0) -> bytes:
+_LAZY = {
+    "ActiveLeZi": "tdagzip.models.alz",
+    "Definitions": "tdagzip.models.definitions.predictor",
+    "TDAG": "tdagzip.models.tdag",
+}
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib import import_module
+
+        return getattr(import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def compress(
+    data: ReadableBuffer,
+    *,
+    level: int | None = None,
+    model: str = "mix",
+    coder: str | None = None,
+    parameters: Mapping[str, int | float | str] | None = None,
+    threads: int = 0,
+) -> bytes:
     """Return `data` as one .tdz frame.
 
-    `level` runs from 1 (fastest) to 9 (smallest), and is 6 if not given. `threads` never changes
-    the result; 0 means every core that the process may use.
+    `level` runs from 1 (fastest) to 9 (smallest), and is 6 if not given. It applies to the
+    default `model`. The others are "tdag", "alz" and "definitions", which take a `coder` ("huffman"
+    or "arithmetic") and `parameters`. `threads` never changes the result;
+    0 means every core that the process may use.
     """
     from tdagzip._buffers import convert
     from tdagzip._compressor import Compressor
     from tdagzip._options import DEFAULT_LEVEL, Options
 
-    options = Options(level=DEFAULT_LEVEL if level is None else level, threads=threads)
+    options = Options(
+        level=DEFAULT_LEVEL if level is None else level,
+        model=model,
+        coder=coder,
+        parameters=parameters or {},
+        threads=threads,
+    )
     return convert(Compressor(options), data)
 
 

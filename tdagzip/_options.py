@@ -1,9 +1,11 @@
 """The choices that a caller can make."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from tdagzip.format.records import MAX_BLOCK_SIZE
-from tdagzip.methods import Settings
+from tdagzip.methods import Settings, choose
+from tdagzip.methods.parameters import Value
 
 LEVELS = range(1, 10)
 DEFAULT_LEVEL = 6
@@ -14,6 +16,9 @@ class Options:
     """How to compress. Decompression looks at `threads` alone."""
 
     level: int = DEFAULT_LEVEL
+    model: str = "mix"
+    coder: str | None = None  # None leaves it to the model.
+    parameters: Mapping[str, Value] = field(default_factory=dict)
     block_size: int | None = None  # None leaves it to the level.
     threads: int = 0  # 0 is every core that the process may use.
 
@@ -22,11 +27,12 @@ class Options:
         _require("threads", self.threads, 0)
         if self.block_size is not None:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
+        choose(self.level, self.model, self.coder, self.parameters)
 
     @property
     def settings(self) -> Settings:
         """The part that decides how one block is coded."""
-        return Settings(self.level)
+        return choose(self.level, self.model, self.coder, self.parameters)
 
 
 def _require(name: str, value: object, least: int, most: int | None = None) -> None:

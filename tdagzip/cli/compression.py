@@ -18,6 +18,7 @@ from tdagzip.cli.transfer import Request, transfer_all
 @flags.encoding_flags
 @flags.threads_flag
 @flags.version_flag
+@flags.parameter_flags(hidden=True)
 def bare(files: tuple[str, ...], **given: Any) -> None:
     """\b
     tdagzip book.txt             writes book.txt.tdz and keeps book.txt
@@ -34,6 +35,7 @@ def bare(files: tuple[str, ...], **given: Any) -> None:
 @flags.encoding_flags
 @flags.threads_flag
 @flags.version_flag
+@flags.parameter_flags(hidden=False)
 def compress(**given: Any) -> None:
     """Compress each FILE to FILE.tdz, and keep FILE.
 
@@ -63,7 +65,11 @@ def _run(files: tuple[str, ...], **given: Any) -> None:
         if len(files) > 1:
             raise click.UsageError("-o takes one input file.")
     request = Request(**{name: given.pop(name) for name in Request._fields})
-    options = Options(**{name: value for name, value in given.items() if value is not None})
+    given["parameters"] = flags.take_parameters(given)
+    try:
+        options = Options(**{name: value for name, value in given.items() if value is not None})
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
     flags.code_path()  # A bad choice of kernel is reported once, not blamed on each file.
     if not transfer_all(files or (STANDARD_STREAM,), request, options):
         raise SystemExit(1)

@@ -11,10 +11,18 @@ from tdagzip._options import DEFAULT_LEVEL, LEVELS
 from tdagzip.cli.messages import report
 from tdagzip.errors import TdagzipError
 from tdagzip.format.records import MAX_BLOCK_SIZE
+from tdagzip.methods import MODELS
+from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods.parameters import Parameter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30}
+
+_PARAMETERS: dict[str, list[tuple[str, Parameter]]] = {}  # Models may share a name.
+for _paper in PAPERS:
+    for _parameter in _paper.parameters:
+        _PARAMETERS.setdefault(_parameter.name, []).append((_paper.name, _parameter))
 
 
 def byte_count(text: str) -> int:
@@ -71,7 +79,38 @@ encoding_flags = _together(
     click.option(
         "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
     ),
+    click.option(
+        "--model", type=click.Choice(MODELS), metavar="NAME", help=f"One of {', '.join(MODELS)}."
+    ),
+    click.option(
+        "--coder", type=click.Choice(CODERS), metavar="NAME", help=f"One of {', '.join(CODERS)}."
+    ),
 )
+
+
+def parameter_flags(*, hidden: bool) -> Callable[[Function], Function]:
+    """An option for each parameter of the papers' models, gathered by `take_parameters`."""
+    return _together(
+        *(
+            click.option(
+                "--" + name.replace("_", "-"),
+                metavar="|".join(uses[0][1].choices) or ("X" if uses[0][1].millionths else "N"),
+                help=" ".join(
+                    f"{model}: {one.help.rstrip('.')} (default {one.show(one.default)})."
+                    for model, one in uses
+                ),
+                hidden=hidden,
+            )
+            for name, uses in _PARAMETERS.items()
+        )
+    )
+
+
+def take_parameters(given: dict[str, Any]) -> dict[str, str]:
+    """Remove the models' parameters from a command's arguments, and return those that were set."""
+    return {name: value for name in _PARAMETERS if (value := given.pop(name, None)) is not None}
+
+
 threads_flag = click.option(
     "-T",
     "--threads",

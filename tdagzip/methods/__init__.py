@@ -1,35 +1,67 @@
 """Joins a model to a coder: a block's bytes to a payload and back, with no I/O."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.methods import mix
+from tdagzip.methods import mix, papers
+from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods.parameters import Value
 
 STORED, MIX = 0, 1
+_BY_NAME = {paper.name: paper for paper in PAPERS}
+_BY_METHOD = {paper.method: paper for paper in PAPERS}
+MODELS = ("mix", *_BY_NAME)
 
 
-@dataclass(frozen=True)
-class Settings:
-    """What to compress a block with."""
+class Settings(NamedTuple):
+    """What to compress a block with. `choose` makes valid ones."""
 
     level: int = 6
+    model: str = "mix"
+    coder: str = "arithmetic"
+    parameters: tuple[tuple[str, int], ...] = ()
 
     @property
     def block_size(self) -> int:
         """The size of block that suits these settings."""
-        return 16 << 20
+        return 16 << 20 if self.model == "mix" else _BY_NAME[self.model].block_size
+
+
+def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, Value]) -> Settings:
+    """Check what a caller asked for, and fill in the model's own coder if none is named."""
+    if model not in MODELS:
+        raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
+    if coder is not None and coder not in CODERS:
+        raise ValueError(f"coder must be {' or '.join(CODERS)}, not {coder!r}")
+    paper = _BY_NAME.get(model)
+    if paper is None and coder == "huffman":
+        raise ValueError(f"the huffman coder needs one of these models: {', '.join(_BY_NAME)}")
+    known = {one.name: one for one in paper.parameters} if paper else {}
+    for name in parameters:
+        if name not in known:
+            others = f"; it has {', '.join(known)}" if known else ""
+            raise ValueError(f"the {model} model has no parameter {name!r}{others}")
+    numbers = tuple((name, known[name].number(value)) for name, value in parameters.items())
+    return Settings(level, model, coder or (paper.default_coder if paper else CODERS[0]), numbers)
 
 
 def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
     """Return a method's number and its payload, which is never longer than `data`."""
-    payload = mix.encode(data, settings.level)
-    return (STORED, data) if payload is None else (MIX, payload)
+    if paper := _BY_NAME.get(settings.model):
+        method = paper.method
+        payload = papers.encode(paper, settings.coder, dict(settings.parameters), data)
+    else:
+        method, payload = MIX, mix.encode(data, settings.level)
+    return (STORED, data) if payload is None else (method, payload)
 
 
 def decode(method: int, payload: bytes, size: int) -> bytes:
     """Return the `size` bytes that `payload` stands for."""
     if method == MIX:
         return mix.decode(payload, size)
+    if method in _BY_METHOD:
+        return papers.decode(_BY_METHOD[method], payload, size)
     if method != STORED:
         raise UnsupportedError(f"unknown method {method}")
     if len(payload) != size:

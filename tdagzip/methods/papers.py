@@ -1,0 +1,97 @@
+"""Runs one of the papers' models against either coder. The twin of _native/papers.c.
+
+Each model is a package here. Its `__init__` has DEFAULT_CODER, BLOCK_SIZE and PARAMETERS, and is
+cheap to import. Its `codec` has `code(channel, numbers, text, size) -> bytes`, which returns the
+text: `numbers` holds the parameters by name, and `text` is None when the channel is a decoder.
+"""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from tdagzip import _native
+from tdagzip.methods import alz, definitions, tdag
+from tdagzip.methods.parameters import Parameter
+from tdagzip.methods.reader import Reader, pack_numbers
+
+CODERS = ("arithmetic", "huffman")
+
+
+class Paper(NamedTuple):
+    """A model, and the number of its method in a block's header."""
+
+    name: str
+    method: int
+    default_coder: str
+    block_size: int
+    parameters: tuple[Parameter, ...]
+
+
+PAPERS = (
+    Paper("tdag", 2, tdag.DEFAULT_CODER, tdag.BLOCK_SIZE, tdag.PARAMETERS),
+    Paper("alz", 3, alz.DEFAULT_CODER, alz.BLOCK_SIZE, alz.PARAMETERS),
+    Paper(
+        "definitions", 4, definitions.DEFAULT_CODER, definitions.BLOCK_SIZE, definitions.PARAMETERS
+    ),
+)
+
+
+def encode(paper: Paper, coder: str, changes: dict[str, int], data: bytes) -> bytes | None:
+    """Return a payload that is shorter than `data`, or None."""
+    numbers = {one.name: changes.get(one.name, one.default) for one in paper.parameters}
+    flags, listed = CODERS.index(coder), []
+    for place, parameter in enumerate(paper.parameters):
+        if numbers[parameter.name] != parameter.default:
+            flags |= 2 << place
+            listed.append(numbers[parameter.name])
+    head = pack_numbers([flags, *listed])
+    room = len(data) - len(head) - 1
+    code = encode_text(paper.name, coder, numbers, data, room) if room >= 0 else None
+    return None if code is None else head + code
+
+
+def read_head(paper: Paper, reader: Reader) -> tuple[str, dict[str, int]]:
+    """The coder and the parameters at the start of a payload."""
+    flags = reader.number("the list of parameters", 0, (2 << len(paper.parameters)) - 1)
+    return CODERS[flags & 1], {
+        one.name: reader.number(one.name, one.least, one.greatest)
+        if flags & 2 << place
+        else one.default
+        for place, one in enumerate(paper.parameters)
+    }
+
+
+def decode(paper: Paper, payload: bytes, size: int) -> bytes:
+    """Return the `size` bytes that `payload` stands for."""
+    reader = Reader(payload)
+    coder, numbers = read_head(paper, reader)
+    return decode_text(paper.name, coder, numbers, reader.rest(), size)
+
+
+def encode_text(
+    model: str, coder: str, numbers: dict[str, int], text: bytes, room: int
+) -> bytes | None:
+    """Return the code for `text`, or None if it is longer than `room`."""
+    huffman = coder == "huffman"
+    if _native.in_use():
+        return _native.core.paper_encode(model, huffman, list(numbers.values()), text, room)
+
+    from tdagzip.coders.arithmetic import RangeEncoder
+    from tdagzip.coders.huffman import HuffmanEncoder
+
+    encoder = HuffmanEncoder() if huffman else RangeEncoder()
+    import_module(f"tdagzip.methods.{model}.codec").code(encoder, numbers, text, len(text))
+    code = encoder.finish()
+    return code if len(code) <= room else None
+
+
+def decode_text(model: str, coder: str, numbers: dict[str, int], code: bytes, size: int) -> bytes:
+    """Return the `size` bytes that `code` stands for."""
+    huffman = coder == "huffman"
+    if _native.in_use():
+        return _native.core.paper_decode(model, huffman, list(numbers.values()), code, size)
+
+    from tdagzip.coders.arithmetic import RangeDecoder
+    from tdagzip.coders.huffman import HuffmanDecoder
+
+    decoder = HuffmanDecoder(code) if huffman else RangeDecoder(code)
+    return bytes(import_module(f"tdagzip.methods.{model}.codec").code(decoder, numbers, None, size))
