@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from bitarray import bitarray
 from bitarray.util import int2ba
-from dahuffman import HuffmanCodec
+from dahuffman import HuffmanCodec  # type: ignore[import-untyped]
 
 from tdagzip.errors import CorruptError
 

@@ -9,7 +9,7 @@ MILLION = 1_000_000
 class Parameter(NamedTuple):
     """One setting of a model. It travels as a whole number from `least` to `most`.
 
-    A payload lists only the settings that differ from `default`, so defaults are part of the format.
+    A payload lists only those that differ from `default`, so defaults are part of the format.
     """
 
     name: str
