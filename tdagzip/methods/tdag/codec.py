@@ -1,0 +1,33 @@
+"""Codes each byte by the TDAG's prediction, then shows it the byte. The twin of _native/tdag.c."""
+
+from tdagzip.methods.node_coding import Channel, NodeCoder
+from tdagzip.methods.parameters import MILLION
+from tdagzip.models.tdag import TDAG
+
+ESCAPE_TO_ROOT = 0
+
+
+def code(channel: Channel, numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
+    """Code `size` bytes and return them. `text` is None when the channel is a decoder."""
+    model = TDAG(
+        max_height=numbers["max_height"],
+        theta=numbers["theta"] / MILLION,
+        sample_size=numbers["sample_size"],
+        max_projection=256,  # A node's code covers all its children.
+        min_count=numbers["min_count"],
+        eager=bool(numbers["eager"]),
+        recheck=bool(numbers["recheck"]),
+        max_nodes=numbers["max_nodes"],
+        freeze_after=numbers["freeze_after"] or None,
+        alphabet=range(256),
+    )
+    coder = NodeCoder(channel)
+    coded = bytearray()
+    for position in range(size):
+        chain = model.confident_nodes()
+        if numbers["escape"] == ESCAPE_TO_ROOT:
+            del chain[1:-1]
+        byte = coder.code(chain, 0 if text is None else text[position])
+        model.observe(byte)
+        coded.append(byte)
+    return bytes(coded)
