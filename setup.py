@@ -1,9 +1,24 @@
-"""Builds the C extension. Everything else is declared in pyproject.toml."""
+"""Builds the C extension and ships the samples. Everything else is declared in pyproject.toml."""
 
+import os
 import sys
 from glob import glob
 
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
+
+
+class BuildWithCorpora(build_py):
+    """Copies corpora/ into the package, where `tdagzip bench` looks for it.
+
+    Mapping it in `package-dir` would make an editable install load an import hook at each start.
+    """
+
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            self.copy_tree("corpora", os.path.join(self.build_lib, "tdagzip", "bench", "corpora"))
+
 
 core = Extension(
     "tdagzip._native._core",
@@ -17,4 +32,8 @@ core = Extension(
     optional=True,
 )
 
-setup(ext_modules=[core], options={"bdist_wheel": {"py_limited_api": "cp311"}})
+setup(
+    ext_modules=[core],
+    cmdclass={"build_py": BuildWithCorpora},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

@@ -10,6 +10,7 @@ import click
 COMMANDS = {
     "compress": ("tdagzip.cli.compression", "Compress each FILE to FILE.tdz (the default)."),
     "decompress": ("tdagzip.cli.compression", "Restore each FILE.tdz to FILE (same as -d)."),
+    "bench": ("tdagzip.cli.bench", "Compare sizes and speeds with other compressors."),
 }
 
 

@@ -1,0 +1,1 @@
+"""Compares tdagzip with other compressors. Private: `tdagzip bench` is the interface."""
