@@ -36,7 +36,7 @@ def path() -> str:
         return forced
     if _KERNELS == ["python"] and _warned.acquire(blocking=False):
         warnings.warn(
-            "the C extension is missing, so tdagzip will be very slow;"
+            "the C extension is missing, so tdagzip will be very slow (a few KB a second);"
             " install a C compiler and Python's headers, then install tdagzip again",
             RuntimeWarning,
             stacklevel=2,

@@ -73,7 +73,7 @@ def encode_text(
     """Return the code for `text`, or None if it is longer than `room`."""
     huffman = coder == "huffman"
     if _native.in_use():
-        return _native.core.paper_encode(model, huffman, list(numbers.values()), text, room)
+        return _native.core.paper_encode(model, huffman, _in_order(model, numbers), text, room)
 
     from tdagzip.coders.arithmetic import RangeEncoder
     from tdagzip.coders.huffman import HuffmanEncoder
@@ -88,10 +88,16 @@ def decode_text(model: str, coder: str, numbers: dict[str, int], code: bytes, si
     """Return the `size` bytes that `code` stands for."""
     huffman = coder == "huffman"
     if _native.in_use():
-        return _native.core.paper_decode(model, huffman, list(numbers.values()), code, size)
+        return _native.core.paper_decode(model, huffman, _in_order(model, numbers), code, size)
 
     from tdagzip.coders.arithmetic import RangeDecoder
     from tdagzip.coders.huffman import HuffmanDecoder
 
     decoder = HuffmanDecoder(code) if huffman else RangeDecoder(code)
     return bytes(import_module(f"tdagzip.methods.{model}.codec").code(decoder, numbers, None, size))
+
+
+def _in_order(model: str, numbers: dict[str, int]) -> list[int]:
+    """The parameters as the C twin takes them."""
+    (paper,) = (paper for paper in PAPERS if paper.name == model)
+    return [numbers[one.name] for one in paper.parameters]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Generic
 
+from tdagzip.models import arguments
 from tdagzip.models.trie import Node, Symbol, likeliest
 
 PHRASE = 1  # The mark of a node that is in the LZ78 dictionary.
@@ -28,8 +29,8 @@ class ActiveLeZi(Generic[Symbol]):
     """
 
     def __init__(self, *, max_window: int = 32, max_nodes: int = 500_000) -> None:
-        self.max_window = _checked("max_window", max_window, least=1)
-        self.max_nodes = _checked("max_nodes", max_nodes, least=2)
+        self.max_window = arguments.whole("max_window", max_window, least=1)
+        self.max_nodes = arguments.whole("max_nodes", max_nodes, least=2)
         self._restart()
 
     def _restart(self) -> None:
@@ -105,11 +106,3 @@ def blend(contexts: Iterable[Node[Symbol]]) -> dict[Symbol, float]:
             probabilities[symbol] = probabilities.get(symbol, 0.0) + share * child.in_count
         weight = share * (node.in_count - node.out_count)
     return probabilities
-
-
-def _checked(name: str, value: int, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
-    if value < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return value

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Generic
 
+from tdagzip.models import arguments
 from tdagzip.models.trie import Node, Symbol, likeliest
 
 UNDECIDED, EXTENDIBLE, UNEXTENDIBLE = range(3)  # The paper's extendible-p, kept in a node's mark.
@@ -52,16 +53,16 @@ class TDAG(Generic[Symbol]):
         freeze_after: int | None = None,
         alphabet: Iterable[Symbol] = (),
     ) -> None:
-        self.max_height = _positive("max_height", max_height)
-        self.theta = _probability("theta", theta)
-        self.sample_size = _positive("sample_size", sample_size)
-        self.max_projection = _positive("max_projection", max_projection)
-        self.min_count = _positive("min_count", min_count)
-        self.eager = _switch("eager", eager)
-        self.recheck = _switch("recheck", recheck)
-        self.max_nodes = _positive("max_nodes", max_nodes)
+        self.max_height = arguments.whole("max_height", max_height)
+        self.theta = arguments.probability("theta", theta)
+        self.sample_size = arguments.whole("sample_size", sample_size)
+        self.max_projection = arguments.whole("max_projection", max_projection)
+        self.min_count = arguments.whole("min_count", min_count)
+        self.eager = arguments.switch("eager", eager)
+        self.recheck = arguments.switch("recheck", recheck)
+        self.max_nodes = arguments.whole("max_nodes", max_nodes)
         self.freeze_after = (
-            None if freeze_after is None else _positive("freeze_after", freeze_after)
+            None if freeze_after is None else arguments.whole("freeze_after", freeze_after)
         )
         # Θ as it was written: in floats 0.07 * 100 is above 7, which would move the threshold.
         self._theta_ratio = Fraction(str(self.theta)).as_integer_ratio()
@@ -168,25 +169,3 @@ class TDAG(Generic[Symbol]):
         """Move the state of a frozen graph."""
         children = [node.children.get(symbol) for node in self.state]
         self.state = [self.root, *(child for child in children if child and child.children)]
-
-
-def _positive(name: str, value: int) -> int:
-    if not isinstance(value, int) or isinstance(value, bool):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
-    if value < 1:
-        raise ValueError(f"{name} must be at least 1, not {value}")
-    return value
-
-
-def _probability(name: str, value: float) -> float:
-    if not isinstance(value, int | float) or isinstance(value, bool):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    if not 0 <= value <= 1:
-        raise ValueError(f"{name} must be from 0 to 1, not {value}")
-    return float(value)
-
-
-def _switch(name: str, value: bool) -> bool:
-    if not isinstance(value, bool):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return value

@@ -1,0 +1,34 @@
+import pytest
+
+from tdagzip.methods.papers import CODERS, PAPERS
+
+
+@pytest.mark.parametrize("coder", CODERS)
+@pytest.mark.parametrize("model", [paper.name for paper in PAPERS])
+def test_each_pair_compresses_and_needs_no_option_to_decode(run, prose, model, coder):
+    packed = run("compress", "--model", model, "--coder", coder, data=prose[:20_000])
+    assert len(packed) < 10_000
+    assert run("decompress", data=packed) == prose[:20_000]
+
+
+def test_huffman_is_the_default_coder_of_tdag(run, book):
+    named = run("--model=tdag", "--coder=huffman", "-c", book)
+    assert run("--model=tdag", "-c", book) == named
+
+
+def test_a_parameter_travels_in_the_file(run, book):
+    packed = run("--model", "tdag", "--max-height", "1", "-c", book)
+    assert len(packed) > len(run("--model", "tdag", "-c", book))
+    assert run("-d", data=packed) == book.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--coder", "huffman"], "needs one of these models"),
+        (["--max-height", "3"], "the mix model has no parameter 'max_height'"),
+        (["--model", "tdag", "--max-height", "tall"], "height must be a whole number"),
+    ],
+)
+def test_options_that_do_not_fit_the_model_are_a_usage_error(fail, book, arguments, cause):
+    assert cause in fail(*arguments, book, status=2)
