@@ -100,7 +100,7 @@ class GrowingCode:
         while taken:
             self._push(taken.pop())
         # A phrase of hundreds of letters, completed, can be likelier than any float can say.
-        return float(min(odds, 1 << 1000))
+        return float(min(odds, Fraction(1 << 1000)))
 
     def _push(self, symbol: int) -> None:
         self.model.count(symbol)
