@@ -1,13 +1,46 @@
 """Reversible changes that make some kinds of data easier to predict. None changes the length."""
 
+from typing import NamedTuple
+
 from tdagzip import _native
+from tdagzip.methods.reader import Reader, pack_numbers
 
-NONE, X86 = FILTERS = range(2)
+
+class Filter(NamedTuple):
+    """A filter and its settings."""
+
+    number: int
+    stride: int = 0  # For the recipe.
+
+    def __index__(self) -> int:  # For callers that still treat a filter as a number.
+        return self.number
+
+    def __ge__(self, other: int) -> bool:  # type: ignore[override]
+        return self.number >= other
 
 
-def convert(number: int, text: bytes, *, undoing: bool) -> bytes:
+NONE, X86 = Filter(0), Filter(1)
+FILTERS = range(2)
+
+
+def for_samples(data: bytes, level: int = 6) -> Filter | None:
+    """The filter for `data` if it is sound or an image."""
+    return None
+
+
+def pack(chosen: Filter) -> bytes:
+    """The filter as it travels in a payload."""
+    return pack_numbers([chosen.number])
+
+
+def unpack(reader: Reader) -> Filter:
+    """Read what `pack` wrote."""
+    return Filter(reader.number("the filter", 0, X86.number))
+
+
+def convert(chosen: Filter, text: bytes, *, undoing: bool) -> bytes:
     """Apply a filter, or undo it."""
-    if number == NONE:
+    if not int(chosen):
         return text
     return _native.core.x86(text, undoing) if _native.in_use() else x86(text, undoing)
 
