@@ -1,47 +1,113 @@
-"""The `mix` method: chooses how to model a block, and says so at the head of the payload."""
+"""The `mix` method: lays a block out as streams, and models each in the way that suits it.
 
-from tdagzip.methods.mix import filters, kernel, kinds, ranks, recipe_bytes, recipes
+1. Very long repeats leave the block (repeats.py), whatever kinds of data they hold.
+2. The rest is cut into stretches of one kind (survey.py, kinds.py, stretches.py).
+3. The stretches of each kind are joined and coded (streams.py).
+"""
+
+from typing import NamedTuple
+
+from tdagzip.errors import CorruptError
+from tdagzip.methods.mix import recipes, repeats, sides, streams, stretches
 from tdagzip.methods.reader import Reader, pack_numbers
 
-_SPELLED_OUT = 0  # Any other first number names a built-in recipe, counting from 1.
-_LEAST_RANKED = 1 << 19  # A shorter block cannot pay for a table of successors.
+_LAID_OUT = 0  # Any other first number names a built-in recipe, counting from 1.
+_LONG_REPEAT = 1 << 15  # Shorter ones are left to the streams, which know their strides.
+_SHORTEST_LONG_REPEAT = 512
+_COMMON_FRAME = 48  # Frames of 1, 2, 3, 4, 6, 8, 12 or 16 bytes stay in step across a copy.
+_BYTES_A_STRETCH = 1024  # Part of the format: it bounds the count of stretches.
+
+
+class _Layout(NamedTuple):
+    """A payload as it was read, not yet decoded."""
+
+    streams: list[streams.Stream]
+    copies: streams.Copies = streams.Copies()
+    stretch_count: int = 0
+    stretches: sides.Side = sides.Side()
 
 
 def encode(data: bytes, level: int) -> bytes | None:
     """Return a payload that is shorter than `data`, or None."""
-    kind = kinds.kind_of(data)
-    recipe = recipes.TEXT if kind == kinds.TEXT else recipes.BINARY
-    filter_number = filters.X86 if kind == kinds.X86 else filters.NONE
-    text = filters.convert(filter_number, data, undoing=False)
+    if not data:
+        return None
+    shortest = min(max(len(data) // 4, _SHORTEST_LONG_REPEAT), _LONG_REPEAT)
+    text, copies = repeats.remove(data, shortest, _COMMON_FRAME)
+    cuts = stretches.divide(text, level)
+    treatments = list(dict.fromkeys(cut.treatment for cut in cuts))
 
-    successors, table_code = None, b""
-    if len(text) >= _LEAST_RANKED:
-        table, in_first_list = ranks.list_successors(text)
-        if 4 * in_first_list > 3 * len(text):
-            table_code = kernel.encode(table, recipes.BINARY, None, len(table)) or b""
-            successors = table if table_code else None
+    parts = [pack_numbers([_LAID_OUT]), streams.pack_copies(len(data) - len(text), copies)]
+    parts.append(pack_numbers([len(treatments)]))
+    if len(treatments) > 1:
+        pairs = ((treatments.index(cut.treatment), cut.end - cut.start) for cut in cuts)
+        parts += pack_numbers([len(cuts)]), sides.pack(b"".join(map(pack_numbers, pairs)))
+    for treatment in treatments:
+        own = [cut for cut in cuts if cut.treatment == treatment]
+        head, code = streams.encode(_join(text, own), treatment, level)
+        if treatment != treatments[-1]:
+            size = sum(cut.end - cut.start for cut in own)
+            parts.append(pack_numbers([size, len(head) + len(code)]))
+        parts += head, code
 
-    if filter_number == filters.NONE and successors is None:
-        head = pack_numbers([1 + recipes.BUILT_IN.index(recipe)])
-    else:
-        head = pack_numbers([_SPELLED_OUT, filter_number, len(table_code)])
-        head += table_code + recipe_bytes.pack(recipe)
-    code = kernel.encode(text, recipe, successors, len(data) - len(head) - 1)
-    return None if code is None else head + code
+    if len(cuts) == 1 and not copies and (number := streams.built_in_number(head)) is not None:
+        parts = [pack_numbers([1 + number]), code]
+    return b"".join(parts) if sum(map(len, parts)) < len(data) else None
 
 
 def decode(payload: bytes, size: int) -> bytes:
     """Return the `size` bytes that `payload` stands for."""
+    layout = _read(payload, size)
+    text = layout.streams[0].decode() if len(layout.streams) == 1 else _weave(layout)
+    return repeats.restore(text, layout.copies.side.open(), size)
+
+
+def memory_to_decode(payload: bytes, size: int) -> int:
+    """The bytes of memory that `decode` needs, its result included."""
+    layout = _read(payload, size)
+    # Models run one at a time, and each step makes one buffer of the block's size from another.
+    steps = [*layout.streams, layout.copies.side, layout.stretches]
+    return len(payload) + 2 * size + max(step.memory() for step in steps)
+
+
+def _join(text: bytes, cuts: list[stretches.Stretch]) -> bytes:
+    if len(cuts) == 1:
+        return text[cuts[0].start : cuts[0].end]  # No copy, if that is the whole text.
+    return b"".join(memoryview(text)[cut.start : cut.end] for cut in cuts)
+
+
+def _read(payload: bytes, size: int) -> _Layout:
     reader = Reader(payload)
     form = reader.number("the recipe's number", 0, len(recipes.BUILT_IN))
-    if form != _SPELLED_OUT:
-        return kernel.decode(reader.rest(), recipes.BUILT_IN[form - 1], None, size)
+    if form != _LAID_OUT:
+        return _Layout([streams.Stream(size, recipes.BUILT_IN[form - 1], reader.rest())])
 
-    filter_number = reader.number("the filter", 0, filters.FILTERS[-1])
-    table_code = reader.take(reader.number("the table's length", 0, ranks.TABLE_SIZE))
-    recipe = recipe_bytes.unpack(reader)
-    successors = None
-    if table_code:
-        successors = kernel.decode(table_code, recipes.BINARY, None, ranks.TABLE_SIZE)
-    text = kernel.decode(reader.rest(), recipe, successors, size)
-    return filters.convert(filter_number, text, undoing=True)
+    copies = streams.read_copies(reader, size)
+    left = size - copies.removed
+    count = reader.number("the count of streams", 1, stretches.MOST_STREAMS)
+    cut_count, cuts = 0, sides.Side()
+    if count > 1:
+        cut_count = reader.number("the count of stretches", count, left // _BYTES_A_STRETCH + 1)
+        cuts = sides.unpack(reader, "the stretches", 6 * cut_count)
+    found = []
+    for _ in range(count - 1):
+        own = reader.number("a stream's size", 1, left - 1)
+        body = reader.take(reader.number("a stream's length", 1, len(payload)))
+        found.append(streams.read(Reader(body), own))
+        left -= own
+    return _Layout([*found, streams.read(reader, left)], copies, cut_count, cuts)
+
+
+def _weave(layout: _Layout) -> bytes:
+    """Decode the streams, and put their stretches back in order."""
+    reader = Reader(layout.stretches.open())
+    sizes = [stream.size for stream in layout.streams]
+    used, pieces = [0] * len(sizes), []
+    for _ in range(layout.stretch_count):
+        number = reader.number("a stretch's stream", 0, len(sizes) - 1)
+        start = used[number]
+        used[number] += reader.number("a stretch's length", 1, sizes[number] - start)
+        pieces.append((number, start, used[number]))
+    if used != sizes or reader.rest():
+        raise CorruptError("the stretches do not add up to the streams")
+    texts = [memoryview(stream.decode()) for stream in layout.streams]
+    return b"".join(texts[number][start:end] for number, start, end in pieces)

@@ -1,25 +1,46 @@
-"""Tells a kind of data from its bytes."""
+"""Tells a kind of data from the counts of its bytes."""
 
-import re
+from tdagzip.methods.mix.survey import FLAT, WINDOW, Counts
 
-TEXT, BINARY, X86 = KINDS = range(3)
+PROSE, MARKUP, LINES, DNA, UTF16, BINARY, X86, RECORDS, SAMPLES = KINDS = range(9)
+NOISE = len(KINDS)  # Stored as it is, so it has no recipe.
+TEXTS = (PROSE, MARKUP, LINES)
 
-_CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
-_NEAR_CALL = re.compile(
-    rb"\xe8[^\x00\xff].(?:\x00\x00|\xff\xff|[\x01-\x0f]\x00|[\xf0-\xfe]\xff)", re.S
-)
-_SLICES, _SLICE_SIZE = 64, 1024
-
-
-def sample_of(data: bytes) -> bytes:
-    """Slices from all over `data`."""
-    gap = max(_SLICE_SIZE, len(data) // _SLICES)
-    return b"".join(data[start : start + _SLICE_SIZE] for start in range(0, len(data), gap))
+# Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
+# take 16. Every 11% more means that the previous byte would save about 1% of the size.
+_PAIRS_AGAIN = 279
 
 
-def kind_of(data: bytes) -> int:
-    """The kind that most of `data` belongs to."""
-    sample = sample_of(data)
-    if 50 * (len(sample) - len(sample.translate(None, _CONTROLS))) < len(sample):
-        return TEXT
-    return X86 if 500 * len(_NEAR_CALL.findall(sample)) > len(sample) else BINARY
+def family_of(window: Counts) -> int:
+    """A window's kind, with PROSE for all of TEXTS, and BINARY for RECORDS and SAMPLES too."""
+    size, controls, zeros, digits, _, bases, _, _, calls, zero_pairs, wide_blanks, _, _ = window
+    if size == WINDOW and is_noise(window):
+        return NOISE
+    if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 8 * controls < 5 * size:
+        if 16 * wide_blanks > zeros or 32 * controls < size:
+            return UTF16
+    # Zeros in runs do not count against text, as they pad the members of a tar file.
+    if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
+        return DNA if 8 * bases > 7 * (size - digits) - 2 * size * (digits > size // 16) else PROSE
+    return X86 if 400 * calls > size else BINARY
+
+
+def is_noise(counts: Counts) -> bool:
+    """Whether some whole windows, summed, show no order that a model could use."""
+    windows = counts.size // WINDOW
+    leeway = 64 * int(windows**0.5)  # Four standard deviations.
+    return (
+        # A histogram that is flatter than chance would leave it comes from a counter or a table.
+        128 * windows < counts.chi_square < FLAT * windows
+        and abs(counts.pairs_again - _PAIRS_AGAIN * windows) < 14 * windows + leeway
+        # One place in 64 is sampled, so a window's echo stands for about 1% of its bytes.
+        and counts.echoes <= windows // 2 + 2
+    )
+
+
+def text_kind(counts: Counts) -> int:
+    """Which of TEXTS some text is."""
+    size = counts.size - counts.zeros
+    if 10 * counts.digits > size and counts.digits > 2 * counts.marks:
+        return LINES
+    return MARKUP if 30 * counts.marks > size else PROSE

@@ -1,0 +1,98 @@
+"""Takes long repeats and runs out of a text, so that the model never has to walk through them.
+
+A copy is three numbers: the count of literal bytes before it, its length and its distance.
+"""
+
+from tdagzip import _native
+from tdagzip.errors import CorruptError
+from tdagzip.methods.reader import Reader, pack_numbers
+
+SHORTEST_COPY = 64  # Part of the format: it bounds the decoder's count of copies.
+_KEY = 64  # The bytes that are hashed to find a repeat.
+_LONGEST_STEP = 64
+_MULTIPLIER = 0x9E3779B97F4A7C15
+
+
+def remove(text: bytes, shortest: int, unit: int = 1) -> tuple[bytes, bytes]:
+    """Return the literal bytes of `text`, and the copies that restore the rest.
+
+    No copy is under `shortest` bytes. Each, unless it ends the text, is a whole number of `unit`
+    bytes long, so that the records or samples after it stay in their columns.
+    """
+    shortest = max(shortest, 2 * _KEY)
+    if len(text) <= shortest:
+        return text, b""
+    # Keys are noted every `step` bytes and sought every `step - 1`. The two are coprime, so they
+    # meet once in every step * (step - 1) bytes of a repeat, whatever its distance.
+    step = min(int(((shortest - _KEY) // 2) ** 0.5), _LONGEST_STEP)
+    bits = (len(text) // step).bit_length() + 1
+    find = _native.core.remove_repeats if _native.in_use() else remove_repeats
+    return find(text, shortest, unit, step, bits)
+
+
+def restore(literals: bytes, copies: bytes, size: int) -> bytes:
+    """Undo `remove`. Raises CorruptError unless the result has `size` bytes."""
+    if not copies and len(literals) == size:
+        return literals
+    expand = _native.core.restore_repeats if _native.in_use() else restore_repeats
+    return expand(literals, copies, size)
+
+
+def remove_repeats(
+    text: bytes, shortest: int, unit: int, step: int, bits: int
+) -> tuple[bytes, bytes]:
+    """The definition of `remove`, with a table of 2^bits places."""
+    places: dict[int, int] = {}
+    literals, copies = bytearray(), bytearray()
+    done = noted = sought = 0
+    while sought + _KEY <= len(text):
+        while noted < sought:
+            places[_hash(text, noted, bits)] = noted
+            noted += step
+        resume = sought + 1
+        source = places.get(_hash(text, sought, bits))
+        if source is not None and text[source : source + _KEY] == text[sought : sought + _KEY]:
+            distance, start, end = sought - source, sought, sought
+            while end < len(text) and text[end] == text[end - distance]:
+                end += 1
+            while start > max(done, distance) and text[start - 1] == text[start - 1 - distance]:
+                start -= 1
+            # Moving on in proportion to the bytes compared keeps the time linear.
+            resume = max(end, sought + (sought - start) // 4)
+            length = end - start - ((end - start) % unit if end < len(text) else 0)
+            if length >= shortest:
+                literals += text[done:start]
+                copies += pack_numbers([start - done, length, distance])
+                done, resume = start + length, end
+                noted = _round_up(end - _KEY, step)
+        sought = _round_up(resume, step - 1)
+    return bytes(literals) + text[done:], bytes(copies)
+
+
+def restore_repeats(literals: bytes, copies: bytes, size: int) -> bytes:
+    """The definition of `restore`."""
+    text, reader, used = bytearray(), Reader(copies), 0
+    for _ in range(sum(byte < 0x80 for byte in copies) // 3):  # Such a byte ends a number.
+        room = size - len(text) - (len(literals) - used)  # For all the copies still to come.
+        count = reader.number("a count of literals", 0, len(literals) - used)
+        text += literals[used : used + count]
+        used += count
+        length = reader.number("a copy's length", SHORTEST_COPY, room)
+        distance = reader.number("a copy's distance", 1, len(text))
+        period = text[len(text) - distance : len(text) - distance + length]
+        text += period * (length // len(period)) + period[: length % len(period)]
+    if reader.rest() or len(text) + len(literals) - used != size:
+        raise CorruptError("the copies do not add up to the text")
+    return bytes(text + literals[used:])
+
+
+def _hash(text: bytes, start: int, bits: int) -> int:
+    value = 0
+    for place in range(start, start + _KEY, 8):
+        word = int.from_bytes(text[place : place + 8], "little")
+        value = ((value >> 29) + value + word) * _MULTIPLIER % 2**64
+    return value >> 64 - bits
+
+
+def _round_up(number: int, step: int) -> int:
+    return number + -number % step
