@@ -58,5 +58,6 @@ class Compressor:
     def _encode(self, cuts: Iterable[bytes]) -> Iterator[bytes]:
         for data in cuts:
             job = partial(encode_block, data, self._offset, self._settings)
+            memory = partial(self._settings.memory, len(data))
             self._offset += len(data)
-            yield from self._writer.blocks(self._pipeline.run(job, len(data)))
+            yield from self._writer.blocks(self._pipeline.run(job, len(data), memory))

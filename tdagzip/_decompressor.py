@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
+from tdagzip import methods
 from tdagzip._buffers import byte_view
 from tdagzip._options import Options
 from tdagzip._pipeline import Pipeline
 from tdagzip.errors import TdagzipError
-from tdagzip.format.blocks import decode_block
+from tdagzip.format.blocks import Block, decode_block
 from tdagzip.format.parser import Parser
 
 if TYPE_CHECKING:
@@ -100,9 +101,17 @@ class Decompressor:
                 raise
             if block is not None:
                 self._block_ends.append(self._parser.position)
-                yield from self._pipeline.run(partial(decode_block, block), block.header.size)
+                job, memory = partial(decode_block, block), partial(_memory_to_decode, block)
+                yield from self._pipeline.run(job, block.header.size, memory)
             elif wait and self._pipeline:
                 yield self._pipeline.take()
             else:
                 yield from self._pipeline.ready()
                 return
+
+
+def _memory_to_decode(block: Block) -> int:
+    try:
+        return methods.memory_to_decode(block.header.method, block.payload, block.header.size)
+    except TdagzipError:  # Its job will report this, with the place, after the earlier blocks.
+        return block.header.size

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from tdagzip._resources import usable_cores
+from tdagzip._resources import free_memory, usable_cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -22,43 +23,60 @@ INLINE_BYTES = 128 << 10
 # thread work on while an earlier block is slow.
 WINDOW_PER_THREAD = 3
 
+# A job's memory is only an estimate, and other processes grow too, so some is left unclaimed.
+USABLE_SHARE = 7 / 8
+
+# While jobs run, the caller gathers the next blocks: a pair, when it compresses.
+BLOCKS_AHEAD = 2
+
 
 class Pipeline(Generic[Result]):
-    """A bounded, ordered queue of jobs. Jobs must be picklable, to suit any executor."""
+    """A bounded, ordered queue of jobs. Jobs must be picklable, to suit any executor.
+
+    With `threads` at 0, as many jobs run at once as the cores and the free memory allow.
+    """
 
     def __init__(self, threads: int) -> None:
-        self._threads = threads or usable_cores()
+        self._chosen_threads = threads
         self._submitted_bytes = 0
         self._executor: Executor | None = None
-        self._window: deque[Future[Result]] = deque()
+        # With each job, the bytes that it holds while it runs, and once it has finished.
+        self._window: deque[tuple[Future[Result], int, int]] = deque()
         self._closed = False
 
     def __len__(self) -> int:
         """The number of results still to be handed over."""
         return len(self._window)
 
-    def run(self, job: Callable[[], Result], size: int) -> Iterator[Result]:
-        """Start the job for a block of `size` bytes, and yield the results that become ready."""
+    def run(
+        self, job: Callable[[], Result], size: int, memory: Callable[[], int]
+    ) -> Iterator[Result]:
+        """Start the job for a block of `size` bytes, and yield the results that become ready.
+
+        `memory` estimates the bytes that the job needs. It is called only if they matter.
+        """
         self._submitted_bytes += size
         if self._submitted_bytes <= INLINE_BYTES:
             yield job()
             return
-        yield from self._make_room()
+        need = 0 if self._budget is None else memory()
+        yield from self._make_room(need, size)
         try:
-            self._window.append(self._pool().submit(job))
+            self._window.append((self._pool().submit(job), need, size))
         except RuntimeError:  # No thread can start: the system is out of them, or Python is ending.
             yield from self.drain()
             yield job()
         # A lone thread gains little by reading ahead, and would pay for it in memory.
-        yield from self.drain() if self._threads == 1 else self.ready()
+        alone = self._threads == 1 or not self._fits(2 * need, size)
+        yield from self.drain() if alone else self.ready()
 
     def take(self) -> Result:
         """Wait for the oldest result."""
-        return self._window.popleft().result()
+        return self._window.popleft()[0].result()
 
     def ready(self) -> Iterator[Result]:
         """Yield the results that need no waiting."""
-        while self._window and self._window[0].done():
+        while self._window and self._window[0][0].done():
             yield self.take()
 
     def drain(self) -> Iterator[Result]:
@@ -84,17 +102,33 @@ class Pipeline(Generic[Result]):
         if self._executor is not None:
             self._executor.shutdown(wait=False, cancel_futures=True)
 
-    def _make_room(self) -> Iterator[Result]:
-        """Wait until a thread is free and the window has a place."""
+    @cached_property
+    def _threads(self) -> int:
+        return self._chosen_threads or usable_cores()
+
+    @cached_property
+    def _budget(self) -> int | None:
+        """The bytes that the jobs may share, taken before the first of them holds any."""
+        free = None if self._chosen_threads or self._threads == 1 else free_memory()
+        return None if free is None else int(free * USABLE_SHARE)
+
+    def _fits(self, held: int, size: int) -> bool:
+        return self._budget is None or held + BLOCKS_AHEAD * size <= self._budget
+
+    def _make_room(self, need: int, size: int) -> Iterator[Result]:
+        """Wait for a thread, a place in the window and memory. A job alone always may run."""
         from concurrent.futures import FIRST_COMPLETED, wait
 
-        while True:
-            running = [future for future in self._window if not future.done()]
-            if len(running) < self._threads:
-                if len(self._window) < WINDOW_PER_THREAD * self._threads:
-                    return
-                yield self.take()
-            elif self._window[0].done():
+        while self._window:
+            running = [future for future, _, _ in self._window if not future.done()]
+            held = sum(busy if future in running else done for future, busy, done in self._window)
+            if (
+                len(running) < self._threads
+                and len(self._window) < WINDOW_PER_THREAD * self._threads
+                and self._fits(held + need, size)
+            ):
+                return
+            if self._window[0][0].done():
                 yield self.take()
             else:
                 wait(running, return_when=FIRST_COMPLETED)

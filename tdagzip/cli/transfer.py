@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tdagzip._buffers import Converter
 from tdagzip._options import Options
+from tdagzip._resources import LARGE_BUFFER, unmap_large_buffers
 from tdagzip.cli.files import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.messages import report
 from tdagzip.cli.progress import progress_bar
@@ -85,8 +86,17 @@ def _converter(request: Request, options: Options) -> Converter:
 
 
 def _pump(source: OpenFile, converter: Converter, target: OpenFile) -> None:
+    moved = 0
+
+    def count(length: int) -> None:
+        nonlocal moved
+        if moved < LARGE_BUFFER <= moved + length:  # A small file is spared the cost of ctypes.
+            unmap_large_buffers()
+        moved += length
+
     def write(pieces: Iterator[bytes]) -> None:
         for piece in pieces:
+            count(len(piece))
             target.write(piece)
             del piece  # Else a whole block would stay in memory while the next is made.
 
@@ -96,5 +106,6 @@ def _pump(source: OpenFile, converter: Converter, target: OpenFile) -> None:
                 write(converter.feed(b""))
             if not (data := source.read()):
                 break
+            count(len(data))
             write(converter.feed(data))
         write(converter.finish())
