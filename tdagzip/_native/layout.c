@@ -3,18 +3,17 @@
 
 #include <stdlib.h>
 
-enum { SHORTEST_COPY = 64, KEY = 64, LONGEST_NUMBER = 5 };
+enum { SHORTEST_COPY = 64, KEY = 64, LONGEST_STEP = 128, LONGEST_NUMBER = 5 };
 
 typedef struct {
     size_t shortest, unit, step;
     int bits;
 } search;
 
-TDZ_INLINE size_t hash(const uint8_t *key, int bits) {
+TDZ_INLINE uint64_t hash(const uint8_t *key) {
     uint64_t value = 0;
-    for (int place = 0; place < KEY; place += 8)
-        value = ((value >> 29) + value + load_little(key + place)) * 0x9E3779B97F4A7C15u;
-    return (size_t)(value >> (64 - bits));
+    for (int place = 0; place < KEY; place += 8) value = (value << 11 | value >> 53) + load_little(key + place);
+    return (value ^ value >> 32) * 0x9E3779B97F4A7C15u;
 }
 
 TDZ_INLINE size_t round_up(size_t number, size_t step) { return (number + step - 1) / step * step; }
@@ -39,14 +38,23 @@ static bool read_number(const uint8_t **next, const uint8_t *end, size_t least, 
     return false;
 }
 
-/* Write the copies, add their lengths to `removed`, and return their end. A place is kept plus 1. */
+/* Write the copies, add their lengths to `removed`, and return their end.
+ *
+ * An entry of `places` is a place in steps, plus 1, under more bits of the hash. Those only spare a look at the text. */
 static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32_t *places, uint8_t *copies,
                             size_t *removed) {
     size_t done = 0, noted = 0, sought = 0;
+    uint32_t mask = (1u << how.bits) - 1;
     while (sought + KEY <= size) {
-        for (; noted < sought; noted += how.step) places[hash(text + noted, how.bits)] = (uint32_t)noted + 1;
-        size_t source = places[hash(text + sought, how.bits)];
-        if (!source-- || memcmp(text + source, text + sought, KEY)) {
+        TDZ_PREFETCH(text + TDZ_MIN(sought + 2048, size));
+        for (; noted * how.step < sought; noted++) {
+            uint64_t value = hash(text + noted * how.step);
+            places[value >> (64 - how.bits)] = ((uint32_t)(value >> 16) & ~mask) | (uint32_t)(noted + 1);
+        }
+        uint64_t value = hash(text + sought);
+        uint32_t entry = places[value >> (64 - how.bits)] ^ ((uint32_t)(value >> 16) & ~mask);
+        size_t source = (entry - 1) * how.step;
+        if (entry - 1 >= TDZ_MIN(mask, noted) || memcmp(text + source, text + sought, KEY)) {
             sought += how.step - 1;
             continue;
         }
@@ -63,7 +71,7 @@ static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32
             *removed += length;
             done = start + length;
             resume = end;
-            noted = round_up(end - KEY, how.step);
+            noted = TDZ_MAX(noted, round_up(end - KEY, how.step) / how.step);
         }
         sought = round_up(resume, how.step - 1);
     }
@@ -89,7 +97,8 @@ static PyObject *remove_repeats(PyObject *Py_UNUSED(module), PyObject *arguments
     if (!PyArg_ParseTuple(arguments, "Snnni", &object, &shortest, &unit, &step, &bits)) return NULL;
     const uint8_t *text = (const uint8_t *)PyBytes_AsString(object);
     size_t size = (size_t)PyBytes_Size(object), removed = 0;
-    if (size > 1 << 30 || shortest < SHORTEST_COPY || unit < 1 || step < 2 || step > KEY || bits < 1 || bits > 29) {
+    if (size > 1 << 30 || shortest < SHORTEST_COPY || unit < 1 || step < 2 || step > LONGEST_STEP ||
+        bits < 1 || bits > 29 || size / (size_t)step >> bits) {
         PyErr_SetString(PyExc_ValueError, "the search is out of bounds");
         return NULL;
     }
@@ -154,7 +163,7 @@ static PyObject *restore_repeats(PyObject *Py_UNUSED(module), PyObject *argument
     return result;
 }
 
-enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 6 };
+enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 5 };
 
 typedef struct {
     uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, pairs_again, echoes;

@@ -11,7 +11,7 @@ from tdagzip.errors import CorruptError
 from tdagzip.methods.mix import recipes, repeats, sides, streams, stretches
 from tdagzip.methods.reader import Reader, pack_numbers
 
-_LAID_OUT = 0  # Any other first number names a built-in recipe, counting from 1.
+_LAID_OUT = 0  # Any other first number is the abbreviated head of the only stream, plus 1.
 _LONG_REPEAT = 1 << 15  # Shorter ones are left to the streams, which know their strides.
 _SHORTEST_LONG_REPEAT = 512
 _COMMON_FRAME = 48  # Frames of 1, 2, 3, 4, 6, 8, 12 or 16 bytes stay in step across a copy.
@@ -49,7 +49,7 @@ def encode(data: bytes, level: int) -> bytes | None:
             parts.append(pack_numbers([size, len(head) + len(code)]))
         parts += head, code
 
-    if len(cuts) == 1 and not copies and (number := streams.built_in_number(head)) is not None:
+    if len(cuts) == 1 and not copies and (number := streams.abbreviate(head)) is not None:
         parts = [pack_numbers([1 + number]), code]
     return b"".join(parts) if sum(map(len, parts)) < len(data) else None
 
@@ -65,8 +65,9 @@ def memory_to_decode(payload: bytes, size: int) -> int:
     """The bytes of memory that `decode` needs, its result included."""
     layout = _read(payload, size)
     # Models run one at a time, and each step makes one buffer of the block's size from another.
-    steps = [*layout.streams, layout.copies.side, layout.stretches]
-    return len(payload) + 2 * size + max(step.memory() for step in steps)
+    steps = [stream.memory() for stream in layout.streams]
+    steps += layout.copies.side.memory(), layout.stretches.memory()
+    return len(payload) + 2 * size + max(steps)
 
 
 def _join(text: bytes, cuts: list[stretches.Stretch]) -> bytes:
@@ -77,9 +78,9 @@ def _join(text: bytes, cuts: list[stretches.Stretch]) -> bytes:
 
 def _read(payload: bytes, size: int) -> _Layout:
     reader = Reader(payload)
-    form = reader.number("the recipe's number", 0, len(recipes.BUILT_IN))
+    form = reader.number("the recipe's number", 0, 2 * len(recipes.BUILT_IN))
     if form != _LAID_OUT:
-        return _Layout([streams.Stream(size, recipes.BUILT_IN[form - 1], reader.rest())])
+        return _Layout([streams.abbreviated(form - 1, reader.rest(), size)])
 
     copies = streams.read_copies(reader, size)
     left = size - copies.removed

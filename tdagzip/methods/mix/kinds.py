@@ -13,15 +13,15 @@ _PAIRS_AGAIN = 279
 
 def family_of(window: Counts) -> int:
     """A window's kind, with PROSE for all of TEXTS, and BINARY for RECORDS and SAMPLES too."""
-    size, controls, zeros, digits, _, bases, _, _, calls, zero_pairs, wide_blanks, _, _ = window
-    if size == WINDOW and is_noise(window):
+    size, controls, zeros, _, _, bases, chi_square, calls, zero_pairs, wide_blanks = window[:10]
+    if chi_square < FLAT and size == WINDOW and is_noise(window):
         return NOISE
-    if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 8 * controls < 5 * size:
-        if 16 * wide_blanks > zeros or 32 * controls < size:
-            return UTF16
+    # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
+    if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 32 * wide_blanks > zeros:
+        return UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
-        return DNA if 8 * bases > 7 * (size - digits) - 2 * size * (digits > size // 16) else PROSE
+        return DNA if 8 * bases > 5 * size else PROSE  # Listings add spaces and numbers.
     return X86 if 400 * calls > size else BINARY
 
 

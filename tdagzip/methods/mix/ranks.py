@@ -6,6 +6,7 @@ from itertools import compress, pairwise
 from tdagzip import _native
 from tdagzip.errors import CorruptError
 from tdagzip.methods.mix import kinds
+from tdagzip.methods.mix.common_successors import ROWS
 from tdagzip.methods.reader import Reader
 
 FIRST_LIST, LISTED = 14, 30
@@ -13,8 +14,11 @@ TABLE_SIZE = 256 * LISTED
 LONGEST_PACKED = 256 + TABLE_SIZE
 
 _FILLER = b"\xff"
-_RAREST = 4  # A successor seen less often is not worth its place in the packed table.
 _LEAST_RANKED = 1 << 17
+_SLICE = 2048
+_ASCII = bytes(range(128))
+
+COMMON = b"".join(ROWS.get(chr(previous), b"").ljust(LISTED, _FILLER) for previous in range(256))
 
 
 def count_pairs(text: bytes) -> Sequence[int]:
@@ -33,6 +37,9 @@ def list_successors(text: bytes, rarest: int = 1) -> tuple[bytes, int]:
     table, in_first_list = bytearray(), 0
     for previous in range(256):
         counts = list(pairs[256 * previous : 256 * previous + 256])
+        if not any(counts):
+            table += _FILLER * LISTED
+            continue
         seen = [byte for byte in compress(range(256), counts) if counts[byte] >= rarest]
         seen.sort(key=counts.__getitem__, reverse=True)
         # Within a list, order by value keeps like bytes, such as digits, under one branch.
@@ -43,11 +50,33 @@ def list_successors(text: bytes, rarest: int = 1) -> tuple[bytes, int]:
 
 
 def choose(text: bytes, kind: int, level: int) -> bytes | None:
-    """The table for a stream, or None if it would not pay."""
-    if len(text) < _LEAST_RANKED:
+    """The table for a stream: COMMON, one of its own, or None for plain nibbles.
+
+    A table of its own takes a third off the time of text, and a sixth off that of binary data. It
+    costs about 1,000 bytes, which only prose earns back, and makes binary data 2% to 5% larger.
+    """
+    hurried = level <= 3
+    if kind in kinds.TEXTS and len(text) < (1 << 18 if hurried or kind == kinds.PROSE else 1 << 20):
+        sample = _sample(text, _SLICE * 4)
+        if 8 * len(sample.translate(None, _ASCII)) < len(sample):
+            return COMMON
+    textual = kind in (*kinds.TEXTS, kinds.DNA, kinds.UTF16)
+    if len(text) < _LEAST_RANKED or not (textual or hurried):
         return None
-    table, in_first_list = list_successors(text, _RAREST)
-    return table if 4 * in_first_list > 3 * len(text) else None
+    sample = _sample(text, 1 << 19 if hurried else 1 << 21)
+    # A rare successor is not worth its place in the packed table.
+    table, in_first_list = list_successors(sample, rarest=2 if textual else 16)
+    # With under half in the first lists, the three steps of the unlisted use up the gain.
+    least_percent = 55 if textual or level < 3 else 75
+    return table if 100 * in_first_list > least_percent * len(sample) else None
+
+
+def _sample(text: bytes, size: int) -> bytes:
+    """About `size` bytes from all over `text`."""
+    if len(text) <= size:
+        return text
+    starts = range(0, len(text), len(text) * _SLICE // size)
+    return b"".join(text[start : start + _SLICE] for start in starts)
 
 
 def pack(table: bytes) -> bytes:

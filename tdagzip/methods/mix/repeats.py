@@ -9,7 +9,7 @@ from tdagzip.methods.reader import Reader, pack_numbers
 
 SHORTEST_COPY = 64  # Part of the format: it bounds the decoder's count of copies.
 _KEY = 64  # The bytes that are hashed to find a repeat.
-_LONGEST_STEP = 64
+_LONGEST_STEP = 128
 _MULTIPLIER = 0x9E3779B97F4A7C15
 
 
@@ -24,8 +24,9 @@ def remove(text: bytes, shortest: int, unit: int = 1) -> tuple[bytes, bytes]:
         return text, b""
     # Keys are noted every `step` bytes and sought every `step - 1`. The two are coprime, so they
     # meet once in every step * (step - 1) bytes of a repeat, whatever its distance.
-    step = min(int(((shortest - _KEY) // 2) ** 0.5), _LONGEST_STEP)
-    bits = (len(text) // step).bit_length() + 1
+    step = min(int(min(shortest - _KEY, len(text) // 32) ** 0.5), _LONGEST_STEP)
+    bits = (len(text) // step).bit_length()
+    bits += 2 * (bits < 15)  # A short text has few keys to lose to collisions.
     find = _native.core.remove_repeats if _native.in_use() else remove_repeats
     return find(text, shortest, unit, step, bits)
 
@@ -64,7 +65,7 @@ def remove_repeats(
                 literals += text[done:start]
                 copies += pack_numbers([start - done, length, distance])
                 done, resume = start + length, end
-                noted = _round_up(end - _KEY, step)
+                noted = max(noted, _round_up(end - _KEY, step))
         sought = _round_up(resume, step - 1)
     return bytes(literals) + text[done:], bytes(copies)
 
@@ -90,8 +91,8 @@ def _hash(text: bytes, start: int, bits: int) -> int:
     value = 0
     for place in range(start, start + _KEY, 8):
         word = int.from_bytes(text[place : place + 8], "little")
-        value = ((value >> 29) + value + word) * _MULTIPLIER % 2**64
-    return value >> 64 - bits
+        value = ((value << 11 | value >> 53) + word) % 2**64
+    return (value ^ value >> 32) * _MULTIPLIER % 2**64 >> 64 - bits
 
 
 def _round_up(number: int, step: int) -> int:

@@ -9,13 +9,14 @@ from tdagzip.methods.reader import Reader, pack_numbers
 from tdagzip.models.mix.recipe import BOUNDS, Recipe
 
 # A stream's first number is its form, times _FORM, plus a flag for each field that follows.
-_COPIES, _STRIDE, _FILTER, _TABLE, _FORM = 1, 2, 4, 8, 16
+_COPIES, _STRIDE, _FILTER, _TABLE, _COMMON_TABLE, _FORM = 1, 2, 4, 8, 16, 32
 _STORED, _SPELLED_OUT, _FIRST_BUILT_IN = range(3)
 _LONGEST_STRIDE = next(most for name, _, most in BOUNDS if name == "stride")
 
-# A copy costs about six bytes, and the model's context after it.
-_SHORTEST_REPEAT = {level: 512 if level < 4 else 2048 for level in range(1, 10)}
-_SHORTEST_STORED_REPEAT = 256
+# A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is more
+# than the model would spend, and the finer search takes longer than the model would.
+_SHORTEST_REPEAT = dict(enumerate([1024] * 3 + [2048] * 6, start=1))
+_SHORTEST_STORED_REPEAT = 1024
 
 
 class Copies(NamedTuple):
@@ -34,12 +35,15 @@ class Stream(NamedTuple):
     copies: Copies = Copies()
     filter: filters.Filter = filters.NONE
     table: sides.Side | None = None
+    common_table: bool = False
 
     def decode(self) -> bytes:
         """The stream's bytes."""
         text = self.code
         if self.recipe is not None:
-            successors = ranks.unpack(self.table.open()) if self.table else None
+            successors = ranks.COMMON if self.common_table else None
+            if self.table:
+                successors = ranks.unpack(self.table.open())
             text = kernel.decode(text, self.recipe, successors, self.size - self.copies.removed)
         text = filters.convert(self.filter, text, undoing=True)
         return repeats.restore(text, self.copies.side.open(), self.size)
@@ -86,7 +90,9 @@ def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]
         fields[_FILTER] = filters.pack(treatment.filter)
         text = filters.convert(treatment.filter, text, undoing=False)
     successors = ranks.choose(text, treatment.kind, level)
-    if successors is not None:
+    if successors is ranks.COMMON:
+        fields[_COMMON_TABLE] = b""
+    elif successors is not None:
         fields[_TABLE] = sides.pack(ranks.pack(successors))
 
     head = _pack_head(form, fields) + spelling
@@ -96,10 +102,17 @@ def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]
     return head, code
 
 
-def built_in_number(head: bytes) -> int | None:
-    """The place in BUILT_IN of the head's recipe, if the head says nothing else."""
+def abbreviate(head: bytes) -> int | None:
+    """A number for a head that names only a built-in recipe, and perhaps the common table."""
     form, flags = _read_form(Reader(head))
-    return form - _FIRST_BUILT_IN if form >= _FIRST_BUILT_IN and not flags else None
+    if form < _FIRST_BUILT_IN or flags & ~_COMMON_TABLE:
+        return None
+    return 2 * (form - _FIRST_BUILT_IN) + bool(flags)
+
+
+def abbreviated(number: int, code: bytes, size: int) -> Stream:
+    """The stream whose head `abbreviate` turned into `number`."""
+    return Stream(size, recipes.BUILT_IN[number // 2], code, common_table=bool(number % 2))
 
 
 def read(reader: Reader, size: int) -> Stream:
@@ -112,6 +125,8 @@ def read(reader: Reader, size: int) -> Stream:
             raise CorruptError("a stored stream has the wrong length or flags")
         return Stream(size, None, code, copies)
 
+    if flags & _TABLE and flags & _COMMON_TABLE:
+        raise CorruptError("a stream has two tables")
     stride = reader.number("the stride", 1, _LONGEST_STRIDE) if flags & _STRIDE else 0
     chosen = filters.unpack(reader) if flags & _FILTER else filters.NONE
     table = sides.unpack(reader, "the table", ranks.LONGEST_PACKED) if flags & _TABLE else None
@@ -121,7 +136,7 @@ def read(reader: Reader, size: int) -> Stream:
         recipe = recipes.BUILT_IN[form - _FIRST_BUILT_IN]
     if stride:
         recipe = recipe._replace(stride=stride)
-    return Stream(size, recipe, reader.rest(), copies, chosen, table)
+    return Stream(size, recipe, reader.rest(), copies, chosen, table, bool(flags & _COMMON_TABLE))
 
 
 def _pack_head(form: int, fields: dict[int, bytes]) -> bytes:

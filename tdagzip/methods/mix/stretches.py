@@ -1,7 +1,7 @@
 """Cuts a block into stretches of one kind, and says which stream each joins."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ MOST_STREAMS = 16  # Part of the format.
 _SHORTEST_STRETCH = 4
 _SHORTEST_STREAM = 16
 _SHORTEST_NOISE = 2
-_MOST_PROBES = 8  # The stretches that are searched for samples or records on their own.
+
+# Stretches searched for samples, and again for records. With six families that makes 16 streams.
+_MOST_PROBES = 5
 _SHORTEST_PROBED = 2048  # In bytes.
 
 
@@ -35,34 +37,51 @@ class Stretch(NamedTuple):
 
 
 def divide(data: bytes, level: int) -> list[Stretch]:
-    """Stretches that cover `data` in order, no two neighbours with the same treatment."""
+    """Stretches that cover `data`, in order."""
     windows = survey(data)
-    labels = _settle(_confirm_noise(list(map(kinds.family_of, windows)), windows))
-    text = [window for window, label in zip(windows, labels, strict=True) if label == kinds.PROSE]
-    treatments = {kind: Treatment(kind) for kind in set(labels)}
+    labels = _confirm_noise(list(map(kinds.family_of, windows)), windows)
+    labels = _around_noise(_merge_short, labels)
+
+    # A label is a place in this list. The first labels are the kinds themselves.
+    treatments = [Treatment(kind) for kind in (*kinds.KINDS, kinds.NOISE)]
     treatments[kinds.X86] = Treatment(kinds.X86, filters.X86)
+
+    def probe(test: Callable[[bytes, int], Treatment | None], labels: list[int]) -> None:
+        for first, last in _longest_binary(labels, len(data)):
+            if treatment := test(data[first * WINDOW : last * WINDOW], level):
+                if treatment not in treatments:
+                    treatments.append(treatment)
+                labels[first:last] = [treatments.index(treatment)] * (last - first)
+
+    probe(_as_samples, labels)
+    labels = _around_noise(_merge_rare, labels)
+    probe(_as_records, labels)
+    text = [window for window, label in zip(windows, labels, strict=True) if label == kinds.PROSE]
     if text:
         treatments[kinds.PROSE] = Treatment(kinds.text_kind(total(text)))
-
-    stretches = [
+    return [
         Stretch(first * WINDOW, min(last * WINDOW, len(data)), treatments[label])
         for label, first, last in _runs(labels)
     ]
-    binary = [stretch for stretch in stretches if stretch.treatment.kind == kinds.BINARY]
-    binary.sort(key=lambda stretch: stretch.start - stretch.end)
-    least = _SHORTEST_STREAM * WINDOW if len(binary) > 1 else _SHORTEST_PROBED
-    for stretch in binary[:_MOST_PROBES]:
-        if stretch.end - stretch.start >= least:
-            treatment = _probe(data[stretch.start : stretch.end], level)
-            stretches[stretches.index(stretch)] = stretch._replace(treatment=treatment)
-    return stretches
 
 
-def _probe(data: bytes, level: int) -> Treatment:
-    if (chosen := filters.for_samples(data, level)) is not None:
-        return Treatment(kinds.SAMPLES, chosen, chosen.stride)
+def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
+    """The runs of BINARY that are long enough to be streams, or to be most of the block."""
+    runs = [(first, last) for label, first, last in _runs(labels) if label == kinds.BINARY]
+    runs.sort(key=lambda run: run[0] - run[1])
+    least = min(_SHORTEST_STREAM, len(labels) // 2)
+    long = [(first, last) for first, last in runs[:_MOST_PROBES] if last - first >= least]
+    return long if size >= _SHORTEST_PROBED else []
+
+
+def _as_samples(data: bytes, level: int) -> Treatment | None:
+    chosen = filters.for_samples(data, level)
+    return None if chosen is None else Treatment(kinds.SAMPLES, chosen, chosen.stride)
+
+
+def _as_records(data: bytes, _level: int) -> Treatment | None:
     stride = strides.find_stride(data)
-    return Treatment(kinds.RECORDS if stride else kinds.BINARY, filters.NONE, stride)
+    return Treatment(kinds.RECORDS, stride=stride) if stride else None
 
 
 def _runs(labels: list[int]) -> Iterator[tuple[int, int, int]]:
@@ -83,11 +102,10 @@ def _confirm_noise(labels: list[int], windows: list[Counts]) -> list[int]:
     return labels
 
 
-def _settle(labels: list[int]) -> list[int]:
-    """Merge the stretches and the kinds that are too short to stand alone. Noise stays put."""
-    modelled = _merge_rare(_merge_short([label for label in labels if label != kinds.NOISE]))
-    settled = iter(modelled)
-    return [label if label == kinds.NOISE else next(settled) for label in labels]
+def _around_noise(merge: Callable[[list[int]], list[int]], labels: list[int]) -> list[int]:
+    """Merge labels as if the noise between them were not there, as it is not for their models."""
+    merged = iter(merge([label for label in labels if label != kinds.NOISE]))
+    return [label if label == kinds.NOISE else next(merged) for label in labels]
 
 
 def _merge_short(labels: list[int]) -> list[int]:
@@ -104,14 +122,17 @@ def _merge_short(labels: list[int]) -> list[int]:
 
 
 def _merge_rare(labels: list[int]) -> list[int]:
-    """Give each rare kind the label of the commonest."""
+    """Give each rare kind the label of the commonest. Probed stretches neither give nor take."""
     sizes = Counter(labels)
     heirs = {kind: kind for kind in sizes}
     # A program's tables and strings come with its code, and the x86 filter does them little harm.
     if 0 < sizes[kinds.BINARY] < 2 * sizes[kinds.X86]:
         heirs[kinds.BINARY] = kinds.X86
         sizes[kinds.X86] += sizes.pop(kinds.BINARY)
+    commonest = max(
+        (kind for kind in sizes if kind in kinds.KINDS), key=sizes.__getitem__, default=0
+    )
     for kind, heir in heirs.items():
-        if sizes[heir] < max(_SHORTEST_STREAM, len(labels) // 64):
-            heirs[kind] = sizes.most_common(1)[0][0]
+        if kind in kinds.KINDS and sizes[heir] < max(_SHORTEST_STREAM, len(labels) // 64):
+            heirs[kind] = commonest
     return [heirs[label] for label in labels]

@@ -23,7 +23,6 @@ class Counts(NamedTuple):
     digits: int
     marks: int  # The punctuation of code and markup.
     bases: int  # ACGTN, in either case.
-    letters: int  # With spaces, and all bytes over 127.
     chi_square: int  # Of the bytes against a flat histogram: about 255 for noise.
     calls: int  # Of x86 code, to somewhere near.
     zero_pairs: int
@@ -36,9 +35,8 @@ _CLASSES = (
     bytes([*range(1, 9), *range(14, 27), *range(28, 32)]),
     b"\0",
     b"0123456789",
-    b"<>{}[]()=_/\\;$#&*",
+    b'<>{}[]()=_/\\;$#&*"',
     b"ACGTNacgtn",
-    bytes([32, *range(65, 91), *range(97, 123), *range(128, 256)]),
 )
 _MEMBERSHIP = bytearray(256)  # For the C twin: a bit for each class that a byte is in.
 for _bit, _members in enumerate(_CLASSES):

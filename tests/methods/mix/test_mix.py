@@ -1,3 +1,4 @@
+import contextlib
 import random
 import zlib
 
@@ -5,7 +6,8 @@ import pytest
 
 from tdagzip import CorruptError
 from tdagzip.methods import mix
-from tdagzip.methods.mix import ranks
+from tdagzip.methods.mix import kernel, ranks, recipes, sides
+from tdagzip.methods.reader import pack_numbers
 
 
 def test_text_is_smaller_than_by_deflate(prose):
@@ -30,8 +32,106 @@ def test_every_path_lists_the_same_successors(on_every_path, prose):
 
 
 @pytest.mark.parametrize(
-    ("payload", "cause"), [(b"", "ends early"), (b"\x7f", "out of range"), (b"\x01", "coded data")]
+    ("payload", "cause"),
+    [(b"", "ends early"), (b"\xff\x7f", "out of range"), (b"\x01", "coded data")],
 )
 def test_a_payload_that_no_encoder_writes_is_refused(payload, cause):
     with pytest.raises(CorruptError, match=cause):
         mix.decode(payload, 1_000_000)
+
+
+def noise(size, seed=1):
+    return random.Random(seed).randbytes(size)
+
+
+@pytest.fixture(scope="module")
+def mixture(prose):
+    dna = bytes(random.Random(2).choices(b"ACGT", k=120_000))
+    wide = prose[:60_000].decode().encode("utf-16")
+    return prose[:110_000] + noise(40_000) + dna + bytes(50_000) + wide + prose[300_000:350_000]
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_a_block_of_several_kinds_comes_back(mixture, level):
+    assert mix.decode(mix.encode(mixture, level), len(mixture)) == mixture
+
+
+@pytest.mark.parametrize("size", [20_001, 400_003])
+def test_a_copy_of_a_file_costs_under_a_hundredth(mixture, size):
+    for data in mixture[:size], noise(size):
+        twice = mix.encode(data * 2, 6)
+        assert len(twice) < 1.01 * len(mix.encode(data, 6) or data)
+        assert mix.decode(twice, 2 * size) == data * 2
+
+
+def test_runs_and_noise_do_not_reach_the_model(monkeypatch):
+    modelled, encode = [], kernel.encode
+    monkeypatch.setattr(
+        kernel, "encode", lambda text, *rest: modelled.append(len(text)) or encode(text, *rest)
+    )
+    data = noise(500_000) + bytes(500_000) + noise(500_000, seed=2)
+    assert mix.decode(mix.encode(data, 6), len(data)) == data
+    assert sum(modelled) < 20_000
+
+
+def test_short_text_has_a_head_of_one_byte_and_gains_by_the_common_table():
+    text = random.__doc__.encode()
+    recipe = recipes.BUILT_IN[(mix.encode(text, 6)[0] - 1) // 2]
+    code = kernel.encode(text, recipe, ranks.COMMON, len(text))
+    assert mix.encode(text, 6)[1:] == code
+    assert len(code) < len(kernel.encode(text, recipe, None, len(text)))
+
+
+def test_a_packed_table_comes_back():
+    table, _ = ranks.list_successors(noise(20_000) + b"a\xff" * 9)
+    assert ranks.unpack(ranks.pack(table)) == table
+    with pytest.raises(CorruptError, match="wrong lengths"):
+        ranks.unpack(bytes([31, *bytes(255 + 31)]))
+
+
+def two_stored_streams(*stretches):
+    cuts = pack_numbers([0, 0, 2, len(stretches) // 2]) + sides.pack(pack_numbers(stretches))
+    return cuts + pack_numbers([2000, 2001, 0]) + b"a" * 2000 + b"\0" + b"b" * 2000
+
+
+def test_stretches_are_woven_in_order():
+    payload = two_stored_streams(1, 500, 0, 2000, 1, 1500)
+    assert mix.decode(payload, 4000) == b"b" * 500 + b"a" * 2000 + b"b" * 1500
+
+
+@pytest.mark.parametrize(
+    ("payload", "cause"),
+    [
+        (pack_numbers([0, 4000]), "count of copied bytes"),
+        (pack_numbers([0, 64, 1 << 30]), "length of the copies"),
+        (pack_numbers([0, 0, 17]), "count of streams"),
+        (pack_numbers([0, 0, 2, 5]), "count of stretches"),
+        (pack_numbers([0, 0, 1, 0]) + b"short", "stored stream"),
+        (pack_numbers([0, 0, 1, 64 + 8 + 16]), "two tables"),
+        (two_stored_streams(0, 2000, 2, 2000), "stretch's stream"),
+        (two_stored_streams(0, 2001, 1, 1999), "stretch's length"),
+        (two_stored_streams(0, 2000, 1, 1999), "do not add up"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_layout_that_does_not_fit_its_block_is_refused(payload, cause):
+    with pytest.raises(CorruptError, match=cause):
+        mix.decode(payload, 4000)
+
+
+def test_a_damaged_head_is_refused_or_gives_the_stated_size(prose):
+    data = (prose[:3000] + bytes(3000) + noise(20_000)) * 2
+    payload, chance = mix.encode(data, 1), random.Random(3)
+    for _ in range(300):
+        damaged = bytearray(payload)
+        damaged[chance.randrange(40)] = chance.randrange(256)
+        with contextlib.suppress(CorruptError):
+            assert len(mix.decode(bytes(damaged), len(data))) == len(data)
+
+
+def test_the_memory_to_decode_follows_the_recipe_in_the_head():
+    size = 1 << 24
+    for place, recipe in enumerate(recipes.BUILT_IN):
+        needed = mix.memory_to_decode(pack_numbers([1 + 2 * place]), size)
+        assert 0 <= needed - recipe.memory(size) - 2 * size < 100
+    assert mix.memory_to_decode(mix.encode(bytes(size), 9), size) < 2.1 * size
