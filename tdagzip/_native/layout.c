@@ -166,7 +166,7 @@ static PyObject *restore_repeats(PyObject *Py_UNUSED(module), PyObject *argument
 enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 5 };
 
 typedef struct {
-    uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, pairs_again, echoes;
+    uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, stuffed, pairs_again, echoes;
 } window_counts;
 
 static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membership, window_counts *counts) {
@@ -187,17 +187,19 @@ static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membe
 }
 
 TDZ_INLINE void count_some_patterns(const uint8_t *bytes, size_t places, window_counts *counts) {
-    uint8_t calls = 0, zero_pairs = 0, wide_blanks = 0;
+    uint8_t calls = 0, zero_pairs = 0, wide_blanks = 0, stuffed = 0;
     for (size_t place = 0; place < places; place++) {
         uint8_t first = bytes[place], second = bytes[place + 1], third = bytes[place + 2], fifth = bytes[place + 4];
         uint8_t either = first | second;
         calls += (first == 0xE8) & ((fifth == 0) | (fifth == 255)) & (second != fifth) & (third != fifth);
         zero_pairs += either == 0;
         wide_blanks += ((first == 0) | (second == 0)) & ((either == ' ') | (either == '\n'));
+        stuffed += (first == 255) & (second == 0);
     }
     counts->calls += calls;
     counts->zero_pairs += zero_pairs;
     counts->wide_blanks += wide_blanks;
+    counts->stuffed += stuffed;
 }
 
 /* A fixed count of places, with sums that fit a byte, is what compilers turn into vector code. */

@@ -67,7 +67,7 @@ def memory_to_decode(payload: bytes, size: int) -> int:
     # Models run one at a time, and each step makes one buffer of the block's size from another.
     steps = [stream.memory() for stream in layout.streams]
     steps += layout.copies.side.memory(), layout.stretches.memory()
-    return len(payload) + 2 * size + max(steps)
+    return 2 * len(payload) + 2 * size + max(steps)
 
 
 def _join(text: bytes, cuts: list[stretches.Stretch]) -> bytes:

@@ -7,8 +7,8 @@ NOISE = len(KINDS)  # Stored as it is, so it has no recipe.
 TEXTS = (PROSE, MARKUP, LINES)
 
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
-# take 16. Every 11% more means that the previous byte would save about 1% of the size.
-_PAIRS_AGAIN = 279
+# take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
+_FEWEST_PAIRS_AGAIN, _MOST_PAIRS_AGAIN = 200, 500
 
 
 def family_of(window: Counts) -> int:
@@ -28,13 +28,16 @@ def family_of(window: Counts) -> int:
 def is_noise(counts: Counts) -> bool:
     """Whether some whole windows, summed, show no order that a model could use."""
     windows = counts.size // WINDOW
-    leeway = 64 * int(windows**0.5)  # Four standard deviations.
+    leeway = 128  # Lets one window stray, and counts for little in a long run.
     return (
         # A histogram that is flatter than chance would leave it comes from a counter or a table.
         128 * windows < counts.chi_square < FLAT * windows
-        and abs(counts.pairs_again - _PAIRS_AGAIN * windows) < 14 * windows + leeway
+        and _FEWEST_PAIRS_AGAIN * windows
+        < counts.pairs_again
+        < _MOST_PAIRS_AGAIN * windows + leeway
+        and counts.stuffed < 6 * windows  # JPEG keeps its codes throughout, so a model learns them.
         # One place in 64 is sampled, so a window's echo stands for about 1% of its bytes.
-        and counts.echoes <= windows // 2 + 2
+        and counts.echoes <= windows + 2
     )
 
 

@@ -16,7 +16,7 @@ _LONGEST_STRIDE = next(most for name, _, most in BOUNDS if name == "stride")
 # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is more
 # than the model would spend, and the finer search takes longer than the model would.
 _SHORTEST_REPEAT = dict(enumerate([1024] * 3 + [2048] * 6, start=1))
-_SHORTEST_STORED_REPEAT = 1024
+_SHORTEST_STORED_REPEAT = 2048
 
 
 class Copies(NamedTuple):

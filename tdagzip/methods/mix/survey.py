@@ -27,6 +27,7 @@ class Counts(NamedTuple):
     calls: int  # Of x86 code, to somewhere near.
     zero_pairs: int
     wide_blanks: int  # Spaces and line feeds beside a 0, as in UTF-16.
+    stuffed: int  # Pairs FF 00, which JPEG writes for every FF.
     pairs_again: int  # Pairs of bytes seen before in this window. Counted only if it is flat.
     echoes: int  # Sampled strings of four bytes seen before in any flat window. Likewise.
 
@@ -65,13 +66,14 @@ def survey_windows(data: bytes) -> Iterator[Counts]:
         size, histogram = len(window), Counter(window)
         classes = [sum(histogram[byte] for byte in members) for members in _CLASSES]
         chi_square = 256 * sum(count * count for count in histogram.values()) // size - size
-        calls = zero_pairs = wide_blanks = pairs_again = echoes = 0
+        calls = zero_pairs = wide_blanks = stuffed = pairs_again = echoes = 0
         for first, second, third, fifth in zip(
             window, window[1:], window[2:], window[4:], strict=False
         ):
             calls += first == 0xE8 and fifth in (0, 255) and second != fifth and third != fifth
             zero_pairs += first == second == 0
             wide_blanks += 0 in (first, second) and first | second in b" \n"
+            stuffed += first == 255 and second == 0
         if size == WINDOW and chi_square < FLAT:
             pairs_again = size - 1 - len(set(pairwise(window)))
             for place in range(size - 3):
@@ -80,6 +82,5 @@ def survey_windows(data: bytes) -> Iterator[Counts]:
                     slot = string * 0x9E3779B1 % 2**32 >> 32 - _ECHO_BITS
                     echoes += heard.get(slot) == string
                     heard[slot] = string
-        yield Counts._make(
-            [size, *classes, chi_square, calls, zero_pairs, wide_blanks, pairs_again, echoes]
-        )
+        patterns = calls, zero_pairs, wide_blanks, stuffed
+        yield Counts._make([size, *classes, chi_square, *patterns, pairs_again, echoes])

@@ -23,7 +23,7 @@ def kinds_in(data):
 
 def test_every_path_counts_the_same(on_every_path, prose):
     wide = prose[:4000].decode().encode("utf-16")
-    data = NOISE[: 2 * WINDOW] * 2 + CODE[:7000] + bytes(7000) + wide
+    data = NOISE[: 2 * WINDOW] * 2 + CODE[:7000] + bytes(7000) + wide + b"\xff\0" * 9
     assert all(survey.total(on_every_path(survey.survey, data)))
     for size in (0, 1, 4, 5, 131, 132, 133):
         on_every_path(survey.survey, CODE[:size])
@@ -64,8 +64,9 @@ def test_a_long_stretch_is_cut_out_and_a_short_one_is_not(prose):
         b"".join(struct.pack("<I", i * 2654435761 % 2**32) for i in range(30_000)),
         b"".join(NOISE[i : i + 300] + NOISE[:30] for i in range(0, 100_000, 300)),
         zlib.compress(b"".join(b"line %d\n" % i for i in range(100_000))),
+        NOISE.replace(b"\xff", b"\xff\0"),
     ],
-    ids=["ramp", "multiples", "common headers", "deflated counter"],
+    ids=["ramp", "multiples", "common headers", "deflated counter", "stuffed as in JPEG"],
 )
 def test_order_behind_a_flat_histogram_is_not_taken_for_noise(data):
     assert kinds.NOISE not in kinds_in(data)
