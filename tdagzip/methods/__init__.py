@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.methods import mix, papers
+from tdagzip.methods.mix import kinds, recipes
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Value
+from tdagzip.methods.reader import Reader
 
 STORED, MIX = 0, 1
 _BY_NAME = {paper.name: paper for paper in PAPERS}
@@ -25,7 +27,16 @@ class Settings(NamedTuple):
     @property
     def block_size(self) -> int:
         """The size of block that suits these settings."""
-        return 16 << 20 if self.model == "mix" else _BY_NAME[self.model].block_size
+        paper = _BY_NAME.get(self.model)
+        return paper.block_size if paper else recipes.BLOCK_SIZES[self.level]
+
+    def memory(self, size: int) -> int:
+        """About how many bytes it takes to compress a block of `size` bytes."""
+        if paper := _BY_NAME.get(self.model):
+            numbers = papers.with_defaults(paper, dict(self.parameters))
+            return papers.memory(paper, numbers, size, decoding=False)
+        models = (recipes.recipe_for(kind, self.level, size) for kind in kinds.KINDS)
+        return 3 * size + max(recipe.memory(size) for recipe in models)
 
 
 def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, Value]) -> Settings:
@@ -67,3 +78,13 @@ def decode(method: int, payload: bytes, size: int) -> bytes:
     if len(payload) != size:
         raise CorruptError("a stored block has the wrong length")
     return payload
+
+
+def memory_to_decode(method: int, payload: bytes, size: int) -> int:
+    """About how many bytes `decode` needs. Raises CorruptError if the head is damaged."""
+    if method == MIX:
+        return mix.memory_to_decode(payload, size)
+    if paper := _BY_METHOD.get(method):
+        _, numbers = papers.read_head(paper, Reader(payload))
+        return papers.memory(paper, numbers, size, decoding=True)
+    return size

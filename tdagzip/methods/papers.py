@@ -15,6 +15,10 @@ from tdagzip.methods.reader import Reader, pack_numbers
 
 CODERS = ("arithmetic", "huffman")
 
+# Measured on noise and other inputs that make the most nodes and pairs, and rounded up.
+_BYTES_A_NODE = 64
+_BYTES_A_CLIMBED_BYTE = 48
+
 
 class Paper(NamedTuple):
     """A model, and the number of its method in a block's header."""
@@ -35,9 +39,22 @@ PAPERS = (
 )
 
 
+def with_defaults(paper: Paper, changes: dict[str, int]) -> dict[str, int]:
+    """The number for each of the model's parameters."""
+    return {one.name: changes.get(one.name, one.default) for one in paper.parameters}
+
+
+def memory(paper: Paper, numbers: dict[str, int], size: int, *, decoding: bool) -> int:
+    """About the most bytes that the C twin needs for a block of `size` bytes."""
+    if "max_nodes" not in numbers:
+        return (4 << 20) + size * (2 if decoding else _BYTES_A_CLIMBED_BYTE)
+    depth = numbers.get("max_height") or numbers["max_window"]
+    return 2 * size + _BYTES_A_NODE * min(numbers["max_nodes"], 257 + depth * size)
+
+
 def encode(paper: Paper, coder: str, changes: dict[str, int], data: bytes) -> bytes | None:
     """Return a payload that is shorter than `data`, or None."""
-    numbers = {one.name: changes.get(one.name, one.default) for one in paper.parameters}
+    numbers = with_defaults(paper, changes)
     flags, listed = CODERS.index(coder), []
     for place, parameter in enumerate(paper.parameters):
         if numbers[parameter.name] != parameter.default:
