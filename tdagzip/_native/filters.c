@@ -93,14 +93,15 @@ static PyObject *survey_samples(PyObject *Py_UNUSED(module), PyObject *arguments
     uint8_t *text;
     Py_ssize_t size, at = 0;
     PyObject *numbers;
-    ptrdiff_t width, big_endian, offset, lag, start, changes[2] = {0};
+    ptrdiff_t width, big_endian, offset, bends, lag, start, changes[2] = {0};
     if (!PyArg_ParseTuple(arguments, "y#O!", &text, &size, &PyList_Type, &numbers) ||
         !take(numbers, &at, 1, MAX_WIDTH, &width) || !take(numbers, &at, 0, 1, &big_endian) ||
-        !take(numbers, &at, 0, width - 1, &offset) || !take(numbers, &at, 1, size, &lag))
+        !take(numbers, &at, 0, width - 1, &offset) || !take(numbers, &at, 0, 1, &bends) ||
+        !take(numbers, &at, 1, size, &lag))
         return NULL;
     while (at < PyList_Size(numbers)) {
-        if (!take(numbers, &at, lag, size - offset - SAMPLE_WINDOW, &start)) return NULL;
-        tdz_survey_samples(text + start + offset, width, big_endian, lag, changes);
+        if (!take(numbers, &at, lag << bends, size - offset - SAMPLE_WINDOW, &start)) return NULL;
+        tdz_survey_samples(text + start + offset, width, big_endian, bends, lag, changes);
     }
     return list_of(changes, 2);
 }

@@ -162,10 +162,13 @@ tdz_status tdz_samples_convert(const sample_form *given, const uint8_t *text, pt
     return TDZ_OK;
 }
 
-void tdz_survey_samples(const uint8_t *window, ptrdiff_t width, bool big_endian, ptrdiff_t lag, ptrdiff_t *changes) {
+void tdz_survey_samples(const uint8_t *window, ptrdiff_t width, bool big_endian, bool bends, ptrdiff_t lag,
+                        ptrdiff_t *changes) {
     int32_t number = 0, size = 0;
     for (const uint8_t *now = window; now < window + SAMPLE_WINDOW; now += width) {
-        int32_t distance = abs(read_number(now, width, big_endian) - read_number(now - lag, width, big_endian));
+        int32_t then = read_number(now - lag, width, big_endian);
+        int32_t before = bends ? read_number(now - 2 * lag, width, big_endian) : then;
+        int32_t distance = (read_number(now, width, big_endian) - 2 * then + before) & ((1 << 8 * width) - 1);
         distance = TDZ_MIN(distance, (1 << 8 * width) - distance);
         number += distance != 0;
         distance += distance == 0; /* whose logarithm is 0 */

@@ -16,7 +16,8 @@ tdz_status tdz_samples_convert(const sample_form *form, const uint8_t *text, ptr
                                uint8_t *converted);
 
 /* Add to changes[0] the number of samples in one window that differ, and to changes[1] their size. */
-void tdz_survey_samples(const uint8_t *window, ptrdiff_t width, bool big_endian, ptrdiff_t lag, ptrdiff_t *changes);
+void tdz_survey_samples(const uint8_t *window, ptrdiff_t width, bool big_endian, bool bends, ptrdiff_t lag,
+                        ptrdiff_t *changes);
 
 /* Add one window's misses at each lag from 1 to `longest`. */
 void tdz_survey_strides(const uint8_t *window, ptrdiff_t longest, uint8_t cap, ptrdiff_t *misses);

@@ -62,16 +62,15 @@ def form_of(data: bytes, level: int) -> Samples | None:
     starts = _starts(data, 24 * _FAR[-1], _WINDOWS)
     if _is_text(b"".join(data[start : start + _WINDOW] for start in starts)):
         return None
-    # A later form must win by 1%: when low bytes are noise, several forms are priced alike.
-    form, near = _FORMS[0], _survey(data, _FORMS[0], 1, starts)
-    for other in _FORMS[1:]:
-        changes = _survey(data, other, 1, starts)
-        if 100 * changes.cost < 99 * near.cost:
-            form, near = other, changes
-
+    form, near = _cheapest(data, _FORMS, starts, bends=False)
     far = min(_survey(data, form, frames, starts).mean for frames in _FAR)
     if 4 * near.number * form.width < _WINDOWS * _WINDOW or far - near.mean < BIT * 3 // 4:
         return None
+    # A loud tone changes so fast that its low bytes look like noise, but it bends slowly.
+    alike = [other for other in _FORMS if other.width == form.width > 1]
+    alike = [other for other in alike if other.channels == form.channels] or [form]
+    other, bent = _cheapest(data, alike, starts, bends=True)
+    form = other if bent.cost < near.cost else form
     windows = [_read(data, form, start) for start in starts]
     form = form._replace(
         signed=_is_signed(windows, form),
@@ -87,6 +86,18 @@ def form_of(data: bytes, level: int) -> Samples | None:
     if form.columns:
         return form._replace(groups=_IMAGE_GROUPS[level - 1], rate=_IMAGE_RATE)
     return form._replace(groups=_SOUND_GROUPS[level - 1], rate=_SOUND_RATE)
+
+
+def _cheapest(
+    data: bytes, forms: list[Samples], starts: list[int], *, bends: bool
+) -> tuple[Samples, _Changes]:
+    """A later form must win by 1%: when low bytes are noise, several forms are priced alike."""
+    form, least = forms[0], _survey(data, forms[0], 1, starts, bends)
+    for other in forms[1:]:
+        changes = _survey(data, other, 1, starts, bends)
+        if 100 * changes.cost < 99 * least.cost:
+            form, least = other, changes
+    return form, least
 
 
 def _is_text(sample: bytes) -> bool:
@@ -115,8 +126,8 @@ def _wins_trial(data: bytes, form: Samples) -> bool:
     recipe = _TRIAL._replace(stride=frame * (form.columns or 1))
     plain = kernel.encode(text, recipe, None, len(text)) or text
     recipe = _TRIAL._replace(stride=recipe.stride // form.width * form.kept)
-    # Tiles understate the gain by about a tenth: they are all edges, and give no time to learn.
-    room = len(plain) * (17 if form.columns else 15) // 16
+    # A trial understates the gain: tiles are all edges, and each channel has little time to learn.
+    room = len(plain) * (14 + 2 * bool(form.columns) + min(form.channels, 6)) // 16
     return kernel.encode(residuals, recipe, None, room) is not None
 
 
@@ -132,16 +143,23 @@ def _read(data: bytes, form: Samples, start: int) -> list[int]:
     return [int.from_bytes(data[place : place + width], order) for place in places]
 
 
-def _survey(data: bytes, form: Samples, frames: int, starts: list[int]) -> _Changes:
-    """Compare the samples in each window with those `frames` before, wrapping around."""
+def _survey(
+    data: bytes, form: Samples, frames: int, starts: list[int], bends: bool = False
+) -> _Changes:
+    """Compare the samples in each window with those `frames` before, wrapping around.
+
+    With `bends`, compare them with the line through those and the ones as far back again.
+    """
     lag = frames * form.channels * form.width
     if _native.in_use():
-        numbers = [form.width, form.big_endian, form.offset, lag, *starts]
+        numbers = [form.width, form.big_endian, form.offset, bends, lag, *starts]
         return _Changes(*_native.core.survey_samples(data, numbers))
     number = size = 0
     for start in starts:
-        for now, then in zip(_read(data, form, start), _read(data, form, start - lag), strict=True):
-            if distance := min(abs(now - then), (1 << 8 * form.width) - abs(now - then)):
+        windows = (_read(data, form, start - back) for back in (0, lag, lag + bends * lag))
+        for now, then, before in zip(*windows, strict=True):
+            change = now - 2 * then + before
+            if distance := min(change % (1 << 8 * form.width), -change % (1 << 8 * form.width)):
                 whole = distance.bit_length() - 1
                 number += 1
                 size += BIT * whole + (BIT * distance >> whole) - BIT
@@ -150,7 +168,8 @@ def _survey(data: bytes, form: Samples, frames: int, starts: list[int]) -> _Chan
 
 def _is_signed(windows: list[list[int]], form: Samples) -> int:
     """Whether the samples jump less when their top bit is flipped."""
-    pairs = [pair for window in windows for pair in pairwise(window[:: form.channels])]
+    lanes = [window[i :: form.channels] for window in windows for i in range(form.channels)]
+    pairs = [pair for lane in lanes for pair in pairwise(lane)]
     sign = 1 << 8 * form.width - 1
     return int(sum(abs(a - b) - abs((a ^ sign) - (b ^ sign)) for a, b in pairs) > 0)
 
