@@ -1,4 +1,6 @@
+import os
 import random
+import shutil
 from pathlib import Path
 
 import pytest
@@ -20,6 +22,21 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 @pytest.fixture(scope="session")
+def needs():
+    """`needs("gcc")` skips the test if that command is missing, or fails it under CI_STRICT=1.
+
+    For what is not a command, say whether it was `found`.
+    """
+
+    def check(name, found=None):
+        if not (shutil.which(name) if found is None else found):
+            give_up = pytest.fail if os.environ.get("CI_STRICT") == "1" else pytest.skip
+            give_up(f"needs {name}")
+
+    return check
+
+
+@pytest.fixture(scope="session")
 def shared_data():
     """The folder of public corpora beside the repository."""
     folder = ROOT.parent / "shared" / "data"
@@ -36,10 +53,9 @@ def prose():
 
 
 @pytest.fixture(scope="session")
-def on_every_path():
+def on_every_path(needs):
     """Calls a function under each code path, and returns the result that all agree on."""
-    if len(_native.kernels()) < 2:
-        pytest.skip("the C extension is not built")
+    needs("the C extension", found=len(_native.kernels()) > 1)
 
     def call(function, *arguments, **options):
         results = {}

@@ -18,10 +18,12 @@ typedef enum {
 #define TDZ_INLINE static inline __attribute__((always_inline))
 #define TDZ_PREFETCH(address) __builtin_prefetch(address)
 #define TDZ_RARELY(condition) __builtin_expect(!!(condition), 0)
+#define TDZ_UNROLL _Pragma("GCC unroll 4")
 #else
 #define TDZ_INLINE static __forceinline
 #define TDZ_PREFETCH(address) ((void)(address))
 #define TDZ_RARELY(condition) (condition)
+#define TDZ_UNROLL
 #endif
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
@@ -31,19 +33,18 @@ typedef enum {
 #define TDZ_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define TDZ_MAX(a, b) ((a) > (b) ? (a) : (b))
 
-/* `condition ? yes : no` for a condition that no branch predictor can learn. */
-TDZ_INLINE uint64_t choose(bool condition, uint64_t yes, uint64_t no) {
+/* `a < b ? yes : no`, for a condition that no branch predictor can learn. */
+TDZ_INLINE uint64_t if_below(uint32_t a, uint32_t b, uint64_t yes, uint64_t no) {
 #if defined(__GNUC__) && defined(__x86_64__)
     /* GCC turns both the plain expression and most masking tricks back into jumps. */
-    __asm__("test %[condition], %[condition]\n\tcmovnz %[yes], %[no]"
-            : [no] "+r"(no)
-            : [condition] "r"(condition), [yes] "r"(yes)
-            : "cc");
+    __asm__("cmp %[b], %[a]\n\tcmovb %[yes], %[no]" : [no] "+r"(no) : [a] "r"(a), [b] "rmi"(b), [yes] "rm"(yes) : "cc");
     return no;
 #else
-    return condition ? yes : no;
+    return a < b ? yes : no;
 #endif
 }
+
+TDZ_INLINE uint64_t choose(bool condition, uint64_t yes, uint64_t no) { return if_below(condition, 1, no, yes); }
 
 TDZ_INLINE uint64_t load_little(const uint8_t *bytes) {
     uint64_t value;
@@ -64,11 +65,22 @@ TDZ_INLINE uint64_t load_big(const uint8_t *bytes) {
 /* The number of zero bytes at the low end of `value`: 8 if it is 0. */
 TDZ_INLINE uint32_t low_zero_bytes(uint64_t value) {
 #if defined(__GNUC__)
-    return (uint32_t)(__builtin_ctzll(value | 1ull << 63) >> 3) + (value == 0);
+    return (uint32_t)(value ? __builtin_ctzll(value) : 64) >> 3;
 #else
     uint32_t count = 0;
     while (count < 8 && !(value >> 8 * count & 255)) count++;
     return count;
+#endif
+}
+
+/* The place of the highest bit that is set. `value` is not 0. */
+TDZ_INLINE uint32_t top_bit(uint32_t value) {
+#if defined(__GNUC__)
+    return 31 - (uint32_t)__builtin_clz(value);
+#else
+    uint32_t place = 0;
+    while (value >>= 1) place++;
+    return place;
 #endif
 }
 

@@ -5,11 +5,12 @@
 #include "range_coder.h"
 
 #define MAX_CONTEXTS 23
-#define MAX_INPUTS (MAX_CONTEXTS + 1) /* input 0 is the match model's */
-#define FINDERS 2
-#define COUNTS 8       /* a lane counts its updates in its low 3 bits */
-#define RECORDS 64     /* a node's record of hits and misses has 6 bits */
-#define CHECK_BITS 10  /* and the rest of its header checks the hash */
+#define MAX_INPUTS (MAX_CONTEXTS + 1) /* the last input is the match model's */
+#define MAX_CURSORS 4
+#define MARGIN 32     /* zeros before the text, so that a look back needs no test */
+#define COUNTS 8      /* a lane counts its updates in its low 3 bits */
+#define RECORDS 64    /* a node's record of hits and misses has 6 bits */
+#define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
 #define CONFIDENCES 16
 #define DEPTHS 4
 #define NO_SYMBOL 16
@@ -20,10 +21,12 @@
 #define LONGEST_MATCH 64
 #define FIRST_LIST 14 /* successors that take one step */
 #define LISTED 30     /* successors that take one step or two */
-#define UNLISTED 255
 
 enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LEVEL, FACTS };
-enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE };
+enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE, STAGES = STAGE_LOW_NIBBLE + 16 };
+
+/* A byte's rank is its place among the successors, or LISTED plus the byte if it is not there. */
+#define NO_RANK (LISTED + 256)
 
 /* Every field is 64 bits wide, in the order of Recipe.numbers() in models/mix/recipe.py. */
 typedef struct {
@@ -31,8 +34,8 @@ typedef struct {
 } mix_context;
 
 typedef struct {
-    uint64_t table_bits, stride;
-    uint64_t finder_shifts[FINDERS], finder_bits, shortest_match, most_misses;
+    uint64_t table_bits, stride, cursors, chunk_bits;
+    uint64_t short_order, long_order, finder_bits, shortest_match, most_misses;
     uint64_t gate, gate_order, gate_bits;
     uint64_t first_rates[COUNTS - 1], match_rate, knee, drift, error_gain;
     uint64_t first_weight, extra_rate, final_rate, half_life;
@@ -49,67 +52,62 @@ typedef struct __declspec(align(32)) {
     int16_t lane[16];
 } lanes;
 
+/* Sixteen bytes, twice over, as AVX2 looks each half of a register up in its own half. */
 typedef struct {
-    uint8_t entry[16];
+    uint8_t entry[32];
 } byte_table;
 
+/* The numbers that the vector code needs in every lane. */
 typedef struct {
-    uint64_t history, older;
-    uint32_t word;
-    uint64_t words_before;
-    size_t column;
-    size_t line_start, line_above;
-    uint64_t line_head, field, marks;
-    uint32_t fast_level, slow_level;
-} mix_facts;
-
-typedef struct {
-    uint64_t hash;
-    uint32_t slot, candidate;
-} mix_finder;
-
-typedef struct {
-    uint32_t pointer; /* 0 if there is no match */
-    uint32_t length, misses;
-    mix_finder finders[FINDERS];
-} mix_match;
+    lanes knee, drift, error_gain, learning_rate;
+    lanes one, half, count_mask, largest_logit, largest;
+} mix_constants;
 
 /* All that the model knows. It holds no pointers, so that a copy of its bytes is a copy of the model. */
 typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
-    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at;
-    unsigned facts_used;
-    bool ranked;
-
-    size_t position;
+    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at, text_at;
+    size_t length; /* of the text so far, with its margin */
     uint64_t steps;
-    mix_facts facts;
-    mix_match match;
 
+    /* Worked out from the recipe. */
+    unsigned facts_used;
+    uint32_t first_stage;
+    uint64_t table_shift, finder_shift, gate_shift;
+    uint64_t short_mask, long_masks[2], gate_mask;
+    uint32_t place_mask;
+    uint64_t salts[MAX_INPUTS];
+    mix_constants all;
     byte_table rates[MAX_INPUTS];
+
+    /* The same for every recipe. */
     byte_table squash_low, squash_high, drop_low, drop_high;
-    lanes paths[16];
-    uint16_t next_record[2][RECORDS];
+    lanes paths[16], blank_node;
+    uint8_t next_record[4 * RECORDS];
     uint8_t next_streak[2][STREAKS];
     uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024], odds_shifts[256];
     uint8_t letters[256];
+    uint8_t symbols[STAGES][NO_RANK + 1];
 
     uint32_t odds[MATCH_GRADES][STREAKS];
     lanes match_nodes[DEPTHS][CONFIDENCES][NO_SYMBOL + 1];
     lanes weights_by_record[MAX_INPUTS][RECORDS];
     uint8_t successors[256][LISTED];
-    uint8_t ranks[256][256];
+    uint16_t ranks[256][256];
 } mix_model;
+
+#define TABLE_AT(model, table) ((void *)((uint8_t *)(model) + (model)->table##_at))
 
 bool mix_recipe_is_valid(const mix_recipe *recipe);
 
-/* `successors` is NULL for plain nibbles, or for each previous byte its LISTED successors. */
-mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors);
+/* A model with room for `capacity` bytes of text. `successors` is NULL for plain nibbles, or for each
+ * previous byte its LISTED successors. */
+mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity);
 void mix_free(mix_model *model);
 
-/* Code text[model->position:end]. The decoder writes those bytes, and reads only the ones before. */
-typedef tdz_status mix_loop(mix_model *model, range_coder *coder, uint8_t *text, size_t end);
+/* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has none. */
+typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source, size_t size);
 
 typedef struct {
     const char *name;
@@ -119,6 +117,7 @@ typedef struct {
 /* Each returns NULL if this build or this CPU lacks it. */
 const mix_kernel *mix_portable(void);
 const mix_kernel *mix_avx2(void);
+const mix_kernel *mix_neon(void);
 
 #define HASH_A 0x9E3779B97F4A7C15ull
 #define HASH_B 0xD6E8FEB86659FD93ull

@@ -11,6 +11,7 @@
 #pragma GCC target("avx2,bmi,bmi2,popcnt")
 #endif
 
+#define SPECIALIZED
 #include "vector_avx2.h"
 
 #include "mix_loop.h"

@@ -3,7 +3,7 @@
 #include "mix.h"
 
 /* Fastest first. */
-static const mix_kernel *(*const kernel_getters[])(void) = {mix_avx2, mix_portable};
+static const mix_kernel *(*const kernel_getters[])(void) = {mix_avx2, mix_neon, mix_portable};
 #define KERNELS (sizeof kernel_getters / sizeof *kernel_getters)
 
 static PyObject *kernels(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(arguments)) {
@@ -58,12 +58,15 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     PyObject *result = tdz_bytes_new(output_size, &output);
     if (!result) return NULL;
 
-    range_coder coder = decoding ? range_decoder(input, (size_t)input_size) : range_encoder(output, (size_t)output_size);
+    range_coder coder =
+        decoding ? range_decoder(input, (size_t)input_size) : range_encoder(output, (size_t)output_size);
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
-    mix_model *model = mix_new(&recipe, successors);
-    if (model && decoding) status = kernel->decode(model, &coder, output, (size_t)output_size);
-    if (model && !decoding) status = kernel->encode(model, &coder, input, (size_t)input_size);
+    size_t size = (size_t)(decoding ? output_size : input_size);
+    mix_model *model = mix_new(&recipe, successors, size);
+    if (model && decoding) status = kernel->decode(model, &coder, NULL, size);
+    if (model && !decoding) status = kernel->encode(model, &coder, input, size);
+    if (status == TDZ_OK && decoding) memcpy(output, (uint8_t *)TABLE_AT(model, text) + MARGIN, size);
     if (status == TDZ_OK && !decoding) status = range_finish(&coder);
     mix_free(model);
     Py_END_ALLOW_THREADS

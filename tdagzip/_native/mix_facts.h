@@ -1,53 +1,76 @@
 /* The twin of models/mix/facts.py: what contexts are made of. */
 
-#define USES(fact) (model->facts_used >> (fact) & 1)
+#define USES(fact) (model->facts_used & 1u << (fact))
+#define USES_RARE_FACTS (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
 #define WORD_BITS 21
+#define MOST_LANES 24 /* each byte of a record this short has levels of its own */
 
-TDZ_INLINE uint32_t *followers_of(mix_model *model) { return (uint32_t *)((uint8_t *)model + model->followers_at); }
+typedef struct {
+    uint64_t history;
+    uint64_t word, words_before;
+    size_t column;
+    size_t line_start, line_above;
+    uint64_t line_head, field, marks;
+    uint16_t fast_levels[MOST_LANES], slow_levels[MOST_LANES];
+} mix_facts;
 
 /* The seven bytes around the one a stride ago. */
 TDZ_INLINE uint64_t row_above(const mix_model *model, const uint8_t *text, size_t position) {
     size_t stride = (size_t)model->recipe.stride;
-    return stride > 3 && position >= stride + 4 ? load_little(text + position - stride - 4) >> 8 : 0;
+    return stride && position >= stride + 4 ? load_little(text + position - stride - 4) >> 8 : 0;
+}
+
+TDZ_INLINE uint64_t words_of(const mix_facts *facts) {
+    return facts->words_before << WORD_BITS | facts->word >> (32 - WORD_BITS);
+}
+
+TDZ_INLINE size_t lane_of(const mix_model *model, const mix_facts *facts) {
+    return model->recipe.stride <= MOST_LANES ? facts->column : 0;
+}
+
+/* A level's logarithm, in 16ths of an octave. */
+TDZ_INLINE uint64_t loudness(uint32_t level) {
+    uint32_t octave = top_bit(level + 16) - 4;
+    return 16 * octave + ((level + 16) >> octave) - 16;
 }
 
 /* Fill in the facts that the recipe uses, all but FACT_MATCH. */
 TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uint8_t *text, size_t position,
                              uint64_t values[FACTS]) {
     values[FACT_HISTORY] = facts->history;
-    values[FACT_OLDER] = facts->older;
-    if (USES(FACT_WORDS)) values[FACT_WORDS] = facts->words_before << WORD_BITS | facts->word >> (32 - WORD_BITS);
-    if (model->facts_used < 1 << FACT_ABOVE) return;
+    values[FACT_WORDS] = words_of(facts);
+    if (!USES_RARE_FACTS) return;
+    if (USES(FACT_OLDER)) values[FACT_OLDER] = load_big(text + position - 16);
     if (USES(FACT_ABOVE)) values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
     if (USES(FACT_LINE)) {
         size_t column = position - facts->line_start, above = facts->line_above + column;
-        uint64_t over = above + 1 < facts->line_start ? text[above] | (uint64_t)text[above + 1] << 8 : 0;
+        uint64_t over = choose(above + 1 < facts->line_start, text[above] | (uint64_t)text[above + 1] << 8, 0);
         values[FACT_LINE] = TDZ_MIN(column, 255) | over << 8 | facts->line_head << 24 |
                             (facts->field & 255) << 32 | facts->marks << 40;
     }
     if (USES(FACT_FOLLOWERS)) {
-        const uint32_t *followers = followers_of(model);
+        const uint32_t *followers = TABLE_AT(model, followers);
         values[FACT_FOLLOWERS] =
             followers[facts->history & 255] | (uint64_t)followers[256 + (facts->history & 65535)] << 32;
     }
     if (USES(FACT_LEVEL)) {
-        uint64_t above = row_above(model, text, position);
-        uint32_t over = (uint32_t)((above >> 8 & 255) + (above >> 16 & 255) + 2 * (above >> 24 & 255) +
-                                   (above >> 32 & 255) + (above >> 40 & 255));
-        uint32_t near = (over + 2 * (facts->history & 255) + (facts->fast_level >> 7)) / 10;
-        values[FACT_LEVEL] = facts->fast_level >> 8 | (facts->slow_level >> 8) << 8 | (over / 6) << 16 | near << 24;
+        uint64_t above = row_above(model, text, position), lane = lane_of(model, facts);
+        uint32_t over = 0;
+        for (int i = 0; i < 7; i++) over += (uint32_t)(above >> 8 * i & 255) * (uint32_t)(i < 4 ? i + 1 : 7 - i);
+        values[FACT_LEVEL] = loudness(facts->fast_levels[lane]) | loudness(facts->slow_levels[lane]) << 8 |
+                             loudness(16 * over) << 16 | lane << 56;
     }
 }
 
+/* Take in the byte at `position`. */
 TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t position, uint32_t byte) {
-    uint32_t letter = model->letters[byte];
-    if (USES(FACT_WORDS)) {
-        uint64_t ended = facts->words_before << WORD_BITS | facts->word >> (32 - WORD_BITS);
-        facts->words_before = choose(!letter & (facts->word != 0), ended, facts->words_before);
-        facts->word = (uint32_t)choose(letter, (facts->word + letter) * HASH_C, 0);
-    }
-    if (model->facts_used >= 1 << FACT_ABOVE) {
-        if (USES(FACT_ABOVE) && ++facts->column >= model->recipe.stride) facts->column = 0;
+    if (model->facts_used >= 1 << FACT_WORDS) {
+        uint32_t letter = model->letters[byte];
+        if (USES(FACT_WORDS)) {
+            uint64_t ended = if_below((uint32_t)facts->word, 1, facts->words_before, words_of(facts));
+            facts->words_before = if_below(letter, 1, ended, facts->words_before);
+            facts->word = if_below(letter, 1, 0, ((uint32_t)facts->word + letter) * HASH_C);
+        }
         if (USES(FACT_LINE)) {
             bool repeated_space = (byte == ' ') & ((facts->history & 255) == ' ');
             bool mark = !letter & (byte - '0' > 9) & !repeated_space;
@@ -61,16 +84,22 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
             }
         }
         if (USES(FACT_FOLLOWERS)) {
-            uint32_t *one = followers_of(model) + (facts->history & 255);
-            uint32_t *two = followers_of(model) + 256 + (facts->history & 65535);
+            uint32_t *followers = TABLE_AT(model, followers);
+            uint32_t *one = followers + (facts->history & 255), *two = followers + 256 + (facts->history & 65535);
             *one = *one << 8 | byte;
             *two = *two << 8 | byte;
         }
         if (USES(FACT_LEVEL)) {
-            facts->fast_level += (byte << 6) - (facts->fast_level >> 2);
-            facts->slow_level += (byte << 4) - (facts->slow_level >> 4);
+            size_t lane = lane_of(model, facts);
+            facts->fast_levels[lane] += (uint16_t)((byte << 6) - ((facts->fast_levels[lane] + 3u) >> 2));
+            facts->slow_levels[lane] += (uint16_t)((byte << 4) - ((facts->slow_levels[lane] + 15u) >> 4));
         }
+        if (USES(FACT_ABOVE) || USES(FACT_LEVEL))
+            facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride, facts->column + 1, 0);
     }
-    facts->older = facts->older << 8 | facts->history >> 56;
     facts->history = facts->history << 8 | byte;
+}
+
+TDZ_INLINE uint64_t hash_context(const mix_context *context, uint64_t history, const uint64_t values[FACTS]) {
+    return ((history & context->history) * HASH_A + (values[context->fact] & context->mask)) * HASH_B;
 }

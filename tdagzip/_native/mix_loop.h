@@ -1,136 +1,176 @@
 /* The twin of models/mix/model.py. Each kind of CPU includes it once, after its vector primitives. */
+#ifdef SPECIALIZED
+#define EACH_INPUT TDZ_UNROLL for
+#else
+#define EACH_INPUT for
+#endif
+
 #include "mix_facts.h"
 #include "mix_match.h"
 #include "mix_step.h"
 
+#define NO_MATCH 0
 #define MISSED (CONFIDENCES - 1)
-#define RATE_PERIOD 64 /* steps between changes of the learning rate */
+#define NOT_STARTED STAGES
 
-/* The symbol that spells `byte` at `stage`, or NO_SYMBOL if its spelling does not get there. */
-TDZ_INLINE uint32_t symbol_at(uint32_t stage, uint32_t rank, uint32_t byte) {
-    if (stage == STAGE_FIRST_LIST) return TDZ_MIN(rank, FIRST_LIST) + (rank >= LISTED);
-    if (stage == STAGE_SECOND_LIST) return TDZ_MIN(rank - FIRST_LIST, NO_SYMBOL);
-    if (stage == STAGE_HIGH_NIBBLE) return rank == UNLISTED ? byte >> 4 : NO_SYMBOL;
-    return (uint32_t)choose((rank == UNLISTED) & (byte >> 4 == stage - STAGE_LOW_NIBBLE), byte & 15, NO_SYMBOL);
+/* A place in the text, and the byte that is being spelled there. */
+typedef struct mix_cursor {
+    struct mix_cursor *next, *previous;
+    size_t position, end;
+    mix_facts facts;
+    mix_match match;
+    uint32_t stage, confidence, predicted, rank, predicted_rank;
+    mix_clues clues;
+} mix_cursor;
+
+typedef struct {
+    uint8_t *text;
+    const uint8_t *source;
+    size_t start, next_chunk, chunk_size, end;
+} mix_job;
+
+static bool take_chunk(const mix_model *model, mix_job *job, mix_cursor *cursor) {
+    if (job->next_chunk == job->end) return false;
+    size_t start = cursor->position = job->next_chunk, stride = (size_t)model->recipe.stride;
+    cursor->end = job->next_chunk = TDZ_MIN(start + job->chunk_size, job->end);
+    size_t column = stride ? (start - job->start) % stride : 0;
+    cursor->facts = (mix_facts){.column = column, .line_start = start, .line_above = start};
+    cursor->match.distance = cursor->match.length = cursor->match.misses = 0;
+    return true;
 }
 
-TDZ_INLINE uint64_t hash_context(const mix_context *context, size_t input, const uint64_t facts[FACTS]) {
-    return ((facts[FACT_HISTORY] & context->history) * HASH_A + (facts[context->fact] & context->mask)) * HASH_B +
-           input * (HASH_A << 5);
-}
-
-TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, uint8_t *text, size_t end,
-                          const bool decoding, const size_t inputs, const bool selected) {
-    const mix_recipe *recipe = &model->recipe;
-    /* Local copies, which the compiler knows that no store to a table can change. */
-    range_coder coder = *shared_coder;
-    mix_facts facts = model->facts;
-    mix_match match = model->match;
-    uint64_t steps = model->steps;
-    mix_step step = {0};
-    bool unlearned = false;
-
-    size_t position = model->position;
-    for (; position < end && !range_overrun(&coder, decoding); position++) {
-        uint32_t byte = decoding ? 0 : text[position];
-        uint32_t predicted = 0, confidence = 0;
-        bool matching = match.pointer != 0;
-        match_bet bet = {0};
-        if (matching) {
-            predicted = text[match.pointer];
-            bet = match_place_bet(model, &match, facts.history, predicted);
-            uint32_t miss = match_miss_probability(bet);
-            if (miss >= recipe->gate) {
-                confidence = model->confidences[miss >> 5];
-            } else if (range_code_bit(&coder, decoding, miss, byte != predicted)) {
-                confidence = MISSED;
-            } else {
-                byte = predicted;
-                goto coded;
-            }
+/* Pass the bytes that the gate lets through, and bet on the next. Returns false at the chunk's end. */
+TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *job, mix_cursor *cursor,
+                          const bool decoding) {
+    uint8_t *text = job->text;
+    size_t position = cursor->position;
+    cursor->confidence = NO_MATCH;
+    cursor->predicted = 0;
+    for (; position < cursor->end && cursor->match.distance; position++) {
+        uint32_t predicted = cursor->predicted = text[position - cursor->match.distance];
+        uint32_t miss = match_place_bet(model, &cursor->match, cursor->facts.history, predicted);
+        if (miss >= model->recipe.gate) {
+            cursor->confidence = model->confidences[miss >> 5];
+            break;
         }
-
-        uint64_t values[FACTS], contexts[MAX_INPUTS], selector = 0;
-        facts_gather(model, &facts, text, position, values);
-        values[FACT_MATCH] = predicted | confidence << 8 | (uint32_t)model->length_grades[match.length] << 16;
-        for (size_t i = 1; i < inputs; i++) contexts[i] = hash_context(&recipe->contexts[i - 1], i, values);
-        if (selected) selector = hash_context(&recipe->selector, 0, values);
-
-        uint32_t previous = facts.history & 255, stage = STAGE_HIGH_NIBBLE, rank = UNLISTED, predicted_rank = UNLISTED;
-        if (model->ranked) {
-            stage = STAGE_FIRST_LIST;
-            rank = model->ranks[previous][byte];
-            predicted_rank = model->ranks[previous][predicted];
+        if (range_code_bit(coder, decoding, miss, !decoding && job->source[position - job->start] != predicted)) {
+            cursor->confidence = MISSED;
+            break;
         }
-        for (;;) {
-            uint64_t salt = stage * HASH_A;
-            lanes *buckets[MAX_INPUTS];
-            for (size_t i = 1; i < inputs; i++) TDZ_PREFETCH(buckets[i] = bucket_of(model, contexts[i] + salt));
-
-            /* The last step learns only now, while this one's nodes are on their way from memory. */
-            if (unlearned) step_learn(model, &step, inputs, selected);
-            if (!unlearned || steps % RATE_PERIOD == 0)
-                step.learning_rate = (int)(recipe->final_rate + recipe->extra_rate * recipe->half_life /
-                                                                    (recipe->half_life + steps / RATE_PERIOD));
-            unlearned = true;
-            steps++;
-
-            uint32_t expected = matching ? symbol_at(stage, predicted_rank, predicted) : NO_SYMBOL;
-            uint32_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
-            uint32_t situation = depth * CONFIDENCES + (uint32_t)choose(expected == NO_SYMBOL, 0, confidence);
-            step.nodes[0] = &model->match_nodes[depth][confidence][expected];
-            v_store(&step.seen[0], v_load(step.nodes[0]));
-            step.by_record[0] = &model->weights_by_record[0][situation];
-
-            uint32_t absent = 0;
-            for (size_t i = 1; i < inputs; i++)
-                absent += !step_find(model, &step, i, buckets[i], (contexts[i] + salt) >> 28 & CHECK_MASK);
-            situation = situation * ABSENCES + TDZ_MIN(absent, ABSENCES - 1);
-            step.by_situation = (lanes *)((uint8_t *)model + model->weights_by_situation_at) + situation * inputs;
-            step.by_selector = (lanes *)((uint8_t *)model + model->weights_by_selector_at) +
-                               ((selector + salt) >> (64 - SELECTOR_BITS)) * inputs;
-
-            step_predict(model, &step, inputs, selected);
-            uint32_t symbol = step_code(&step, &coder, decoding, decoding ? 0 : symbol_at(stage, rank, byte));
-
-            if (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST) {
-                stage = STAGE_SECOND_LIST + symbol - FIRST_LIST;
-            } else if (stage == STAGE_HIGH_NIBBLE) {
-                stage = STAGE_LOW_NIBBLE + symbol;
-            } else {
-                if (decoding)
-                    byte = stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
-                                                     : model->successors[previous][stage * FIRST_LIST + symbol];
-                break;
-            }
-        }
-
-    coded:
-        if (decoding) text[position] = (uint8_t)byte;
-        if (matching) match_settle(model, &match, bet, byte == predicted);
-        facts_observe(model, &facts, position, byte);
-        match_observe(model, &match, &facts, text, position);
+        text[position] = (uint8_t)predicted;
+        match_settle(model, &cursor->match, true);
+        facts_observe(model, &cursor->facts, position, predicted);
+        if (TDZ_RARELY(range_overrun(coder, decoding))) return false;
     }
-    if (unlearned) step_learn(model, &step, inputs, selected);
+    cursor->position = position;
+    return position < cursor->end;
+}
 
+TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage) {
+    uint32_t expected = model->symbols[stage][cursor->predicted_rank], depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
+    cursor->stage = stage;
+    cursor->clues.match_node = &model->match_nodes[depth][cursor->confidence][expected];
+    cursor->clues.standing = depth * CONFIDENCES + (size_t)if_below(expected, NO_SYMBOL, cursor->confidence, NO_MATCH);
+}
+
+TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, const bool decoding,
+                           const size_t contexts, const bool selected) {
+    uint64_t values[FACTS], history = cursor->facts.history;
+    facts_gather(model, &cursor->facts, job->text, cursor->position, values);
+    uint32_t length_grade = model->length_grades[cursor->match.length];
+    values[FACT_MATCH] = cursor->predicted | cursor->confidence << 8 | length_grade << 16;
+    EACH_INPUT (size_t i = 0; i < contexts; i++)
+        step_aim(model, &cursor->clues, i, hash_context(&model->recipe.contexts[i], history, values) + model->salts[i]);
+    if (selected) cursor->clues.selector = hash_context(&model->recipe.selector, history, values);
+    match_aim(model, &cursor->match, history, job->text + cursor->position);
+
+    /* With plain nibbles every row is the same, and one of them stays in the cache. */
+    const uint16_t *ranks = model->ranks[model->first_stage == STAGE_FIRST_LIST ? history & 255 : 0];
+    if (!decoding) cursor->rank = ranks[job->source[cursor->position - job->start]];
+    cursor->predicted_rank = cursor->confidence == NO_MATCH ? NO_RANK : ranks[cursor->predicted];
+    enter_stage(model, cursor, model->first_stage);
+}
+
+TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, uint32_t byte) {
+    size_t position = cursor->position++;
+    job->text[position] = (uint8_t)byte;
+    if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
+    facts_observe(model, &cursor->facts, position, byte);
+    match_search(model, &cursor->match, cursor->facts.history, job->text, position);
+}
+
+/* Code one symbol, and ask memory for the nodes of the next. Returns false if there is none. */
+TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor, const bool decoding,
+                          const size_t contexts, const bool selected) {
+    uint32_t stage = cursor->stage;
+    if (!TDZ_RARELY(stage == NOT_STARTED)) {
+        step_count(model);
+        uint32_t symbol = decoding ? 0 : model->symbols[stage][cursor->rank];
+        symbol = step(model, coder, &cursor->clues, symbol, decoding, contexts, selected);
+        match_prefetch(model, &cursor->next->match, job->text);
+
+        if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
+            stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
+            uint64_t salt = stage * HASH_A;
+            EACH_INPUT (size_t i = 0; i < contexts; i++)
+                step_aim(model, &cursor->clues, i, cursor->clues.hashes[i] + salt);
+            cursor->clues.selector += salt;
+            enter_stage(model, cursor, stage);
+            return true;
+        }
+        const uint8_t *successors = model->successors[cursor->facts.history & 255];
+        end_byte(model, job, cursor,
+                 stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
+                                           : successors[stage * FIRST_LIST + symbol]);
+    }
+    while (TDZ_RARELY(!pass_gate(model, coder, job, cursor, decoding)))
+        if (range_overrun(coder, decoding) || !take_chunk(model, job, cursor)) return false;
+    begin_byte(model, job, cursor, decoding, contexts, selected);
+    return true;
+}
+
+TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source, size_t size,
+                          const bool decoding, const size_t contexts, const bool selected) {
+    size_t count = (size_t)model->recipe.cursors, start = model->length;
+    size_t chunk_size = count > 1 ? (size_t)1 << model->recipe.chunk_bits : size;
+    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size};
+    mix_cursor ring[MAX_CURSORS];
+    for (size_t i = 0; i < count; i++) {
+        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], .stage = NOT_STARTED};
+        ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, positions);
+    }
+
+    range_coder coder = *shared_coder; /* a local copy can stay in registers */
+    for (mix_cursor *cursor = ring; !TDZ_RARELY(range_overrun(&coder, decoding)); cursor = cursor->next) {
+        if (!TDZ_RARELY(!take_turn(model, &coder, &job, cursor, decoding, contexts, selected))) continue;
+        if (cursor->next == cursor) break;
+        cursor->previous->next = cursor->next;
+        cursor->next->previous = cursor->previous;
+    }
     *shared_coder = coder;
-    model->facts = facts;
-    model->match = match;
-    model->steps = steps;
-    model->position = position;
+    model->length = job.end;
     return !range_overrun(&coder, decoding) ? TDZ_OK : decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
 }
 
-TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, uint8_t *text, size_t end, const bool decoding) {
-    size_t inputs = (size_t)model->recipe.context_count + 1;
-    if (model->recipe.selector.rate) return run(model, coder, text, end, decoding, inputs, true);
-    return run(model, coder, text, end, decoding, inputs, false);
+/* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
+TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8_t *source, size_t size,
+                               const bool decoding) {
+    size_t contexts = (size_t)model->recipe.context_count;
+    bool selected = model->recipe.selector.rate;
+#ifdef SPECIALIZED
+    if (selected) return run(model, coder, source, size, decoding, contexts, true);
+    if (contexts == 1) return run(model, coder, source, size, decoding, 1, false);
+    if (contexts == 2) return run(model, coder, source, size, decoding, 2, false);
+    if (contexts == 3) return run(model, coder, source, size, decoding, 3, false);
+    if (contexts == 4) return run(model, coder, source, size, decoding, 4, false);
+#endif
+    return run(model, coder, source, size, decoding, contexts, selected);
 }
 
-static tdz_status encode(mix_model *model, range_coder *coder, uint8_t *text, size_t end) {
-    return dispatch(model, coder, text, end, false);
+static tdz_status encode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
+    return dispatch(model, coder, source, size, false);
 }
 
-static tdz_status decode(mix_model *model, range_coder *coder, uint8_t *text, size_t end) {
-    return dispatch(model, coder, text, end, true);
+static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
+    return dispatch(model, coder, source, size, true);
 }

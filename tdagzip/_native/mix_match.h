@@ -1,6 +1,14 @@
-/* The twin of models/mix/match.py: predicts that the text goes on as it did the last time. */
+/* The twin of models/mix/match.py and bets.py: predicts that the text goes on as it did the last time. */
 
 #define VERIFIED 16 /* how many bytes of a candidate are compared */
+
+typedef struct {
+    size_t distance; /* back to the predicted byte, wrapping if that lies ahead; 0 if there is no match */
+    uint32_t length, misses;
+    uint8_t *streak; /* where the outcome of the present bet will be recorded */
+    uint32_t *odds;
+    uint32_t *short_slot, *long_slot;
+} mix_match;
 
 TDZ_INLINE uint32_t count_bits(uint32_t value) {
 #if defined(__GNUC__)
@@ -12,68 +20,76 @@ TDZ_INLINE uint32_t count_bits(uint32_t value) {
 #endif
 }
 
-/* Where the odds of a miss are kept for the byte that is predicted now. */
-typedef struct {
-    uint8_t *streak;
-    uint32_t *odds;
-} match_bet;
-
-TDZ_INLINE match_bet match_place_bet(mix_model *model, const mix_match *match, uint64_t history,
-                                     uint32_t predicted) {
-    const mix_recipe *recipe = &model->recipe;
-    uint64_t context = (history << 8 | predicted) << (56 - 8 * recipe->gate_order) >> (56 - 8 * recipe->gate_order);
-    uint8_t *streak = (uint8_t *)model + model->streaks_at + (context * HASH_A >> (64 - recipe->gate_bits));
-    uint32_t grade = model->length_grades[match->length] + model->miss_grades[count_bits(match->misses)];
-    return (match_bet){streak, &model->odds[grade][*streak]};
+/* The bytes before the last choose a line of 64 streaks, so that it can be fetched a byte ahead. */
+TDZ_INLINE uint8_t *streak_line(mix_model *model, uint64_t earlier) {
+    return (uint8_t *)TABLE_AT(model, streaks) + ((earlier & model->gate_mask) * HASH_A >> model->gate_shift & ~63ull);
 }
 
-/* The odds' top 24 bits are the probability of a miss, and the low 8 count the bets. */
-TDZ_INLINE uint32_t match_miss_probability(match_bet bet) { return *bet.odds >> 17 | 1; }
+/* Returns the probability of a miss. The odds' top 24 bits hold it, and the low 8 count the bets. */
+TDZ_INLINE uint32_t match_place_bet(mix_model *model, mix_match *match, uint64_t history, uint32_t predicted) {
+    uint32_t place = ((uint32_t)(history << 8 | predicted) & model->place_mask) * HASH_C >> 26;
+    uint32_t grade = model->length_grades[match->length] + model->miss_grades[count_bits(match->misses)];
+    match->streak = streak_line(model, history >> 8) + place;
+    match->odds = &model->odds[grade][*match->streak];
+    return *match->odds >> 17 | 1;
+}
 
-TDZ_INLINE void match_settle(mix_model *model, mix_match *match, match_bet bet, bool hit) {
-    uint32_t count = *bet.odds & 255;
-    int32_t odds = (int32_t)(*bet.odds >> 8), target = (int32_t)(hit - 1u) & 0xFFFFFF;
+TDZ_INLINE void match_settle(mix_model *model, mix_match *match, bool hit) {
+    uint32_t count = *match->odds & 255;
+    int32_t odds = (int32_t)(*match->odds >> 8), target = (int32_t)(hit - 1u) & 0xFFFFFF;
     odds += (target - odds) >> model->odds_shifts[count];
-    *bet.odds = (uint32_t)odds << 8 | (count + (count < 255));
-    *bet.streak = model->next_streak[hit][*bet.streak];
+    *match->odds = (uint32_t)odds << 8 | (count + (count < 255));
+    *match->streak = model->next_streak[hit][*match->streak];
     match->misses = match->misses << 1 | !hit;
     match->length = (match->length + (match->length < LONGEST_MATCH)) & (0u - hit);
-    match->pointer++;
-    if (count_bits(match->misses) > model->recipe.most_misses) match->pointer = 0;
+    if (!hit * count_bits(match->misses) > model->recipe.most_misses) match->distance = 0;
 }
 
-/* A finder works as a pipeline of three bytes, so that each of its two cache misses has a byte's time. */
-TDZ_INLINE void finder_observe(mix_model *model, mix_match *match, int which, const mix_facts *facts,
-                               const uint8_t *text, size_t position) {
-    const mix_recipe *recipe = &model->recipe;
-    mix_finder *finder = &match->finders[which];
-    uint32_t *positions = (uint32_t *)((uint8_t *)model + model->positions_at) + ((size_t)which << recipe->finder_bits);
-    uint32_t shift = (uint32_t)recipe->finder_shifts[which];
-    uint32_t reach = shift < 4 ? 2 * VERIFIED : VERIFIED;
-
-    uint32_t pointer = finder->candidate + 2;
-    if (match->length < reach && pointer >= VERIFIED) {
-        uint32_t length = low_zero_bytes(load_big(text + pointer - 8) ^ facts->history);
-        length += low_zero_bytes(load_big(text + pointer - 16) ^ facts->older) & (0u - (length >> 3));
-        length += (reach - VERIFIED) & (0u - (length >> 4));
-        bool better = (length > match->length) & (length >= recipe->shortest_match);
-        match->pointer = (uint32_t)choose(better, pointer, match->pointer);
-        match->length = (uint32_t)choose(better, length, match->length);
-        match->misses &= better - 1u;
+/* Before a byte is spelled: choose each finder's slot by the bytes before it. */
+TDZ_INLINE void match_aim(mix_model *model, mix_match *match, uint64_t history, const uint8_t *here) {
+    uint32_t *positions = TABLE_AT(model, positions);
+    TDZ_PREFETCH(streak_line(model, history));
+    if (model->recipe.short_order) {
+        match->short_slot = positions + ((history & model->short_mask) * HASH_A >> model->finder_shift);
+        TDZ_PREFETCH(match->short_slot);
     }
-
-    finder->candidate = positions[finder->slot];
-    positions[finder->slot] = (uint32_t)position;
-    TDZ_PREFETCH(text + finder->candidate);
-
-    finder->hash = (finder->hash << shift) + ((facts->history & 255) + 1) * HASH_C;
-    finder->slot = (uint32_t)(finder->hash * HASH_B >> (64 - recipe->finder_bits));
-    TDZ_PREFETCH(positions + finder->slot);
+    if (model->recipe.long_order) {
+        uint64_t hash = history * HASH_A + (load_big(here - 16) & model->long_masks[0]);
+        hash = (hash ^ hash >> 32) * HASH_A + (load_big(here - 24) & model->long_masks[1]);
+        match->long_slot = positions + (hash * HASH_B >> model->finder_shift);
+        TDZ_PREFETCH(match->long_slot);
+    }
 }
 
-/* Call after facts_observe, for the byte at `position`. */
-TDZ_INLINE void match_observe(mix_model *model, mix_match *match, const mix_facts *facts, const uint8_t *text,
-                              size_t position) {
-    if (model->recipe.finder_shifts[1]) finder_observe(model, match, 1, facts, text, position);
-    if (model->recipe.finder_shifts[0]) finder_observe(model, match, 0, facts, text, position);
+TDZ_INLINE void match_prefetch(const mix_model *model, const mix_match *match, const uint8_t *text) {
+    if (model->recipe.short_order) TDZ_PREFETCH(text + *match->short_slot - 4);
+    if (model->recipe.long_order) TDZ_PREFETCH(text + *match->long_slot - 4);
+}
+
+TDZ_INLINE void match_try(const mix_model *model, mix_match *match, size_t candidate, uint32_t reach, uint64_t history,
+                          const uint8_t *text, size_t position) {
+    if (match->length >= reach) return;
+    uint32_t length = low_zero_bytes(load_big(text + candidate - 7) ^ history);
+    uint32_t more = low_zero_bytes(load_big(text + candidate - 15) ^ load_big(text + position - 15));
+    length = (uint32_t)if_below(length, 8, length, if_below(more, 8, 8 + more, reach));
+    length = (uint32_t)if_below(length, (uint32_t)model->recipe.shortest_match, 0, length);
+    length = (uint32_t)if_below((uint32_t)candidate, 1, 0, length); /* the slot was empty */
+    match->distance = (size_t)if_below(match->length, length, position - candidate, match->distance);
+    match->misses = (uint32_t)if_below(match->length, length, 0, match->misses);
+    match->length = TDZ_MAX(match->length, length);
+}
+
+/* After the byte at `position` was spelled: switch to a longer match if a finder has one. */
+TDZ_INLINE void match_search(const mix_model *model, mix_match *match, uint64_t history, const uint8_t *text,
+                             size_t position) {
+    /* Both are read first: if the finders chose one slot, the second would find this very position. */
+    size_t long_candidate = *match->long_slot, short_candidate = *match->short_slot;
+    if (model->recipe.long_order) {
+        *match->long_slot = (uint32_t)position;
+        match_try(model, match, long_candidate, 2 * VERIFIED, history, text, position);
+    }
+    if (model->recipe.short_order) {
+        *match->short_slot = (uint32_t)position;
+        match_try(model, match, short_candidate, VERIFIED, history, text, position);
+    }
 }

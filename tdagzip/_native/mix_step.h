@@ -1,103 +1,143 @@
-/* The twin of models/mix/nodes.py and mixer.py: one step, which codes one of 16 symbols.
+/* The twin of models/mix/step.py, nodes.py and mixer.py: one step, which codes one of 16 symbols.
  *
  * Python visits the four lanes on the symbol's path. Here all 15 are predicted at once, before the path
  * is known, and the lanes off the path learn nothing because their sign and error are 0.
  */
 
-#define CHECK_MASK ((1 << CHECK_BITS) - 1)
-#define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
+#define CHECK_SHIFT 32
+#define RATE_PERIOD 64 /* steps between changes of the learning rate */
+#define ALL(name) v_load(&model->all.name)
+
+/* What is known of a step before its nodes have come from memory. */
+typedef struct {
+    uint64_t hashes[MAX_CONTEXTS], selector;
+    lanes *buckets[MAX_CONTEXTS];
+    lanes *match_node;
+    size_t standing;
+} mix_clues;
+
+/* Lane 0 is the header: a byte that checks the hash, and a byte with 4 times the record. */
+#define CHECK_OF(node) (((uint8_t *)(node))[0])
+#define RECORD_OF(node) (((uint8_t *)(node))[1])
+
+TDZ_INLINE void step_aim(mix_model *model, mix_clues *clues, size_t input, uint64_t hash) {
+    clues->hashes[input] = hash;
+    clues->buckets[input] = (lanes *)TABLE_AT(model, nodes) + 2 * (hash >> model->table_shift);
+    TDZ_PREFETCH(clues->buckets[input]);
+}
 
 typedef struct {
-    lanes seen[MAX_INPUTS]; /* each node as it was when it predicted */
-    lanes *nodes[MAX_INPUTS];
-    lanes *by_record[MAX_INPUTS];
-    uint32_t checks[MAX_INPUTS];
-    lanes *by_situation, *by_selector;
-    lanes probabilities;
-    uint32_t symbol;
-    int learning_rate;
-} mix_step;
+    vector seen; /* the node as it was when it predicted */
+    lanes *node, *by_record;
+    size_t record;
+} mix_input;
 
-static const lanes blank_node;
-
-TDZ_INLINE uint32_t header_of(const lanes *node) { return (uint16_t)node->lane[0]; }
-
-TDZ_INLINE lanes *bucket_of(mix_model *model, uint64_t hash) {
-    return (lanes *)((uint8_t *)model + model->nodes_at) + 2 * (hash >> (64 - model->recipe.table_bits));
-}
-
-/* Find the node of `hash` in its bucket, or the place of the less used one. Returns its record. */
-TDZ_INLINE uint32_t step_find(mix_model *model, mix_step *step, size_t input, lanes *bucket, uint32_t check) {
-    uint32_t first = header_of(bucket) ^ check, second = header_of(bucket + 1) ^ check;
-    first = first & CHECK_MASK ? first : 0;
-    second = second & CHECK_MASK ? second : 0;
-    lanes *node = bucket + (second < first);
-    const lanes *seen = (const lanes *)(uintptr_t)choose(TDZ_MIN(first, second), (uintptr_t)&blank_node, (uintptr_t)node);
-    uint32_t record = header_of(seen) >> CHECK_BITS;
-    v_store(&step->seen[input], v_load(seen));
-    step->nodes[input] = node;
-    step->checks[input] = check;
-    step->by_record[input] = &model->weights_by_record[input][record];
-    return record;
-}
-
-TDZ_INLINE vector lookup_wide(const byte_table *low, const byte_table *high, vector index) {
-    return v_or(v_and(v_right(v_lookup(low, index), 8), v_all(255)), v_lookup(high, index));
+/* Find the node of `hash` in its bucket, or the place of the less used one. */
+TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uint64_t hash) {
+    uint8_t check = (uint8_t)(hash >> CHECK_SHIFT);
+    lanes *seen = &model->blank_node, *node = bucket, *second = bucket + 1;
+#if defined(__GNUC__) && defined(__x86_64__)
+    /* The lines below, without the jumps that GCC would make of them. */
+    __asm__("cmp %[header], 32(%[first])\n\tcmovb %[second], %[node]\n\t"
+            "cmp %[check], (%[second])\n\tcmove %[second], %[node]\n\tcmove %[second], %[seen]\n\t"
+            "cmp %[check], (%[first])\n\tcmove %[first], %[node]\n\tcmove %[first], %[seen]"
+            : [node] "+&r"(node), [seen] "+&r"(seen)
+            : [first] "r"(bucket), [second] "r"(second), [check] "r"(check), [header] "r"(bucket->lane[0]),
+              "m"(*(lanes(*)[2])bucket)
+            : "cc");
+#else
+    node += (uint16_t)second->lane[0] < (uint16_t)bucket->lane[0];
+    if (CHECK_OF(second) == check) seen = node = second;
+    if (CHECK_OF(bucket) == check) seen = node = bucket;
+#endif
+    input->seen = v_load(seen);
+    input->node = node;
+    input->record = RECORD_OF(seen);
 }
 
 TDZ_INLINE vector squash(const mix_model *model, vector logit) {
-    vector sign = v_or(v_right(logit, 15), v_all(1));
-    vector size = v_min(v_max(logit, v_subtract(v_all(0), logit)), v_all((15 << LOGIT_SHIFT) - 1));
-    vector index = v_add(v_right(size, LOGIT_SHIFT), v_all(1));
-    vector fraction = v_and(v_left(size, 15 - LOGIT_SHIFT), v_all(32767));
-    vector drop = v_scale(fraction, lookup_wide(&model->drop_low, &model->drop_high, index));
-    vector lead = v_add(v_subtract(v_all(16384), lookup_wide(&model->squash_low, &model->squash_high, index)), drop);
-    return v_add(v_all(16384), v_sign(lead, sign));
+    vector size = v_size(logit, ALL(largest_logit));
+    vector index = v_add(v_right(size, LOGIT_SHIFT), ALL(one));
+    vector point = v_or(v_lookup_low(&model->squash_low, index), v_lookup_high(&model->squash_high, index));
+    vector drop = v_or(v_lookup_low(&model->drop_low, index), v_lookup_high(&model->drop_high, index));
+    vector fraction = v_and(v_left(size, 15 - LOGIT_SHIFT), ALL(largest));
+    vector lead = v_add(v_subtract(ALL(half), point), v_scale(fraction, drop));
+    return v_add(ALL(half), v_sign(lead, logit));
 }
 
-TDZ_INLINE void step_predict(const mix_model *model, mix_step *step, size_t inputs, bool selected) {
-    vector logit = v_all(0);
-    for (size_t i = 0; i < inputs; i++) {
-        vector weight = v_add(v_load(step->by_record[i]), v_load(step->by_situation + i));
-        if (selected) weight = v_add(weight, v_load(step->by_selector + i));
-        logit = v_add(logit, v_scale(v_load(&step->seen[i]), weight));
-    }
-    v_store(&step->probabilities, squash(model, logit));
-}
-
-TDZ_INLINE uint32_t step_code(mix_step *step, range_coder *coder, bool decoding, uint32_t symbol) {
-    uint32_t lane = 1;
-    for (int shift = 3; shift >= 0; shift--)
-        lane = 2 * lane + range_code_bit(coder, decoding, (uint32_t)step->probabilities.lane[lane], symbol >> shift & 1);
-    return step->symbol = decoding ? lane - 16 : symbol;
+/* A node that leans further along the path whose bits are `signs`. */
+TDZ_INLINE vector moved(const mix_model *model, vector seen, const byte_table *rates, vector signs, vector push) {
+    vector count = v_add(v_and(seen, ALL(count_mask)), v_and(signs, ALL(one)));
+    vector shortfall = v_max(v_subtract(ALL(knee), v_sign(seen, signs)), v_zero());
+    vector move = v_sign(v_add(v_scale(shortfall, shortfall), push), signs);
+    vector node = v_add(seen, v_scale(move, v_lookup_high(rates, count)));
+    return v_or(v_without(node, ALL(count_mask)), v_min(count, ALL(count_mask)));
 }
 
 TDZ_INLINE void nudge(lanes *weight, vector change) { v_store(weight, v_add(v_load(weight), change)); }
 
-TDZ_INLINE void step_learn(const mix_model *model, mix_step *step, size_t inputs, bool selected) {
+TDZ_INLINE void step_count(mix_model *model) {
     const mix_recipe *recipe = &model->recipe;
-    vector signs = v_load(&model->paths[step->symbol]), on_path = v_and(signs, v_all(1));
-    /* The probability that went to the wrong bit. */
-    vector lead = v_subtract(v_load(&step->probabilities), v_all(16384));
-    vector surprise = v_subtract(v_all(16384), v_sign(lead, signs));
-    vector error = v_scale(v_sign(surprise, signs), v_all(step->learning_rate));
-    vector push = v_add(v_all((int)recipe->drift), v_scale(surprise, v_all((int)recipe->error_gain)));
-    vector knee = v_all((int)recipe->knee);
-    lanes *by_situation = step->by_situation, *by_selector = step->by_selector;
+    if (TDZ_RARELY(model->steps++ % RATE_PERIOD == 0)) {
+        uint64_t extra = recipe->extra_rate * recipe->half_life / (recipe->half_life + model->steps / RATE_PERIOD);
+        for (int i = 0; i < 16; i++) model->all.learning_rate.lane[i] = (int16_t)(recipe->final_rate + extra);
+    }
+}
 
-    for (size_t i = 0; i < inputs; i++) {
-        vector seen = v_load(&step->seen[i]), change = v_scale(seen, error);
-        lanes *node = step->nodes[i];
-        uint32_t record = header_of(&step->seen[i]) >> CHECK_BITS;
-        nudge(step->by_record[i], change);
+/* Find, predict, code and learn. Returns the symbol, which a decoder need not know. */
+TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
+                         const bool decoding, const size_t contexts, const bool selected) {
+    mix_input inputs[MAX_INPUTS];
+    size_t absent = 0;
+    uint8_t *by_record = (uint8_t *)model->weights_by_record;
+    EACH_INPUT (size_t i = 0; i < contexts; i++, by_record += sizeof *model->weights_by_record) {
+        step_find(model, &inputs[i], clues->buckets[i], clues->hashes[i]);
+        inputs[i].by_record = (lanes *)(by_record + inputs[i].record * (sizeof(lanes) / 4));
+        absent += inputs[i].record < 1;
+    }
+    inputs[contexts].seen = v_load(clues->match_node);
+    inputs[contexts].by_record = &model->weights_by_record[contexts][clues->standing];
+    size_t situation = clues->standing * ABSENCES + (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
+    lanes *by_situation = (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
+    lanes *by_selector = (lanes *)TABLE_AT(model, weights_by_selector);
+    if (selected) by_selector += (clues->selector >> (64 - SELECTOR_BITS)) * (contexts + 1);
+
+    vector logit = v_zero();
+    EACH_INPUT (size_t i = 0; i <= contexts; i++) {
+        vector weight = v_add(v_load(inputs[i].by_record), v_load(by_situation + i));
+        if (selected) weight = v_add(weight, v_load(by_selector + i));
+        logit = v_add(logit, v_scale(inputs[i].seen, weight));
+    }
+    lanes probabilities;
+    v_store(&probabilities, squash(model, logit));
+
+    uint64_t lane = 1;
+    TDZ_UNROLL for (int shift = 3; shift >= 0; shift--)
+        lane = range_code_fork(coder, decoding, (uint16_t)probabilities.lane[lane], lane, symbol >> shift);
+    if (decoding) symbol = (uint32_t)lane - 16;
+
+    vector signs = v_load(&model->paths[symbol]);
+    /* The probability that went to the wrong bit. */
+    vector surprise = v_subtract(ALL(half), v_sign(v_subtract(v_load(&probabilities), ALL(half)), signs));
+    vector error = v_scale(v_sign(surprise, signs), ALL(learning_rate));
+    vector push = v_add(ALL(drift), v_scale(surprise, ALL(error_gain)));
+    vector change = v_scale(inputs[contexts].seen, error);
+    nudge(inputs[contexts].by_record, change);
+    nudge(by_situation + contexts, change);
+    if (selected) nudge(by_selector + contexts, change);
+    v_store(clues->match_node, moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
+    EACH_INPUT (size_t i = 0; i < contexts; i++) {
+        const mix_input *input = &inputs[i];
+        change = v_scale(input->seen, error);
+        nudge(input->by_record, change);
         nudge(by_situation + i, change);
         if (selected) nudge(by_selector + i, change);
-
-        vector belief = v_sign(seen, signs), count = v_add(v_and(seen, v_all(COUNTS - 1)), on_path);
-        vector shortfall = v_max(v_subtract(knee, belief), v_all(0));
-        vector move = v_sign(v_add(v_scale(shortfall, shortfall), push), signs);
-        vector moved = v_add(seen, v_scale(move, v_lookup(&model->rates[i], count)));
-        v_store(node, v_or(v_and(moved, v_all(-COUNTS)), v_min(count, v_all(COUNTS - 1))));
-        if (i) node->lane[0] = (int16_t)(model->next_record[!v_any_negative(belief)][record] | step->checks[i]);
+        lanes *node = input->node;
+        bool missed = v_any_negative(v_sign(input->seen, signs));
+        uint8_t record = model->next_record[input->record + missed];
+        v_store(node, moved(model, input->seen, &model->rates[i], signs, push));
+        CHECK_OF(node) = (uint8_t)(clues->hashes[i] >> CHECK_SHIFT);
+        RECORD_OF(node) = record;
     }
+    return symbol;
 }

@@ -35,7 +35,12 @@ void tdz_pages_free(void *pages, size_t size) {
 #define HUGE_PAGES_FROM (4 << 20)
 
 void *tdz_pages_new(size_t size) {
-    void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    int flags = MAP_PRIVATE | MAP_ANON;
+#ifdef MAP_POPULATE
+    /* One call is cheaper than a fault for each small page, let alone one to read and one to write. */
+    if (size < HUGE_PAGES_FROM) flags |= MAP_POPULATE;
+#endif
+    void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
     if (pages == MAP_FAILED) return NULL;
 #ifdef MADV_HUGEPAGE
     if (size >= HUGE_PAGES_FROM) madvise(pages, size, MADV_HUGEPAGE);

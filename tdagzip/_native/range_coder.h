@@ -68,8 +68,28 @@ TDZ_INLINE void range_narrow(range_coder *coder, bool decoding, uint64_t start, 
 TDZ_INLINE bool range_code_bit(range_coder *coder, bool decoding, uint32_t probability, bool bit) {
     uint64_t split = (coder->range >> PROBABILITY_BITS) * probability;
     if (decoding) bit = coder->low < split;
-    range_narrow(coder, decoding, choose(bit, 0, split), choose(bit, split, coder->range - split));
+    range_narrow(coder, decoding, bit ? 0 : split, bit ? split : coder->range - split);
     return bit;
+}
+
+/* The same, without a jump, for a bit that is hard to guess. Returns 2 * path + bit. */
+TDZ_INLINE uint64_t range_code_fork(range_coder *coder, bool decoding, uint32_t probability, uint64_t path,
+                                    uint64_t bit) {
+#if defined(__GNUC__) && defined(__x86_64__)
+    /* GCC turns both the plain expressions and most masking tricks back into jumps. */
+    uint64_t start = (coder->range >> PROBABILITY_BITS) * probability, width = coder->range - start;
+#define ON_CARRY "\n\tcmovc %[start], %[width]\n\tcmovc %[zero], %[start]\n\tadc %[path], %[path]"
+#define CHANGED [start] "+&r"(start), [width] "+&r"(width), [path] "+&r"(path)
+    static const uint64_t zero;
+    if (decoding)
+        __asm__("cmp %[start], %[low]" ON_CARRY : CHANGED : [low] "r"(coder->low), [zero] "m"(zero) : "cc");
+    else
+        __asm__("bt $0, %[bit]" ON_CARRY : CHANGED : [bit] "r"(bit), [zero] "m"(zero) : "cc");
+    range_narrow(coder, decoding, start, width);
+    return path;
+#else
+    return 2 * path + range_code_bit(coder, decoding, probability, bit & 1);
+#endif
 }
 
 /* Which of `total` equal shares the next symbol covers. `total` or more means damage. */

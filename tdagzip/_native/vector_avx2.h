@@ -5,22 +5,24 @@ typedef __m256i vector;
 
 TDZ_INLINE vector v_load(const lanes *from) { return _mm256_load_si256((const vector *)from); }
 TDZ_INLINE void v_store(lanes *to, vector a) { _mm256_store_si256((vector *)to, a); }
-TDZ_INLINE vector v_all(int value) { return _mm256_set1_epi16((short)value); }
+TDZ_INLINE vector v_zero(void) { return _mm256_setzero_si256(); }
 TDZ_INLINE vector v_add(vector a, vector b) { return _mm256_adds_epi16(a, b); }
 TDZ_INLINE vector v_subtract(vector a, vector b) { return _mm256_subs_epi16(a, b); }
 TDZ_INLINE vector v_scale(vector a, vector b) { return _mm256_mulhrs_epi16(a, b); }
 TDZ_INLINE vector v_min(vector a, vector b) { return _mm256_min_epi16(a, b); }
 TDZ_INLINE vector v_max(vector a, vector b) { return _mm256_max_epi16(a, b); }
 TDZ_INLINE vector v_and(vector a, vector b) { return _mm256_and_si256(a, b); }
+TDZ_INLINE vector v_without(vector a, vector b) { return _mm256_andnot_si256(b, a); }
 TDZ_INLINE vector v_or(vector a, vector b) { return _mm256_or_si256(a, b); }
+TDZ_INLINE vector v_size(vector a, vector most) { return _mm256_min_epu16(_mm256_abs_epi16(a), most); }
 TDZ_INLINE vector v_sign(vector a, vector signs) { return _mm256_sign_epi16(a, signs); }
 #define v_left(a, count) _mm256_slli_epi16(a, count)
 #define v_right(a, count) _mm256_srai_epi16(a, count)
 
 TDZ_INLINE bool v_any_negative(vector a) { return ((uint32_t)_mm256_movemask_epi8(a) & 0xAAAAAAAAu) != 0; }
 
-TDZ_INLINE vector v_lookup(const byte_table *table, vector index) {
-    /* The low byte of each lane picks entry 0, which is 0. */
-    vector entries = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
-    return _mm256_shuffle_epi8(entries, v_left(index, 8));
+/* The other byte of each lane picks entry 0, which is 0. */
+TDZ_INLINE vector v_lookup_low(const byte_table *table, vector index) {
+    return _mm256_shuffle_epi8(_mm256_loadu_si256((const vector *)table), index);
 }
+TDZ_INLINE vector v_lookup_high(const byte_table *table, vector index) { return v_lookup_low(table, v_left(index, 8)); }

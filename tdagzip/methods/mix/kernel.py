@@ -15,9 +15,8 @@ def encode(text: bytes, recipe: Recipe, successors: bytes | None, room: int) -> 
     from tdagzip.coders.arithmetic import RangeEncoder
     from tdagzip.models.mix.model import Mix
 
-    model, encoder = Mix(recipe, successors), RangeEncoder()
-    for byte in text:
-        model.code(encoder, byte)
+    encoder = RangeEncoder()
+    Mix(recipe, successors).code(encoder, text)
     code = encoder.finish()
     return code if len(code) <= room else None
 
@@ -31,5 +30,4 @@ def decode(code: bytes, recipe: Recipe, successors: bytes | None, size: int) -> 
     from tdagzip.coders.arithmetic import RangeDecoder
     from tdagzip.models.mix.model import Mix
 
-    model, decoder = Mix(recipe, successors), RangeDecoder(code)
-    return bytes(model.code(decoder) for _ in range(size))
+    return Mix(recipe, successors).code(RangeDecoder(code), bytes(size))

@@ -1,26 +1,76 @@
-"""The recipe for each kind of data."""
+"""The recipe for a stream: a level says how much of its kind's menu to take."""
+
+from functools import cache
+from typing import NamedTuple
 
 from tdagzip.methods.mix import kinds
-from tdagzip.models.mix.recipe import MATCH, WORDS, Context, Recipe
+from tdagzip.methods.mix.built_in import BINARY, BUILT_IN, TEXT
+from tdagzip.methods.mix.contexts import named
+from tdagzip.models.mix.recipe import Recipe
+
+__all__ = ["BLOCK_SIZES", "BUILT_IN", "TABLE", "recipe_for"]
 
 
-def order(length: int, rate: int = 20) -> Context:
-    """The last `length` bytes."""
-    return Context((1 << 8 * length) - 1, rate=rate)
+class Level(NamedTuple):
+    """What a level may spend."""
+
+    contexts: int
+    selector: bool
+    gate: int
+    table_bits: int
+    finder_bits: int
+    cursors: int
+    block_mebibytes: int
 
 
-_PREDICTED = Context(0xFF, MATCH, 0xFF)
-_WORD, _WORD_PAIR = Context(0xFF, WORDS, (1 << 21) - 1), Context(0xFF, WORDS, (1 << 42) - 1)
+LEVELS = {
+    1: Level(1, False, 12000, 15, 16, 2, 4),
+    2: Level(2, False, 6000, 17, 18, 3, 8),
+    3: Level(3, False, 4000, 18, 18, 3, 16),
+    4: Level(4, False, 2000, 19, 20, 3, 16),
+    5: Level(5, False, 1500, 20, 20, 2, 16),
+    6: Level(6, True, 1000, 20, 21, 2, 16),
+    7: Level(8, True, 600, 21, 22, 2, 16),
+    8: Level(10, True, 300, 21, 22, 2, 32),
+    9: Level(13, True, 150, 22, 23, 1, 32),
+}
+BLOCK_SIZES = {number: level.block_mebibytes << 20 for number, level in LEVELS.items()}
 
-TEXT = Recipe((order(2), order(3), order(4), order(6), _PREDICTED, _WORD, _WORD_PAIR))
-BINARY = Recipe((order(1), order(2), order(3), order(4), Context(0xFFFF00), _PREDICTED))
-
-# A payload may name these by their place here, so they are part of the format.
-BUILT_IN = (TEXT, BINARY)
-TABLE = BINARY  # For side tables.
-BLOCK_SIZES = {level: 4 << 20 if level < 3 else 16 << 20 for level in range(1, 10)}
+TABLE = BINARY[0]  # For side data.
+_SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
+_CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
 
 
 def recipe_for(kind: int, level: int, size: int, stride: int = 0) -> Recipe:
     """The recipe for a stream of `size` bytes."""
-    return TEXT if kind <= kinds.UTF16 else BINARY._replace(stride=stride)
+    if size < _SHORT and kind in (*kinds.TEXTS, kinds.BINARY, kinds.X86):
+        return (TEXT if kind in kinds.TEXTS else BINARY)[(level - 1) // 3]
+    recipe = _from_menu(kind, level)
+    return recipe._replace(
+        stride=2 if kind == kinds.UTF16 else stride, cursors=1 if size < _CACHED else recipe.cursors
+    )
+
+
+@cache
+def _from_menu(kind: int, level: int) -> Recipe:
+    from tdagzip.methods.mix.menus import MENUS, QUICKEST, SHORT_MATCHES
+
+    names, selector, numbers = MENUS[kind]
+    if level == 1:
+        names, changes = QUICKEST[kind]
+        numbers = numbers | changes
+    elif level <= 3 and kind in SHORT_MATCHES:
+        numbers = numbers | {"long_order": 0}
+    may = LEVELS[level]
+    contexts = tuple(map(named, names.split()[: may.contexts]))
+    recipe = Recipe(contexts, gate=may.gate, cursors=may.cursors)._replace(**numbers)  # type: ignore[arg-type]
+    recipe = recipe._replace(
+        table_bits=min(may.table_bits, numbers.get("table_bits", 99)),
+        finder_bits=min(may.finder_bits, numbers.get("finder_bits", 99)),
+        first_weight=21000 // (len(contexts) + 1),  # The inputs start as equals.
+    )
+    if may.selector:
+        # Three sets of weights move at each step, not two.
+        slower = {"extra_rate": recipe.extra_rate * 2 // 3, "final_rate": recipe.final_rate * 2 // 3}
+        recipe = recipe._replace(selector=named(selector), **slower)  # type: ignore[arg-type]
+    return recipe

@@ -11,10 +11,12 @@ can say "the last three bytes" or "this word and the one before" with masks alon
     LINE       the column, 2 bytes of the line above, the line's first visible byte, the number of
                the field, and the last 3 punctuation marks
     FOLLOWERS  the 4 bytes that last followed the previous byte, then the same for the previous two
-    LEVEL      for samples: a fast and a slow average, the average above, and a blend of neighbours
+    LEVEL      for samples: the loudness of a fast average, a slow one and the row above, and in the
+               top byte the lane: each byte of a short record has averages of its own
 """
 
 from collections import defaultdict
+from operator import mul
 
 from tdagzip.models.mix.integers import HASH_A, HASH_B, HASH_C, MASK_32, MASK_64
 from tdagzip.models.mix.recipe import (
@@ -29,8 +31,11 @@ from tdagzip.models.mix.recipe import (
     Context,
     Recipe,
 )
+from tdagzip.models.mix.text import Text
 
 WORD_BITS = 21
+MOST_LANES = 24  # Longer records have one lane.
+ABOVE_WEIGHTS = (1, 2, 3, 4, 3, 2, 1)  # They add up to 16.
 SPACE, NEWLINE = b" \n"
 DIGITS = b"0123456789"
 SEPARATORS = b",\t ;"
@@ -40,40 +45,57 @@ LETTERS = bytes(
     byte if byte >= 128 or chr(byte).isalpha() else 0 for byte in bytes(range(256)).lower()
 )
 
+Followers = defaultdict[int, int]  # All cursors share one table of them.
 
-def hash_context(context: Context, input_number: int, values: list[int]) -> int:
-    """One number for all that `context` sees. The input's number keeps contexts apart."""
+
+def hash_context(context: Context, values: list[int]) -> int:
+    """One number for all that `context` sees."""
     seen = (values[HISTORY] & context.history) * HASH_A + (values[context.fact] & context.mask)
-    return (seen * HASH_B + input_number * (HASH_A << 5)) & MASK_64
+    return seen * HASH_B & MASK_64
+
+
+def loudness(level: int) -> int:
+    """The logarithm of `level`, in 16ths of an octave: straight lines between the powers of two."""
+    octave = (level + 16).bit_length() - 5
+    return 16 * octave + ((level + 16) >> octave) - 16
 
 
 class Facts:
-    """The text so far, and running summaries of it. Only those that the recipe uses are kept up."""
+    """Running summaries of the chunk that starts at `position`, if the recipe uses them.
 
-    def __init__(self, recipe: Recipe) -> None:
+    Records are counted from `origin`.
+    """
+
+    def __init__(
+        self, recipe: Recipe, text: Text, followers: Followers, position: int, origin: int
+    ) -> None:
         self._stride = recipe.stride
         self._used = {context.fact for context in recipe.contexts}
         if recipe.selector.rate:
             self._used.add(recipe.selector.fact)
+        self._text = text
+        self._followers = followers
+        self._origin = origin
 
-        self.text = bytearray()
-        self.history = self.older = 0
+        self.position = position
+        self.history = 0
         self._word = self._words_before = 0
-        self._line_start = self._line_above = 0
+        self._line_start = self._line_above = position
         self._line_head = self._field = self._marks = 0
-        self._followers: defaultdict[int, int] = defaultdict(int)
-        self._fast_level = self._slow_level = 0  # Both count 256ths.
+        self._fast_levels = [0] * MOST_LANES  # Levels count 256ths.
+        self._slow_levels = [0] * MOST_LANES
 
     def gather(self) -> list[int]:
         """The value of each fact that the recipe uses, all but MATCH."""
         values = [0] * len(FACTS)
         values[HISTORY] = self.history
-        values[OLDER] = self.older
+        if OLDER in self._used:
+            values[OLDER] = self._text.eight_before(self.position - 8)
         if WORDS in self._used:
             values[WORDS] = self._words()
         if ABOVE in self._used:
-            column = len(self.text) % self._stride if self._stride else 0
-            values[ABOVE] = int.from_bytes(self._row_above(), "little") | (column & 255) << 56
+            above = int.from_bytes(self._row_above(), "little")
+            values[ABOVE] = above | (self._column() & 255) << 56
         if LINE in self._used:
             values[LINE] = self._line()
         if FOLLOWERS in self._used:
@@ -84,7 +106,7 @@ class Facts:
         return values
 
     def observe(self, byte: int) -> None:
-        """Add `byte` to the text."""
+        """Write `byte` into the text, and move past it."""
         if WORDS in self._used:
             self._observe_word(LETTERS[byte])
         if LINE in self._used:
@@ -93,26 +115,32 @@ class Facts:
             for slot in self._follower_slots():
                 self._followers[slot] = (self._followers[slot] << 8 | byte) & MASK_32
         if LEVEL in self._used:
-            self._fast_level += (byte << 6) - (self._fast_level >> 2)
-            self._slow_level += (byte << 4) - (self._slow_level >> 4)
-        self.older = (self.older << 8 | self.history >> 56) & MASK_64
+            # Losses round up, so that silence brings a level down to 0.
+            lane = self._lane()
+            self._fast_levels[lane] += (byte << 6) - ((self._fast_levels[lane] + 3) >> 2)
+            self._slow_levels[lane] += (byte << 4) - ((self._slow_levels[lane] + 15) >> 4)
         self.history = (self.history << 8 | byte) & MASK_64
-        self.text.append(byte)
+        self._text[self.position] = byte
+        self.position += 1
 
     def _words(self) -> int:
         return (self._words_before << WORD_BITS | self._word >> (32 - WORD_BITS)) & MASK_64
 
+    def _column(self) -> int:
+        return (self.position - self._origin) % self._stride if self._stride else 0
+
+    def _lane(self) -> int:
+        return self._column() if self._stride <= MOST_LANES else 0
+
     def _row_above(self) -> bytes:
-        """The seven bytes around the one a stride ago, or zeros if they are not all known."""
-        middle = len(self.text) - self._stride
-        if self._stride > 3 and middle >= 4:
-            return bytes(self.text[middle - 3 : middle + 4])
-        return bytes(7)
+        """The seven bytes around the one a stride ago."""
+        middle = self.position - self._stride
+        return self._text.read(middle - 3, middle + 4) if self._stride else bytes(7)
 
     def _line(self) -> int:
-        column = len(self.text) - self._line_start
+        column = self.position - self._line_start
         above = self._line_above + column
-        over = self.text[above] | self.text[above + 1] << 8 if above + 1 < self._line_start else 0
+        over = self._text[above] | self._text[above + 1] << 8 if above + 1 < self._line_start else 0
         return (
             min(column, 255)
             | over << 8
@@ -125,10 +153,14 @@ class Facts:
         return self.history & 255, 256 + (self.history & 65535)
 
     def _level(self) -> int:
-        above = self._row_above()
-        over = sum(above[1:6]) + above[3]  # Six samples' worth: the middle counts twice.
-        near = (over + 2 * (self.history & 255) + (self._fast_level >> 7)) // 10
-        return self._fast_level >> 8 | (self._slow_level >> 8) << 8 | (over // 6) << 16 | near << 24
+        lane = self._lane()
+        over = sum(map(mul, self._row_above(), ABOVE_WEIGHTS))
+        return (
+            loudness(self._fast_levels[lane])
+            | loudness(self._slow_levels[lane]) << 8
+            | loudness(16 * over) << 16
+            | lane << 56
+        )
 
     def _observe_word(self, letter: int) -> None:
         if letter:
@@ -146,5 +178,5 @@ class Facts:
             self._line_head = byte
         if byte == NEWLINE:
             self._line_above = self._line_start
-            self._line_start = len(self.text) + 1
+            self._line_start = self.position + 1
             self._line_head = self._field = 0

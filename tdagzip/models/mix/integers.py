@@ -17,6 +17,11 @@ def top_bits(value: int, count: int) -> int:
     return (value & MASK_64) >> (64 - count)
 
 
+def newest_bytes(history: int, count: int) -> int:
+    """The low `count` bytes of `history`, or none if that is negative."""
+    return history & (1 << 8 * max(count, 0)) - 1
+
+
 def saturate(value: int) -> int:
     """The signed 16-bit number nearest to `value`."""
     return -32768 if value < -32768 else 32767 if value > 32767 else value

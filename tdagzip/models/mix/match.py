@@ -1,149 +1,110 @@
 """Predicts that the text goes on as it did the last time. The twin of _native/mix_match.h.
 
-Hashed contexts see only a few bytes back. The match model finds an earlier place where the text
-ended as it does now, and bets on the byte that came next there. It learns how often such bets
-fail, and it stays with a match through a few misses, as a table's rows differ in a few places.
+Hashed contexts see only a few bytes back. The match model finds another place where the text ended
+as it does now, and bets on the byte that came next there (bets.py). It stays with a match through a
+few misses, as a table's rows differ in a few places.
+
+Two finders propose places, each by a hash of the last few bytes. The short one finds a match soon,
+and the long one finds a better one. They see only the bytes that were spelled: what passed the gate
+is a repeat, whose first copy they know already.
 """
 
 from bisect import bisect_right
-from collections import defaultdict
 from typing import NamedTuple
 
-from tdagzip.models.mix.facts import Facts
-from tdagzip.models.mix.integers import HASH_A, HASH_B, HASH_C, MASK_32, MASK_64, top_bits
+from tdagzip.models.mix.bets import Bet, Bets
+from tdagzip.models.mix.integers import HASH_A, HASH_B, MASK_32, MASK_64, newest_bytes, top_bits
 from tdagzip.models.mix.recipe import Recipe
+from tdagzip.models.mix.text import Text
 
 VERIFIED = 16  # How many bytes of a candidate are compared.
 LONGEST_MATCH = 64
 LENGTH_STEPS = (1, 3, 6, 10, 16, 28, 64)  # A grade is the number of steps reached.
 MISS_STEPS = (1, 2, 5)
-RUNS = 32  # A streak is RUNS * (the kind of run that the last miss ended) + (hits since).
-CERTAIN_MISS = (1 << 24) - 1
-
-NO_MATCH = 0  # The confidences run from 1 to 14 between these two.
-MISSED = 15  # The gate has already told the decoder that the prediction is wrong.
 
 
-def confidence_of(miss: int) -> int:
-    """Grade a probability of a miss from 1 (likely) to 14, two grades to each halving."""
-    odds = miss >> 5
-    length = odds.bit_length()
-    if length < 5:
-        return 13 + (length < 4)
-    return 22 - 2 * length - (odds >> (length - 2) & 1)
+class Aim(NamedTuple):
+    """Where a finder will look."""
+
+    slot: int
+    reach: int  # The length that it grants to a candidate whose VERIFIED bytes all agree.
 
 
-def next_streak(streak: int, hit: bool) -> int:
-    run = streak % RUNS
-    if hit:
-        return streak + (run < RUNS - 1)
-    return RUNS * (1 + (run >= 2) + (run >= 12))
+class Finders:
+    """One table, for both finders and all cursors, of the position that last followed each hash."""
 
-
-class Odds:
-    """How often one kind of bet fails: an average that moves less with each bet, down to 1/256."""
-
-    def __init__(self, guess: int) -> None:
-        self._miss = guess
-        self._count = 0
-
-    def miss_probability(self) -> int:
-        return self._miss >> 9 | 1
-
-    def learn(self, hit: bool) -> None:
-        target = 0 if hit else CERTAIN_MISS
-        self._miss += (target - self._miss) >> min(8, (self._count + 2).bit_length())
-        self._count += 1
-
-
-class Bet(NamedTuple):
-    """A predicted byte, and where its outcome will be recorded."""
-
-    predicted: int
-    streak_slot: int
-    odds: Odds
-
-
-class Finder:
-    """Remembers where each hash of the last 64 / `shift` bytes was last seen.
-
-    It answers two bytes late, which gives the C twin time to fetch from memory.
-    """
-
-    def __init__(self, shift: int, bits: int) -> None:
-        self._shift = shift
-        self._bits = bits
-        # A finder that hashes more than VERIFIED bytes vouches for more than was compared.
-        self.reach = 2 * VERIFIED if shift < 4 else VERIFIED
+    def __init__(self, recipe: Recipe, text: Text) -> None:
+        self._recipe = recipe
+        self._text = text
         self._positions: dict[int, int] = {}
-        self._hash = self._slot = self._candidate = 0
 
-    def observe(self, position: int, byte: int) -> int:
-        """Take in the byte at `position`, and return where the next byte may have been before."""
-        pointer = self._candidate + 2
-        self._candidate = self._positions.get(self._slot, 0)
-        self._positions[self._slot] = position
-        self._hash = ((self._hash << self._shift) + (byte + 1) * HASH_C) & MASK_64
-        self._slot = top_bits(self._hash * HASH_B, self._bits)
-        return pointer
+    def aim(self, history: int, position: int) -> list[Aim]:
+        """Choose slots before the byte at `position` is spelled, so C has time to fetch them."""
+        recipe, aims = self._recipe, []
+        if recipe.long_order:
+            older = newest_bytes(self._text.eight_before(position - 8), recipe.long_order - 8)
+            oldest = newest_bytes(self._text.eight_before(position - 16), recipe.long_order - 16)
+            stirred = (history * HASH_A + older) & MASK_64
+            stirred = (stirred ^ stirred >> 32) * HASH_A + oldest
+            aims.append(Aim(top_bits(stirred * HASH_B, recipe.finder_bits), 2 * VERIFIED))
+        if recipe.short_order:
+            recent = newest_bytes(history, recipe.short_order)
+            aims.append(Aim(top_bits(recent * HASH_A, recipe.finder_bits), VERIFIED))
+        return aims
+
+    def search(self, aims: list[Aim], history: int, position: int) -> list[tuple[int, int]]:
+        """Each candidate's distance and length, now that `history` ends at `position`."""
+        found = []
+        for slot, reach in aims:
+            if (candidate := self._positions.get(slot)) is not None:
+                length = self._agreement(candidate, history, position)
+                found.append((position - candidate, reach if length == VERIFIED else length))
+        for slot, _ in aims:
+            self._positions[slot] = position
+        return found
+
+    def _agreement(self, candidate: int, history: int, position: int) -> int:
+        """How many bytes, up to VERIFIED, are the same back from both places."""
+        ours = self._text.read(position - 15, position - 7) + history.to_bytes(8, "big")
+        theirs = self._text.read(candidate - 15, candidate + 1)
+        length = 0
+        while length < VERIFIED and ours[-1 - length] == theirs[-1 - length]:
+            length += 1
+        return length
 
 
 class Match:
-    """The earlier place that the text is following, and how well such places have predicted."""
+    """The place that one cursor is following, and how well that has gone."""
 
-    def __init__(self, recipe: Recipe, facts: Facts) -> None:
+    def __init__(self, recipe: Recipe, text: Text, bets: Bets) -> None:
         self._recipe = recipe
-        self._facts = facts
-        self._pointer = 0  # 0 if there is no match.
+        self._text = text
+        self._bets = bets
+        # 0 if there is no match, and negative if it is in a chunk further on.
+        self._distance = 0
         self._length = 0
         self._misses = 0  # A bit for each of the last 32 bets.
-        self._finders = [
-            Finder(shift, recipe.finder_bits) for shift in reversed(recipe.finder_shifts) if shift
-        ]
-        self._streaks: defaultdict[int, int] = defaultdict(int)
-        self._odds: dict[tuple[int, int, int], Odds] = {}
 
     def length_grade(self) -> int:
         return bisect_right(LENGTH_STEPS, self._length)
 
-    def place_bet(self) -> Bet | None:
-        """Predict the next byte, if there is a match.
-
-        The odds depend on the match's length and misses, and on the streak: how earlier bets on
-        this byte fared after the same `gate_order` bytes.
-        """
-        if not self._pointer:
+    def place_bet(self, history: int, position: int) -> Bet | None:
+        """Predict the byte at `position`, if there is a match."""
+        if not self._distance:
             return None
-        predicted = self._facts.text[self._pointer]
-        context = (self._facts.history << 8 | predicted) % 256 ** (self._recipe.gate_order + 1)
-        slot = top_bits(context * HASH_A, self._recipe.gate_bits)
-        streak, length_grade = self._streaks[slot], self.length_grade()
-        kind = (length_grade, bisect_right(MISS_STEPS, self._misses.bit_count()), streak)
-        if kind not in self._odds:
-            self._odds[kind] = Odds(CERTAIN_MISS // (2 + streak % RUNS // 2 + length_grade))
-        return Bet(predicted, slot, self._odds[kind])
+        predicted = self._text[position - self._distance]
+        miss_grade = bisect_right(MISS_STEPS, self._misses.bit_count())
+        return self._bets.place(history, predicted, self.length_grade(), miss_grade)
 
     def settle(self, bet: Bet, hit: bool) -> None:
-        """Learn from the bet's outcome, and move along the match or give it up."""
-        bet.odds.learn(hit)
-        self._streaks[bet.streak_slot] = next_streak(self._streaks[bet.streak_slot], hit)
+        """Learn from the bet's outcome, and give the match up if it misses too often."""
+        self._bets.settle(bet, hit)
         self._misses = (self._misses << 1 | (not hit)) & MASK_32
         self._length = min(self._length + 1, LONGEST_MATCH) if hit else 0
-        self._pointer += 1
         if self._misses.bit_count() > self._recipe.most_misses:
-            self._pointer = 0
+            self._distance = 0
 
-    def observe(self) -> None:
-        """Switch to a longer match if a finder has one. Call after `Facts.observe`."""
-        text = self._facts.text
-        for finder in self._finders:
-            pointer = finder.observe(len(text) - 1, text[-1])
-            if self._length >= finder.reach or pointer < VERIFIED:
-                continue
-            length = 0
-            while length < VERIFIED and text[pointer - 1 - length] == text[-1 - length]:
-                length += 1
-            if length == VERIFIED:
-                length = finder.reach
-            if length > self._length and length >= self._recipe.shortest_match:
-                self._pointer, self._length, self._misses = pointer, length, 0
+    def consider(self, distance: int, length: int) -> None:
+        """Switch to a candidate if it is longer."""
+        if length > self._length and length >= self._recipe.shortest_match:
+            self._distance, self._length, self._misses = distance, length, 0

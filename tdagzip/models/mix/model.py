@@ -6,128 +6,131 @@ For each byte:
    says whether it held, and if so the byte is done. That is what makes repetitive data fast.
 2. Otherwise each context of the recipe is hashed from facts about the text (facts.py).
 3. The byte is spelled as one to three symbols of 16 values (ranks.py).
-4. Each symbol is one step: the contexts' nodes give their opinions (nodes.py), the mixer blends
-   them (mixer.py), the channel codes the symbol's four bits, and all learn from the outcome.
+4. Each symbol is one step, which blends the contexts' predictions and learns (step.py).
 
-Nothing here depends on a bit before the channel has returned it, so a decoder that runs the same
-loop makes the same predictions.
+A step's nodes are scattered over a large table, and waiting for them can take longer than the step.
+So the text is cut into chunks, and up to four cursors, each in a chunk of its own, take a step each
+in turn: while one's nodes come from memory, the others work. That gains Python nothing, but it sets
+the order of the bits. Here a cursor is a generator that yields where C would wait.
+
+Nothing depends on a bit before the channel has returned it, so a decoder that runs the same loop
+makes the same predictions.
 """
 
-from typing import NamedTuple, Protocol
+from collections import defaultdict
+from collections.abc import Generator, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
 
-from tdagzip.models.mix.facts import Facts, hash_context
-from tdagzip.models.mix.integers import HASH_A, ONE, top_bits
-from tdagzip.models.mix.match import MISSED, NO_MATCH, Bet, Match, confidence_of
-from tdagzip.models.mix.mixer import Mixer
-from tdagzip.models.mix.nodes import LANES, Decision, Input, Nodes
-from tdagzip.models.mix.ranks import LISTED, NO_SYMBOL, STAGE_LOW_NIBBLE, Spelling
+from tdagzip.models.mix.bets import MISSED, NO_MATCH, Bet, Bets, confidence_of
+from tdagzip.models.mix.facts import Facts, Followers, hash_context
+from tdagzip.models.mix.integers import HASH_A
+from tdagzip.models.mix.match import Finders, Match
+from tdagzip.models.mix.ranks import LISTED, NO_SYMBOL, Spelling
 from tdagzip.models.mix.recipe import MATCH, Recipe
+from tdagzip.models.mix.step import Channel, Clues, Steps
+from tdagzip.models.mix.text import Text
 
-CONFIDENCES = 16
-ABSENCES = 8
-SELECTOR_BITS = 12
-
-
-class Channel(Protocol):
-    """Where the bits go or come from: an encoder, a decoder, or a meter of their cost."""
-
-    def code_bit(self, probability: int, bit: int, /) -> int:
-        """Return the true bit, which is 1 with `probability` out of 2^15."""
+INPUT_SALT = HASH_A << 8  # Keeps apart contexts that see the same bits.
 
 
-class Clues(NamedTuple):
-    """What is known before a byte, and is the same for each of its steps."""
+class Job(NamedTuple):
+    """One call of `Mix.code`, as its cursors share it."""
 
-    contexts: list[int]
-    selector: int
-    confidence: int
+    channel: Channel
+    source: bytes
+    start: int  # Where `source` goes in the model's text.
+    chunks: Iterator[range]  # Those that no cursor has taken.
 
 
 class Mix:
-    """One block's model. `successors` is None for plain nibbles, or LISTED bytes for each byte."""
+    """One stream's model. `successors` is None for plain nibbles, or LISTED bytes for each byte.
+
+    Whenever the channel is called, `position` is the place in `text` of the byte being coded.
+    """
 
     def __init__(self, recipe: Recipe, successors: bytes | None = None) -> None:
         if successors is None:
             successors = b""
         elif len(successors) != 256 * LISTED:
             raise ValueError(f"successors must be {256 * LISTED} bytes, not {len(successors)}")
+        self.text = Text()
+        self.position = 0
         self._recipe = recipe
-        self._successors = successors
-        self._facts = Facts(recipe)
-        self._match = Match(recipe, self._facts)
-        self._nodes = Nodes(recipe)
-        self._mixer = Mixer(recipe)
+        self._spellings = [Spelling(successors[i * LISTED : (i + 1) * LISTED]) for i in range(256)]
+        self._followers: Followers = defaultdict(int)
+        self._finders = Finders(recipe, self.text)
+        self._bets = Bets(recipe)
+        self._steps = Steps(recipe)
 
-    def code(self, channel: Channel, byte: int = 0) -> int:
-        """Code one byte and return it. When the channel is a decoder, `byte` is ignored."""
-        bet = self._match.place_bet()
-        if bet is None:
-            byte = self._spell(channel, byte, None, NO_MATCH)
-        else:
+    def code(self, channel: Channel, source: bytes) -> bytes:
+        """Code `source` and return it. When the channel is a decoder, only its length matters.
+
+        A later call goes on in new chunks, with the text and all that was learned from it.
+        """
+        start, end = len(self.text), len(self.text) + len(source)
+        self.text.grow(len(source))
+        size = 1 << self._recipe.chunk_bits if self._recipe.cursors > 1 else max(len(source), 1)
+        chunks = (range(first, min(first + size, end)) for first in range(start, end, size))
+        job = Job(channel, source, start, chunks)
+        for _ in zip_longest(*(self._cursor(job) for _ in range(self._recipe.cursors))):
+            pass  # Each round gives a turn to every cursor that has not ended.
+        return self.text.read(start, end)
+
+    def _cursor(self, job: Job) -> Iterator[None]:
+        """Code chunks until none is left. Each starts afresh, as the text before may be unknown."""
+        for chunk in job.chunks:
+            facts = Facts(self._recipe, self.text, self._followers, chunk.start, job.start)
+            match = Match(self._recipe, self.text, self._bets)
+            for position in chunk:
+                yield from self._code_byte(job, facts, match, position)
+
+    def _code_byte(self, job: Job, facts: Facts, match: Match, position: int) -> Iterator[None]:
+        byte = job.source[position - job.start]
+        bet, confidence = match.place_bet(facts.history, position), NO_MATCH
+        if bet:
+            self.position = position
             miss = bet.odds.miss_probability()
             if miss >= self._recipe.gate:
-                byte = self._spell(channel, byte, bet, confidence_of(miss))
-            elif channel.code_bit(miss, int(byte != bet.predicted)):
-                byte = self._spell(channel, byte, bet, MISSED)
+                confidence = confidence_of(miss)
+            elif job.channel.code_bit(miss, int(byte != bet.predicted)):
+                confidence = MISSED
             else:
-                byte = bet.predicted
-            self._match.settle(bet, byte == bet.predicted)
-        self._facts.observe(byte)
-        self._match.observe()
-        return byte
+                match.settle(bet, hit=True)
+                facts.observe(bet.predicted)
+                return
 
-    def _spell(self, channel: Channel, byte: int, bet: Bet | None, confidence: int) -> int:
-        """Code `byte` symbol by symbol."""
-        clues = self._gather(bet.predicted if bet else 0, confidence)
-        start = (self._facts.history & 255) * LISTED
-        spelling = Spelling(self._successors[start : start + LISTED])
+        clues = self._gather(facts, match, bet.predicted if bet else 0, confidence)
+        aims = self._finders.aim(facts.history, position)
+        byte = yield from self._spell(job.channel, facts, clues, bet, byte)
+        if bet:
+            match.settle(bet, hit=byte == bet.predicted)
+        facts.observe(byte)
+        for distance, length in self._finders.search(aims, facts.history, position):
+            match.consider(distance, length)
+
+    def _gather(self, facts: Facts, match: Match, predicted: int, confidence: int) -> Clues:
+        values = facts.gather()
+        values[MATCH] = predicted | confidence << 8 | match.length_grade() << 16
+        hashes = [
+            hash_context(context, values) + number * INPUT_SALT
+            for number, context in enumerate(self._recipe.contexts, start=1)
+        ]
+        return Clues(hashes, hash_context(self._recipe.selector, values), confidence)
+
+    def _spell(
+        self, channel: Channel, facts: Facts, clues: Clues, bet: Bet | None, byte: int
+    ) -> Generator[None, None, int]:
+        """Code `byte` symbol by symbol, and return it."""
+        spelling = self._spellings[facts.history & 255]
         stage = spelling.first_stage
         while True:
+            yield  # The other cursors take their turns.
+            self.position = facts.position
             expected = spelling.symbol_at(stage, bet.predicted) if bet else NO_SYMBOL
-            inputs = self._prepare_step(clues, stage, expected)
-            symbol = self._code_step(channel, inputs, spelling.symbol_at(stage, byte))
+            wanted = spelling.symbol_at(stage, byte)
+            symbol = self._steps.code(channel, clues, stage, expected, wanted)
             next_stage = spelling.next_stage(stage, symbol)
             if next_stage is None:
                 return spelling.byte_at(stage, symbol)
-            stage = next_stage
-
-    def _gather(self, predicted: int, confidence: int) -> Clues:
-        values = self._facts.gather()
-        values[MATCH] = predicted | confidence << 8 | self._match.length_grade() << 16
-        contexts = [
-            hash_context(context, number, values)
-            for number, context in enumerate(self._recipe.contexts, start=1)
-        ]
-        return Clues(contexts, hash_context(self._recipe.selector, 0, values), confidence)
-
-    def _prepare_step(self, clues: Clues, stage: int, expected: int) -> list[Input]:
-        """Find the nodes, and select their weights. `expected` is the match model's symbol."""
-        salt = stage * HASH_A  # A context has a node of its own for each stage.
-        depth = min(stage, STAGE_LOW_NIBBLE)
-        match_input = self._nodes.find_for_match(
-            (depth * CONFIDENCES + clues.confidence) * (NO_SYMBOL + 1) + expected
-        )
-        inputs = [self._nodes.find(context + salt) for context in clues.contexts]
-        records = [found.record for found in inputs]
-
-        # The match model's nodes keep no record, so its standing chooses their weights instead.
-        standing = depth * CONFIDENCES + (NO_MATCH if expected == NO_SYMBOL else clues.confidence)
-        situation = standing * ABSENCES + min(records.count(0), ABSENCES - 1)
-        selector = top_bits(clues.selector + salt, SELECTOR_BITS)
-        self._mixer.select([standing, *records], situation, selector)
-        return [match_input, *inputs]
-
-    def _code_step(self, channel: Channel, inputs: list[Input], symbol: int) -> int:
-        """Walk the tree from its root to a symbol, and learn from the way taken."""
-        path = []
-        lane = 1
-        for shift in (3, 2, 1, 0):
-            opinions = [found.seen[lane] for found in inputs]
-            probability = self._mixer.predict(lane, opinions)
-            bit = channel.code_bit(probability, symbol >> shift & 1)
-            residual = bit * ONE - probability
-            self._mixer.learn(lane, opinions, residual)
-            path.append(Decision(lane, sign=1 if bit else -1, surprise=abs(residual)))
-            lane = 2 * lane + bit
-        self._nodes.learn(inputs, path)
-        return lane - LANES
+            stage, clues = next_stage, clues.for_next(next_stage)

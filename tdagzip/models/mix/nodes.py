@@ -1,12 +1,12 @@
-"""What each context has learned. With mixer.py, the twin of _native/mix_step.h.
+"""What each context has learned. Its twin is in _native/mix_step.h.
 
 A symbol of 16 values is four yes-or-no decisions down a binary tree. The tree's 15 forks are called
 lanes, as C holds them side by side in one vector: lane 1 is the root, and from lane n a bit leads
 to lane 2n + bit. A node holds one context's opinion at each fork, as a logit: positive for a 1,
 negative for a 0, and 0 for no idea. The low 3 bits of a lane count its updates.
 
-Lane 0 is the header. Its low bits check the hash, and its top 6 are the record: whether the node
-was right about each of its last five symbols, behind a leading 1. A new node's record is 0.
+Lane 0 is the header. Its low byte checks the hash, and its top 6 bits are the record: whether the
+node was right about each of its last five symbols, behind a leading 1. A new node's record is 0.
 """
 
 from collections.abc import Sequence
@@ -16,9 +16,9 @@ from tdagzip.models.mix.integers import saturate, scale, top_bits
 from tdagzip.models.mix.recipe import COUNTS, Recipe
 
 LANES = 16
-CHECK_BITS = 10
-CHECK_MASK = (1 << CHECK_BITS) - 1
-CHECK_SHIFT = 28  # The check's bits of a hash lie below those of the largest table's index.
+RECORD_SHIFT = 10
+CHECK_MASK = 255
+CHECK_SHIFT = 32  # The check's bits of a hash lie below those of the largest table's index.
 FULL_RECORD = 32
 
 Node = Sequence[int]
@@ -34,7 +34,7 @@ class Input(NamedTuple):
 
     @property
     def record(self) -> int:
-        return self.seen[0] >> CHECK_BITS
+        return self.seen[0] >> RECORD_SHIFT
 
 
 class Decision(NamedTuple):
@@ -62,7 +62,7 @@ class Nodes:
         # For each input, by a lane's count: young lanes learn fast, and old ones settle.
         self._rates = [
             [max(first, last) for first in (*recipe.first_rates, 0)]
-            for last in (recipe.match_rate, *(context.rate for context in recipe.contexts))
+            for last in (*(context.rate for context in recipe.contexts), recipe.match_rate)
         ]
 
     def find_for_match(self, place: int) -> Input:
@@ -72,27 +72,24 @@ class Nodes:
         """Find a context's node in its bucket of two, or the place of the less used one."""
         bucket = 2 * top_bits(context_hash, self._recipe.table_bits)
         check = context_hash >> CHECK_SHIFT & CHECK_MASK
-        differences = []
-        for place in (bucket, bucket + 1):
-            node = self._table.get(place, BLANK_NODE)
-            difference = node[0] ^ check
-            if not difference & CHECK_MASK:
-                return Input(node, place, check)
-            differences.append(difference)
-        # The record is on top, so the smaller difference belongs to the shorter or worse record.
-        first, second = differences
-        return Input(BLANK_NODE, bucket + (second < first), check)
+        first, second = (self._table.get(place, BLANK_NODE) for place in (bucket, bucket + 1))
+        if first[0] & CHECK_MASK == check:
+            return Input(first, bucket, check)
+        if second[0] & CHECK_MASK == check:
+            return Input(second, bucket + 1, check)
+        # The record is on top, so the smaller header belongs to the shorter or worse record.
+        return Input(BLANK_NODE, bucket + (second[0] < first[0]), check)
 
     def learn(self, inputs: list[Input], path: list[Decision]) -> None:
-        """Move each input's node towards the symbol. Input 0 is the match model's.
+        """Move each input's node towards the symbol. The last input is the match model's.
 
         Nodes are replaced whole, so when two inputs chose one place, the later input keeps it.
         """
-        self._match_nodes[inputs[0].place] = self._moved(inputs[0].seen, self._rates[0], path)
-        for found, rates in zip(inputs[1:], self._rates[1:], strict=True):
+        self._match_nodes[inputs[-1].place] = self._moved(inputs[-1].seen, self._rates[-1], path)
+        for found, rates in zip(inputs[:-1], self._rates[:-1], strict=True):
             node = self._moved(found.seen, rates, path)
             hit = all(found.seen[lane] * sign >= 0 for lane, sign, _ in path)
-            node[0] = next_record(found.record, hit) << CHECK_BITS | found.check
+            node[0] = next_record(found.record, hit) << RECORD_SHIFT | found.check
             self._table[found.place] = node
 
     def _moved(self, seen: Node, rates: list[int], path: list[Decision]) -> list[int]:

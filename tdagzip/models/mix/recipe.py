@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 MAX_CONTEXTS = 23
-FINDERS = 2
 COUNTS = 8
 
 # The facts that a context can be made of. facts.py says what each holds.
@@ -11,15 +10,18 @@ HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LEVEL = FACTS = range(8)
 
 # The name, least and greatest value of each of a recipe's first numbers.
 BOUNDS = (
-    ("table_bits", 4, 26),
+    ("table_bits", 4, 24),
     ("stride", 0, 1 << 24),
-    *[("finder_shifts", 0, 32)] * FINDERS,
+    ("cursors", 1, 4),
+    ("chunk_bits", 4, 20),
+    ("short_order", 0, 8),
+    ("long_order", 0, 24),
     ("finder_bits", 4, 26),
     ("shortest_match", 0, 16),
     ("most_misses", 0, 32),
     ("gate", 0, 32767),
     ("gate_order", 0, 7),
-    ("gate_bits", 4, 26),
+    ("gate_bits", 6, 26),
     *[("first_rates", 0, 127)] * (COUNTS - 1),
     ("match_rate", 0, 127),
     ("knee", 0, 32767),
@@ -48,9 +50,12 @@ class Recipe(NamedTuple):
     selector: Context = Context(rate=0)  # Picks a third set of weights, unless its rate is 0.
     table_bits: int = 20  # The node table has 2^table_bits buckets of 64 bytes.
     stride: int = 0  # The length of a record or row.
+    cursors: int = 1  # How many chunks are coded at once, a step of each in turn.
+    chunk_bits: int = 14
 
     # The match model.
-    finder_shifts: tuple[int, int] = (13, 3)  # A finder hashes 64 / shift bytes. 0 turns it off.
+    short_order: int = 5  # How many bytes a finder hashes. 0 turns it off.
+    long_order: int = 20
     finder_bits: int = 20
     shortest_match: int = 4
     most_misses: int = 12  # Of the last 32 bytes, before a match is given up.
@@ -80,12 +85,20 @@ class Recipe(NamedTuple):
             gate_bits=min(self.gate_bits, bits + 2),
         )
 
+    def memory(self, size: int) -> int:
+        """About how many bytes the C twin needs to code `size` bytes."""
+        fit = self.fitted(size)
+        return (64 << fit.table_bits) + (4 << fit.finder_bits) + (1 << fit.gate_bits) + size
+
     def numbers(self) -> list[int]:
         """The recipe laid flat, in the order of `mix_recipe` in _native/mix.h."""
         return [
             self.table_bits,
             self.stride,
-            *self.finder_shifts,
+            self.cursors,
+            self.chunk_bits,
+            self.short_order,
+            self.long_order,
             self.finder_bits,
             self.shortest_match,
             self.most_misses,

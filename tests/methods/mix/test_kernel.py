@@ -6,63 +6,46 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tdagzip import CorruptError
-from tdagzip.methods.mix import kernel, ranks, recipe_bytes
+from tdagzip import CorruptError, _native
+from tdagzip.methods.mix import kernel, recipe_bytes
 from tdagzip.methods.reader import Reader
-from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
+from tdagzip.models.mix.recipe import BOUNDS, FACTS, Context, Recipe
 
 SEEDS = st.integers(0, 2**32).map(random.Random)
 
 
-def any_context(chance, least_rate):
-    history, mask = (chance.choice([0, 0xFF, 0xFFFF, chance.getrandbits(64)]) for _ in range(2))
-    return Context(history, chance.choice(FACTS), mask, chance.randint(least_rate, 127))
-
-
-def any_recipe(chance):
-    """Each number is usual, extreme or anywhere between."""
-    count = chance.choice([1, 2, 3, 5, 8, MAX_CONTEXTS])
-    recipe = Recipe(tuple(any_context(chance, 1) for _ in range(count)))
-    if chance.random() < 0.5:
-        recipe = recipe._replace(selector=any_context(chance, 0))
-    fields = {}
-    for (name, least, most), usual in zip(BOUNDS, recipe.numbers(), strict=False):
-        choices = [usual] * 4 + [least, most, chance.randint(least, min(most, 40))]
-        fields.setdefault(name, []).append(chance.choice([*choices, chance.randint(least, most)]))
-    return recipe._replace(**{k: tuple(v) if len(v) > 1 else v[0] for k, v in fields.items()})
-
-
-def any_text(chance):
-    """Noise, words, runs and repeats."""
-    text = bytearray()
-    for _ in range(chance.randint(0, 12)):
-        start, length = chance.randint(0, len(text)), chance.randint(1, 120)
-        words = chance.choices(
-            [b"The ", b"model", b",", b"  12", b"\n", b"\xc3\xa9"], k=length // 3
-        )
-        run = chance.randbytes(1) * length
-        text += chance.choice(
-            [chance.randbytes(length // 3), b"".join(words), run, text[start : start + 2 * length]]
-        )
-    return bytes(text)
-
-
-def any_table(chance, text):
-    return chance.choice([None, ranks.list_successors(text)[0], chance.randbytes(ranks.TABLE_SIZE)])
-
-
 @given(SEEDS)
-def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, chance):
-    recipe, text = any_recipe(chance), any_text(chance)
-    table = any_table(chance, text)
+def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, any_case, chance):
+    text, recipe, table = any_case(chance)
     code = on_every_path(kernel.encode, text, recipe, table, 30 * len(text))
     assert on_every_path(kernel.decode, code, recipe, table, len(text)) == text
 
 
+@pytest.mark.parametrize("stride", [0, 1, 24, 25, 300])
+@pytest.mark.parametrize("fact", FACTS)
+def test_every_path_sees_each_byte_of_a_fact_alike(on_every_path, fact, stride):
+    text = b"Id;\tname,  7\n\xff\xc3\xa9\0\n" * 3 + random.Random(1).randbytes(20) + b"x" * 260
+    contexts = (Context(0, fact, 0xFFFFFFFF), Context(0, fact, 0xFFFFFFFF << 32))
+    recipe = Recipe(contexts, stride=stride, gate=0, cursors=1 + stride % 3, chunk_bits=5)
+    assert on_every_path(kernel.encode, text, recipe, None, 30 * len(text))
+
+
+def test_the_c_paths_agree_on_longer_texts(any_case, monkeypatch, needs):
+    needs("the C extension", found=len(_native.kernels()) > 1)
+    for seed in range(40):
+        text, recipe, table = any_case(random.Random(seed), most_pieces=120)
+        codes = set()
+        for name in _native.kernels()[:-1]:
+            monkeypatch.setenv(_native.VARIABLE, name)
+            codes.add(code := kernel.encode(text, recipe, table, 30 * len(text)))
+            assert kernel.decode(code, recipe, table, len(text)) == text, (seed, name)
+        assert len(codes) == 1, seed
+
+
 @settings(max_examples=30)
 @given(SEEDS)
-def test_every_path_reads_noise_alike(on_every_path, chance):
-    recipe, table = any_recipe(chance), any_table(chance, b"abc")
+def test_every_path_reads_noise_alike(on_every_path, any_case, chance):
+    _, recipe, table = any_case(chance)
     code, size = chance.randbytes(chance.randint(0, 200)), chance.randint(1, 300)
     text = on_every_path(kernel.decode, code, recipe, table, size)
     assert text is CorruptError or len(text) == size
@@ -76,8 +59,8 @@ def test_an_encoder_gives_up_exactly_when_it_has_no_room(on_every_path):
 
 
 @given(SEEDS)
-def test_a_recipe_survives_packing(chance):
-    recipe = any_recipe(chance)
+def test_a_recipe_survives_packing(any_case, chance):
+    recipe = any_case(chance).recipe
     reader = Reader(recipe_bytes.pack(recipe))
     assert recipe_bytes.unpack(reader) == recipe
     assert reader.rest() == b""
@@ -90,3 +73,13 @@ def test_a_number_out_of_bounds_is_refused_by_name(name, most):
     wrong = most + 1 if isinstance(usual, int) else (most + 1, *usual[1:])
     with pytest.raises(CorruptError, match=name):
         recipe_bytes.unpack(Reader(recipe_bytes.pack(recipe._replace(**{name: wrong}))))
+
+
+@pytest.mark.parametrize("place", range(len(BOUNDS)), ids=[name for name, _, _ in BOUNDS])
+def test_c_refuses_a_number_just_out_of_bounds(needs, place):
+    needs("the C extension", found=len(_native.kernels()) > 1)
+    _, least, most = BOUNDS[place]
+    numbers = Recipe((Context(0xFF),)).fitted(1).numbers()
+    for numbers[place] in {most + 1, least - 1} - {-1}:
+        with pytest.raises(ValueError, match="out of bounds"):
+            _native.core.mix_decode("portable", numbers, None, b"", 1)

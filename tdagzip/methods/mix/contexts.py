@@ -1,0 +1,66 @@
+"""Names for contexts, so that a recipe can be written in words.
+
+"last2+word:48" is the last two bytes with the unfinished word, learning at rate 48.
+"""
+
+from tdagzip.models.mix.recipe import (
+    ABOVE,
+    FOLLOWERS,
+    HISTORY,
+    LEVEL,
+    LINE,
+    MATCH,
+    OLDER,
+    WORDS,
+    Context,
+)
+
+_WORD = (1 << 21) - 1
+
+
+def _bytes(first: int, count: int = 1) -> int:
+    """A mask for `count` bytes of a fact."""
+    return (1 << 8 * count) - 1 << 8 * first
+
+
+# Each part's mask for the history, its other fact, and its mask for that.
+PARTS = {
+    **{f"last{n}": (_bytes(0, n), HISTORY, 0) for n in range(9)},
+    **{f"last{n}": (_bytes(0, 8), OLDER, _bytes(0, n - 8)) for n in range(9, 17)},
+    **{f"back{n}": (_bytes(n - 1), HISTORY, 0) for n in range(1, 9)},
+    **{f"coarse{n}": (_bytes(0, n) // 255 * 0xF0, HISTORY, 0) for n in range(1, 5)},
+    "predicted": (0, MATCH, _bytes(0)),
+    "confidence": (0, MATCH, _bytes(1)),
+    "word": (0, WORDS, _WORD),
+    "word2": (0, WORDS, _WORD << 21),
+    "word3": (0, WORDS, _WORD << 42),
+    "above": (0, ABOVE, _bytes(3)),
+    "above_left": (0, ABOVE, _bytes(2)),
+    "above_right": (0, ABOVE, _bytes(4)),
+    "column": (0, ABOVE, _bytes(7)),
+    "parity": (0, ABOVE, 1 << 56),
+    "quarter": (0, ABOVE, 3 << 56),
+    "indent": (0, LINE, _bytes(0)),
+    "over": (0, LINE, _bytes(1)),
+    "over_right": (0, LINE, _bytes(2)),
+    "head": (0, LINE, _bytes(3)),
+    "field": (0, LINE, _bytes(4)),
+    **{f"marks{n}": (0, LINE, _bytes(5, n)) for n in range(1, 4)},
+    **{f"after_one{n}": (0, FOLLOWERS, _bytes(0, n)) for n in range(1, 5)},
+    **{f"after_two{n}": (0, FOLLOWERS, _bytes(4, n)) for n in range(1, 5)},
+    # A level's number is how many steps it has to an octave.
+    **{f"fast{1 << n}": (0, LEVEL, 0xFF << 4 - n & 0xFF) for n in range(3)},
+    **{f"slow{1 << n}": (0, LEVEL, (0xFF << 4 - n & 0xFF) << 8) for n in range(3)},
+    **{f"around{1 << n}": (0, LEVEL, (0xFF << 4 - n & 0xFF) << 16) for n in range(3)},
+    "lane": (0, LEVEL, _bytes(7)),
+}
+
+
+def named(name: str) -> Context:
+    """The context of this name. All its parts but the history's must be of one fact."""
+    parts, _, rate = name.partition(":")
+    history, fact, mask = 0, HISTORY, 0
+    for part in parts.split("+"):
+        more_history, other_fact, more_mask = PARTS[part]
+        history, fact, mask = history | more_history, fact or other_fact, mask | more_mask
+    return Context(history, fact, mask, int(rate or 20))

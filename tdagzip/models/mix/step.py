@@ -1,0 +1,77 @@
+"""One step codes one symbol of 16 values. The twin of `step` in _native/mix_step.h.
+
+Each context's node gives its opinion (nodes.py), the mixer blends them (mixer.py), the channel
+codes the symbol's four bits, and all learn from the outcome.
+"""
+
+from typing import NamedTuple, Protocol
+
+from tdagzip.models.mix.bets import NO_MATCH
+from tdagzip.models.mix.integers import HASH_A, ONE, top_bits
+from tdagzip.models.mix.mixer import Mixer
+from tdagzip.models.mix.nodes import LANES, Decision, Input, Nodes
+from tdagzip.models.mix.ranks import NO_SYMBOL, STAGE_LOW_NIBBLE
+from tdagzip.models.mix.recipe import Recipe
+
+CONFIDENCES = 16
+ABSENCES = 8
+SELECTOR_BITS = 12
+
+
+class Channel(Protocol):
+    """Where the bits go or come from: an encoder, a decoder, or a meter of their cost."""
+
+    def code_bit(self, probability: int, bit: int, /) -> int:
+        """Return the true bit, which is 1 with `probability` out of 2^15."""
+
+
+class Clues(NamedTuple):
+    """What is known before a step: the hashes of its contexts, and how sure the match model is."""
+
+    hashes: list[int]
+    selector: int
+    confidence: int
+
+    def for_next(self, stage: int) -> "Clues":
+        """The clues for a later step of the same byte. A context has a node for each stage."""
+        salt = stage * HASH_A
+        return Clues([old + salt for old in self.hashes], self.selector + salt, self.confidence)
+
+
+class Steps:
+    """The nodes and weights, which all cursors share."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._nodes = Nodes(recipe)
+        self._mixer = Mixer(recipe)
+
+    def code(self, channel: Channel, clues: Clues, stage: int, expected: int, symbol: int) -> int:
+        """Walk the tree from its root to `symbol`. The match model predicts `expected`."""
+        inputs = self._prepare(clues, stage, expected)
+        path = []
+        lane = 1
+        for shift in (3, 2, 1, 0):
+            opinions = [found.seen[lane] for found in inputs]
+            probability = self._mixer.predict(lane, opinions)
+            bit = channel.code_bit(probability, symbol >> shift & 1)
+            residual = bit * ONE - probability
+            self._mixer.learn(lane, opinions, residual)
+            path.append(Decision(lane, sign=1 if bit else -1, surprise=abs(residual)))
+            lane = 2 * lane + bit
+        self._nodes.learn(inputs, path)
+        return lane - LANES
+
+    def _prepare(self, clues: Clues, stage: int, expected: int) -> list[Input]:
+        """Find the nodes, and select their weights. The last input is the match model's."""
+        depth = min(stage, STAGE_LOW_NIBBLE)
+        inputs = [self._nodes.find(context_hash) for context_hash in clues.hashes]
+        records = [found.record for found in inputs]
+        match_input = self._nodes.find_for_match(
+            (depth * CONFIDENCES + clues.confidence) * (NO_SYMBOL + 1) + expected
+        )
+
+        # The match model's nodes keep no record, so its standing chooses their weights instead.
+        standing = depth * CONFIDENCES + (NO_MATCH if expected == NO_SYMBOL else clues.confidence)
+        situation = standing * ABSENCES + min(records.count(0), ABSENCES - 1)
+        self._mixer.select([*records, standing], situation, top_bits(clues.selector, SELECTOR_BITS))
+        return [*inputs, match_input]

@@ -1,0 +1,86 @@
+"""Random work for the kernel, which the tests of every path and every build share."""
+
+from typing import NamedTuple
+
+import pytest
+
+from tdagzip.methods.mix import ranks
+from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
+
+# Nodes and weights reach both ends of their 16 bits within a few steps.
+SATURATING = {
+    "first_rates": (127,) * 7,
+    "match_rate": 127,
+    "knee": 32767,
+    "drift": 32767,
+    "error_gain": 32767,
+    "extra_rate": 16383,
+    "final_rate": 16383,
+}
+
+
+class Case(NamedTuple):
+    text: bytes
+    recipe: Recipe
+    table: bytes | None
+
+
+def any_context(chance, least_rate):
+    masks = [0, 0xFF, 0xFFFF, 2**64 - 1, 0xFF << 8 * chance.randrange(8), chance.getrandbits(64)]
+    rate = chance.choice([least_rate, 127, chance.randint(least_rate, 127)])
+    return Context(
+        chance.choice(masks[:3] + masks), chance.choice(FACTS), chance.choice(masks), rate
+    )
+
+
+def any_recipe(chance):
+    """Each number is usual, extreme or anywhere between."""
+    count = chance.choice([1, 2, 3, 4, 5, 8, MAX_CONTEXTS])
+    recipe = Recipe(tuple(any_context(chance, 1) for _ in range(count)))
+    if chance.random() < 0.5:
+        recipe = recipe._replace(selector=any_context(chance, 0))
+    fields = {}
+    for (name, least, most), usual in zip(BOUNDS, recipe.numbers(), strict=False):
+        choices = [usual] * 4 + [least, most, chance.randint(least, min(most, 40))]
+        fields.setdefault(name, []).append(chance.choice([*choices, chance.randint(least, most)]))
+    recipe = recipe._replace(**{k: tuple(v) if len(v) > 1 else v[0] for k, v in fields.items()})
+
+    # With texts this short, these would seldom come into play by chance.
+    for likelihood, changes in [
+        (0.7, {"cursors": chance.randint(1, 4), "chunk_bits": chance.randint(4, 7)}),
+        (0.6, {"stride": chance.choice([1, 2, 3, 4, 7, 24, 25, 40, 300])}),
+        (0.3, {"gate": chance.randint(4000, 20000)}),
+        (0.25, SATURATING),
+    ]:
+        if chance.random() < likelihood:
+            recipe = recipe._replace(**changes)
+    return recipe
+
+
+def any_text(chance, most_pieces):
+    """Noise, words, runs and repeats."""
+    text = bytearray()
+    for _ in range(chance.randint(0, most_pieces)):
+        start, length = chance.randint(0, len(text)), chance.randint(1, 120)
+        words = chance.choices(
+            [b"The ", b"model", b",", b"  12", b"\n", b"\xc3\xa9", b"\t;"], k=length // 3
+        )
+        run = chance.choice([b"\0", b"\xff", chance.randbytes(1)]) * length
+        text += chance.choice(
+            [chance.randbytes(length // 3), b"".join(words), run, text[start : start + 2 * length]]
+        )
+    return bytes(text)
+
+
+@pytest.fixture(scope="session")
+def any_case():
+    """Draws a text, a valid recipe and a table of successors from a `random.Random`."""
+
+    def draw(chance, most_pieces=12):
+        text = any_text(chance, most_pieces)
+        table = chance.choice([None, None, ranks.COMMON, chance.randbytes(ranks.TABLE_SIZE)])
+        if chance.random() < 0.2:
+            table, _ = ranks.list_successors(text)
+        return Case(text, any_recipe(chance), table)
+
+    return draw
