@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tdagzip import _native
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import sample_forms, samples
+from tdagzip.methods.mix import samples
 from tdagzip.methods.reader import Reader, pack_numbers
 
 _NONE, _X86, _SAMPLES = range(3)
@@ -31,7 +31,9 @@ NONE, X86 = Filter(_NONE), Filter(_X86)
 
 def for_samples(data: bytes, level: int = 6) -> Filter | None:
     """The filter for `data` if it is sound or an image. Lower levels get a quicker one."""
-    form = sample_forms.form_of(data, level)
+    from tdagzip.methods.mix.sample_forms import form_of
+
+    form = form_of(data, level)
     return Filter(_SAMPLES, form) if form else None
 
 
