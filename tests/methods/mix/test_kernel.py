@@ -14,9 +14,11 @@ from tdagzip.models.mix.recipe import BOUNDS, FACTS, Context, Recipe
 SEEDS = st.integers(0, 2**32).map(random.Random)
 
 
+@settings(max_examples=30)
 @given(SEEDS)
 def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, any_case, chance):
     text, recipe, table = any_case(chance)
+    text = text[: 2000 // (len(recipe.contexts) + 2)]  # Each context slows Python down.
     code = on_every_path(kernel.encode, text, recipe, table, 30 * len(text))
     assert on_every_path(kernel.decode, code, recipe, table, len(text)) == text
 

@@ -1,0 +1,53 @@
+/* Runs the `mix` kernel without Python, so that it can be built for another CPU or with sanitizers.
+ *
+ * Build it with -DKERNEL=mix_NAME, and run it with the argument NAME. Each job on standard input is a `job`, the
+ * numbers of a recipe, the table of successors and the input. Each answer is a status, a length and that many bytes.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "mix.h"
+
+typedef struct {
+    uint64_t decoding, recipe_size, table_size, input_size, output_size;
+    uint64_t first_part; /* the text is coded in two calls, and this much of it in the first */
+} job;
+
+/* Each buffer has its exact size, so that a sanitizer sees any access outside it. */
+static uint8_t *take(size_t size) {
+    uint8_t *bytes = malloc(size);
+    if (fread(bytes, 1, size, stdin) != size) exit(2);
+    return bytes;
+}
+
+static void answer(const mix_kernel *kernel, const job *job) {
+    mix_recipe recipe = {0};
+    if (job->recipe_size > sizeof recipe || !fread(&recipe, job->recipe_size, 1, stdin)) exit(2);
+    if (!mix_recipe_is_valid(&recipe)) exit(3);
+    uint8_t *table = job->table_size ? take(job->table_size) : NULL;
+    uint8_t *input = take(job->input_size), *output = malloc(job->output_size);
+
+    size_t size = job->decoding ? job->output_size : job->input_size, first = job->first_part;
+    mix_model *model = mix_new(&recipe, table, size);
+    if (!model) exit(4);
+    range_coder coder = job->decoding ? range_decoder(input, job->input_size) : range_encoder(output, job->output_size);
+    mix_loop *loop = job->decoding ? kernel->decode : kernel->encode;
+    tdz_status status = loop(model, &coder, job->decoding ? NULL : input, first);
+    if (status == TDZ_OK) status = loop(model, &coder, job->decoding ? NULL : input + first, size - first);
+    if (status == TDZ_OK && !job->decoding) status = range_finish(&coder);
+
+    uint64_t head[] = {status, status != TDZ_OK ? 0 : job->decoding ? size : coder.position};
+    fwrite(head, sizeof head, 1, stdout);
+    fwrite(job->decoding ? (uint8_t *)TABLE_AT(model, text) + MARGIN : output, 1, head[1], stdout);
+    mix_free(model);
+    free(table);
+    free(input);
+    free(output);
+}
+
+int main(int count, char **arguments) {
+    const mix_kernel *kernel = KERNEL();
+    if (count != 2 || !kernel || strcmp(kernel->name, arguments[1])) return 1;
+    for (job job; fread(&job, sizeof job, 1, stdin);) answer(kernel, &job);
+    return 0;
+}
