@@ -73,7 +73,7 @@ typedef struct {
 
     /* Worked out from the recipe. */
     unsigned facts_used;
-    uint32_t first_stage;
+    uint32_t first_stage, row_mask;
     uint64_t table_shift, finder_shift, gate_shift;
     uint64_t short_mask, long_masks[2], gate_mask;
     uint32_t place_mask;

@@ -62,7 +62,7 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
     }
 }
 
-/* Take in the byte at `position`. */
+/* Take in the byte at `position`, before it joins the history. */
 TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t position, uint32_t byte) {
     if (model->facts_used >= 1 << FACT_WORDS) {
         uint32_t letter = model->letters[byte];
@@ -97,9 +97,8 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
         if (USES(FACT_ABOVE) || USES(FACT_LEVEL))
             facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride, facts->column + 1, 0);
     }
-    facts->history = facts->history << 8 | byte;
 }
 
-TDZ_INLINE uint64_t hash_context(const mix_context *context, uint64_t history, const uint64_t values[FACTS]) {
-    return ((history & context->history) * HASH_A + (values[context->fact] & context->mask)) * HASH_B;
+TDZ_INLINE uint64_t hash_context(const mix_context *context, uint64_t history, uint64_t fact) {
+    return ((history & context->history) * HASH_A + (fact & context->mask)) * HASH_B;
 }

@@ -134,6 +134,7 @@ static int symbol_at(int stage, int rank) {
 
 static void set_up_ranks(mix_model *model, const uint8_t *successors) {
     model->first_stage = successors ? STAGE_FIRST_LIST : STAGE_HIGH_NIBBLE;
+    model->row_mask = successors ? 255 : 0;
     for (int stage = 0; stage < STAGES; stage++)
         for (int rank = 0; rank <= NO_RANK; rank++) model->symbols[stage][rank] = (uint8_t)symbol_at(stage, rank);
     for (int previous = 0; previous < (successors ? 256 : 1); previous++) {

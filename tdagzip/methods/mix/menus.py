@@ -63,7 +63,13 @@ MENUS: dict[int, Menu] = {
         "lane+fast1+around1:2 last1+above:4 back2+back4:8 last1+lane+around1:8 lane+fast1+slow1:2"
         " coarse2+lane+slow1:8 column:8",
         "lane",
-        {"long_order": 0, "finder_bits": 16, "table_bits": 16, "final_rate": 40, "error_gain": 2000},
+        {
+            "long_order": 0,
+            "finder_bits": 16,
+            "table_bits": 16,
+            "final_rate": 40,
+            "error_gain": 2000,
+        },
     ),
 }
 
@@ -72,13 +78,13 @@ MENUS: dict[int, Menu] = {
 QUICKEST: dict[int, tuple[str, dict[str, int]]] = {
     kinds.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "cursors": 3}),
     kinds.MARKUP: ("last3", {"short_order": 0, "long_order": 12}),
-    kinds.LINES: ("last3:48", {"short_order": 0}),
+    kinds.LINES: ("last4:8", {"short_order": 0, "gate_order": 4}),
     kinds.DNA: ("last4:2", {"short_order": 0}),
     kinds.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
     kinds.BINARY: ("last2", {"long_order": 0}),
-    kinds.X86: ("last2", {"short_order": 0, "long_order": 0}),
-    kinds.RECORDS: ("last2", {}),
-    kinds.SAMPLES: ("lane+fast1+around1:2", {}),
+    kinds.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
+    kinds.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
+    kinds.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
 }
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.

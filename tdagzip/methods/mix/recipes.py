@@ -24,7 +24,7 @@ class Level(NamedTuple):
 
 
 LEVELS = {
-    1: Level(1, False, 12000, 15, 16, 2, 4),
+    1: Level(1, False, 18000, 16, 16, 2, 4),
     2: Level(2, False, 6000, 17, 18, 3, 8),
     3: Level(3, False, 4000, 18, 18, 3, 16),
     4: Level(4, False, 2000, 19, 20, 3, 16),
@@ -71,6 +71,9 @@ def _from_menu(kind: int, level: int) -> Recipe:
     )
     if may.selector:
         # Three sets of weights move at each step, not two.
-        slower = {"extra_rate": recipe.extra_rate * 2 // 3, "final_rate": recipe.final_rate * 2 // 3}
+        slower = {
+            "extra_rate": recipe.extra_rate * 2 // 3,
+            "final_rate": recipe.final_rate * 2 // 3,
+        }
         recipe = recipe._replace(selector=named(selector), **slower)  # type: ignore[arg-type]
     return recipe

@@ -22,7 +22,7 @@ _LONGEST_ROW = 1 << 14  # In bytes.
 _PROBES, _PROBE = 16, 24
 
 # By level, from 1.
-_IMAGE_GROUPS = (3, 3, 3, 4, 4, 4, 5, 5, 5)
+_IMAGE_GROUPS = (2, 3, 3, 4, 4, 4, 5, 5, 5)
 _SOUND_GROUPS = (2, 2, 2, 4, 4, 4, 4, 4, 4)
 _IMAGE_RATE, _SOUND_RATE = 20, 22
 

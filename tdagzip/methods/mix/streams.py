@@ -14,8 +14,8 @@ _STORED, _SPELLED_OUT, _FIRST_BUILT_IN = range(3)
 _LONGEST_STRIDE = next(most for name, _, most in BOUNDS if name == "stride")
 
 # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is more
-# than the model would spend, and the finer search takes longer than the model would.
-_SHORTEST_REPEAT = dict(enumerate([1024] * 3 + [2048] * 6, start=1))
+# than the model would spend, which only the fastest level accepts for the time that it saves.
+_SHORTEST_REPEAT = dict(enumerate([128, 1024, 1024] + [2048] * 6, start=1))
 _SHORTEST_STORED_REPEAT = 2048
 
 

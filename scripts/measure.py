@@ -1,0 +1,217 @@
+"""Measures the installed command beside its peers, for docs/performance.md.
+
+Run it on a quiet machine. Each figure comes from a whole process on stdin and stdout, and each
+output is decoded again. It needs Linux, and bzip3, xz, zstd, bzip2 and gzip.
+"""
+
+import filecmp
+import lzma
+import os
+import random
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+
+TDAGZIP = shlex.quote(str(Path(sys.executable).with_name("tdagzip")))
+PEERS = ("gzip -9", "bzip2 -9", "zstd -19", "xz -9 -T1")
+FILES = click.argument("files", nargs=-1, type=click.Path(dir_okay=False, path_type=Path))
+LEVELS = click.option("--levels", default="123456789", help="Digits, such as 169.")
+
+
+class Cost(NamedTuple):
+    """What some runs of a program took."""
+
+    cpu: float = 0
+    elapsed: float = 0
+    megabytes: float = 0
+
+    def plus(self, other: "Cost") -> "Cost":
+        peak = max(self.megabytes, other.megabytes)
+        return Cost(self.cpu + other.cpu, self.elapsed + other.elapsed, peak)
+
+
+class Result(NamedTuple):
+    size: int
+    encoding: Cost
+    decoding: Cost
+
+
+def run(command: str, source: Path, target: Path) -> Cost:
+    with source.open("rb") as reading, target.open("wb") as writing:
+        start = time.perf_counter()
+        child = subprocess.Popen(shlex.split(command), stdin=reading, stdout=writing)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise click.ClickException(f"{command} failed on {source}")
+    elapsed = time.perf_counter() - start
+    return Cost(usage.ru_utime + usage.ru_stime, elapsed, usage.ru_maxrss * 1024 / 1e6)
+
+
+def round_trip(command: str, files: Iterable[Path]) -> Result:
+    size, encoding, decoding = 0, Cost(), Cost()
+    with tempfile.TemporaryDirectory() as folder:
+        packed, restored = Path(folder, "packed"), Path(folder, "restored")
+        for file in files:
+            encoding = encoding.plus(run(command, file, packed))
+            decoding = decoding.plus(run(f"{command} -d", packed, restored))
+            size += packed.stat().st_size
+            if not filecmp.cmp(file, restored, shallow=False):
+                raise click.ClickException(f"{command} restored other bytes for {file}")
+    return Result(size, encoding, decoding)
+
+
+def ours(level: str, threads: int = 1) -> str:
+    return f"{TDAGZIP} -{level} -T{threads}"
+
+
+def row(*cells: object) -> None:
+    shown = (f"{c:,}" if type(c) is int else f"{c:.2f}" if type(c) is float else c for c in cells)
+    click.echo(f"| {' | '.join(map(str, shown))} |")
+
+
+def head(*titles: str) -> None:
+    row(*titles)
+    click.echo("|---|" + "--:|" * (len(titles) - 1))
+
+
+@click.group(help=__doc__)
+def main() -> None:
+    pass
+
+
+@main.command()
+@FILES
+@LEVELS
+@click.option("--plot", type=click.Path(), help="Also measure the other peers, and draw all.")
+def curve(files: Sequence[Path], levels: str, plot: str | None) -> None:
+    """Each level's size, and its speed as a multiple of bzip3's."""
+    head("program", "bytes", "compression", "decompression", "peak MB")
+    commands = {f"tdagzip -{level}": ours(level) for level in levels}
+    commands |= {peer.removesuffix(" -T1"): peer for peer in ("bzip3", *(PEERS if plot else ()))}
+    # File by file, so that a change in the machine's speed falls on all programs alike.
+    runs = [{name: round_trip(how, [file]) for name, how in commands.items()} for file in files]
+    encoding = {name: sum(one[name].encoding.cpu for one in runs) for name in commands}
+    decoding = {name: sum(one[name].decoding.cpu for one in runs) for name in commands}
+    points = {}
+    for name in commands:
+        size, speed = points[name] = (
+            sum(one[name].size for one in runs),
+            encoding["bzip3"] / encoding[name],
+        )
+        peak = max(cost.megabytes for one in runs for cost in one[name][1:])
+        row(name, size, speed, decoding["bzip3"] / decoding[name], round(peak))
+    if plot:
+        draw(points, plot)
+
+
+def draw(points: dict[str, tuple[int, float]], path: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    axes = figure.subplots()
+    levels = [point for name, point in points.items() if name.startswith("tdagzip")]
+    axes.plot([x for _, x in levels], [y / 1e6 for y, _ in levels], "o-", label="tdagzip")
+    for name, (size, speed) in points.items():
+        if not name.startswith("tdagzip"):
+            axes.plot(speed, size / 1e6, "s", color="grey")
+        label = name.removeprefix("tdagzip ")
+        axes.annotate(label, (speed, size / 1e6), (0, 6), textcoords="offset points", ha="center")
+    axes.set(xscale="log", xlabel="compression speed ÷ bzip3's", ylabel="compressed MB")
+    axes.set_xticks([0.125, 0.25, 0.5, 1, 2], ["1/8", "1/4", "1/2", "1", "2"])
+    axes.minorticks_off()
+    axes.margins(0.08)
+    axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+@main.command()
+@FILES
+def kinds(files: Sequence[Path]) -> None:
+    """The default level's size on each file, as a share of xz -9's and of bzip3's."""
+    head("file", "bytes", "tdagzip", "÷ xz -9", "÷ bzip3")
+    for file in files:
+        size, xz, bzip3 = (round_trip(how, [file]).size for how in (ours("6"), PEERS[3], "bzip3"))
+        row(file.name, file.stat().st_size, size, size / xz, size / bzip3)
+
+
+@main.command()
+@click.argument("prose", type=click.Path(dir_okay=False, path_type=Path))
+@LEVELS
+def extremes(prose: Path, levels: str) -> None:
+    """Speed on easy and on hard inputs, as a multiple of that on PROSE. Both ways' worse."""
+    text, chance = prose.read_bytes(), random.Random(1)
+    size, noise = len(text), chance.randbytes(len(text))
+    packed = b"".join(lzma.compress(text[i::3], preset=0) for i in range(3))
+    inputs = {
+        "zeros": bytes(8 * size),
+        "a page repeated": text[:10_000] * (8 * size // 10_000),
+        "noise": chance.randbytes(8 * size),
+        "xz files": packed * (1 + 8 * size // len(packed)),
+        "7-bit noise": noise.translate(bytes(range(128)) * 2),
+        "noise of 40 letters": noise.translate(bytes(65 + i % 40 for i in range(256))),
+    }
+    head("input", *(f"-{level}" for level in levels))
+    usual = [round_trip(ours(level), [prose]) for level in levels]
+    with tempfile.NamedTemporaryFile() as file:
+        for name, data in inputs.items():
+            Path(file.name).write_bytes(data)
+            results = (round_trip(ours(level), [Path(file.name)]) for level in levels)
+            speeds = (
+                min(a.encoding.cpu / b.encoding.cpu, a.decoding.cpu / b.decoding.cpu)
+                for a, b in zip(usual, results, strict=True)
+            )
+            row(name, *(speed * len(data) / size for speed in speeds))
+
+
+@main.command()
+@FILES
+@LEVELS
+@click.option("--copies", default=1, help="Also measure this many copies of the files, joined.")
+def scaling(files: Sequence[Path], levels: str, copies: int) -> None:
+    """Two threads against one on the files joined, and a longer input against that."""
+    head("ratio", "compression", "decompression")
+    with tempfile.TemporaryDirectory() as folder:
+        short, long = Path(folder, "short"), Path(folder, "long")
+        for path, count in (short, 1), (long, copies):
+            with path.open("wb") as joined:
+                subprocess.run(["cat", *list(files) * count], stdout=joined, check=True)
+        for level in levels:
+            one, two = (round_trip(ours(level, threads), [short])[1:] for threads in (1, 2))
+            gains = (a.elapsed / b.elapsed for a, b in zip(one, two, strict=True))
+            row(f"-{level}: two threads' speed ÷ one's", *gains)
+            if copies > 1:
+                pairs = list(zip(round_trip(ours(level, 2), [long])[1:], two, strict=True))
+                row(
+                    f"-{level}: time a byte, long ÷ short",
+                    *(a.cpu / b.cpu / copies for a, b in pairs),
+                )
+                row(
+                    f"-{level}: peak memory, long ÷ short",
+                    *(a.megabytes / b.megabytes for a, b in pairs),
+                )
+
+
+@main.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def start(file: Path) -> None:
+    """The time for the first KB of FILE, as a multiple of Python's to import click."""
+    head("ratio", "compression", "decompression")
+    with tempfile.NamedTemporaryFile() as small:
+        path, null = Path(small.name), Path(os.devnull)
+        path.write_bytes(file.read_bytes()[:1024])
+        yardstick = shlex.join([sys.executable, "-c", "import click"])
+        runs = [(run(yardstick, null, null), *round_trip(TDAGZIP, [path])[1:]) for _ in range(41)]
+    python, *both = (sorted(cost.elapsed for cost in way)[20] for way in zip(*runs, strict=True))
+    row("1 KB ÷ `import click`, medians", *(elapsed / python for elapsed in both))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,146 @@
+"""Searches for the contexts and numbers that suit one kind of data.
+
+    .venv/bin/python scripts/tune_mix.py PROSE book1.txt book2.txt
+
+It adds the context that helps most, again and again, so that the first few make a fast level and
+all of them the best. Then it moves one number at a time. The result goes in methods/mix/menus.py.
+Keep some files out of the search, to see whether the result holds.
+"""
+
+import heapq
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from tdagzip.methods.mix import filters, kernel, kinds, ranks, repeats, stretches
+from tdagzip.methods.mix.contexts import named
+from tdagzip.models.mix.recipe import Recipe
+
+GENERAL = """last0 last1 last2 last3 last4 last5 last6 last8 last12 last1+predicted
+    last2+predicted last3+predicted predicted+confidence back2 back2+back3 back1+back3 back3+back4
+    last1+after_one2 last1+after_two2 after_one1+after_two1 after_two3 last1+word"""
+TEXT = """word last1+word+word2 last2+word+word2 word+word3 word+word2+word3 last1+word2
+    last3+word over+indent last1+over last2+over+over_right last1+indent+head last2+indent
+    last1+marks2 last2+marks3 last3+marks2 marks3+field last1+field+head last2+field last4+marks1
+    coarse4 last16"""
+BINARY = """back3 back4 back1+back4 back2+back4 back2+back3+back4 back4+back8
+    back5+back6+back7+back8 coarse2 coarse3 back1+back3+back4 last2+back4 last1+word+word2
+    last1+marks2 last2+marks3"""
+ROWS = """column above above+column last1+column last2+column last1+above above+above_right
+    last1+above+above_left last2+above+above_right last1+quarter last2+quarter"""
+LEVELS = """lane lane+fast1+around1 lane+fast1+slow1 lane+fast2 lane+slow2 lane+slow4 lane+around2
+    lane+fast2+around2 lane+slow1+around1 lane+fast1+slow1+around1 back2+lane+fast1 last1+lane
+    last1+lane+slow1 last1+lane+around1 coarse2+lane+slow1 back3+above_right back3+back4+lane"""
+UNITS = """last1+parity last2+parity last3+parity last4+parity last6+parity last8+parity last10
+    last16 back2+back4+back6+parity back1+back3+back5+parity"""
+POOLS = {
+    "DNA": "last1 last2 last3 last4 last6 last8 last9 last10 last11 last12 last14 last16 indent"
+    " last2+indent last4+indent last2+predicted last4+predicted last1+word last1+over",
+    "UTF16": f"{GENERAL} {UNITS}",
+    "BINARY": f"{GENERAL} {BINARY}",
+    "X86": f"{GENERAL} {BINARY}",
+    "RECORDS": f"{GENERAL} {BINARY} {ROWS}",
+    "SAMPLES": f"last0 last1 last2 last3 back2 back2+back4 coarse2 coarse4 {ROWS} {LEVELS}",
+}
+SELECTORS = "last0 last1 coarse2 predicted marks1 column field lane lane+slow1"
+RATES = (2, 8, 48, 90)
+CHOICES = {
+    "short_order": (3, 4, 6, 8),
+    "long_order": (0, 12, 16, 24),
+    "gate_order": (1, 2, 3, 6),
+    "most_misses": (6, 18, 24),
+    "knee": (8000, 10000, 14000),
+    "drift": (100, 800),
+    "error_gain": (2000, 5000, 14000),
+    "extra_rate": (300, 600, 2000),
+    "final_rate": (30, 70, 250),
+    "half_life": (100, 1200),
+}
+LEAST_GAIN = 0.0005  # Less is noise, or a fit to these files alone.
+
+
+class Sample(NamedTuple):
+    """Part of a file, as the kernel would get it."""
+
+    text: bytes
+    successors: bytes | None
+    stride: int
+
+
+def sample_of(path: Path, kind: int, size: int) -> Sample:
+    """Up to `size` bytes from the middle of the file, treated as its largest stream is."""
+    data = path.read_bytes()[: 16 << 20]
+    cuts = stretches.divide(data, 6)
+    treatment = max(cuts, key=lambda cut: cut.end - cut.start).treatment
+    text = b"".join(data[cut.start : cut.end] for cut in cuts if cut.treatment == treatment)
+    stride = treatment.stride or (2 if kind == kinds.UTF16 else 0)
+    text = filters.convert(treatment.filter, repeats.remove(text, 2048, 48)[0], undoing=False)
+    start = max(len(text) - size, 0) // 2
+    return Sample(text[start : start + size], ranks.choose(text, kind, 6), stride)
+
+
+class Search:
+    """The best recipe so far."""
+
+    def __init__(self, samples: list[Sample]) -> None:
+        self.samples = samples
+        self.names: list[str] = []
+        self.numbers: dict[str, Any] = {}
+
+    def cost(self, names: list[str], **changes: Any) -> float:
+        """The mean logarithm of the sizes, in which a file counts by its length's square root."""
+        numbers = {"first_weight": 21000 // (len(names) + 1), **self.numbers, **changes}
+        if "selector" in numbers:
+            numbers["selector"] = named(numbers["selector"])
+        recipe = Recipe(tuple(map(named, names)), **numbers)
+        total = 0.0
+        for text, successors, stride in self.samples:
+            code = kernel.encode(text, recipe._replace(stride=stride), successors, 2 * len(text))
+            total += math.log(len(code or text) / len(text)) * math.sqrt(len(text))
+        return total / sum(math.sqrt(len(sample.text)) for sample in self.samples)
+
+    def add_contexts(self, pool: list[str], count: int) -> None:
+        """A context gains less as others join, so its last gain bounds its next."""
+        names = self.names
+        taken = {name.partition(":")[0] for name in names}
+        waiting = [(-math.inf, -1, name) for name in pool if name not in taken]
+        best = self.cost(names) if names else 1.0
+        while len(names) < count and waiting:
+            change, measured_with, name = heapq.heappop(waiting)
+            if measured_with < len(names):
+                heapq.heappush(waiting, (self.cost([*names, name]) - best, len(names), name))
+                continue
+            rated = [(self.cost([*names, f"{name}:{rate}"]), f"{name}:{rate}") for rate in RATES]
+            best, name = min((best + change, name), *rated)
+            names.append(name)
+            click.echo(f"{len(names):2} {8 * math.exp(best):.4f} bits a byte  {name}")
+
+    def move_numbers(self, choices: dict[str, Any]) -> None:
+        """Try each number's other values, and keep those that gain."""
+        best = self.cost(self.names)
+        for field, values in choices.items():
+            cost, value = min((self.cost(self.names, **{field: value}), value) for value in values)
+            if cost < best - LEAST_GAIN:
+                best, self.numbers[field] = cost, value
+                click.echo(f"   {8 * math.exp(best):.4f} bits a byte  {field}={value}")
+
+
+@click.command(help=__doc__)
+@click.argument("kind", type=click.Choice(["PROSE", "MARKUP", "LINES", *POOLS]))
+@click.argument("files", nargs=-1, required=True, type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--size", default=1 << 19, help="The most bytes to take from a file.")
+@click.option("--contexts", default=12, help="How many contexts to find.")
+def main(kind: str, files: tuple[Path, ...], size: int, contexts: int) -> None:
+    search = Search([sample_of(path, getattr(kinds, kind), size) for path in files])
+    pool = POOLS.get(kind, f"{GENERAL} {TEXT}").split()
+    search.add_contexts(pool, min(4, contexts))
+    search.move_numbers(CHOICES)
+    search.add_contexts(pool, contexts)
+    search.move_numbers({"selector": SELECTORS.split()})
+    click.echo(f"{' '.join(search.names)!r}, {search.numbers}")
+
+
+if __name__ == "__main__":
+    main()
