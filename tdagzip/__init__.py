@@ -5,6 +5,7 @@ from __future__ import annotations
 from tdagzip.errors import (
     CorruptError,
     ForeignError,
+    LimitError,
     TdagzipError,
     TruncatedError,
     UnsupportedError,
@@ -29,6 +30,7 @@ __all__ = [
     "CorruptError",
     "Definitions",
     "ForeignError",
+    "LimitError",
     "TdagzipError",
     "TruncatedError",
     "UnsupportedError",
@@ -87,13 +89,21 @@ def compress(
     return convert(Compressor(options), data)
 
 
-def decompress(data: ReadableBuffer, *, threads: int = 0) -> bytes:
+def decompress(
+    data: ReadableBuffer,
+    *,
+    threads: int = 0,
+    memory_limit: int | None = None,
+    max_output: int | None = None,
+) -> bytes:
     """Return the original bytes of one or more .tdz frames.
 
-    Raises a `TdagzipError` unless all of `data` is whole, intact frames.
+    Raises a `TdagzipError` unless all of `data` is whole, intact frames, within the limits:
+    `memory_limit` bytes for decoding (2 GiB if not given), and `max_output` bytes of result.
     """
     from tdagzip._buffers import convert
     from tdagzip._decompressor import Decompressor
     from tdagzip._options import Options
 
-    return convert(Decompressor(Options(threads=threads), concatenated=True), data)
+    options = Options(threads=threads, memory_limit=memory_limit, max_output=max_output)
+    return convert(Decompressor(options, concatenated=True), data)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tdagzip._buffers import byte_view
+from tdagzip._limits import warn_if_over_default
 from tdagzip._options import Options
 from tdagzip._pipeline import Pipeline
 from tdagzip.format.blocks import Block, encode_block
@@ -45,19 +46,22 @@ class Compressor:
         view = byte_view(data)
         with self._pipeline.in_use():
             yield from self._encode(self._cutter.feed(view))
-            yield from self._writer.blocks(self._pipeline.ready())
+            yield from self._write(self._pipeline.ready())
 
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
         with self._pipeline.in_use():
             yield from self._encode(self._cutter.finish())
-            yield from self._writer.blocks(self._pipeline.drain())
+            yield from self._write(self._pipeline.drain())
             self._pipeline.close()
         yield self._writer.end()
+
+    def _write(self, blocks: Iterable[Block]) -> Iterator[bytes]:
+        return self._writer.blocks(map(warn_if_over_default, blocks))
 
     def _encode(self, cuts: Iterable[bytes]) -> Iterator[bytes]:
         for data in cuts:
             job = partial(encode_block, data, self._offset, self._settings)
             memory = partial(self._settings.memory, len(data))
             self._offset += len(data)
-            yield from self._writer.blocks(self._pipeline.run(job, len(data), memory))
+            yield from self._write(self._pipeline.run(job, len(data), memory))

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tdagzip import methods
 from tdagzip._buffers import byte_view
+from tdagzip._limits import Limits
 from tdagzip._options import Options
 from tdagzip._pipeline import Pipeline
 from tdagzip.errors import TdagzipError
-from tdagzip.format.blocks import Block, decode_block
+from tdagzip.format.blocks import decode_block
 from tdagzip.format.parser import Parser
 
 if TYPE_CHECKING:
@@ -28,8 +28,9 @@ class Decompressor:
     """
 
     def __init__(self, options: Options, *, concatenated: bool = False) -> None:
-        self._parser = Parser(concatenated=concatenated)
-        self._pipeline: Pipeline[bytes] = Pipeline(options.threads)
+        self._limits = Limits(options)
+        self._parser = Parser(concatenated=concatenated, admit=self._limits.admit)
+        self._pipeline: Pipeline[bytes] = Pipeline(options.threads, options.memory_limit)
         self._block_ends: deque[int] = deque()
         self._blocks: Iterator[bytes] | None = None  # Set while `max_length` holds output back.
         self._unread = memoryview(b"")
@@ -95,23 +96,17 @@ class Decompressor:
         while True:
             try:
                 block = self._parser.next_block()
+                memory = self._limits.memory_for(block) if block else 0
             except TdagzipError:
                 # Earlier blocks come first, so that neither output nor error depends on timing.
                 yield from self._pipeline.drain()
                 raise
             if block is not None:
                 self._block_ends.append(self._parser.position)
-                job, memory = partial(decode_block, block), partial(_memory_to_decode, block)
-                yield from self._pipeline.run(job, block.header.size, memory)
+                job = partial(decode_block, block)
+                yield from self._pipeline.run(job, block.header.size, partial(int, memory))
             elif wait and self._pipeline:
                 yield self._pipeline.take()
             else:
                 yield from self._pipeline.ready()
                 return
-
-
-def _memory_to_decode(block: Block) -> int:
-    try:
-        return methods.memory_to_decode(block.header.method, block.payload, block.header.size)
-    except TdagzipError:  # Its job will report this, with the place, after the earlier blocks.
-        return block.header.size

@@ -9,11 +9,12 @@ from tdagzip.methods.parameters import Value
 
 LEVELS = range(1, 10)
 DEFAULT_LEVEL = 6
+DEFAULT_MEMORY_LIMIT = 2 << 30
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to compress. Decompression looks at `threads` alone."""
+    """How to compress. Decompression looks at `threads` and the limits alone."""
 
     level: int = DEFAULT_LEVEL
     model: str = "mix"
@@ -21,12 +22,17 @@ class Options:
     parameters: Mapping[str, Value] = field(default_factory=dict)
     block_size: int | None = None  # None leaves it to the level.
     threads: int = 0  # 0 is every core that the process may use.
+    memory_limit: int | None = None  # None is DEFAULT_MEMORY_LIMIT, for each block by itself.
+    max_output: int | None = None
 
     def __post_init__(self) -> None:
         _require("level", self.level, LEVELS[0], LEVELS[-1])
         _require("threads", self.threads, 0)
         if self.block_size is not None:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
+        for name in "memory_limit", "max_output":
+            if getattr(self, name) is not None:
+                _require(name, getattr(self, name), 0)
         choose(self.level, self.model, self.coder, self.parameters)
 
     @property

@@ -34,9 +34,11 @@ class Pipeline(Generic[Result]):
     """A bounded, ordered queue of jobs. Jobs must be picklable, to suit any executor.
 
     With `threads` at 0, as many jobs run at once as the cores and the free memory allow.
+    With any count, the jobs that run together stay within `memory_limit`.
     """
 
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, memory_limit: int | None = None) -> None:
+        self._memory_limit = memory_limit
         self._chosen_threads = threads
         self._submitted_bytes = 0
         self._executor: Executor | None = None
@@ -110,7 +112,10 @@ class Pipeline(Generic[Result]):
     def _budget(self) -> int | None:
         """The bytes that the jobs may share, taken before the first of them holds any."""
         free = None if self._chosen_threads or self._threads == 1 else free_memory()
-        return None if free is None else int(free * USABLE_SHARE)
+        usable = None if free is None else int(free * USABLE_SHARE)
+        return min(
+            (most for most in (usable, self._memory_limit) if most is not None), default=None
+        )
 
     def _fits(self, held: int, size: int) -> bool:
         return self._budget is None or held + BLOCKS_AHEAD * size <= self._budget

@@ -19,3 +19,11 @@ class TruncatedError(CorruptError):
 
 class UnsupportedError(TdagzipError):
     """The data is intact, but needs a newer tdagzip."""
+
+
+class LimitError(TdagzipError):
+    """Decoding would pass a limit. `limit` names it: "memory_limit" or "max_output"."""
+
+    def __init__(self, message: str, limit: str = "memory_limit") -> None:
+        super().__init__(message)
+        self.limit = limit

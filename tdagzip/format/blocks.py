@@ -4,7 +4,7 @@ import zlib
 from typing import NamedTuple
 
 from tdagzip import methods
-from tdagzip.errors import CorruptError, UnsupportedError
+from tdagzip.errors import CorruptError, TdagzipError, UnsupportedError
 from tdagzip.format.records import BlockHeader
 
 
@@ -19,6 +19,14 @@ def encode_block(data: bytes, offset: int, settings: methods.Settings) -> Block:
     """Compress the original bytes that start at `offset` in their frame."""
     method, payload = methods.encode(data, settings)
     return Block(BlockHeader(method, offset, len(data), len(payload), zlib.crc32(data)), payload)
+
+
+def memory_to_decode(block: Block) -> int:
+    """About how many bytes `decode_block` needs."""
+    try:
+        return methods.memory_to_decode(block.header.method, block.payload, block.header.size)
+    except TdagzipError:  # `decode_block` meets the same fault before it allocates, and reports it.
+        return block.header.size
 
 
 def decode_block(block: Block) -> bytes:

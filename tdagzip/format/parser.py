@@ -1,9 +1,10 @@
 """Finds the blocks in a stream of frames. It does no I/O and decodes no payload."""
 
 import io
+from collections.abc import Callable
 
-from tdagzip.errors import CorruptError, ForeignError, TruncatedError
-from tdagzip.format import records
+from tdagzip.errors import CorruptError, TdagzipError, TruncatedError
+from tdagzip.format import foreign, records
 from tdagzip.format.blocks import Block
 from tdagzip.format.fields import IncompleteError
 
@@ -12,13 +13,17 @@ class Parser:
     """Takes input in parts of any size, in time linear in their total.
 
     Memory grows with the bytes that really arrive, never with a size that a header claims.
-    It stops after one frame, unless `concatenated` is set.
+    It stops after one frame, unless `concatenated` is set. `admit` sees each block's header before
+    its payload is gathered, and may refuse it by raising.
     """
 
-    def __init__(self, *, concatenated: bool) -> None:
+    def __init__(
+        self, *, concatenated: bool, admit: Callable[[records.BlockHeader], None] | None = None
+    ) -> None:
+        self._admit = admit
         self._concatenated = concatenated
         self._input = bytearray()  # Deleting from the front of a bytearray moves no bytes.
-        self._frames = 0
+        self.frames = 0
         self._tally: records.Tally | None = None  # None between frames.
         self._header: records.BlockHeader | None = None  # Set while its payload arrives.
         self._payload = io.BytesIO()
@@ -27,7 +32,7 @@ class Parser:
     @property
     def ended(self) -> bool:
         """Whether the one frame that was wanted is complete."""
-        return self._frames > 0 and not self._concatenated
+        return self.frames > 0 and not self._concatenated
 
     @property
     def unparsed(self) -> bytes:
@@ -53,10 +58,12 @@ class Parser:
 
     def finish(self) -> None:
         """Check that the input, all of it now parsed, stopped at the end of a frame."""
+        if self._tally is None and not self.ended and foreign.is_foreign(self.unparsed):
+            raise self._not_a_frame(self.unparsed)
         if self._tally is not None or (self._input and not self.ended):
             length = self.position + len(self._input)
             raise TruncatedError(f"truncated: the data stops inside a frame (at byte {length})")
-        if not self._frames:
+        if not self.frames:
             raise TruncatedError("truncated: the input is empty")
 
     def _read_record(self) -> int:
@@ -68,14 +75,16 @@ class Parser:
         return self._start_block(data, self._tally)
 
     def _start_frame(self, data: bytes) -> int:
-        try:
-            length = records.read_frame_header(data)
-        except ForeignError:
-            if self._frames:
-                raise CorruptError("trailing garbage after the last frame") from None
-            raise
+        if foreign.is_foreign(data):
+            raise IncompleteError if foreign.may_be_named(data) else self._not_a_frame(data)
+        length = records.read_frame_header(data)
         self._tally = records.Tally()
         return length
+
+    def _not_a_frame(self, data: bytes) -> TdagzipError:
+        if self.frames:
+            return CorruptError("trailing garbage after the last frame")
+        return foreign.error_for(data)
 
     def _start_block(self, data: bytes, tally: records.Tally) -> int:
         length, header = records.read_block_header(data)
@@ -84,6 +93,8 @@ class Parser:
                 "a block is missing, repeated or out of order: "
                 f"expected offset {tally.total}, found {header.offset}"
             )
+        if self._admit:
+            self._admit(header)
         self._header, self._tally = header, tally.add(header)
         return length
 
@@ -96,7 +107,7 @@ class Parser:
         if stated.digest != tally.digest:
             raise CorruptError("a block belongs to another frame")
         self._tally = None
-        self._frames += 1
+        self.frames += 1
         return length
 
     def _read_payload(self, header: records.BlockHeader) -> Block | None:

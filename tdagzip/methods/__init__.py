@@ -88,3 +88,10 @@ def memory_to_decode(method: int, payload: bytes, size: int) -> int:
         _, numbers = papers.read_head(paper, Reader(payload))
         return papers.memory(paper, numbers, size, decoding=True)
     return size
+
+
+def name_of(method: int, payload: bytes) -> str:
+    """A block's method in words, with the coder if the model has a choice of them."""
+    if paper := _BY_METHOD.get(method):
+        return f"{paper.name}/{papers.read_head(paper, Reader(payload))[0]}"
+    return {STORED: "stored", MIX: "mix"}.get(method, f"unknown-{method}")

@@ -1,0 +1,54 @@
+"""Refuses a block, before it is decoded, if it would take too much memory or give too much."""
+
+import warnings
+
+from tdagzip._options import DEFAULT_MEMORY_LIMIT, Options
+from tdagzip.errors import LimitError
+from tdagzip.format.blocks import Block, memory_to_decode
+from tdagzip.format.records import BlockHeader
+
+
+class Limits:
+    """The limits on one stream, with the output that it has claimed so far."""
+
+    def __init__(self, options: Options) -> None:
+        given = options.memory_limit
+        self._memory = DEFAULT_MEMORY_LIMIT if given is None else given
+        self._most_output = options.max_output
+        self._output = 0
+
+    def admit(self, header: BlockHeader) -> None:
+        """Count a block's output. This is all that can be checked before its payload is read."""
+        self._output += header.size
+        if self._most_output is not None and self._output > self._most_output:
+            message = f"the output would pass the limit of {self._most_output:,} bytes"
+            raise LimitError(message, "max_output")
+        # A payload that fits is read first, so that the error can give the block's whole need.
+        self._check_memory(header.payload_size, "more than ")
+
+    def memory_for(self, block: Block) -> int:
+        """The memory that `block` needs, if that is within the limit."""
+        need = memory_to_decode(block)
+        self._check_memory(need)
+        return need
+
+    def _check_memory(self, need: int, more: str = "") -> None:
+        if need > self._memory:
+            raise LimitError(
+                f"a block needs {more}{_amount(need)} of memory, "
+                f"and the limit is {_amount(self._memory)}"
+            )
+
+
+def warn_if_over_default(block: Block) -> Block:
+    """Tell the writer now, rather than the reader later. Returns `block`."""
+    if (need := memory_to_decode(block)) > DEFAULT_MEMORY_LIMIT:
+        gibibytes = -(-need >> 30)
+        message = f"decompressing this will need the memory limit raised to {gibibytes} GiB"
+        warnings.warn(message, stacklevel=1)
+    return block
+
+
+def _amount(size: int) -> str:
+    """Rounded up, so that the amount that a message names is enough."""
+    return f"{size:,} bytes" if size < 1 << 20 else f"{-(-size >> 20):,} MiB"
