@@ -92,7 +92,8 @@ tdz_status tdz_lzw_encode(const uint8_t *text, size_t size, tdz_growing *output)
     return status;
 }
 
-static tdz_status take_phrases(size_t *starts, unsigned max_width, const uint8_t *code, size_t size, tdz_growing *text) {
+static tdz_status take_phrases(size_t *starts, unsigned max_width, const uint8_t *code, size_t size,
+                               tdz_growing *text) {
     size_t count = 0;
     uint64_t place = 8 * HEADER_SIZE;
     for (unsigned width; place + (width = code_width(count, max_width)) <= 8 * (uint64_t)size;) {

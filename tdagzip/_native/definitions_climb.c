@@ -68,7 +68,9 @@ static candidate take_first(climber *self) {
     return first;
 }
 
-static bool is_frequent(const climber *self, symbol_pair pair) { return pairs_places(&self->pairs, pair) >= LEAST_PLACES; }
+static bool is_frequent(const climber *self, symbol_pair pair) {
+    return pairs_places(&self->pairs, pair) >= LEAST_PLACES;
+}
 
 static bool is_defined(const climber *self, symbol_pair pair) {
     uint32_t matches = 0;
@@ -147,7 +149,8 @@ static uint16_t *write_plan(const climber *self) {
     return plan;
 }
 
-tdz_status definitions_climb(const uint8_t *text, uint32_t size, uint32_t max_definitions, bool forbid, uint16_t **plan) {
+tdz_status definitions_climb(const uint8_t *text, uint32_t size, uint32_t max_definitions, bool forbid,
+                             uint16_t **plan) {
     climber *self = calloc(1, sizeof *self);
     if (!self) return TDZ_NO_MEMORY;
     self->forbid = forbid;

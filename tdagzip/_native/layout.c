@@ -40,7 +40,8 @@ static bool read_number(const uint8_t **next, const uint8_t *end, size_t least, 
 
 /* Write the copies, add their lengths to `removed`, and return their end.
  *
- * An entry of `places` is a place in steps, plus 1, under more bits of the hash. Those only spare a look at the text. */
+ * An entry of `places` is a place in steps, plus 1, under more bits of the hash. Those only spare a look at
+ * the text. */
 static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32_t *places, uint8_t *copies,
                             size_t *removed) {
     size_t done = 0, noted = 0, sought = 0;

@@ -48,7 +48,8 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     if (status == TDZ_OK && !decoding && !uses_huffman) status = range_finish(&channel.range);
     Py_END_ALLOW_THREADS
     if (decoding) return tdz_decoded(status, result);
-    return tdz_encoded(status, result, uses_huffman ? (size_t)((channel.huffman.position + 7) / 8) : channel.range.position);
+    size_t length = uses_huffman ? (size_t)((channel.huffman.position + 7) / 8) : channel.range.position;
+    return tdz_encoded(status, result, length);
 }
 
 static PyObject *paper_encode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(arguments, false); }

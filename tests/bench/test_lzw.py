@@ -1,5 +1,4 @@
 import random
-import shutil
 import subprocess
 
 import pytest
@@ -9,12 +8,18 @@ from hypothesis import strategies as st
 from tdagzip import CorruptError
 from tdagzip.bench import lzw
 
-needs_ncompress = pytest.mark.skipif(not shutil.which("compress"), reason="needs ncompress")
 HEADER = b"\x1f\x9d\x90"
 
 
-def compress(data, *flags):
-    return subprocess.run(["compress", "-cf", *flags], input=data, capture_output=True).stdout
+@pytest.fixture
+def compress(needs):
+    """Runs ncompress."""
+    needs("compress")
+
+    def run(data, *flags):
+        return subprocess.run(["compress", "-cf", *flags], input=data, capture_output=True).stdout
+
+    return run
 
 
 def nine_bit_codes(*numbers):
@@ -46,22 +51,19 @@ def test_a_stale_table_is_cleared(on_every_path, shifting):
     assert len(code) - len(lzw.encode(shifting)) < 1000
 
 
-@needs_ncompress
 @pytest.mark.parametrize("size", [0, 1, 2, 700, 5000, 100_000, None])
-def test_ncompress_reads_our_files_and_we_read_its(shifting, size):
+def test_ncompress_reads_our_files_and_we_read_its(compress, shifting, size):
     text = shifting[:size]
     assert compress(lzw.encode(text), "-d") == text
     assert lzw.decode(compress(text)) == text
 
 
-@needs_ncompress
-def test_we_write_what_ncompress_writes_until_the_table_is_full(prose):
+def test_we_write_what_ncompress_writes_until_the_table_is_full(compress, prose):
     assert lzw.encode(prose[:200_000]) == compress(prose[:200_000])
 
 
-@needs_ncompress
 @pytest.mark.parametrize("width", [10, 12, 15])
-def test_files_with_narrower_codes_are_read(on_every_path, shifting, width):
+def test_files_with_narrower_codes_are_read(on_every_path, compress, shifting, width):
     text = shifting[80_000:150_000]
     assert on_every_path(lzw.decode, compress(text, "-b", str(width))) == text
 
