@@ -66,6 +66,7 @@ def compress(
     model: str = "mix",
     coder: str | None = None,
     parameters: Mapping[str, int | float | str] | None = None,
+    block_size: int | None = None,
     threads: int = 0,
 ) -> bytes:
     """Return `data` as one .tdz frame.
@@ -84,6 +85,7 @@ def compress(
         model=model,
         coder=coder,
         parameters=parameters or {},
+        block_size=block_size,
         threads=threads,
     )
     return convert(Compressor(options), data)

@@ -1,0 +1,136 @@
+"""Adds any missing golden files to tests/golden, and lists them in expected.json.
+
+A golden file stands for what users have stored, so one that exists is never written again. When the
+format gains something, add an entry here under a new name.
+"""
+
+import hashlib
+import json
+import math
+import random
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tdagzip
+from tdagzip.format import records
+
+ROOT = Path(__file__).resolve().parent.parent
+GOLDEN = ROOT / "tests" / "golden"
+ENGLISH, C, LISP = (
+    (ROOT / "corpora" / f"sample.{end}").read_bytes() for end in ("txt", "c", "lisp")
+)
+
+
+def kinds() -> dict[str, bytes]:
+    """An input for each of mix's filters and menus: long enough to reach it, but predictable."""
+    chance = random.Random(1)
+
+    def shuffled(pieces: list[bytes], size: int) -> bytes:
+        return b"".join(chance.choices(pieces, k=size // len(pieces[0])))
+
+    def cut(data: bytes, length: int) -> list[bytes]:
+        return [data[start : start + length] for start in range(0, 16 * length, length)]
+
+    tone = (round(9000 * math.sin(i * i / 5e5) + chance.gauss(0, 20)) for i in range(8000))
+    image = (round(60 + 50 * math.sin(x / 9) * math.cos(y / 7) + chance.gauss(0, 1))
+             for y in range(100) for x in range(160))  # fmt: skip
+    pieces = [chance.randbytes(40) for _ in range(16)]
+    calls = (chance.choice(pieces) + b"\xe8" + struct.pack("<i", -45 * i) for i in range(6500))
+    rows = (struct.pack("<IH10s", i, i % 7, chance.choice(pieces)) for i in range(3000))
+    bases = [bytes(chance.choices(b"ACGT", k=70)) + b"\n" for _ in range(16)]
+    lines = (b"%d,%d,%d\n" % (10**9 + i, i % 13, 1000 + i // 50) for i in range(14_000))
+    found = {
+        "prose": shuffled(cut(ENGLISH, 200), 1_200_000),
+        "markup": shuffled(cut(C, 100), 300_000),
+        "lines": b"".join(lines),
+        "dna": shuffled(bases, 100_000),
+        "utf16": ENGLISH[:6000].decode(errors="replace").encode("utf-16"),
+        "binary": shuffled([piece[n:] for n, piece in enumerate(pieces)], 30_000),
+        "x86": b"".join(calls),
+        "records": b"".join(rows),
+        "sound": b"".join(struct.pack("<hh", value, value // 2) for value in tone),
+        "image": bytes(image),
+    }
+    noise = chance.randbytes(19_000)
+    return found | {"mixed": found["markup"] + noise + found["x86"] + found["markup"][:50_000]}
+
+
+def good() -> Iterator[tuple[str, bytes, bytes]]:
+    """Each name, with the original bytes and the file."""
+
+    def entry(name: str, data: bytes, **options: Any) -> tuple[str, bytes, bytes]:
+        return name, data, tdagzip.compress(data, **options)
+
+    inputs = kinds()
+    yield entry("empty", b"")
+    yield entry("stored", b"a")
+    for level in range(1, 10):
+        yield entry(f"mix-{level}-short-text", ENGLISH[:700], level=level)
+        yield entry(f"mix-{level}-short-binary", inputs["binary"][:700], level=level)
+        yield entry(f"mix-{level}-prose", inputs["prose"], level=level)
+    for kind in list(inputs)[1:]:
+        for level in 1, 9:
+            yield entry(f"mix-{level}-{kind}", inputs[kind], level=level)
+    for model in "tdag", "alz", "definitions":
+        for coder in "huffman", "arithmetic":
+            yield entry(f"{model}-{coder}", C[:1500], model=model, coder=coder)
+            yield entry(f"{model}-{coder}-long", LISP[:20_000], model=model, coder=coder)
+    for model in "tdag", "alz":
+        yield entry(f"{model}-few-nodes", C, model=model, parameters={"max_nodes": 1000})
+    yield entry("blocks", ENGLISH[:1000], block_size=300)
+    yield (
+        "frames",
+        C[:300] + LISP[:300],
+        b"".join(map(tdagzip.compress, (C[:300], b"", LISP[:300]))),
+    )
+
+
+def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
+    """Each name, with the error, words from its message, and the file."""
+    whole = tdagzip.compress(ENGLISH[:300])
+
+    def flipped(place: int) -> bytes:
+        return whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :]
+
+    def frame(method: int, size: int, payload: bytes, offset: int = 0) -> bytes:
+        header = records.BlockHeader(method, offset, size, len(payload), 0)
+        end = records.end_mark(records.Tally().add(header))
+        return records.frame_header() + records.block_header(header) + payload + end
+
+    yield "bad-cut", tdagzip.TruncatedError, "truncated", whole[:-9]
+    yield "bad-header", tdagzip.CorruptError, "damaged block header", flipped(8)
+    yield "bad-payload", tdagzip.CorruptError, "damaged block", flipped(50)
+    yield "bad-end", tdagzip.CorruptError, "damaged end mark", flipped(len(whole) - 1)
+    yield "bad-trailing", tdagzip.CorruptError, "trailing garbage", whole + b"\0"
+    yield "bad-order", tdagzip.CorruptError, "out of order", frame(0, 1, b"a", offset=1)
+    yield "bad-foreign", tdagzip.ForeignError, "not in .tdz format", ENGLISH[:50]
+    yield "bad-too-large", tdagzip.LimitError, "memory", frame(1, 1 << 30, b"\1" * 9)
+    # These use the last version, flag and method, which will be the last to be given a meaning.
+    yield "unsupported-version", tdagzip.UnsupportedError, "version 15", records.MAGIC + b"\xf0\x0f"
+    yield "unsupported-flag", tdagzip.UnsupportedError, "flags 0x8", records.MAGIC + b"\x18\xe7"
+    yield "unsupported-method", tdagzip.UnsupportedError, "method 15", frame(15, 1, b"a")
+
+
+def main() -> None:
+    listing = GOLDEN / "expected.json"
+    expected = json.loads(listing.read_text()) if listing.exists() else {}
+    entries = [
+        (name, packed, {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()})
+        for name, data, packed in good()
+    ]
+    entries += [
+        (name, packed, {"error": error.__name__, "words": words})
+        for name, error, words, packed in bad()
+    ]
+    for name, packed, outcome in entries:
+        if f"{name}.tdz" not in expected:
+            (GOLDEN / f"{name}.tdz").write_bytes(packed)
+            expected[f"{name}.tdz"] = outcome
+    rows = (f"  {json.dumps(name)}: {json.dumps(outcome)}" for name, outcome in expected.items())
+    listing.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main()

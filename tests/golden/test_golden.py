@@ -1,0 +1,40 @@
+"""Files as releases wrote them. If one stops decoding, mend the code: never the file."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import pytest
+
+import tdagzip
+from tdagzip import _native
+
+FOLDER = Path(__file__).parent
+EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+GOOD = [name for name in EXPECTED if "sha256" in EXPECTED[name]]
+MOST_FOR_PYTHON = 1500
+
+
+def test_every_file_is_listed():
+    assert {path.name for path in FOLDER.glob("*.tdz")} == set(EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("name", "kernel"),
+    [
+        (name, kernel)
+        for name in GOOD
+        for kernel in _native.kernels()
+        if kernel != "python" or EXPECTED[name]["size"] <= MOST_FOR_PYTHON
+    ],
+)
+def test_a_good_file_decodes(name, kernel, monkeypatch):
+    monkeypatch.setenv(_native.VARIABLE, kernel)
+    data = tdagzip.decompress((FOLDER / name).read_bytes())
+    assert {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()} == EXPECTED[name]
+
+
+@pytest.mark.parametrize("name", sorted(set(EXPECTED) - set(GOOD)))
+def test_a_bad_file_is_refused(name):
+    with pytest.raises(getattr(tdagzip, EXPECTED[name]["error"]), match=EXPECTED[name]["words"]):
+        tdagzip.decompress((FOLDER / name).read_bytes())
