@@ -1,75 +1,111 @@
-"""The commands `compress` and `decompress`, and bare `tdagzip`, which does either."""
+"""Bare `tdagzip`, which takes gzip's flags, and the work that it shares with the subcommands."""
 
 import os
+from functools import partial
 from typing import Any
 
 import click
 
 from tdagzip._options import Options
-from tdagzip.cli import flags
-from tdagzip.cli.files import STANDARD_STREAM
-from tdagzip.cli.program import COMMANDS, BareCommand
-from tdagzip.cli.transfer import Request, transfer_all
+from tdagzip.cli import flags, messages
+from tdagzip.cli.program import COMMANDS
+from tdagzip.cli.request import COMPRESS, DECOMPRESS, LIST, TEST, Request, for_each_input
+from tdagzip.cli.streams import STANDARD_STREAM
 
 
-@click.command(cls=BareCommand, options_metavar="[COMMAND] [OPTIONS]")
+def _show_summary(ctx: click.Context) -> str:
+    from tdagzip.cli.summary import summary
+
+    return summary()
+
+
+def _show_completion(ctx: click.Context, _parameter: click.Parameter, shell: str | None) -> None:
+    if shell and not ctx.resilient_parsing:
+        from tdagzip.cli.completion import script
+
+        click.echo(script(shell), nl=False)
+        ctx.exit()
+
+
+@click.command(
+    options_metavar="[COMMAND] [OPTIONS]",
+    add_help_option=False,
+    epilog=f"Commands, given first, each with its own --help: {', '.join(COMMANDS)}.",
+)
 @click.option("-d", "--decompress", is_flag=True, help="Decompress.")
-@flags.file_flags
+@click.option("-t", "--test", is_flag=True, help="Decode and check each file, and write nothing.")
+@click.option("-l", "--list", is_flag=True, help="Show what each file holds, without decoding.")
+@flags.json_flag
+@flags.output_flags
+@flags.input_flags
 @flags.encoding_flags
+@flags.decoding_flags
 @flags.threads_flag
-@flags.version_flag
 @flags.parameter_flags(hidden=True)
+@click.option(
+    "--completion",
+    type=click.Choice(["bash", "zsh", "fish"]),
+    metavar="SHELL",
+    is_eager=True,
+    expose_value=False,
+    callback=_show_completion,
+    help="Print the completion script for bash, zsh or fish.",
+)
+@flags.version_flag
+@flags.printing_flag("-h", "--help", text=_show_summary, help="Show the main options.")
+@flags.printing_flag("-H", "--long-help", text=click.Context.get_help, help="Show all the options.")
 def bare(files: tuple[str, ...], **given: Any) -> None:
-    """\b
-    tdagzip book.txt             writes book.txt.tdz and keeps book.txt
-    tdagzip -d book.txt.tdz      restores book.txt
-    tar c src | tdagzip > a.tdz  no FILE, or -, means stdin and stdout
+    """Compress each FILE to FILE.tdz, or with -d restore it. FILE is kept.
+
+    With no FILE, or with -, read stdin and write stdout.
     """
     if files and files[0] in COMMANDS and not os.path.lexists(files[0]):
         raise click.UsageError(f"The command '{files[0]}' must come before any option.")
-    _run(files, **given)
+    # Whatever their order, the action that changes least wins.
+    asked = [action for action in (LIST, TEST, DECOMPRESS) if given.pop(action)]
+    run(files, action=asked[0] if asked else COMPRESS, **given)
 
 
-@click.command()
-@flags.file_flags
-@flags.encoding_flags
-@flags.threads_flag
-@flags.version_flag
-@flags.parameter_flags(hidden=False)
-def compress(**given: Any) -> None:
-    """Compress each FILE to FILE.tdz, and keep FILE.
-
-    With no FILE, or with -, read stdin and write stdout.
-    """
-    _run(decompress=False, **given)
-
-
-@click.command()
-@flags.file_flags
-@flags.threads_flag
-@flags.version_flag
-def decompress(**given: Any) -> None:
-    """Restore each FILE.tdz to FILE, and keep FILE.tdz.
-
-    With no FILE, or with -, read stdin and write stdout.
-    """
-    _run(decompress=True, **given)
-
-
-def _run(files: tuple[str, ...], **given: Any) -> None:
-    if given["output"] is not None:
-        if given["stdout"]:
-            raise click.UsageError("-c and -o cannot be used together.")
-        if not given["output"]:
-            raise click.UsageError("-o needs a name.")
-        if len(files) > 1:
-            raise click.UsageError("-o takes one input file.")
-    request = Request(**{name: given.pop(name) for name in Request._fields})
-    given["parameters"] = flags.take_parameters(given)
+def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
+    """Do as the flags say, and exit with 1 if any file fails."""
+    messages.verbosity = messages.NORMAL if verbosity is None else verbosity
+    parameters = flags.take_parameters(given)
+    given = {name: value for name, value in given.items() if value is not None}
+    request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
+    _check(request, files)
     try:
-        options = Options(**{name: value for name, value in given.items() if value is not None})
+        options = Options(parameters=parameters, **given)
     except ValueError as error:
         raise click.UsageError(str(error)) from None
-    flags.code_path()  # A bad choice of kernel is reported once, not blamed on each file.
-    if not transfer_all(files or (STANDARD_STREAM,), request, options):
+    # Neither is an error: `tar -I` gives the same flags both ways, and an alias gives them always.
+    if request.action == COMPRESS and given.keys() & {"memory_limit", "max_output"}:
+        messages.warn("--memory-limit and --max-output do not limit compression")
+    if request.action in (TEST, LIST) and request.remove:
+        messages.warn("--rm removes nothing with -t or -l")
+    paths = files or (STANDARD_STREAM,)
+    if request.action == LIST:
+        from tdagzip.cli.listing import list_all
+
+        succeeded = list_all(paths, request)
+    else:
+        from tdagzip.cli.transfer import transfer
+
+        flags.code_path()  # A bad choice of kernel is reported once, not blamed on each file.
+        succeeded = for_each_input(paths, request, partial(transfer, request, options))
+    if not succeeded:
         raise SystemExit(1)
+
+
+def _check(request: Request, files: tuple[str, ...]) -> None:
+    named = request.output is not None
+    faults = {
+        "-o needs a name.": request.output == "",
+        "-c and -o cannot be used together.": named and request.stdout,
+        "-o takes one input file.": named and (len(files) > 1 or request.recursive),
+        "-o cannot be used with -t or -l.": named and request.action in (TEST, LIST),
+        "--json needs -l.": request.json and request.action != LIST,
+        "--recover needs -d or -t.": request.recover and request.action in (COMPRESS, LIST),
+    }
+    for fault, applies in faults.items():
+        if applies:
+            raise click.UsageError(fault)

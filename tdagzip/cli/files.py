@@ -1,200 +1,109 @@
-"""Safe file handling. Every file that the command reads or writes is opened here."""
+"""Opens inputs and outputs, and refuses whatever would harm an existing file."""
 
 import errno
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from tdagzip._buffers import CHUNK_SIZE
+from tdagzip.cli.streams import (
+    NO_FOLLOW,
+    NO_WAIT,
+    STANDARD_STREAM,
+    FileError,
+    OpenFile,
+    Place,
+    opened,
+)
 
-STANDARD_STREAM = "-"
-_BINARY = getattr(os, "O_BINARY", 0)
-
-
-class FileError(Exception):
-    """A failure with one file, worded as "name: cause"."""
-
-    def __init__(self, name: str, cause: str) -> None:
-        super().__init__(f"{name}: {cause}")
-
-
-@contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    """Put the name that the user knows on the system's errors."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise FileError(name, error.strerror or str(error)) from error
-
-
-class OpenFile:
-    """An unbuffered file or stream, with the name that messages give it."""
-
-    def __init__(self, fd: int, name: str) -> None:
-        self.fd = fd
-        self.name = name
-        with _blaming(name):
-            self.status = os.fstat(fd)
-
-    @property
-    def size(self) -> int | None:
-        """The length, if this is a regular file."""
-        return self.status.st_size if stat.S_ISREG(self.status.st_mode) else None
-
-    def is_quiet(self, seconds: float) -> bool:
-        """Wait for input, and return whether none came in time."""
-        if self.size is not None or os.name != "posix":
-            return False
-        with _blaming(self.name):
-            return not _wait_for([self.fd], [], seconds)
-
-    def read(self) -> bytes:
-        """Wait for some bytes, and return none only at the end."""
-        with _blaming(self.name):
-            while True:
-                try:
-                    return os.read(self.fd, CHUNK_SIZE)
-                except BlockingIOError:  # Another process has made the stream non-blocking.
-                    _wait_for([self.fd], [])
-
-    def write(self, data: bytes) -> None:
-        """Write all of `data`."""
-        rest = memoryview(data)
-        with _blaming(self.name):
-            while rest:
-                try:
-                    rest = rest[os.write(self.fd, rest) :]
-                except BlockingIOError:
-                    _wait_for([], [self.fd])
-
-
-def _wait_for(readable: list[int], writable: list[int], seconds: float | None = None) -> bool:
-    import select
-
-    return any(select.select(readable, writable, [], seconds))
+__all__ = ["STANDARD_STREAM", "FileError", "OpenFile", "open_source", "open_target"]
 
 
 @contextmanager
-def _opened(path: str, flags: int, name: str) -> Iterator[OpenFile]:
-    with _blaming(name):
-        fd = os.open(path, flags | _BINARY, 0o600)
-    try:
-        yield OpenFile(fd, name)
-    finally:
-        with _blaming(name):  # Some file systems report a full disk only now.
-            os.close(fd)
-
-
-@contextmanager
-def open_source(path: str) -> Iterator[OpenFile]:
-    """Open a file, or stdin, for reading."""
-    if path == STANDARD_STREAM:
+def open_source(
+    where: str | Place, *, regular: bool = False, follow: bool = True
+) -> Iterator[OpenFile]:
+    """Open a file, or stdin, for reading. If it must be `regular`, a FIFO is not waited for."""
+    place = Place(where) if isinstance(where, str) else where
+    if place.is_standard:
         yield OpenFile(0, "stdin")
         return
-    with _opened(path, os.O_RDONLY, path) as source:
-        if stat.S_ISDIR(source.status.st_mode):
-            raise FileError(path, os.strerror(errno.EISDIR))
+    if regular and (status := place.status(follow=follow)):
+        _require_regular(place.name, status)  # Merely opening a device or a FIFO has effects.
+    flags = os.O_RDONLY | (NO_WAIT if regular else 0) | (0 if follow else NO_FOLLOW)
+    with opened(place, flags, place.name) as source:
+        if regular or stat.S_ISDIR(source.status.st_mode):
+            _require_regular(place.name, source.status)
         yield source
 
 
-@contextmanager
-def open_target(path: str, source: OpenFile, *, force: bool, chosen: bool) -> Iterator[OpenFile]:
+def _require_regular(name: str, status: os.stat_result) -> None:
+    if stat.S_ISDIR(status.st_mode):
+        raise FileError(name, "is a folder; use -r for the files in it, or tar for one archive")
+    if not stat.S_ISREG(status.st_mode):
+        raise FileError(name, "not a regular file; choose the output with -o or -c")
+
+
+def open_target(
+    where: str | Place, source: OpenFile, *, force: bool, chosen: bool, durable: bool = False
+) -> AbstractContextManager[OpenFile]:
     """Open the place for `source`'s output. A file appears there only if the body succeeds.
 
     A path that the user has `chosen` is followed through links, and may be a pipe or a device.
     A path that we derived is not trusted so far: someone else may have put a link there.
+    A `durable` file is on the disk, under its name, by the end.
     """
-    if path == STANDARD_STREAM:
-        target = OpenFile(1, "stdout")
-        _refuse_same_file(source, target.status)
-        yield target
-        return
-    with _blaming(path), suppress(FileNotFoundError):
-        _refuse_same_file(source, os.stat(path))
-    place = os.path.realpath(path) if chosen and os.path.islink(path) else path
-    mode = _existing_mode(path, follow_symlinks=chosen)
-    if mode is not None:
+    place = Place(where) if isinstance(where, str) else where
+    name = place.name
+    if place.is_standard:
+        stdout = OpenFile(1, "stdout")
+        _refuse_same_file(source, stdout.status)
+        return nullcontext(stdout)
+    existing = place.status(follow=False)
+    if existing and stat.S_ISLNK(existing.st_mode):
+        if behind := _behind_link(place, chosen=chosen):
+            _refuse_same_file(source, behind)
+        if chosen:
+            for fd in (1, 2):  # /dev/stdout may lead to a file that the shell is appending to.
+                if behind and os.path.samestat(behind, os.fstat(fd)):
+                    return nullcontext(OpenFile(fd, name))
+            existing = behind
+            if behind is None or stat.S_ISREG(behind.st_mode):
+                place = Place(os.path.realpath(place.path))
+    if existing:
+        mode = existing.st_mode
+        _refuse_same_file(source, existing)
         if stat.S_ISDIR(mode):
-            raise FileError(path, os.strerror(errno.EISDIR))
+            raise FileError(name, os.strerror(errno.EISDIR))
         if not (force or (chosen and (stat.S_ISFIFO(mode) or stat.S_ISCHR(mode)))):
-            raise _already_exists(path)
+            verb = "replace" if stat.S_ISREG(mode) or stat.S_ISLNK(mode) else "write into"
+            raise FileError(name, f"already exists; use -f to {verb} it")
         if not (stat.S_ISREG(mode) or stat.S_ISLNK(mode)):
-            with _opened(path, os.O_WRONLY, path) as target:
-                yield target
-            return
-    with _replacing(place, path, source, force=force) as target:
-        yield target
+            return _writing_into(place, existing)
+    from tdagzip.cli.replacing import replacing
+
+    return replacing(place, name, source, force=force, durable=durable)
 
 
-def _existing_mode(path: str, *, follow_symlinks: bool) -> int | None:
-    with _blaming(path), suppress(FileNotFoundError):
-        return os.stat(path, follow_symlinks=follow_symlinks).st_mode
-    return None
-
-
-def _refuse_same_file(source: OpenFile, target: os.stat_result) -> None:
-    holds_data = source.size is not None or stat.S_ISBLK(source.status.st_mode)
-    if holds_data and os.path.samestat(source.status, target):
-        raise FileError(source.name, "input and output are the same file")
-
-
-def _already_exists(name: str) -> FileError:
-    return FileError(name, "already exists; use -f to replace it")
+def _behind_link(place: Place, *, chosen: bool) -> os.stat_result | None:
+    try:
+        return place.status(follow=True)
+    except FileError:  # Such as a loop, which matters only if we are to follow it.
+        if chosen:
+            raise
+        return None
 
 
 @contextmanager
-def _replacing(place: str, name: str, source: OpenFile, *, force: bool) -> Iterator[OpenFile]:
-    """Write a private file beside `place`, and move it there when it is complete."""
-    # The name owes nothing to the target's, which may already be as long as a name can be.
-    temporary = os.path.join(os.path.dirname(place), f".tdagzip-{os.urandom(8).hex()}")
-    try:
-        with _opened(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, name) as target:
-            yield target
-            _copy_attributes(source, target)
-            if force and os.path.lexists(place):
-                with _blaming(name):  # After a power cut, the old file or the new must be whole.
-                    os.fsync(target.fd)
-        with _blaming(name):
-            if force:
-                os.replace(temporary, place)
-            else:
-                _publish(temporary, place, name)
-    finally:
-        with suppress(OSError):
-            os.unlink(temporary)
+def _writing_into(place: Place, expected: os.stat_result) -> Iterator[OpenFile]:
+    with opened(place, os.O_WRONLY, place.name) as target:
+        if not os.path.samestat(target.status, expected):
+            raise FileError(place.name, "was replaced while it was being opened")
+        yield target
 
 
-def _publish(temporary: str, place: str, name: str) -> None:
-    """Name the file, unless the name was taken while we worked: rename would overwrite."""
-    try:
-        os.link(temporary, place)
-    except OSError:  # The name is taken, or this file system has no hard links.
-        if os.path.lexists(place):
-            raise _already_exists(name) from None
-        os.rename(temporary, place)
-
-
-def _copy_attributes(source: OpenFile, target: OpenFile) -> None:
-    """Give the output its source's owner, mode and times, as far as the file system allows."""
-    if os.name != "posix":
-        return
-    if source.fd == 0 or source.size is None:
-        umask = os.umask(0o077)
-        os.umask(umask)
-        mode = 0o666 & ~umask
-    else:
-        status = source.status
-        mode = status.st_mode & 0o777
-        try:
-            os.chown(target.fd, -1, status.st_gid)
-        except OSError:  # The group differs, so give it no more than the source gave everyone.
-            mode &= 0o707 | (mode & 0o007) << 3
-        with suppress(OSError):
-            os.utime(target.fd, ns=(status.st_atime_ns, status.st_mtime_ns))
-        with suppress(OSError):
-            os.chown(target.fd, status.st_uid, -1)
-    with suppress(OSError):
-        os.chmod(target.fd, mode)
+def _refuse_same_file(source: OpenFile, target: os.stat_result) -> None:
+    # A terminal or a socket has two directions. Anything else would be fed its own output.
+    mode = source.status.st_mode
+    if os.path.samestat(source.status, target) and not (stat.S_ISCHR(mode) or stat.S_ISSOCK(mode)):
+        raise FileError(source.name, "input and output are the same file")

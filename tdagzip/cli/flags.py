@@ -1,5 +1,6 @@
 """The flags that commands share."""
 
+import os
 import re
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -7,8 +8,8 @@ from typing import Any, TypeVar
 import click
 
 from tdagzip import __version__, _native
-from tdagzip._options import DEFAULT_LEVEL, LEVELS
-from tdagzip.cli.messages import report
+from tdagzip._options import DEFAULT_LEVEL, DEFAULT_MEMORY_LIMIT, LEVELS
+from tdagzip.cli.messages import QUIET, VERBOSE, report
 from tdagzip.errors import TdagzipError
 from tdagzip.format.records import MAX_BLOCK_SIZE
 from tdagzip.methods import MODELS
@@ -17,7 +18,7 @@ from tdagzip.methods.parameters import Parameter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30}
+_UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30, "T": 40}
 
 _PARAMETERS: dict[str, list[tuple[str, Parameter]]] = {}  # Models may share a name.
 for _paper in PAPERS:
@@ -27,7 +28,7 @@ for _paper in PAPERS:
 
 def byte_count(text: str) -> int:
     """Read a size such as 4096, 64k or 16MiB. Units are powers of 1024."""
-    match = re.fullmatch(r"([0-9]+) ?(?:([KMG])I?)?B?", text.upper())
+    match = re.fullmatch(r"([0-9]+) ?(?:([KMGT])I?)?B?", text.upper())
     if not match:
         raise ValueError(f"{text!r} is not a size such as 65536, 512K or 16M")
     return int(match[1]) << _UNIT_SHIFTS[match[2] or ""]
@@ -40,6 +41,12 @@ def _block_size(text: str) -> int:
     return size
 
 
+def _suffix(text: str) -> str:
+    if not text or "/" in text or os.sep in text:
+        raise ValueError("a suffix cannot be empty or contain a slash")
+    return text
+
+
 def code_path() -> str:
     """The code path in use. Exits if the environment asks for one that cannot run."""
     try:
@@ -49,10 +56,19 @@ def code_path() -> str:
         raise SystemExit(1) from None
 
 
-def _show_version(ctx: click.Context, _parameter: click.Parameter, wanted: bool) -> None:
-    if wanted and not ctx.resilient_parsing:
-        click.echo(f"tdagzip {__version__} (kernel: {code_path()})")
-        ctx.exit()
+def printing_flag(
+    *names: str, text: Callable[[click.Context], str], help: str
+) -> Callable[[Function], Function]:
+    """A flag that prints some text and exits."""
+
+    def show(ctx: click.Context, _parameter: click.Parameter, wanted: bool) -> None:
+        if wanted and not ctx.resilient_parsing:
+            click.echo(text(ctx))
+            ctx.exit()
+
+    return click.option(
+        *names, is_flag=True, is_eager=True, expose_value=False, callback=show, help=help
+    )
 
 
 class _LevelFlag(click.Option):
@@ -73,9 +89,11 @@ def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
     return decorate
 
 
-# Each of these fills the field of its own name in `Options`.
+# A flag fills the field of its own name in `Options` or in `Request`.
 encoding_flags = _together(
     *(click.option(f"-{n}", "level", cls=_LevelFlag, flag_value=n, type=int) for n in LEVELS),
+    click.option("--fast", "level", flag_value=LEVELS[0], type=int, help="The fastest level."),
+    click.option("--best", "level", flag_value=LEVELS[-1], type=int, help="The smallest output."),
     click.option(
         "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
     ),
@@ -84,6 +102,19 @@ encoding_flags = _together(
     ),
     click.option(
         "--coder", type=click.Choice(CODERS), metavar="NAME", help=f"One of {', '.join(CODERS)}."
+    ),
+)
+
+decoding_flags = _together(
+    click.option("--recover", is_flag=True, help="Save the intact blocks of a damaged file."),
+    click.option(
+        "--memory-limit",
+        type=byte_count,
+        metavar="SIZE",
+        help=f"Refuse a block that needs more to decode (default {DEFAULT_MEMORY_LIMIT >> 30}G).",
+    ),
+    click.option(
+        "--max-output", type=byte_count, metavar="SIZE", help="Refuse a file that decodes to more."
     ),
 )
 
@@ -120,25 +151,40 @@ threads_flag = click.option(
     help="Threads; 0, the default, is all cores.",
 )
 
-# Apart from the files and -k, each of these fills the field of its own name in `Request`.
-file_flags = _together(
-    click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE]..."),
+output_flags = _together(
     click.option("-c", "--stdout", is_flag=True, help="Write to standard output."),
     click.option(
         "-o", "--output", type=click.Path(readable=False), metavar="FILE", help="Write to FILE."
     ),
-    click.option("-f", "--force", is_flag=True, help="Replace existing files; allow a terminal."),
     click.option(
-        "-k", "--keep", is_flag=True, expose_value=False, help="Keep the input (the default)."
+        "-k", "--keep", "remove", flag_value=False, type=bool, help="Keep the input (the default)."
+    ),
+    click.option(
+        "--rm", "remove", flag_value=True, type=bool, help="Remove the input once it is safe to."
+    ),
+    click.option(
+        "-n", "--no-name", is_flag=True, expose_value=False, help="Ignored: no name is ever stored."
     ),
 )
 
-version_flag = click.option(
+input_flags = _together(
+    click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE]..."),
+    click.option("-f", "--force", is_flag=True, help="Replace existing files; allow a terminal."),
+    click.option("-r", "--recursive", is_flag=True, help="Do the files under each folder."),
+    click.option("-S", "--suffix", type=_suffix, metavar="SUF", help="Use SUF instead of .tdz."),
+    click.option(
+        "-q", "--quiet", "verbosity", flag_value=QUIET, type=int, help="Show only errors."
+    ),
+    click.option(
+        "-v", "--verbose", "verbosity", flag_value=VERBOSE, type=int, help="Show each file's sizes."
+    ),
+)
+
+json_flag = click.option("--json", is_flag=True, help="Print the list as JSON.")
+
+version_flag = printing_flag(
     "-V",
     "--version",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_show_version,
+    text=lambda _: f"tdagzip {__version__} (kernel: {code_path()})",
     help="Show the version and the kernel in use.",
 )

@@ -1,9 +1,15 @@
 """What the command says on stderr: one line for each thing."""
 
+import os
 import warnings
 from contextlib import suppress
 
 import click
+
+QUIET, NORMAL, VERBOSE = range(3)
+
+verbosity = NORMAL
+bar_is_showing = False
 
 
 def printable(text: str) -> str:
@@ -17,12 +23,28 @@ def _escape(char: str) -> str:
     return char.encode("unicode_escape").decode()
 
 
-def report(text: str) -> None:
-    """Write one line. A stderr that cannot take it is no reason to stop work."""
-    with suppress(OSError):
-        click.echo(f"tdagzip: {printable(text)}", err=True)
+def report(text: str, level: int = QUIET) -> None:
+    """Write one line, if the verbosity is at least `level`.
+
+    A stderr that cannot take it is no reason to stop work.
+    """
+    if verbosity >= level:
+        with suppress(OSError):
+            erase_bar()
+            click.echo(f"tdagzip: {printable(text)}", err=True)
+
+
+def warn(text: str) -> None:
+    """Report something that is not a failure, unless -q was given."""
+    report(text, NORMAL)
+
+
+def erase_bar() -> None:
+    """Clear the line that a progress bar is on."""
+    if bar_is_showing:
+        os.write(2, b"\r\x1b[K")
 
 
 def show_warnings_plainly() -> None:
     """Show Python's warnings without the file, line and source that it adds."""
-    warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
+    warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")

@@ -1,16 +1,23 @@
 """Chooses the subcommand, and imports only that one."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 import click
 
-# A subcommand is the function of its own name in the module named here. Its summary is kept here
-# too, so that --help imports none of them.
+from tdagzip.cli.messages import printable, warn
+
+# Each subcommand's module in this package, and its function there. The help, the manual page and
+# the completions all follow this table; `scripts/make_share.py` rewrites the last two.
 COMMANDS = {
-    "compress": ("tdagzip.cli.compression", "Compress each FILE to FILE.tdz (the default)."),
-    "decompress": ("tdagzip.cli.compression", "Restore each FILE.tdz to FILE (same as -d)."),
-    "bench": ("tdagzip.cli.bench", "Compare sizes and speeds with other compressors."),
+    "compress": ("subcommands", "compress"),
+    "decompress": ("subcommands", "decompress"),
+    "test": ("subcommands", "test"),
+    "list": ("subcommands", "list_"),
+    "bench": ("bench", "bench"),
 }
 
 
@@ -21,10 +28,7 @@ class Program(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = getattr(import_module(COMMANDS[cmd_name][0]), cmd_name)
-        return command
+        return _load(cmd_name) if cmd_name in COMMANDS else None
 
     def make_context(
         self,
@@ -35,18 +39,35 @@ class Program(click.Group):
     ) -> click.Context:
         extra["help_option_names"] = ["-h", "--help"]
         if args and args[0] in COMMANDS:
+            if os.path.isfile(args[0]) and not extra.get("resilient_parsing"):  # As by `tdagzip *`.
+                warn(f"'{args[0]}' is taken as the command; for the file, write ./{args[0]}")
             return super().make_context(info_name, args, parent, **extra)
         from tdagzip.cli.compression import bare
 
-        return bare.make_context(info_name, args, parent, **extra)
+        with _escaping_errors():
+            return bare.make_context(info_name, args, parent, **extra)
 
     def invoke(self, ctx: click.Context) -> Any:
-        return super().invoke(ctx) if ctx.command is self else ctx.command.invoke(ctx)
+        with _escaping_errors():
+            return super().invoke(ctx) if ctx.command is self else ctx.command.invoke(ctx)
 
 
-class BareCommand(click.Command):
-    """The command without a subcommand, whose help is the help of the whole program."""
+def every_form() -> dict[str, click.Context]:
+    """A context for the bare command, under "", and for each subcommand."""
+    top = Program().make_context("tdagzip", [], resilient_parsing=True)
+    return {"": top} | {name: click.Context(_load(name), top, name) for name in COMMANDS}
 
-    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands, given first"):
-            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+def _load(name: str) -> click.Command:
+    module, function = COMMANDS[name]
+    command: click.Command = getattr(import_module(f"{__package__}.{module}"), function)
+    return command
+
+
+@contextmanager
+def _escaping_errors() -> Iterator[None]:
+    """A usage error may quote a file's name, if that starts with a dash."""
+    try:
+        yield
+    except click.UsageError as error:
+        raise click.UsageError(printable(error.format_message()), error.ctx) from None

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from tdagzip.cli.messages import printable
+from tdagzip.cli import messages
+from tdagzip.cli.signals import if_stopped
 
 DELAY_SECONDS = 1.0
 REFRESH_SECONDS = 0.25
@@ -17,7 +18,7 @@ def progress_bar(name: str, total: int | None, done: Callable[[], int]) -> Itera
 
     A thread draws it, because the main thread may wait seconds for a block or for a pipe.
     """
-    if not os.isatty(2):
+    if messages.verbosity == messages.QUIET or not os.isatty(2):
         yield
         return
     finished = threading.Event()
@@ -29,8 +30,9 @@ def progress_bar(name: str, total: int | None, done: Callable[[], int]) -> Itera
 
         # By default tqdm takes a lock between processes, whose semaphore a signal would leak.
         tqdm.set_lock(threading.RLock())
+        messages.bar_is_showing = True
         with tqdm(
-            desc=printable(name),
+            desc=messages.printable(name),
             total=total,
             initial=done(),
             unit="B",
@@ -49,7 +51,9 @@ def progress_bar(name: str, total: int | None, done: Callable[[], int]) -> Itera
     drawer = threading.Thread(target=draw, daemon=True)
     drawer.start()
     try:
-        yield
+        with if_stopped(messages.erase_bar):
+            yield
     finally:
         finished.set()
         drawer.join()
+        messages.bar_is_showing = False

@@ -1,49 +1,57 @@
-"""Ends the process by the signal that stopped it, after temporary files are removed."""
+"""Ends the process by the signal that stopped it, after temporary files are removed.
+
+The handler does the tidying itself. An exception raised from it could land in a `finally` clause
+and cut that short, or in a finalizer, where Python would drop it.
+"""
+
+from __future__ import annotations
 
 import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NoReturn
+from contextlib import contextmanager, suppress
 
-_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP")
+TYPE_CHECKING = False  # The handlers are installed before anything as slow as `typing` is loaded.
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import NoReturn
+
+_STOPPING = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU")
+    if hasattr(signal, name)
+]
+_chores: list[Callable[[], object]] = []
 
 
-class _Stopped(BaseException):
-    """Unwinds the stack. Its argument is the signal's number."""
+def end_cleanly_on_signals() -> None:
+    """Install the handlers. A signal that the parent ignores, as nohup does, stays ignored."""
+    for number in _STOPPING:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
 
 
 @contextmanager
-def ending_cleanly() -> Iterator[None]:
-    """Let the body clean up on a signal, then die without waiting for the worker threads."""
-    known = [getattr(signal, name) for name in _STOPPING if hasattr(signal, name)]
-    # A signal that the parent ignores, as nohup does, stays ignored.
-    numbers = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
-
-    def stop(number: int, _frame: object) -> None:
-        for other in numbers:  # A second signal must not cut the clean-up short.
-            signal.signal(other, signal.SIG_IGN)
-        raise _Stopped(number)
-
+def if_stopped(chore: Callable[[], object]) -> Iterator[None]:
+    """Have `chore` done if a signal ends the process during the body. It must bear repeating."""
+    _chores.append(chore)
     try:
-        for number in numbers:
-            signal.signal(number, stop)
         yield
-    except _Stopped as stopped:
-        _die_by(stopped.args[0])
     finally:
-        for number in numbers:
-            signal.signal(number, signal.SIG_DFL)
+        _chores.remove(chore)
 
 
 def stop_for_closed_pipe() -> NoReturn:
     """End as quietly as any filter whose reader has gone."""
     if hasattr(signal, "SIGPIPE"):
-        raise _Stopped(signal.SIGPIPE)
+        _stop(signal.SIGPIPE)
     raise SystemExit(1)
 
 
-def _die_by(number: int) -> NoReturn:
+def _stop(number: int, _frame: object = None) -> NoReturn:
+    """Die without waiting for the worker threads. A second signal just starts this again."""
+    for chore in _chores:
+        with suppress(OSError):
+            chore()
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
     os._exit(128 + number)  # Reached if the signal is blocked, or this is a container's process 1.

@@ -1,111 +1,135 @@
-"""Takes each input file through the compressor or the decompressor to its target."""
+"""Takes one input through the compressor or the decompressor to its target."""
 
 import os
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 
 from tdagzip._buffers import Converter
 from tdagzip._options import Options
 from tdagzip._resources import LARGE_BUFFER, unmap_large_buffers
-from tdagzip.cli.files import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
-from tdagzip.cli.messages import report
+from tdagzip.cli.files import open_target
+from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.progress import progress_bar
-from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.errors import TdagzipError
-
-SUFFIX = ".tdz"
+from tdagzip.cli.request import COMPRESS, TEST, Request, refuse_terminal
+from tdagzip.cli.streams import FileError, OpenFile, Place
 
 # While a pipe brings nothing, finished blocks are written out this often.
 QUIET_SECONDS = 0.1
 
 
-class Request(NamedTuple):
-    """What the command line asks to be done with each file."""
+def transfer(request: Request, options: Options, place: Place, source: OpenFile) -> None:
+    """Compress, decompress or test `source`, and then remove it if that is asked for and safe."""
+    damaged = False
 
-    decompress: bool
-    stdout: bool
-    output: str | None
-    force: bool
+    def on_loss(text: str) -> None:
+        nonlocal damaged
+        damaged = True
+        report(f"{source.name}: {text}")
 
+    with _open_output(request, place, source) as target:
+        if target and request.action == COMPRESS:
+            refuse_terminal(target, request)
+        pump = _Pump(source, target, checks=request.remove)
+        pump.run(_converter(request, options, place, on_loss))
+    if damaged:
+        outcome = f"were saved to {target.name}" if target else "can be saved"
+        raise FileError(source.name, f"damaged; {pump.written:,} bytes {outcome}")
+    if request.remove and target:
+        from tdagzip.cli.removal import remove_source
 
-def transfer_all(paths: Iterable[str], request: Request, options: Options) -> bool:
-    """Do every file, report those that fail, and return whether all succeeded."""
-    succeeded = True
-    for path in paths:
-        try:
-            _transfer(path, request, options)
-        except FileError as error:
-            report(str(error))
-            succeeded = False
-        except BrokenPipeError:
-            stop_for_closed_pipe()
-    return succeeded
-
-
-def _transfer(path: str, request: Request, options: Options) -> None:
-    with open_source(path) as source:
-        target_path = _target_path(path, request)
-        chosen = request.output is not None
-        with open_target(target_path, source, force=request.force, chosen=chosen) as target:
-            compressed = source if request.decompress else target
-            if os.isatty(compressed.fd) and not request.force:
-                raise FileError(
-                    compressed.name,
-                    "is a terminal; use -f to pass compressed data through it, or -h for help",
-                )
-            try:
-                _pump(source, _converter(request, options), target)
-            except TdagzipError as error:
-                raise FileError(source.name, str(error)) from error
-            except MemoryError as error:
-                raise FileError(source.name, "out of memory; try fewer threads (-T)") from error
+        remove_source(place, source, pump.checksum, target, force=request.force)
+    elif source.has_changed():
+        warn(f"{source.name}: warning: it changed while it was read")
+    ratio = max(pump.read, 1) / max(pump.written, 1)
+    ratio = ratio if request.action == COMPRESS else 1 / ratio
+    sizes = f"{pump.read:,} -> {pump.written:,} bytes, ratio {ratio:.2f}"
+    report(f"{source.name}: {sizes}, {f'to {target.name}' if target else 'OK'}", VERBOSE)
 
 
-def _target_path(path: str, request: Request) -> str:
-    if request.output is not None:
-        return request.output
-    if request.stdout or path == STANDARD_STREAM:
-        return STANDARD_STREAM
-    if not request.decompress:
-        return path + SUFFIX
-    stem, suffix = os.path.splitext(path)
-    if suffix.lower() != SUFFIX:
-        raise FileError(path, f"not named NAME{SUFFIX}; choose the output with -o or -c")
-    # The file "-.tdz" is restored to a file, not to stdout.
-    return os.path.join(os.curdir, stem) if stem == STANDARD_STREAM else stem
+def _open_output(
+    request: Request, place: Place, source: OpenFile
+) -> AbstractContextManager[OpenFile | None]:
+    if request.action == TEST:
+        return nullcontext()
+    if (target := request.target(place)) is None:
+        raise FileError(source.name, _why_unnamed(source, request.suffix))
+    return open_target(
+        target,
+        source,
+        force=request.force,
+        chosen=request.output is not None,
+        durable=request.remove,
+    )
 
 
-def _converter(request: Request, options: Options) -> Converter:
-    if request.decompress:
-        from tdagzip._decompressor import Decompressor
+def _why_unnamed(source: OpenFile, suffix: str) -> str:
+    """For book.gz, say what it is, since no choice of output would help."""
+    from tdagzip.format import foreign
 
-        return Decompressor(options, concatenated=True)
-    from tdagzip._compressor import Compressor
+    if foreign.is_foreign(start := source.read()):
+        return str(foreign.error_for(start))
+    return f"not named NAME{suffix}; choose the output with -o or -c, or a suffix with -S"
 
-    return Compressor(options)
+
+def _converter(
+    request: Request, options: Options, place: Place, on_loss: Callable[[str], None]
+) -> Converter:
+    if request.action == COMPRESS:
+        from tdagzip._compressor import Compressor
+
+        return Compressor(options)
+    if request.recover:
+        from tdagzip._recovery import Recovery
+
+        return Recovery(options, on_loss)
+    if request.passes_through(place):
+        from tdagzip.cli.pass_through import PassThrough
+
+        return PassThrough(options)
+    from tdagzip._decompressor import Decompressor
+
+    return Decompressor(options, concatenated=True)
 
 
-def _pump(source: OpenFile, converter: Converter, target: OpenFile) -> None:
-    moved = 0
+class _Pump:
+    """Moves the bytes and counts them. If it `checks`, it also takes the input's CRC-32."""
 
-    def count(length: int) -> None:
-        nonlocal moved
-        if moved < LARGE_BUFFER <= moved + length:  # A small file is spared the cost of ctypes.
-            unmap_large_buffers()
-        moved += length
+    def __init__(self, source: OpenFile, target: OpenFile | None, *, checks: bool) -> None:
+        self._source = source
+        self._target = target
+        self._checks = checks
+        self._is_large = False
+        self.read = self.written = self.checksum = 0
 
-    def write(pieces: Iterator[bytes]) -> None:
+    def run(self, converter: Converter) -> None:
+        source = self._source
+        # A bar would be drawn over what is being typed or shown.
+        on_screen = any(os.isatty(file.fd) for file in (source, self._target) if file)
+        bar = progress_bar(source.name, source.size, lambda: converter.progress)
+        with nullcontext() if on_screen else bar:
+            while True:
+                while source.is_quiet(QUIET_SECONDS):
+                    self._write(converter.feed(b""))
+                if not (data := source.read()):
+                    break
+                self.read += len(data)
+                self._notice_size()
+                if self._checks:
+                    self.checksum = zlib.crc32(data, self.checksum)
+                self._write(converter.feed(data))
+            self._write(converter.finish())
+
+    def _write(self, pieces: Iterator[bytes]) -> None:
         for piece in pieces:
-            count(len(piece))
-            target.write(piece)
+            self.written += len(piece)
+            self._notice_size()
+            if self._target:
+                self._target.write(piece)
             del piece  # Else a whole block would stay in memory while the next is made.
 
-    with progress_bar(source.name, source.size, lambda: converter.progress):
-        while True:
-            while source.is_quiet(QUIET_SECONDS):
-                write(converter.feed(b""))
-            if not (data := source.read()):
-                break
-            count(len(data))
-            write(converter.feed(data))
-        write(converter.finish())
+    def _notice_size(self) -> None:
+        """A small file is spared the cost of ctypes."""
+        if not self._is_large and self.read + self.written >= LARGE_BUFFER:
+            self._is_large = True
+            unmap_large_buffers()

@@ -7,7 +7,7 @@ import pytest
 
 import tdagzip
 from tdagzip import _native
-from tdagzip.cli import compression, flags
+from tdagzip.cli import flags
 
 
 @pytest.mark.parametrize(("pack", "unpack"), [(["compress"], ["decompress"]), ([], ["-d"])])
@@ -33,16 +33,16 @@ def test_several_files_go_to_stdout_as_frames(run, book):
 
 
 @pytest.mark.parametrize(
-    ("args", "level"), [([], 6), (["-1"], 1), (["-9k"], 9), (["-9", "-2"], 2), (["-2", "-9"], 9)]
+    ("args", "level"),
+    [([], 6), (["-9k"], 9), (["-9", "-2"], 2), (["-2", "--best"], 9), (["-n", "--fast"], 1)],
 )
-def test_the_last_level_given_is_used(monkeypatch, args, level):
-    seen = []
-    monkeypatch.setattr(compression, "transfer_all", lambda *given: seen.append(given[2]) or True)
-    compression.bare.main(args, standalone_mode=False)
-    assert [options.settings.level for options in seen] == [level]
+def test_the_last_level_given_is_used(run, prose, args, level):
+    assert run(*args, data=prose[:20_000]) == tdagzip.compress(prose[:20_000], level=level)
 
 
-@pytest.mark.parametrize(("text", "count"), [("7", 7), ("64k", 65536), ("2MiB", 2 << 20)])
+@pytest.mark.parametrize(
+    ("text", "count"), [("7", 7), ("64k", 65536), ("2MiB", 2 << 20), ("1T", 1 << 40)]
+)
 def test_sizes_take_binary_units(text, count):
     assert flags.byte_count(text) == count
 
@@ -69,8 +69,9 @@ def test_one_bad_file_does_not_stop_the_rest_and_its_name_is_escaped(fail, book)
     assert Path("book.txt.tdz").exists()
 
 
-def test_decompress_needs_a_suffix_to_remove(fail, book):
-    assert "book.txt: not named NAME.tdz" in fail("-d", "book.txt")
+def test_decompress_needs_a_suffix_to_remove(fail):
+    Path("packed").write_bytes(tdagzip.compress(b"data"))
+    assert "packed: not named NAME.tdz" in fail("-d", "packed")
 
 
 def test_a_file_named_like_stdout_is_restored_to_a_file(run):
@@ -87,16 +88,19 @@ def test_a_file_named_like_stdout_is_restored_to_a_file(run):
         (["--block-size=0"], "not between"),
         (["--block-size=big"], "not a size"),
         (["-9", "compress", "a"], "must come before"),
+        (["-r", "-o", "x", "a"], "one input file"),
+        (["-t", "-o", "x"], "cannot be used with -t"),
+        (["-S", ""], "cannot be empty"),
+        (["-S", "/x"], "contain a slash"),
+        (["--json"], "needs -l"),
+        (["--recover", "a"], "needs -d or -t"),
+        (["-d", "--max-output=-1"], "not a size"),
+        (["--\x1b[2J"], r"--\x1b[2J"),
+        (["test", "--\x1b[2J"], r"--\x1b[2J"),
     ],
 )
 def test_a_usage_error_gives_status_2(fail, args, cause):
     assert cause in fail(*args, status=2)
-
-
-def test_help_lists_the_commands_on_one_screen(run):
-    text = run("-h").decode()
-    assert "\n  decompress " in text
-    assert text.count("\n") <= 24
 
 
 def test_version_names_the_kernel(run):

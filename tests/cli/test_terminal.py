@@ -31,6 +31,12 @@ def test_long_work_shows_a_bar_on_a_terminal_only(start, terminal):
 def test_compressed_data_is_kept_off_a_terminal(fail, terminal):
     assert "stdout: is a terminal" in fail(stdout=terminal[1], data=b"data")
     assert "stdin: is a terminal" in fail("-d", stdin=terminal[1])
+    assert "stdin: is a terminal" in fail("list", stdin=terminal[1])
+
+
+def test_force_lets_compressed_data_onto_a_terminal(run, terminal):
+    run("-f", stdout=terminal[1], data=b"data")
+    assert b"TDZ" in os.read(terminal[0], 1000)
 
 
 def test_a_warning_is_one_plain_line(capsys):

@@ -1,0 +1,95 @@
+"""Prints what compressed files hold, as a table or as JSON."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable
+
+from tdagzip._listing import Summary, summarize
+from tdagzip.cli.messages import printable, report
+from tdagzip.cli.request import Request, for_each_input
+from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.cli.streams import FileError, OpenFile, Place
+
+_HEADINGS = ("compressed", "original", "ratio", "frames", "blocks", "memory", "method", "name")
+_NUMBER_COLUMNS = 6
+
+
+def list_all(paths: Iterable[str], request: Request) -> bool:
+    """Print a row for each file that can be read, and return whether all could."""
+    rows: list[tuple[str, Summary]] = []
+
+    def add(_place: Place, source: OpenFile) -> None:
+        rows.append((source.name, summarize(iter(source.read, b""))))
+
+    succeeded = for_each_input(paths, request, add)
+    text = _as_json(rows) if request.json else _as_table(rows)
+    encoding = sys.stdout.encoding if sys.stdout else "ascii"
+    try:
+        OpenFile(1, "stdout").write(text.encode(encoding, "backslashreplace"))
+    except FileError as error:
+        report(str(error))
+        return False
+    except BrokenPipeError:
+        stop_for_closed_pipe()
+    return succeeded
+
+
+def _as_json(rows: list[tuple[str, Summary]]) -> str:
+    """Pure ASCII, with no lone surrogate for a strict parser to refuse."""
+    records = [
+        {
+            "file": os.fsencode(name).decode(errors="backslashreplace"),
+            "compressed_bytes": one.compressed,
+            "original_bytes": one.original,
+            "ratio": round(one.original / one.compressed, 3),
+            "frames": one.frames,
+            "blocks": one.blocks,
+            "memory_bytes": one.memory,
+            "methods": one.methods,
+        }
+        for name, one in rows
+    ]
+    return json.dumps(records, indent=2) + "\n"
+
+
+def _as_table(rows: list[tuple[str, Summary]]) -> str:
+    if not rows:
+        return ""
+    if len(rows) > 1:
+        rows = [*rows, ("(total)", _total([one for _, one in rows]))]
+    table = [_HEADINGS, *(_cells(name, one) for name, one in rows)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = []
+    for *cells, name in table:
+        padded = (
+            cell.rjust(widths[index]) if index < _NUMBER_COLUMNS else cell.ljust(widths[index])
+            for index, cell in enumerate(cells)
+        )
+        lines.append("  ".join([*padded, name]) + "\n")
+    return "".join(lines)
+
+
+def _cells(name: str, one: Summary) -> tuple[str, ...]:
+    """No cell but the name has a space in it, so that awk can split a row."""
+    return (
+        str(one.compressed),
+        str(one.original),
+        f"{one.original / one.compressed:.2f}",
+        str(one.frames),
+        str(one.blocks),
+        f"{-(-one.memory >> 20)}M",  # Rounded up, so that --memory-limit can be given just this.
+        ",".join(one.methods) or "-",
+        printable(name),
+    )
+
+
+def _total(summaries: list[Summary]) -> Summary:
+    return Summary(
+        frames=sum(one.frames for one in summaries),
+        blocks=sum(one.blocks for one in summaries),
+        compressed=sum(one.compressed for one in summaries),
+        original=sum(one.original for one in summaries),
+        methods=tuple(dict.fromkeys(name for one in summaries for name in one.methods)),
+        memory=max(one.memory for one in summaries),
+    )

@@ -1,0 +1,52 @@
+"""The converter for -dcf, which lets a script read files without knowing which are compressed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from tdagzip._decompressor import Decompressor
+from tdagzip._options import Options
+from tdagzip.errors import LimitError
+from tdagzip.format.records import MAGIC
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+
+class PassThrough:
+    """Decompresses input that starts with the whole magic number, and copies any other."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._decompressor: Decompressor | None = None
+        self._held = b""
+        self._copied = 0
+
+    @property
+    def progress(self) -> int:
+        """How many bytes of input have had their output handed over."""
+        return self._decompressor.progress if self._decompressor else self._copied
+
+    def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
+        """Take more input, and yield the output that is ready."""
+        if self._decompressor:
+            return self._decompressor.feed(data)
+        self._held += data
+        if not self._copied and self._held.startswith(MAGIC):
+            self._decompressor = Decompressor(self._options, concatenated=True)
+            return self._decompressor.feed(self._held)
+        undecided = not self._copied and MAGIC.startswith(self._held)
+        return iter(()) if undecided else self._copy()
+
+    def finish(self) -> Iterator[bytes]:
+        """End the input, and yield the rest of the output."""
+        return self._decompressor.finish() if self._decompressor else self._copy()
+
+    def _copy(self) -> Iterator[bytes]:
+        data, self._held = self._held, b""
+        self._copied += len(data)
+        most = self._options.max_output
+        if most is not None and self._copied > most:
+            raise LimitError(f"the output would be more than {most:,} bytes", "max_output")
+        yield data

@@ -1,0 +1,131 @@
+"""What the command line asks for, and the files that it applies to."""
+
+import os
+import stat
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from tdagzip.cli.files import open_source
+from tdagzip.cli.messages import VERBOSE, report, warn
+from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.cli.streams import STANDARD_STREAM, FileError, OpenFile, Place
+from tdagzip.errors import LimitError, TdagzipError
+
+SUFFIX = ".tdz"
+COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
+
+
+class Request(NamedTuple):
+    """What is to be done with each file."""
+
+    action: str
+    stdout: bool = False
+    output: str | None = None
+    force: bool = False
+    remove: bool = False
+    recursive: bool = False
+    suffix: str = SUFFIX
+    recover: bool = False
+    json: bool = False
+
+    @property
+    def derives_names(self) -> bool:
+        """Whether each named input gets an output that is named after it."""
+        return self.action in (COMPRESS, DECOMPRESS) and not self.stdout and self.output is None
+
+    def passes_through(self, place: Place) -> bool:
+        """Whether input that is not ours is to be copied, as by `zcat -f`."""
+        forced = self.action == DECOMPRESS and self.force and not self.recover
+        return forced and self._is_piped(place)
+
+    def target(self, place: Place) -> Place | None:
+        """Where the output for the input at `place` goes, unless no name can be derived."""
+        if self._is_piped(place):
+            return Place(STANDARD_STREAM)
+        if self.output is not None:
+            return Place(self.output)
+        if self.action == COMPRESS:
+            return place.renamed(place.path + self.suffix)
+        suffix = self.suffix_of(place)
+        return place.renamed(place.path.removesuffix(suffix)) if suffix else None
+
+    def suffix_of(self, place: Place) -> str | None:
+        """The end of the name that marks a compressed file, as it is spelled there."""
+        base = os.path.basename(place.path)
+        for suffix in (self.suffix, SUFFIX):
+            if len(base) > len(suffix) and base[-len(suffix) :].lower() == suffix.lower():
+                return base[-len(suffix) :]
+        return None
+
+    def _is_piped(self, place: Place) -> bool:
+        if self.output is not None:
+            return self.output == STANDARD_STREAM
+        return self.stdout or place.is_standard
+
+
+def for_each_input(
+    paths: Iterable[str], request: Request, work: Callable[[Place, OpenFile], None]
+) -> bool:
+    """Open each input for `work`, report those that fail, and return whether none did."""
+    succeeded = True
+    for place in _places(paths, request):
+        try:
+            if isinstance(place, FileError):
+                raise place
+            _work_on(place, request, work)
+        except FileError as error:
+            report(str(error))
+            succeeded = False
+        except BrokenPipeError:
+            stop_for_closed_pipe()
+    return succeeded
+
+
+def refuse_terminal(compressed: OpenFile, request: Request) -> None:
+    """Compressed data cannot be typed, and would garble a screen."""
+    if os.isatty(compressed.fd) and not request.force:
+        cause = "is a terminal; use -f to pass compressed data through it, or -h for help"
+        raise FileError(compressed.name, cause)
+
+
+def _places(paths: Iterable[str], request: Request) -> Iterator[Place | FileError]:
+    for place in map(Place, paths):
+        try:
+            status = place.status(follow=False) if request.recursive else None
+        except FileError as error:
+            yield error
+            continue
+        if place.is_standard or status is None:
+            yield place
+        elif stat.S_ISDIR(status.st_mode):
+            from tdagzip.cli.walk import walk
+
+            yield from walk(place)
+        elif stat.S_ISLNK(status.st_mode):
+            yield FileError(place.name, "is a symbolic link, and -r follows none")
+        else:
+            yield place
+
+
+def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], None]) -> None:
+    found = place.folder is not None  # By -r, and not named by the user.
+    suffix = request.suffix_of(place)
+    if found and not suffix and request.action != COMPRESS and not request.passes_through(place):
+        report(f"{place.name}: skipped, because it does not end in {request.suffix}", VERBOSE)
+        return
+    regular = found or request.derives_names
+    with open_source(place, regular=regular, follow=not request.recursive) as source:
+        if suffix and request.action == COMPRESS and request.derives_names:
+            warn(f"{place.name}: skipped, because it already ends in {suffix}")
+            return
+        if request.action != COMPRESS:
+            refuse_terminal(source, request)
+        try:
+            work(place, source)
+        except LimitError as error:
+            flag = "--" + error.limit.replace("_", "-")
+            raise FileError(source.name, f"{error}; {flag} sets the limit") from error
+        except TdagzipError as error:
+            raise FileError(source.name, str(error)) from error
+        except MemoryError as error:
+            raise FileError(source.name, "out of memory; try fewer threads (-T)") from error
