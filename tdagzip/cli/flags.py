@@ -30,20 +30,20 @@ def byte_count(text: str) -> int:
     """Read a size such as 4096, 64k or 16MiB. Units are powers of 1024."""
     match = re.fullmatch(r"([0-9]+) ?(?:([KMGT])I?)?B?", text.upper())
     if not match:
-        raise ValueError(f"{text!r} is not a size such as 65536, 512K or 16M")
+        raise click.BadParameter(f"{text!r} is not a size such as 65536, 512K or 16M")
     return int(match[1]) << _UNIT_SHIFTS[match[2] or ""]
 
 
 def _block_size(text: str) -> int:
     size = byte_count(text)
     if not 1 <= size <= MAX_BLOCK_SIZE:
-        raise ValueError(f"{text!r} is not between 1 byte and {MAX_BLOCK_SIZE >> 30}G")
+        raise click.BadParameter(f"{text!r} is not between 1 byte and {MAX_BLOCK_SIZE >> 30}G")
     return size
 
 
 def _suffix(text: str) -> str:
     if not text or "/" in text or os.sep in text:
-        raise ValueError("a suffix cannot be empty or contain a slash")
+        raise click.BadParameter("a suffix cannot be empty or contain a slash")
     return text
 
 
