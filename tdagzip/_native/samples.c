@@ -101,8 +101,14 @@ TDZ_INLINE int32_t unfold(int32_t residual, int32_t guess, bool upward, int32_t 
 tdz_status tdz_samples_convert(const sample_form *given, const uint8_t *text, ptrdiff_t size, bool undoing,
                                uint8_t *converted) {
     const sample_form form = *given; /* a copy, which no store of a byte can be thought to change */
-    ptrdiff_t beside = form.channels, up = form.columns ? form.columns * beside : 4 * beside, reach = up + beside;
-    for (ptrdiff_t j = 0; j < form.groups; j++) reach = TDZ_MAX(reach, form.starts[j]);
+    ptrdiff_t count = TDZ_MAX(size - form.offset, 0) / form.width, beside = form.channels;
+    /* Any look further back than this finds only zeros, so a short text needs no room for long rows. */
+    ptrdiff_t farthest = count + GROUP + beside, starts[MAX_GROUPS];
+    ptrdiff_t up = TDZ_MIN(form.columns ? form.columns * beside : 4 * beside, farthest), reach = up + beside;
+    for (ptrdiff_t j = 0; j < form.groups; j++) {
+        starts[j] = TDZ_MIN(form.starts[j], farthest);
+        reach = TDZ_MAX(reach, starts[j]);
+    }
     /* The last `reach` samples and differences slide to the front whenever these arrays are full. */
     ptrdiff_t length = 2 * reach + CHUNK, at = reach;
     weight_set(*sets)[SHADES] = calloc(1, MAX_CHANNELS * sizeof *sets + (size_t)length * 8);
@@ -110,11 +116,10 @@ tdz_status tdz_samples_convert(const sample_form *given, const uint8_t *text, pt
     int32_t *past = (int32_t *)(sets + MAX_CHANNELS);
     int16_t *across = (int16_t *)(past + length), *down = across + length;
     const int16_t *inputs[MAX_GROUPS];
-    for (ptrdiff_t j = 0; j < form.groups; j++) inputs[j] = (form.kinds[j] ? down : across) + reach - form.starts[j];
+    for (ptrdiff_t j = 0; j < form.groups; j++) inputs[j] = (form.kinds[j] ? down : across) + reach - starts[j];
 
     memcpy(converted, text, (size_t)size);
-    ptrdiff_t count = TDZ_MAX(size - form.offset, 0) / form.width, apart = form.width - form.kept, channel = 0;
-    ptrdiff_t end = count * form.width;
+    ptrdiff_t apart = form.width - form.kept, channel = 0, end = count * form.width;
     memcpy(converted + (undoing ? 0 : end), text + (undoing ? end : 0), (size_t)TDZ_MIN(form.offset, size));
     int32_t top = (1 << 8 * form.width) - 1, sign = form.signed_ ? top / 2 + 1 : 0;
     for (ptrdiff_t i = 0; i < count; i++) {

@@ -16,6 +16,7 @@ _LONG_REPEAT = 1 << 15  # Shorter ones are left to the streams, which know their
 _SHORTEST_LONG_REPEAT = 512
 _COMMON_FRAME = 48  # Frames of 1, 2, 3, 4, 6, 8, 12 or 16 bytes stay in step across a copy.
 _BYTES_A_STRETCH = 1024  # Part of the format: it bounds the count of stretches.
+_MEMORY_A_STRETCH = 400  # Measured: its place in a list, and its view while they are joined.
 
 
 class _Layout(NamedTuple):
@@ -67,7 +68,7 @@ def memory_to_decode(payload: bytes, size: int) -> int:
     # Models run one at a time, and each step makes one buffer of the block's size from another.
     steps = [stream.memory() for stream in layout.streams]
     steps += layout.copies.side.memory(), layout.stretches.memory()
-    return 2 * len(payload) + 2 * size + max(steps)
+    return 2 * len(payload) + 2 * size + max(steps) + _MEMORY_A_STRETCH * layout.stretch_count
 
 
 def _join(text: bytes, cuts: list[stretches.Stretch]) -> bytes:

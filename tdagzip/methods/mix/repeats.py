@@ -3,6 +3,8 @@
 A copy is three numbers: the count of literal bytes before it, its length and its distance.
 """
 
+from collections.abc import Iterator
+
 from tdagzip import _native
 from tdagzip.errors import CorruptError
 from tdagzip.methods.reader import Reader, pack_numbers
@@ -72,19 +74,29 @@ def remove_repeats(
 
 def restore_repeats(literals: bytes, copies: bytes, size: int) -> bytes:
     """The definition of `restore`."""
-    text, reader, used = bytearray(), Reader(copies), 0
-    for _ in range(sum(byte < 0x80 for byte in copies) // 3):  # Such a byte ends a number.
-        room = size - len(text) - (len(literals) - used)  # For all the copies still to come.
-        count = reader.number("a count of literals", 0, len(literals) - used)
+    for _ in _read_copies(copies, len(literals), size):
+        pass  # A few bytes can ask for a whole block, so all are checked before any is obeyed.
+    text, used = bytearray(), 0
+    for count, length, distance in _read_copies(copies, len(literals), size):
         text += literals[used : used + count]
         used += count
-        length = reader.number("a copy's length", SHORTEST_COPY, room)
-        distance = reader.number("a copy's distance", 1, len(text))
         period = text[len(text) - distance : len(text) - distance + length]
-        text += period * (length // len(period)) + period[: length % len(period)]
-    if reader.rest() or len(text) + len(literals) - used != size:
+        text += period * (length // len(period))
+        text += period[: length % len(period)]
+    text += literals[used:]
+    return bytes(text)
+
+
+def _read_copies(copies: bytes, left: int, size: int) -> Iterator[tuple[int, int, int]]:
+    """The copies that make `size` bytes with `left` literals."""
+    reader, room, done = Reader(copies), size - left, 0
+    for _ in range(sum(byte < 0x80 for byte in copies) // 3):  # Such a byte ends a number.
+        count = reader.number("a count of literals", 0, left)
+        length = reader.number("a copy's length", SHORTEST_COPY, room)
+        yield count, length, reader.number("a copy's distance", 1, done + count)
+        left, room, done = left - count, room - length, done + count + length
+    if reader.rest() or room:
         raise CorruptError("the copies do not add up to the text")
-    return bytes(text + literals[used:])
 
 
 def _hash(text: bytes, start: int, bits: int) -> int:

@@ -41,6 +41,12 @@ class Samples(NamedTuple):
         """The samples in a row."""
         return self.columns * self.channels
 
+    def memory(self, size: int) -> int:
+        """About how many bytes the C twin needs for the past of `size` bytes."""
+        reach = max(self.row, *(start for _, start in groups_of(self)))
+        # It has room for twice its reach, with a sample and two differences in 8 bytes.
+        return 16 * min(reach, size // self.width)
+
 
 def convert(form: Samples, text: bytes, *, undoing: bool) -> bytes:
     """Turn samples into residuals, or back."""

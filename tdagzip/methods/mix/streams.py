@@ -50,8 +50,13 @@ class Stream(NamedTuple):
 
     def memory(self) -> int:
         """About how many bytes `decode` needs besides two buffers of the stream's size."""
-        model = self.recipe.memory(self.size - self.copies.removed) if self.recipe else 0
-        return max(model, self.copies.side.memory(), self.table.memory() if self.table else 0)
+        size = self.size - self.copies.removed
+        return max(
+            self.table.memory() if self.table else 0,
+            self.recipe.memory(size) if self.recipe else 0,
+            self.filter.form.memory(size) if self.filter.form else 0,
+            self.copies.side.memory(),
+        )
 
 
 def pack_copies(removed: int, copies: bytes) -> bytes:
