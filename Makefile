@@ -3,7 +3,16 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTENSION := tdagzip/_native/_core.abi3.so
 
-.PHONY: demo test lint build clean
+FUZZ := build/fuzz
+FUZZ_SECONDS ?= 1800
+FUZZ_TARGETS ?=
+# With forced inlining, the sixteen copies of the AVX2 loop would take minutes to compile.
+# Tracing each comparison would slow the models' loops, which have no magic numbers to find.
+FUZZ_CFLAGS := -O1 -gline-tables-only -fPIC -DTDZ_CHECKED_MEMORY -Dalways_inline=unused -Wno-pass-failed \
+    -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp
+FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(wildcard tdagzip/_native/*.c))
+
+.PHONY: demo test lint fuzz fuzz-short build clean
 
 demo: build
 	$(BIN)/python scripts/demo.py
@@ -15,6 +24,12 @@ lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+
+fuzz: $(FUZZ)/_core.so .venv/fuzz-installed
+	$(BIN)/python tests/fuzz/run.py $(FUZZ) --seconds $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+fuzz-short: $(FUZZ)/_core.so .venv/fuzz-installed
+	$(BIN)/python tests/fuzz/run.py $(FUZZ) $(FUZZ_TARGETS)
 
 # Byte code is written here because pip writes none for an editable install.
 build: $(EXTENSION)
@@ -36,9 +51,23 @@ clean:
 	$(PIP) --editable '.[dev]'
 	@touch $@
 
+.venv/fuzz-installed: .venv/installed
+	$(PIP) 'atheris>=3'
+	@touch $@
+
 # The old extension goes first, so that a failed build cannot leave stale code in use.
 $(EXTENSION): $(wildcard tdagzip/_native/*.[ch]) setup.py .venv/installed
 	@rm -rf $@ build/lib.*
 	$(BIN)/python setup.py --quiet build_ext --inplace --force
 	@test -f $@ || echo "The C extension was not built, so tdagzip will be very slow. It needs a C" \
 	    "compiler and Python's headers. On Debian: apt-get install gcc libc6-dev python3-dev" >&2
+
+$(FUZZ)/_core.so: $(FUZZ_OBJECTS) tests/fuzz/meter.c
+	@clang -O1 -fPIC -shared $^ -o $@
+
+$(FUZZ)/%.o: tdagzip/_native/%.c $(wildcard tdagzip/_native/*.h) Makefile | .venv/installed
+	@command -v clang >/dev/null || { \
+	    echo "Fuzzing needs clang. On Debian: apt-get install clang libclang-rt-dev llvm" >&2; exit 1; }
+	@mkdir -p $(FUZZ)
+	@clang $(FUZZ_CFLAGS) -DPy_LIMITED_API=0x030B0000 -c $< -o $@ \
+	    -I"$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"

@@ -146,9 +146,19 @@ static void set_up_ranks(mix_model *model, const uint8_t *successors) {
     }
 }
 
+/* The tables share one allocation, so AddressSanitizer needs a fence before each to see a stray access. */
+#if defined(TDZ_CHECKED_MEMORY)
+#include <sanitizer/asan_interface.h>
+#define FENCE 64
+#define FENCE_OFF(model, offset) ASAN_POISON_MEMORY_REGION((uint8_t *)(model) + (offset) - FENCE, FENCE)
+#else
+#define FENCE 0
+#define FENCE_OFF(model, offset) ((void)(offset))
+#endif
+
 /* Reserve `bytes` behind the model, and return their offset. */
 static uint64_t reserve(uint64_t *size, uint64_t bytes) {
-    uint64_t offset = (*size + 63) / 64 * 64;
+    uint64_t offset = (*size + 63) / 64 * 64 + FENCE;
     *size = offset + bytes;
     return offset;
 }
@@ -170,6 +180,8 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     uint64_t text = reserve(&size, 2 * MARGIN + (uint64_t)capacity + ahead) + MARGIN;
     mix_model *model = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!model) return NULL;
+    const uint64_t tables[] = {by_situation, by_selector, followers, streaks, positions, nodes, text - MARGIN};
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) FENCE_OFF(model, tables[i]);
 
     model->recipe = *recipe;
     model->size = (size_t)size;

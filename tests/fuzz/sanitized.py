@@ -1,0 +1,74 @@
+"""Puts the sanitized build of the C extension in place of the usual one."""
+
+import ctypes
+import importlib.util
+import os
+import sys
+from contextlib import contextmanager
+from functools import cache
+
+NAME = "tdagzip._native._core"
+PATH = os.environ["FUZZ_EXTENSION"]
+
+_library = ctypes.CDLL(PATH)
+_library.meter_peak.restype = ctypes.c_longlong
+reset_peak, peak_bytes = _library.meter_reset, _library.meter_peak
+
+_libc = ctypes.CDLL(None)
+_libc.malloc.restype, _libc.malloc.argtypes = ctypes.c_void_p, [ctypes.c_size_t]
+_libc.free.argtypes = [ctypes.c_void_p]
+
+# The decoders, and the places of their arguments that come from a payload.
+_INPUTS = {
+    "mix_decode": [3],
+    "paper_decode": [3],
+    "restore_repeats": [0, 1],
+    "samples": [0],
+    "x86": [0],
+    "lzw_decode": [0],
+    "fgk_decode": [0],
+}
+
+
+def install():
+    """Call this before tdagzip is imported."""
+    assert NAME not in sys.modules
+    spec = importlib.util.spec_from_file_location(NAME, PATH)
+    core = sys.modules[NAME] = importlib.util.module_from_spec(spec)
+    for name, places in _INPUTS.items():
+        setattr(core, name, _with_exact_inputs(getattr(core, name), places))
+    assert _library.meter_install()
+
+
+@contextmanager
+def kernel(name):
+    """Force one code path."""
+    os.environ["TDAGZIP_KERNEL"] = name
+    try:
+        yield
+    finally:
+        del os.environ["TDAGZIP_KERNEL"]
+
+
+def _with_exact_inputs(function, places):
+    """A `bytes` has a header before it and a zero after it, which would hide a short overrun."""
+
+    def call(*arguments):
+        arguments, addresses = list(arguments), []
+        for place in places:
+            data = arguments[place]
+            addresses.append(_libc.malloc(len(data)))
+            ctypes.memmove(addresses[-1], data, len(data))
+            arguments[place] = _array_type(len(data)).from_address(addresses[-1])
+        try:
+            return function(*arguments)
+        finally:
+            for address in addresses:
+                _libc.free(address)
+
+    return call
+
+
+@cache
+def _array_type(length):
+    return ctypes.c_char * length
