@@ -16,6 +16,7 @@ from tdagzip._listing import summarize
 from tdagzip._options import Options
 from tdagzip._recovery import Recovery
 from tdagzip.format import records
+from tdagzip.methods import MIX, STORED
 
 zlib.crc32 = lambda *_: 0
 
@@ -39,16 +40,13 @@ def _through(converter, parts):
     return output, None
 
 
-def _first_frame(parts):
+def _first_frame(data):
     """The output of `Decompressor.decompress`, taken a little at a time."""
     decompressor, output = Decompressor(LIMITED), bytearray()
     try:
-        for part in parts:
-            output += decompressor.decompress(part, 1000)
-            while not decompressor.needs_input and not decompressor.eof:
-                output += decompressor.decompress(b"", 1000)
-            if decompressor.eof:
-                break
+        output += decompressor.decompress(data, 1000)
+        while not decompressor.needs_input and not decompressor.eof:
+            output += decompressor.decompress(b"", 1000)
     except TdagzipError:
         pass
     return output, decompressor.eof
@@ -65,9 +63,12 @@ def frames(data):
     step = 1 + zlib.adler32(data) % (len(data) // 4 + 1)
     parts = [data[start : start + step] for start in range(0, len(data), step)]
 
-    text, error = _through(Decompressor(LIMITED, concatenated=True), [data])
-    assert _through(Decompressor(LIMITED, concatenated=True), parts) == (text, error)
-    first, ended = _first_frame(parts)
+    text, error = _through(Decompressor(**LIMITED.for_decompressing(), concatenated=True), [data])
+    assert _through(Decompressor(**LIMITED.for_decompressing(), concatenated=True), parts) == (
+        text,
+        error,
+    )
+    first, ended = _first_frame(data)
     assert text.startswith(first)
     summary = _summary(parts)
     losses = []
@@ -83,7 +84,7 @@ def frames(data):
 
 def _seeds():
     def frame(text, **options):
-        return convert(Compressor(Options(threads=1, **options)), text)
+        return convert(Compressor(threads=1, **options), text)
 
     short, stored = seeds.PROSE[:120], frame(b"abc")
     assert decompress(stored.replace(b"abc", b"abd")) == b"abd", "the checks are not bypassed"
@@ -93,9 +94,14 @@ def _seeds():
     yield frame(short + seeds.NOISE[:60], level=1, block_size=60)
     yield frame(bytes(records.MAX_BRIEF_SIZE + 1), level=1)
     # A stream stored inside another, whose records recovery must not take for the outer one's.
-    size = len(blocks)
-    header = records.block_header(records.BlockHeader(0, 0, size, size, 0))
-    yield records.frame_header() + header + blocks + records.end_mark(records.Tally(size))
+    yield _forged(STORED, len(blocks), blocks)
+    for size in 0, 1, records.MAX_BRIEF_SIZE, records.MAX_BLOCK_SIZE, records.MAX_BLOCK_SIZE + 1:
+        yield from (_forged(method, size, b"\1"[:size]) for method in (STORED, MIX, 15))
+
+
+def _forged(method, size, payload):
+    header = records.block_header(records.BlockHeader(method, 0, size, len(payload), 0))
+    return records.frame_header() + header + payload + records.end_mark(records.Tally(size))
 
 
 TARGETS = {"frames": (frames, _seeds)}

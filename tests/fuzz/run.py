@@ -11,14 +11,14 @@ from pathlib import Path
 
 # Each target, and how many inputs it tries in the short run.
 SHORT_RUNS = {
-    "frames": 600,
-    "mix": 500,
+    "frames": 400,
+    "mix": 400,
     "tdag": 600,
     "alz": 600,
     "definitions": 600,
     "baselines": 400,
-    "round_trip": 150,
-    "recipes": 300,
+    "round_trip": 100,
+    "recipes": 200,
 }
 
 

@@ -11,6 +11,7 @@ from tdagzip.methods import mix, papers
 from tdagzip.methods.mix import filters, kinds, ranks, recipes, stretches
 from tdagzip.methods.mix.samples import MAX_COLUMNS, Samples
 from tdagzip.methods.mix.stretches import Stretch, Treatment
+from tdagzip.methods.reader import Reader, pack_numbers
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
 
 _CORPORA = Path(__file__).resolve().parents[2] / "corpora"
@@ -65,7 +66,7 @@ def mix_payloads():
             found.append(_laid_out((PROSE[:150] * 2 + C[:300] + PROSE[:150], prose)))
     found = [(size, payload) for size, payload in found if payload]
     _check_reach([mix._read(payload, size) for size, payload in found])
-    return found
+    return [*found, *_at_the_edges(found)]
 
 
 def paper_settings(name):
@@ -98,6 +99,26 @@ def _laid_out(*parts, level=6):
         payload = mix.encode(text, level)
     assert mix.decode(payload, len(text)) == text
     return len(text), payload
+
+
+def _at_the_edges(payloads):
+    """For each kind of number in a head, a payload with its least value and one with its most.
+
+    The ranges come from watching the decoder read, so a range that is too wide is tried in full.
+    """
+    read_number, variants = Reader.number, {}
+
+    def watch(reader, name, least, most):
+        start, number = reader._position, read_number(reader, name, least, most)
+        if reader._payload is payload and name not in variants:
+            before, after = payload[:start], payload[reader._position :]
+            variants[name] = [(size, before + pack_numbers([n]) + after) for n in (least, most)]
+        return number
+
+    with patch.object(Reader, "number", watch):
+        for size, payload in sorted(payloads):
+            mix._read(payload, size)
+    return [variant for pair in variants.values() for variant in pair]
 
 
 def _check_reach(layouts):

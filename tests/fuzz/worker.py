@@ -1,12 +1,14 @@
 """Runs one target under libFuzzer, for run.py: worker.py TARGET [FLAG ...] CORPUS_OR_INPUT"""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import atheris
 import sanitized
 
 ROOT = Path(__file__).resolve().parents[2]
+MUCH_PYTHON = ("frames", "mix", "round_trip")  # The others are spared seconds of instrumenting.
 
 
 def main():
@@ -14,7 +16,7 @@ def main():
     sys.path.insert(0, str(ROOT))
     sanitized.install()
     # What is imported here guides the fuzzer. The models' Python twins load later, and do not.
-    with atheris.instrument_imports(include=["tdagzip"]):
+    with atheris.instrument_imports(include=["tdagzip"]) if name in MUCH_PYTHON else nullcontext():
         if name == "frames":
             import frames as family
         else:
