@@ -14,10 +14,14 @@ from tdagzip.errors import (
 # Importing the package stays cheap: `typing` is left out, and each function loads what it needs.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from typing import Unpack
 
     from _typeshed import ReadableBuffer
 
+    from tdagzip._compressor import Compressor
+    from tdagzip._decompressor import Decompressor
+    from tdagzip._file import TdagzipFile, open
+    from tdagzip._keywords import CompressingKeywords, DecompressingKeywords
     from tdagzip.models.alz import ActiveLeZi
     from tdagzip.models.definitions.predictor import Definitions
     from tdagzip.models.tdag import TDAG
@@ -27,22 +31,30 @@ __version__ = "0.1.0"
 __all__ = [
     "TDAG",
     "ActiveLeZi",
+    "Compressor",
     "CorruptError",
+    "Decompressor",
     "Definitions",
     "ForeignError",
     "LimitError",
     "TdagzipError",
+    "TdagzipFile",
     "TruncatedError",
     "UnsupportedError",
     "compress",
     "decompress",
+    "open",
 ]
 
 
 _LAZY = {
     "ActiveLeZi": "tdagzip.models.alz",
+    "Compressor": "tdagzip._compressor",
+    "Decompressor": "tdagzip._decompressor",
     "Definitions": "tdagzip.models.definitions.predictor",
     "TDAG": "tdagzip.models.tdag",
+    "TdagzipFile": "tdagzip._file",
+    "open": "tdagzip._file",
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any name.
@@ -59,53 +71,20 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-def compress(
-    data: ReadableBuffer,
-    *,
-    level: int | None = None,
-    model: str = "mix",
-    coder: str | None = None,
-    parameters: Mapping[str, int | float | str] | None = None,
-    block_size: int | None = None,
-    threads: int = 0,
-) -> bytes:
-    """Return `data` as one .tdz frame.
-
-    `level` runs from 1 (fastest) to 9 (smallest), and is 6 if not given. It applies to the
-    default `model`. The others are "tdag", "alz" and "definitions", which take a `coder` ("huffman"
-    or "arithmetic") and `parameters`. `threads` never changes the result;
-    0 means every core that the process may use.
-    """
+def compress(data: ReadableBuffer, **keywords: Unpack[CompressingKeywords]) -> bytes:
+    """Return `data` as one .tdz frame. The keywords, such as `level`, are `Compressor`'s."""
     from tdagzip._buffers import convert
     from tdagzip._compressor import Compressor
-    from tdagzip._options import DEFAULT_LEVEL, Options
 
-    options = Options(
-        level=DEFAULT_LEVEL if level is None else level,
-        model=model,
-        coder=coder,
-        parameters=parameters or {},
-        block_size=block_size,
-        threads=threads,
-    )
-    return convert(Compressor(options), data)
+    return convert(Compressor(**keywords), data)
 
 
-def decompress(
-    data: ReadableBuffer,
-    *,
-    threads: int = 0,
-    memory_limit: int | None = None,
-    max_output: int | None = None,
-) -> bytes:
-    """Return the original bytes of one or more .tdz frames.
+def decompress(data: ReadableBuffer, **keywords: Unpack[DecompressingKeywords]) -> bytes:
+    """Return the original bytes of one or more .tdz frames. The keywords are `Decompressor`'s.
 
-    Raises a `TdagzipError` unless all of `data` is whole, intact frames, within the limits:
-    `memory_limit` bytes for decoding (2 GiB if not given), and `max_output` bytes of result.
+    Raises a `TdagzipError` unless all of `data` is whole, intact frames, within the limits.
     """
     from tdagzip._buffers import convert
     from tdagzip._decompressor import Decompressor
-    from tdagzip._options import Options
 
-    options = Options(threads=threads, memory_limit=memory_limit, max_output=max_output)
-    return convert(Decompressor(options, concatenated=True), data)
+    return convert(Decompressor(concatenated=True, **keywords), data)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from _thread import allocate_lock
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,26 +16,66 @@ from tdagzip.format.cutter import Cutter
 from tdagzip.format.writer import FrameWriter
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from _typeshed import ReadableBuffer
 
 
 class Compressor:
-    """Makes one frame from input that arrives in parts, like `lzma.LZMACompressor`."""
+    """Makes one frame from input that arrives in parts, like `lzma.LZMACompressor`.
 
-    def __init__(self, options: Options) -> None:
+    `level` runs from 1 (fastest) to 9 (smallest), and is 6 if not given; `preset` is `lzma`'s name
+    for it. It applies to the default `model`. The others are "tdag", "alz" and "definitions", which
+    take a `coder` ("huffman" or "arithmetic") and `parameters`. Blocks of up to `block_size` bytes
+    run on `threads` (0 is every core) or on an `executor`, and neither changes the result.
+    """
+
+    def __init__(
+        self,
+        *,
+        level: int | None = None,
+        model: str = "mix",
+        coder: str | None = None,
+        parameters: Mapping[str, int | float | str] | None = None,
+        block_size: int | None = None,
+        threads: int = 0,
+        executor: Executor | None = None,
+        preset: int | None = None,
+    ) -> None:
+        options = Options.of(
+            level=level,
+            model=model,
+            coder=coder,
+            parameters=parameters,
+            block_size=block_size,
+            threads=threads,
+            executor=executor,
+            preset=preset,
+        )
         self._settings = options.settings
         self._cutter = Cutter(options.block_size or self._settings.block_size)
-        self._pipeline: Pipeline[Block] = Pipeline(options.threads)
+        self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
         self._offset = 0
+        self._lock = allocate_lock()
 
     def compress(self, data: ReadableBuffer) -> bytes:
         """Take more input, and return the output that is ready, which may be none."""
-        return b"".join(self.feed(data))
+        with self._lock:
+            return b"".join(self.feed(data))
+
+    def end_block(self) -> bytes:
+        """Return the output for all the input so far, and leave the frame open.
+
+        The next block learns from nothing, so frequent calls cost size.
+        """
+        with self._lock, self._pipeline.in_use():
+            return b"".join(self._drain())
 
     def flush(self) -> bytes:
         """End the frame, and return the rest of it."""
-        return b"".join(self.finish())
+        with self._lock:
+            return b"".join(self.finish())
 
     @property
     def progress(self) -> int:
@@ -42,7 +83,7 @@ class Compressor:
         return self._writer.total
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
-        """`compress`, in pieces."""
+        """`compress`, in pieces. Exhaust the iterator before the next call."""
         view = byte_view(data)
         with self._pipeline.in_use():
             yield from self._encode(self._cutter.feed(view))
@@ -51,10 +92,13 @@ class Compressor:
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
         with self._pipeline.in_use():
-            yield from self._encode(self._cutter.finish())
-            yield from self._write(self._pipeline.drain())
+            yield from self._drain()
             self._pipeline.close()
         yield self._writer.end()
+
+    def _drain(self) -> Iterator[bytes]:
+        yield from self._encode(self._cutter.finish())
+        yield from self._write(self._pipeline.drain())
 
     def _write(self, blocks: Iterable[Block]) -> Iterator[bytes]:
         return self._writer.blocks(map(warn_if_over_default, blocks))

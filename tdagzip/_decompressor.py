@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from _thread import allocate_lock
 from collections import deque
 from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING
 
 from tdagzip._buffers import byte_view
+from tdagzip._decoding import Decoding
 from tdagzip._limits import Limits
 from tdagzip._options import Options
-from tdagzip._pipeline import Pipeline
 from tdagzip.errors import TdagzipError
-from tdagzip.format.blocks import decode_block
 from tdagzip.format.parser import Parser
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from _typeshed import ReadableBuffer
 
 
@@ -25,12 +26,32 @@ class Decompressor:
     It stops after one frame, unless `concatenated` is set. No byte of a block is handed over before
     the block's checksum has passed. Use either `decompress`, or `feed` and `finish`: those two keep
     the threads busy between calls.
+
+    A `LimitError` refuses a block that needs more than `memory_limit` bytes (2 GiB if not given;
+    `memlimit` is `lzma`'s name for it), or that would take the whole output past `max_output`.
     """
 
-    def __init__(self, options: Options, *, concatenated: bool = False) -> None:
-        self._limits = Limits(options)
-        self._parser = Parser(concatenated=concatenated, admit=self._limits.admit)
-        self._pipeline: Pipeline[bytes] = Pipeline(options.threads, options.memory_limit)
+    def __init__(
+        self,
+        *,
+        memory_limit: int | None = None,
+        max_output: int | None = None,
+        threads: int = 0,
+        executor: Executor | None = None,
+        concatenated: bool = False,
+        memlimit: int | None = None,
+    ) -> None:
+        options = Options.of(
+            memory_limit=memory_limit,
+            max_output=max_output,
+            threads=threads,
+            executor=executor,
+            memlimit=memlimit,
+        )
+        limits = Limits(options)
+        self._parser = Parser(concatenated=concatenated, admit=limits.admit)
+        self._pipeline = Decoding(options, limits)
+        self._lock = allocate_lock()
         self._block_ends: deque[int] = deque()
         self._blocks: Iterator[bytes] | None = None  # Set while `max_length` holds output back.
         self._unread = memoryview(b"")
@@ -48,7 +69,7 @@ class Decompressor:
         if self.eof:
             raise EOFError("already at the end of the frame")
         view = byte_view(data)
-        with self._pipeline.in_use():
+        with self._lock, self._pipeline.in_use():
             self._parser.feed(view)
             pieces = []
             while self._refill() and max_length:
@@ -96,15 +117,14 @@ class Decompressor:
         while True:
             try:
                 block = self._parser.next_block()
-                memory = self._limits.memory_for(block) if block else 0
+                running = self._pipeline.start(block) if block else None
             except TdagzipError:
                 # Earlier blocks come first, so that neither output nor error depends on timing.
                 yield from self._pipeline.drain()
                 raise
-            if block is not None:
+            if running is not None:
                 self._block_ends.append(self._parser.position)
-                job = partial(decode_block, block)
-                yield from self._pipeline.run(job, block.header.size, partial(int, memory))
+                yield from running
             elif wait and self._pipeline:
                 yield self._pipeline.take()
             else:

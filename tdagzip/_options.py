@@ -1,20 +1,31 @@
 """The choices that a caller can make."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from tdagzip.format.records import MAX_BLOCK_SIZE
 from tdagzip.methods import Settings, choose
 from tdagzip.methods.parameters import Value
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 LEVELS = range(1, 10)
 DEFAULT_LEVEL = 6
 DEFAULT_MEMORY_LIMIT = 2 << 30
 
+_SHARED = ("threads", "executor")
+_COMPRESSING = ("level", "model", "coder", "parameters", "block_size", *_SHARED)
+_DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
+_LZMA_NAMES = {"preset": "level", "memlimit": "memory_limit"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to compress. Decompression looks at `threads` and the limits alone."""
+    """The keywords of the public calls, checked."""
 
     level: int = DEFAULT_LEVEL
     model: str = "mix"
@@ -24,12 +35,38 @@ class Options:
     threads: int = 0  # 0 is every core that the process may use.
     memory_limit: int | None = None  # None is DEFAULT_MEMORY_LIMIT, for each block by itself.
     max_output: int | None = None
+    executor: Executor | None = None
+
+    @classmethod
+    def of(cls, **keywords: Any) -> Options:
+        """Take None to mean the default, and `lzma`'s names for ours."""
+        for name in keywords.keys() - {*_COMPRESSING, *_DECOMPRESSING, *_LZMA_NAMES}:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        given = {name: value for name, value in keywords.items() if value is not None}
+        if given.get("preset") == 0:  # lzma's fastest.
+            given["preset"] = LEVELS[0]
+        for theirs, ours in _LZMA_NAMES.items():
+            if theirs in given:
+                if ours in given:
+                    raise TypeError(f"give {ours} or {theirs}, not both")
+                given[ours] = given.pop(theirs)
+        return cls(**given)
+
+    def for_compressing(self) -> dict[str, Any]:
+        """The keywords for a `Compressor`."""
+        return {name: getattr(self, name) for name in _COMPRESSING}
+
+    def for_decompressing(self) -> dict[str, Any]:
+        """The keywords for a `Decompressor`."""
+        return {name: getattr(self, name) for name in _DECOMPRESSING}
 
     def __post_init__(self) -> None:
         _require("level", self.level, LEVELS[0], LEVELS[-1])
         _require("threads", self.threads, 0)
         if self.block_size is not None:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise TypeError(f"executor must be an Executor, not {type(self.executor).__name__}")
         for name in "memory_limit", "max_output":
             if getattr(self, name) is not None:
                 _require(name, getattr(self, name), 0)

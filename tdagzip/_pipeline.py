@@ -13,6 +13,8 @@ from tdagzip._resources import free_memory, usable_cores
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+    from tdagzip._options import Options
+
 Result = TypeVar("Result")
 
 # The first jobs run in the caller's thread until their blocks add up to this, which spares small
@@ -37,9 +39,9 @@ class Pipeline(Generic[Result]):
     With any count, the jobs that run together stay within `memory_limit`.
     """
 
-    def __init__(self, threads: int, memory_limit: int | None = None) -> None:
-        self._memory_limit = memory_limit
-        self._chosen_threads = threads
+    def __init__(self, options: Options) -> None:
+        self._memory_limit = options.memory_limit
+        self._chosen_threads = options.threads
         self._submitted_bytes = 0
         self._executor: Executor | None = None
         # With each job, the bytes that it holds while it runs, and once it has finished.

@@ -29,7 +29,7 @@ class Recovery:
     def __init__(self, options: Options, on_loss: Callable[[str], None]) -> None:
         self._scanner, self._sieve, self._ledger = Scanner(), Sieve(), Ledger(on_loss)
         self._limits = Limits(options)
-        self._pipeline: Pipeline[bytes | str] = Pipeline(options.threads, options.memory_limit)
+        self._pipeline: Pipeline[bytes | str] = Pipeline(options)
         self._in_flight: deque[Find] = deque()
         self._first_bytes = b""
         self.progress = 0

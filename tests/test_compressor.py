@@ -6,29 +6,28 @@ import tdagzip
 from tdagzip import methods
 from tdagzip._buffers import convert
 from tdagzip._compressor import Compressor
-from tdagzip._options import Options
 
 
 @settings(max_examples=12)
 @given(threads=st.integers(1, 5), read_size=st.integers(50, 400_000))
 def test_threads_and_read_size_change_nothing(prose, threads, read_size):
     data = prose[:300_000]
-    compressor = Compressor(Options(block_size=20_000, threads=threads))
+    compressor = Compressor(block_size=20_000, threads=threads)
     starts = range(0, len(data), read_size)
     packed = b"".join(compressor.compress(data[at : at + read_size]) for at in starts)
     packed += compressor.flush()
-    assert packed == convert(Compressor(Options(block_size=20_000, threads=1)), data)
+    assert packed == convert(Compressor(block_size=20_000, threads=1), data)
     assert tdagzip.decompress(packed, threads=threads) == data
 
 
 @pytest.mark.parametrize("size", [n * 100 + step for n in range(1, 6) for step in (-1, 0, 1)])
 def test_sizes_around_each_block_boundary_round_trip(prose, size):
-    packed = convert(Compressor(Options(block_size=100)), prose[:size])
+    packed = convert(Compressor(block_size=100), prose[:size])
     assert tdagzip.decompress(packed) == prose[:size]
 
 
 def test_the_caller_may_reuse_its_buffer():
-    compressor = Compressor(Options())
+    compressor = Compressor()
     buffer = bytearray(b"first")
     packed = compressor.compress(buffer)
     buffer[:] = b"and a second"
@@ -37,7 +36,7 @@ def test_the_caller_may_reuse_its_buffer():
 
 
 def test_a_flushed_compressor_takes_no_more():
-    compressor = Compressor(Options())
+    compressor = Compressor()
     compressor.flush()
     with pytest.raises(ValueError, match="already ended"):
         compressor.compress(b"late")
@@ -47,9 +46,17 @@ def test_a_frame_that_lost_a_block_cannot_be_finished(monkeypatch):
     def exhausted(data, settings):
         raise MemoryError
 
-    compressor = Compressor(Options(block_size=2))
+    compressor = Compressor(block_size=2)
     monkeypatch.setattr(methods, "encode", exhausted)
     with pytest.raises(MemoryError):
         compressor.compress(b"abcd")
     with pytest.raises(ValueError, match="already ended or failed"):
         compressor.flush()
+
+
+def test_an_ended_block_gives_a_reader_all_that_was_written(prose):
+    compressor, decompressor = Compressor(level=1), tdagzip.Decompressor()
+    for part in b"", prose[:10], b"", prose[:200_000], prose[:5]:
+        assert decompressor.decompress(compressor.compress(part) + compressor.end_block()) == part
+    assert decompressor.decompress(compressor.flush()) == b""
+    assert decompressor.eof

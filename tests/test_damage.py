@@ -10,7 +10,7 @@ import tdagzip
 from tdagzip import _limits, _native
 from tdagzip._decompressor import Decompressor
 from tdagzip._listing import summarize
-from tdagzip._options import DEFAULT_MEMORY_LIMIT, Options
+from tdagzip._options import DEFAULT_MEMORY_LIMIT
 from tdagzip.format import records
 from tdagzip.methods import Settings
 
@@ -51,7 +51,7 @@ def test_every_flipped_bit_gives_a_cause_or_the_right_bytes(small, needs):
     for bit in range(8 * len(packed)):
         damaged, output = bytearray(packed), []
         damaged[bit // 8] ^= 1 << bit % 8
-        decompressor = Decompressor(Options(), concatenated=True)
+        decompressor = Decompressor(concatenated=True)
         try:
             output += decompressor.feed(damaged)
             output += decompressor.finish()
@@ -83,7 +83,7 @@ def test_trailing_garbage_is_an_error(garbage):
     ids=["gzip", "xz", "bzip2"],
 )
 def test_another_format_is_named_however_it_arrives(data, name):
-    decompressor = Decompressor(Options())
+    decompressor = Decompressor()
     with pytest.raises(tdagzip.ForeignError, match=f"this is {name} data"):
         for place in range(len(data)):
             decompressor.decompress(data[place : place + 1])

@@ -8,19 +8,18 @@ import tdagzip
 from tdagzip._buffers import convert
 from tdagzip._compressor import Compressor
 from tdagzip._decompressor import Decompressor
-from tdagzip._options import Options
 
 NOISE = random.Random(0).randbytes(400_000)
 
 
 def pack(data, block_size):
-    return convert(Compressor(Options(block_size=block_size)), data)
+    return convert(Compressor(block_size=block_size), data)
 
 
 @given(read_size=st.integers(1, 700), max_length=st.just(-1) | st.integers(1, 700))
 def test_read_size_and_max_length_change_nothing(prose, read_size, max_length):
     rest = pack(prose[:600], 150) + b"what follows"
-    decompressor = Decompressor(Options())
+    decompressor = Decompressor()
     output = b""
     while not decompressor.eof:
         data = b""
@@ -35,7 +34,7 @@ def test_read_size_and_max_length_change_nothing(prose, read_size, max_length):
 
 
 def test_all_that_has_arrived_is_returned_without_the_end_mark():
-    decompressor = Decompressor(Options(threads=3))
+    decompressor = Decompressor(threads=3)
     assert decompressor.decompress(pack(NOISE, 50_000)[:-1]) == NOISE
     assert decompressor.needs_input
     assert not decompressor.eof
@@ -43,7 +42,7 @@ def test_all_that_has_arrived_is_returned_without_the_end_mark():
 
 def test_input_may_be_added_while_output_is_held_back():
     packed = pack(NOISE, 50_000)
-    decompressor = Decompressor(Options(threads=3))
+    decompressor = Decompressor(threads=3)
     assert decompressor.decompress(packed[:300_000], 0) == b""
     assert not decompressor.needs_input
     assert decompressor.decompress(b"", 210_000) == NOISE[:210_000]
@@ -57,7 +56,7 @@ def test_input_may_be_added_while_output_is_held_back():
 def test_exactly_the_blocks_before_the_damage_come_out(threads, step, cause):
     packed = bytearray(pack(NOISE, 50_000))
     packed[packed.index(NOISE[300_000:300_020]) + step] ^= 1
-    decompressor = Decompressor(Options(threads=threads))
+    decompressor = Decompressor(threads=threads)
     output = []
     with pytest.raises(tdagzip.CorruptError, match=cause):
         output.extend(decompressor.feed(packed))
@@ -68,7 +67,7 @@ def test_exactly_the_blocks_before_the_damage_come_out(threads, step, cause):
 def test_a_damaged_block_cannot_be_skipped_by_trying_again():
     packed = bytearray(pack(NOISE[:200], 100))
     packed[50] ^= 1
-    decompressor = Decompressor(Options())
+    decompressor = Decompressor()
     with pytest.raises(tdagzip.CorruptError, match="original bytes 0 to 99"):
         decompressor.decompress(packed)
     with pytest.raises(ValueError, match="already ended or failed"):

@@ -24,11 +24,13 @@ def run_all(pipeline, jobs, size=BIG, need=0):
 
 
 def test_a_small_input_runs_in_the_callers_thread():
-    assert run_all(Pipeline(2), [threading.get_ident], size=1000) == [threading.get_ident()]
+    assert run_all(Pipeline(Options(threads=2)), [threading.get_ident], size=1000) == [
+        threading.get_ident()
+    ]
 
 
 def test_a_large_block_leaves_the_callers_thread_free_even_with_one_thread():
-    (worker,) = run_all(Pipeline(1), [threading.get_ident])
+    (worker,) = run_all(Pipeline(Options(threads=1)), [threading.get_ident])
     assert worker != threading.get_ident()
 
 
@@ -36,11 +38,11 @@ def test_other_threads_work_on_past_a_slow_block_and_order_is_kept():
     last_ran = threading.Event()
     between = range(2 * WINDOW_PER_THREAD - 2)
     jobs = [partial(last_ran.wait, PATIENCE), *(partial(str, n) for n in between), last_ran.set]
-    assert run_all(Pipeline(2), jobs) == [True, *map(str, between), None]
+    assert run_all(Pipeline(Options(threads=2)), jobs) == [True, *map(str, between), None]
 
 
 def test_blocks_in_flight_are_bounded_behind_a_slow_block():
-    pipeline = Pipeline(2)
+    pipeline = Pipeline(Options(threads=2))
     slow = partial(threading.Event().wait, 0.2)
     results = run_all(pipeline, [slow, *[partial(len, pipeline)] * 50])
     assert len(results) == 51
@@ -89,13 +91,13 @@ def test_only_the_default_thread_count_yields_to_memory(machine, threads, free, 
     machine(free)
     crowd = Crowd(at_once)
     jobs = [partial(crowd.job, n) for n in range(12)]
-    assert run_all(Pipeline(threads), jobs, need=GB) == list(range(12))
+    assert run_all(Pipeline(Options(threads=threads)), jobs, need=GB) == list(range(12))
     assert max(crowd.counts) == at_once
 
 
 def test_a_job_too_large_to_share_runs_alone_between_small_ones(machine):
     machine(GB)
-    pipeline, crowd, pairs = Pipeline(0), Crowd(1), Crowd(2)
+    pipeline, crowd, pairs = Pipeline(Options(threads=0)), Crowd(1), Crowd(2)
     pairs.present = crowd.present
     for job, need in [(pairs.job, 1)] * 2 + [(crowd.job, GB)] + [(pairs.job, 1)] * 2:
         list(pipeline.run(job, BIG, partial(int, need)))
@@ -118,7 +120,7 @@ def test_both_directions_use_the_methods_estimates(machine, monkeypatch, free, a
     monkeypatch.setattr(methods, "encode", lambda data, _: packing.job((methods.STORED, data)))
     monkeypatch.setattr(methods, "decode", lambda _, payload, size: unpacking.job(payload))
     data = bytes(8 * BIG)
-    assert tdagzip.decompress(convert(Compressor(Options(block_size=BIG)), data)) == data
+    assert tdagzip.decompress(convert(Compressor(block_size=BIG), data)) == data
     assert max(packing.counts) == max(unpacking.counts) == at_once
 
 

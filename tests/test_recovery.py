@@ -19,7 +19,7 @@ NOISE = random.Random(3).randbytes(6 * SIZE)
 
 
 def pack(data, block_size=SIZE):
-    return convert(Compressor(Options(level=1, block_size=block_size)), data)
+    return convert(Compressor(level=1, block_size=block_size), data)
 
 
 def recover(packed, read_size=4096, **options):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from tdagzip._decompressor import Decompressor
+from tdagzip import Decompressor
 from tdagzip._options import Options
 from tdagzip.errors import LimitError
 from tdagzip.format.records import MAGIC
@@ -34,7 +34,9 @@ class PassThrough:
             return self._decompressor.feed(data)
         self._held += data
         if not self._copied and self._held.startswith(MAGIC):
-            self._decompressor = Decompressor(self._options, concatenated=True)
+            self._decompressor = Decompressor(
+                concatenated=True, **self._options.for_decompressing()
+            )
             return self._decompressor.feed(self._held)
         undecided = not self._copied and MAGIC.startswith(self._held)
         return iter(()) if undecided else self._copy()

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 
+import tdagzip
 from tdagzip._buffers import Converter
 from tdagzip._options import Options
 from tdagzip._resources import LARGE_BUFFER, unmap_large_buffers
@@ -76,9 +77,7 @@ def _converter(
     request: Request, options: Options, place: Place, on_loss: Callable[[str], None]
 ) -> Converter:
     if request.action == COMPRESS:
-        from tdagzip._compressor import Compressor
-
-        return Compressor(options)
+        return tdagzip.Compressor(**options.for_compressing())
     if request.recover:
         from tdagzip._recovery import Recovery
 
@@ -87,9 +86,7 @@ def _converter(
         from tdagzip.cli.pass_through import PassThrough
 
         return PassThrough(options)
-    from tdagzip._decompressor import Decompressor
-
-    return Decompressor(options, concatenated=True)
+    return tdagzip.Decompressor(concatenated=True, **options.for_decompressing())
 
 
 class _Pump:

@@ -45,6 +45,11 @@ class Parser:
 
     def next_block(self) -> Block | None:
         """Return the next block, or None if the input so far holds no more."""
+        block = self.next_header()
+        return block and self._read_payload(block)
+
+    def next_header(self) -> Block | None:
+        """The same, with the payload left out. Then call `next_block` or `skip_payload`."""
         try:
             while self._header is None:
                 if self.ended:
@@ -54,7 +59,15 @@ class Parser:
             return None
         except CorruptError as error:
             raise CorruptError(f"{error} (at byte {self.position})") from None
-        return self._read_payload(self._header)
+        return Block(self._header, b"")
+
+    def skip_payload(self) -> int:
+        """Pass the payload. Returns how many of its bytes the caller must pass without feeding."""
+        assert self._header is not None
+        beyond = max(self._header.payload_size - len(self._input), 0)
+        self._advance(self._header.payload_size)
+        self._header = None
+        return beyond
 
     def finish(self) -> None:
         """Check that the input, all of it now parsed, stopped at the end of a frame."""
@@ -110,14 +123,14 @@ class Parser:
         self.frames += 1
         return length
 
-    def _read_payload(self, header: records.BlockHeader) -> Block | None:
-        missing = header.payload_size - self._payload.tell()
+    def _read_payload(self, block: Block) -> Block | None:
+        missing = block.header.payload_size - self._payload.tell()
         with memoryview(self._input) as view:
             taken = self._payload.write(view[:missing])
         self._advance(taken)
         if taken < missing:
             return None
-        block = Block(header, self._payload.getvalue())
+        block = block._replace(payload=self._payload.getvalue())
         self._header, self._payload = None, io.BytesIO()
         return block
 

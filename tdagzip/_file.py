@@ -1,0 +1,237 @@
+"""Compressed files, used as `lzma.open` and `lzma.LZMAFile` are."""
+
+from __future__ import annotations
+
+import builtins
+import io
+import os
+from _thread import RLock
+from typing import IO, TYPE_CHECKING, Any, Literal, overload
+
+from tdagzip._buffers import CHUNK_SIZE, byte_view
+from tdagzip._compressor import Compressor
+from tdagzip._options import Options
+from tdagzip._reader import Reader
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Unpack
+
+    from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer
+
+    from tdagzip._keywords import FileKeywords
+
+_MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
+
+
+class TdagzipFile(io.BufferedIOBase):
+    """A binary file that compresses what is written, or decompresses what is read.
+
+    `filename` is a path, or a binary file object, which is left open. `mode` is "r", "w", "x" or
+    "a", which adds a frame. It takes the keywords of `Compressor` and of `Decompressor`, and
+    ignores those of the other direction.
+    """
+
+    def __init__(
+        self,
+        filename: StrOrBytesPath | IO[bytes] | io.IOBase,
+        mode: str = "r",
+        **keywords: Unpack[FileKeywords],
+    ) -> None:
+        self._file: Any = None
+        self._reader: io.BufferedReader[Any] | None = None
+        self._compressor: Compressor | None = None
+        self._lock = RLock()
+        if mode not in _MODES:
+            raise ValueError(f"mode must be one of {', '.join(_MODES)}, not {mode!r}")
+        reading = mode.startswith("r")
+        options = Options.of(**keywords)  # Checked before "w" empties the file.
+        self._owns_file = isinstance(filename, str | bytes | os.PathLike)
+        if isinstance(filename, str | bytes | os.PathLike):
+            self._file = builtins.open(filename, mode[0] + "b")  # noqa: SIM115
+        elif isinstance(filename, io.TextIOBase):
+            raise TypeError("the file object must be in binary mode")
+        elif hasattr(filename, "read" if reading else "write"):
+            self._file = filename
+        else:
+            raise TypeError(f"filename must be a path or a file object, not {filename!r}")
+
+        if reading:
+            self._reader = io.BufferedReader(Reader(self._file, options))
+        else:
+            self._compressor = Compressor(**options.for_compressing())
+        self._held = bytearray()  # Short writes are gathered, as each call has a cost.
+        self._written = 0
+
+    def close(self) -> None:
+        """End the frame, and close the file if it was opened by name."""
+        with self._lock:
+            if self._file is None:
+                return
+            try:
+                if self._reader is not None:
+                    self._reader.close()
+                elif self._compressor is not None:
+                    self._pass_on()
+                    self._put(self._compressor.finish())
+                    self.flush()
+            finally:
+                file, self._file, self._compressor = self._file, None, None
+                if self._owns_file:
+                    file.close()
+
+    @property
+    def closed(self) -> bool:
+        return self._file is None
+
+    @property
+    def name(self) -> Any:
+        """The compressed file's name, if it has one."""
+        return self._open_file().name
+
+    @property
+    def mode(self) -> str:
+        return "wb" if self._reader is None else "rb"
+
+    def fileno(self) -> int:
+        return int(self._open_file().fileno())
+
+    def readable(self) -> bool:
+        self._open_file()
+        return self._reader is not None
+
+    def writable(self) -> bool:
+        return not self.readable()
+
+    def seekable(self) -> bool:
+        return self.readable() and self._reading().seekable()
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._reading().read(size)
+
+    def read1(self, size: int = -1) -> bytes:
+        return self._reading().read1(size)
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        return self._reading().readinto(buffer)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        return self._reading().readline(size)
+
+    def peek(self, size: int = -1) -> bytes:
+        """Some of the next bytes, without moving on. Empty only at the end."""
+        return self._reading().peek(size)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """Move among the original bytes, but not past their ends. It decodes nothing."""
+        return self._reading().seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._reading().tell() if self.readable() else self._written
+
+    def write(self, data: ReadableBuffer) -> int:
+        view = byte_view(data)
+        with self._lock:
+            compressor = self._writing()
+            if len(self._held) + len(view) < CHUNK_SIZE:
+                self._held += view
+            else:
+                self._pass_on()
+                self._put(compressor.feed(view))
+            self._written += len(view)
+        return len(view)
+
+    def flush(self) -> None:
+        """Flush the compressed file. As with `lzma`, the unfinished block is still held."""
+        if self.writable() and hasattr(self._file, "flush"):
+            self._file.flush()
+
+    def end_block(self) -> None:
+        """Write and flush all that is held, so that a reader gets it. Short blocks cost size."""
+        with self._lock:
+            self._pass_on()
+            self._put([self._writing().end_block()])
+            self.flush()
+
+    def _pass_on(self) -> None:
+        held, self._held = self._held, bytearray()
+        self._put(self._writing().feed(held))
+
+    def _put(self, pieces: Iterable[bytes]) -> None:
+        try:
+            for piece in pieces:
+                # A raw file may take only a part. Many file-like objects return nothing.
+                while piece and (count := self._file.write(piece)) is not None:
+                    piece = piece[count:]
+                if piece and isinstance(self._file, io.RawIOBase):
+                    raise BlockingIOError("the compressed file is non-blocking, and is full")
+        except BaseException:
+            self._compressor = None  # An end mark would pass the frame off as whole.
+            raise
+
+    def _open_file(self) -> Any:
+        if self._file is None:
+            raise ValueError("I/O operation on closed file")
+        return self._file
+
+    def _reading(self) -> io.BufferedReader[Any]:
+        if self._reader is None:
+            self._open_file()
+            raise io.UnsupportedOperation("the file is not open for reading")
+        return self._reader
+
+    def _writing(self) -> Compressor:
+        if self._compressor is None:
+            if self.readable():
+                raise io.UnsupportedOperation("the file is not open for writing")
+            raise ValueError("an earlier write has failed")
+        return self._compressor
+
+
+@overload
+def open(
+    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
+    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
+    **keywords: Unpack[FileKeywords],
+) -> TdagzipFile: ...
+@overload
+def open(
+    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
+    mode: Literal["rt", "wt", "xt", "at"],
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **keywords: Unpack[FileKeywords],
+) -> io.TextIOWrapper: ...
+@overload
+def open(
+    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
+    mode: str,
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **keywords: Unpack[FileKeywords],
+) -> TdagzipFile | io.TextIOWrapper: ...
+def open(
+    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
+    mode: str = "rb",
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **keywords: Unpack[FileKeywords],
+) -> TdagzipFile | io.TextIOWrapper:
+    """Open a .tdz file in binary mode, as `TdagzipFile` does, or in text mode with a "t"."""
+    if "t" not in mode:
+        if (encoding, errors, newline) != (None, None, None):
+            raise ValueError("encoding, errors and newline are for text mode only")
+        return TdagzipFile(filename, mode, **keywords)
+    if sorted(mode.replace("t", "", 1)) not in (["r"], ["w"], ["x"], ["a"]):
+        raise ValueError(f"a text mode must be rt, wt, xt or at, not {mode!r}")
+    encoding = io.text_encoding(encoding)
+    # A bad encoding is found here, before "w" empties the file.
+    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    binary = TdagzipFile(filename, mode.replace("t", ""), **keywords)
+    return io.TextIOWrapper(binary, encoding, errors, newline)

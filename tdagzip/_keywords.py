@@ -1,0 +1,29 @@
+"""The keywords of the public calls, for type checkers. docs/library.md says what each means."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import TypedDict
+
+
+class SharedKeywords(TypedDict, total=False):
+    threads: int
+    executor: Executor | None
+
+
+class CompressingKeywords(SharedKeywords, total=False):
+    level: int | None
+    preset: int | None
+    model: str
+    coder: str | None
+    parameters: Mapping[str, int | float | str] | None
+    block_size: int | None
+
+
+class DecompressingKeywords(SharedKeywords, total=False):
+    memory_limit: int | None
+    memlimit: int | None
+    max_output: int | None
+
+
+class FileKeywords(CompressingKeywords, DecompressingKeywords, total=False):
+    pass

@@ -1,0 +1,148 @@
+"""The original bytes of a compressed file, as a raw stream that `io.BufferedReader` can wrap."""
+
+from __future__ import annotations
+
+import io
+import itertools
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from typing import IO, TYPE_CHECKING
+
+from tdagzip._buffers import CHUNK_SIZE
+from tdagzip._decoding import Decoding
+from tdagzip._limits import Limits
+from tdagzip._options import Options
+from tdagzip.errors import TdagzipError
+from tdagzip.format.blocks import Block
+from tdagzip.format.index import Index
+from tdagzip.format.parser import Parser
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+Placed = tuple[int, bytes]  # A block's original bytes, after the offset of the first.
+
+# A short read can lie across two blocks. One that needs a third is likely to go on.
+_BLOCKS_ALONE = 2
+
+
+class Reader(io.RawIOBase):
+    """Decodes a block only when a read needs it, until reads show that they go straight on."""
+
+    def __init__(self, file: IO[bytes], options: Options) -> None:
+        self._file, self._options, self._limits = file, options, Limits(options)
+        seekable = hasattr(file, "seekable") and file.seekable()
+        self._index = Index(file, self._limits.admit) if seekable else None
+        self._position = 0
+        self._start, self._block = 0, b""
+        self._following: Generator[Placed, None, None] | None = None
+        self._failure: BaseException | None = None
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._index is not None
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if self._index is None:
+            raise io.UnsupportedOperation("the compressed file is not seekable")
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
+        if whence != io.SEEK_SET:
+            offset += self._position if whence == io.SEEK_CUR else self._index.reach()
+        self._position = self._index.reach(max(offset, 0))
+        if not self._start <= self._position <= self._start + len(self._block):
+            self._stop()
+        return self._position
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        with memoryview(buffer) as view, view.cast("B") as target:
+            piece = self._unread(to_the_end=False)[: len(target)]
+            target[: len(piece)] = piece
+        self._position += len(piece)
+        return len(piece)
+
+    def readall(self) -> bytes:
+        output, position = io.BytesIO(), self._position
+        try:
+            while piece := self._unread(to_the_end=True):
+                self._position += output.write(piece)
+        except BaseException as error:
+            self._position = position  # The caller got none of it.
+            self._fail(error)
+            raise
+        return output.getvalue()
+
+    def close(self) -> None:
+        self._stop()
+        self._block = b""
+        super().close()
+
+    def _unread(self, *, to_the_end: bool) -> memoryview:
+        """The rest of the block that holds the position. Empty only at the end of the file."""
+        if self._failure is not None:
+            raise self._failure
+        if not self._start <= self._position < self._start + len(self._block):
+            self._following = self._following or self._decode(to_the_end)
+            try:
+                self._start, self._block = next(self._following)
+            except StopIteration:
+                if self._index:  # A seek may yet go back into the block that is held.
+                    self._stop()
+                return memoryview(b"")
+            except BaseException as error:
+                self._fail(error)
+                raise
+        return memoryview(self._block)[self._position - self._start :]
+
+    def _fail(self, error: BaseException) -> None:
+        """A failed generator looks like an ended one. A pipe cannot go back to start another."""
+        self._stop()
+        self._failure = None if self._index else error
+
+    def _stop(self) -> None:
+        if self._following is not None:
+            self._following.close()
+            self._following = None
+
+    def _decode(self, to_the_end: bool) -> Generator[Placed, None, None]:
+        blocks = self._index.blocks(self._position) if self._index else self._arriving()
+        decoding = Decoding(self._options, self._limits)
+        starts: deque[int] = deque()
+
+        def placed(results: Iterator[bytes]) -> Iterator[Placed]:
+            return ((starts.popleft(), data) for data in results)
+
+        with closing(decoding):
+            for count in itertools.count():
+                try:
+                    start, block = next(blocks)
+                    running = decoding.start(block)
+                except StopIteration:
+                    break
+                except TdagzipError:  # The blocks before the fault come first.
+                    yield from placed(decoding.drain())
+                    raise
+                starts.append(start)
+                yield from placed(running)
+                # Reading ahead in a pipe could wait for ever for a block that is not needed.
+                if not to_the_end and (count < _BLOCKS_ALONE or self._index is None):
+                    yield from placed(decoding.drain())
+            yield from placed(decoding.drain())
+
+    def _arriving(self) -> Iterator[tuple[int, Block]]:
+        parser, start = Parser(concatenated=True, admit=self._limits.admit), 0
+        read = getattr(self._file, "read1", self._file.read)
+        while data := read(CHUNK_SIZE):
+            parser.feed(data)
+            while block := parser.next_block():
+                yield start, block
+                start += block.header.size
+        if data is None:
+            raise BlockingIOError("the compressed file is non-blocking, and has no data now")
+        parser.finish()
