@@ -5,6 +5,7 @@ output is decoded again. It needs Linux, and bzip3, xz, zstd, bzip2 and gzip.
 """
 
 import filecmp
+import io
 import lzma
 import os
 import random
@@ -13,11 +14,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import click
+
+import tdagzip
 
 TDAGZIP = shlex.quote(str(Path(sys.executable).with_name("tdagzip")))
 PEERS = ("gzip -9", "bzip2 -9", "zstd -19", "xz -9 -T1")
@@ -211,6 +214,33 @@ def start(file: Path) -> None:
         runs = [(run(yardstick, null, null), *round_trip(TDAGZIP, [path])[1:]) for _ in range(41)]
     python, *both = (sorted(cost.elapsed for cost in way)[20] for way in zip(*runs, strict=True))
     row("1 KB ÷ `import click`, medians", *(elapsed / python for elapsed in both))
+
+
+@main.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def seek(file: Path) -> None:
+    """The time to read FILE's last KB from blocks of 1 MiB, beside that of its last block alone."""
+    size = 1 << 20
+    data = file.read_bytes()
+    data = data[: len(data) // (2 * size) * 2 * size]
+    whole, last = (tdagzip.compress(part, block_size=size) for part in (data, data[-size:]))
+
+    def last_kilobyte() -> bytes:
+        with tdagzip.open(io.BytesIO(whole)) as opened:
+            opened.seek(-1024, io.SEEK_END)
+            return opened.read()
+
+    def seconds(read: Callable[[], bytes]) -> float:
+        start = time.process_time()
+        if not read().endswith(data[-1024:]):
+            raise click.ClickException("the wrong bytes were read")
+        return time.process_time() - start
+
+    reads = last_kilobyte, lambda: tdagzip.decompress(last)
+    kilobyte, block = map(min, zip(*(map(seconds, reads) for _ in range(9)), strict=True))
+    head("read", "time ÷ one block's")
+    row("the last KB", kilobyte / block)
+    row(f"all {len(data) // size} blocks", seconds(lambda: tdagzip.decompress(whole)) / block)
 
 
 if __name__ == "__main__":
