@@ -42,6 +42,7 @@ complete -c tdagzip -n '__tdagzip_is bare decompress test' -l recover -d 'Save t
 complete -c tdagzip -n '__tdagzip_is bare decompress test' -l memory-limit -x -d 'Refuse a block that needs more to decode (default 2G)'
 complete -c tdagzip -n '__tdagzip_is bare decompress test' -l max-output -x -d 'Refuse a file that decodes to more'
 complete -c tdagzip -n '__tdagzip_is bare compress decompress test' -s T -l threads -x -d 'Threads; 0, the default, is all cores'
+complete -c tdagzip -n '__tdagzip_is bare compress decompress test' -l scheduler -x -d 'Do the work on this Dask cluster'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l max-height -x -d 'tdag: The height of the deepest node, H (default 15)'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l theta -x -d 'tdag: The least probability of a node that may have children (default 0.002)'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l sample-size -x -d 'tdag: Judge nodes of height h on h times N bytes (default 10)'

@@ -12,7 +12,9 @@ from tdagzip._resources import free_memory, usable_cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
+    from threading import Event
 
+    from tdagzip._dask import Cluster
     from tdagzip._options import Options
 
 Result = TypeVar("Result")
@@ -31,19 +33,26 @@ USABLE_SHARE = 7 / 8
 # While jobs run, the caller gathers the next blocks: a pair, when it compresses.
 BLOCKS_AHEAD = 2
 
+# While no job ends, a cluster's connection is checked this often.
+CHECK_SECONDS = 1
+
 
 class Pipeline(Generic[Result]):
     """A bounded, ordered queue of jobs. Jobs must be picklable, to suit any executor.
 
     With `threads` at 0, as many jobs run at once as the cores and the free memory allow.
     With any count, the jobs that run together stay within `memory_limit`.
+
+    The caller's `executor` gets every job, and is never shut down. Its cores and memory are taken
+    to be this machine's, unless it is Dask's.
     """
 
     def __init__(self, options: Options) -> None:
         self._memory_limit = options.memory_limit
         self._chosen_threads = options.threads
         self._submitted_bytes = 0
-        self._executor: Executor | None = None
+        self._given = options.executor
+        self._own: Executor | None = None
         # With each job, the bytes that it holds while it runs, and once it has finished.
         self._window: deque[tuple[Future[Result], int, int]] = deque()
         self._closed = False
@@ -60,22 +69,30 @@ class Pipeline(Generic[Result]):
         `memory` estimates the bytes that the job needs. It is called only if they matter.
         """
         self._submitted_bytes += size
-        if self._submitted_bytes <= INLINE_BYTES:
+        if self._given is None and self._submitted_bytes <= INLINE_BYTES:
             yield job()
             return
-        need = 0 if self._budget is None else memory()
+        need = 0 if self._budget is None else size if self._cluster else memory()
         yield from self._make_room(need, size)
         try:
-            self._window.append((self._pool().submit(job), need, size))
-        except RuntimeError:  # No thread can start: the system is out of them, or Python is ending.
+            future = self._executor().submit(job)
+        except RuntimeError:
+            if self._given is not None:
+                raise
+            # No thread can start: the system is out of them, or Python is ending.
             yield from self.drain()
             yield job()
+            return
+        self._window.append((future, need, size))
+        job_ended = self._job_ended
+        future.add_done_callback(lambda _: job_ended.set())
         # A lone thread gains little by reading ahead, and would pay for it in memory.
         alone = self._threads == 1 or not self._fits(2 * need, size)
         yield from self.drain() if alone else self.ready()
 
     def take(self) -> Result:
         """Wait for the oldest result."""
+        self._wait_for_any({self._window[0][0]})
         return self._window.popleft()[0].result()
 
     def ready(self) -> Iterator[Result]:
@@ -102,13 +119,27 @@ class Pipeline(Generic[Result]):
     def close(self) -> None:
         """Drop all jobs, without waiting for those that are running."""
         self._closed = True
-        self._window.clear()
-        if self._executor is not None:
-            self._executor.shutdown(wait=False, cancel_futures=True)
+        while self._window:
+            self._window.pop()[0].cancel()  # The newest first, so that none starts meanwhile.
+        if self._own is not None:
+            self._own.shutdown(wait=False, cancel_futures=True)
+
+    @cached_property
+    def _cluster(self) -> Cluster | None:
+        from tdagzip._dask import Cluster
+
+        return Cluster.behind(self._given)
+
+    @cached_property
+    def _job_ended(self) -> Event:
+        from threading import Event
+
+        return Event()
 
     @cached_property
     def _threads(self) -> int:
-        return self._chosen_threads or usable_cores()
+        cluster = self._cluster
+        return self._chosen_threads or (cluster and cluster.capacity()) or usable_cores()
 
     @cached_property
     def _budget(self) -> int | None:
@@ -124,10 +155,8 @@ class Pipeline(Generic[Result]):
 
     def _make_room(self, need: int, size: int) -> Iterator[Result]:
         """Wait for a thread, a place in the window and memory. A job alone always may run."""
-        from concurrent.futures import FIRST_COMPLETED, wait
-
         while self._window:
-            running = [future for future, _, _ in self._window if not future.done()]
+            running = {future for future, _, _ in self._window if not future.done()}
             held = sum(busy if future in running else done for future, busy, done in self._window)
             if (
                 len(running) < self._threads
@@ -138,11 +167,20 @@ class Pipeline(Generic[Result]):
             if self._window[0][0].done():
                 yield self.take()
             else:
-                wait(running, return_when=FIRST_COMPLETED)
+                self._wait_for_any(running)
 
-    def _pool(self) -> Executor:
-        if self._executor is None:
+    def _wait_for_any(self, futures: set[Future[Result]]) -> None:
+        """`concurrent.futures.wait` would sleep through a `shutdown(cancel_futures=True)`."""
+        while not any(future.done() for future in futures):
+            if not self._job_ended.wait(CHECK_SECONDS) and self._cluster:
+                self._cluster.check()
+            self._job_ended.clear()
+
+    def _executor(self) -> Executor:
+        if self._given is not None:
+            return self._given
+        if self._own is None:
             from concurrent.futures import ThreadPoolExecutor
 
-            self._executor = ThreadPoolExecutor(self._threads, thread_name_prefix="tdagzip")
-        return self._executor
+            self._own = ThreadPoolExecutor(self._threads, thread_name_prefix="tdagzip")
+        return self._own

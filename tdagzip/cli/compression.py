@@ -1,6 +1,8 @@
 """Bare `tdagzip`, which takes gzip's flags, and the work that it shares with the subcommands."""
 
 import os
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +13,7 @@ from tdagzip.cli import flags, messages
 from tdagzip.cli.program import COMMANDS
 from tdagzip.cli.request import COMPRESS, DECOMPRESS, LIST, TEST, Request, for_each_input
 from tdagzip.cli.streams import STANDARD_STREAM
+from tdagzip.errors import TdagzipError
 
 
 def _show_summary(ctx: click.Context) -> str:
@@ -40,7 +43,9 @@ def _show_completion(ctx: click.Context, _parameter: click.Parameter, shell: str
 @flags.input_flags
 @flags.encoding_flags
 @flags.decoding_flags
+@flags.prior_flag
 @flags.threads_flag
+@flags.scheduler_flag
 @flags.parameter_flags(hidden=True)
 @click.option(
     "--completion",
@@ -70,11 +75,15 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     """Do as the flags say, and exit with 1 if any file fails."""
     messages.verbosity = messages.NORMAL if verbosity is None else verbosity
     parameters = flags.take_parameters(given)
+    scheduler = given.pop("scheduler", None)
     given = {name: value for name, value in given.items() if value is not None}
     request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
     _check(request, files)
     try:
-        options = Options(parameters=parameters, **given)
+        options = Options.of(parameters=parameters, **given)
+    except TdagzipError as error:  # The prior cannot be read.
+        messages.report(str(error))
+        raise SystemExit(1) from None
     except ValueError as error:
         raise click.UsageError(str(error)) from None
     # Neither is an error: `tar -I` gives the same flags both ways, and an alias gives them always.
@@ -91,9 +100,19 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
         from tdagzip.cli.transfer import transfer
 
         flags.code_path()  # A bad choice of kernel is reported once, not blamed on each file.
-        succeeded = for_each_input(paths, request, partial(transfer, request, options))
+        with _executor(scheduler) as executor:
+            options = replace(options, executor=executor)
+            succeeded = for_each_input(paths, request, partial(transfer, request, options))
     if not succeeded:
         raise SystemExit(1)
+
+
+def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
+    if scheduler is None:
+        return nullcontext()
+    from tdagzip.cli.cluster import executor_at
+
+    return executor_at(scheduler)
 
 
 def _check(request: Request, files: tuple[str, ...]) -> None:

@@ -47,6 +47,12 @@ def _suffix(text: str) -> str:
     return text
 
 
+def _address(text: str) -> str:
+    if not text.strip():
+        raise click.BadParameter("an address such as tcp://HOST:8786 is needed")
+    return text.strip()
+
+
 def code_path() -> str:
     """The code path in use. Exits if the environment asks for one that cannot run."""
     try:
@@ -149,6 +155,14 @@ threads_flag = click.option(
     default=0,
     metavar="N",
     help="Threads; 0, the default, is all cores.",
+)
+
+prior_flag = click.option(
+    "--prior", type=click.Path(readable=False), metavar="FILE", help="Use a prior made by train."
+)
+
+scheduler_flag = click.option(
+    "--scheduler", type=_address, metavar="ADDRESS", help="Do the work on this Dask cluster."
 )
 
 output_flags = _together(

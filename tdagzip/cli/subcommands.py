@@ -13,7 +13,9 @@ from tdagzip.cli.request import COMPRESS, DECOMPRESS, LIST, TEST
 @flags.output_flags
 @flags.input_flags
 @flags.encoding_flags
+@flags.prior_flag
 @flags.threads_flag
+@flags.scheduler_flag
 @flags.parameter_flags(hidden=False)
 @flags.version_flag
 def compress(**given: Any) -> None:
@@ -28,7 +30,9 @@ def compress(**given: Any) -> None:
 @flags.output_flags
 @flags.input_flags
 @flags.decoding_flags
+@flags.prior_flag
 @flags.threads_flag
+@flags.scheduler_flag
 @flags.version_flag
 def decompress(**given: Any) -> None:
     """Restore each FILE.tdz to FILE, and keep FILE.tdz.
@@ -41,7 +45,9 @@ def decompress(**given: Any) -> None:
 @click.command()
 @flags.input_flags
 @flags.decoding_flags
+@flags.prior_flag
 @flags.threads_flag
+@flags.scheduler_flag
 @flags.version_flag
 def test(**given: Any) -> None:
     """Decode and check each FILE, and write nothing.
