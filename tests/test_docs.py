@@ -1,15 +1,19 @@
 import re
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = ["README.md", "docs/library.md"]
+PAGES = ["README.md", "docs/library.md", "docs/integrations.md"]
+LIBRARIES = {"docs/integrations.md": ["dask", "fsspec", "pandas", "pyarrow", "zarr"]}
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, needs, tmp_path, monkeypatch):
     """A page's examples run in order, and share their names and their folder."""
+    for name in LIBRARIES.get(page, []):
+        needs(name, found=find_spec(name) is not None)
     examples = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)
     assert examples
     monkeypatch.chdir(tmp_path)

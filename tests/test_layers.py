@@ -14,7 +14,7 @@ TOP = "(top)"
 ROWS = [
     {"__main__"},
     {"cli"},
-    {"bench", "apps"},
+    {"bench", "apps", "integrations"},
     {TOP},
     {"format"},
     {"methods"},

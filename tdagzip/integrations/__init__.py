@@ -1,0 +1,1 @@
+"""Lets other libraries read and write .tdz. Each module imports the library of its name."""
