@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# The extension has its own rule, so pip is kept from building it at each install.
+EDITABLE := TDAGZIP_EXTENSION=none $(PIP) --editable
 EXTENSION := tdagzip/_native/_core.abi3.so
 
 FUZZ := build/fuzz
@@ -12,18 +14,21 @@ FUZZ_CFLAGS := -O1 -gline-tables-only -fPIC -DTDZ_CHECKED_MEMORY -Dalways_inline
     -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp
 FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(wildcard tdagzip/_native/*.c))
 
-.PHONY: demo test lint fuzz fuzz-short build clean
+.PHONY: demo test lint check-package fuzz fuzz-short build clean
 
 demo: build
 	$(BIN)/python scripts/demo.py
 
 test: build .venv/dev-installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=logical --maxprocesses=4 --dist=loadfile
 
-lint: .venv/dev-installed
+lint: .venv/dev-full-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+
+check-package: .venv/dev-full-installed
+	$(BIN)/python scripts/check_package.py wheel
 
 fuzz: $(FUZZ)/_core.so .venv/fuzz-installed
 	$(BIN)/python tests/fuzz/run.py $(FUZZ) --seconds $(FUZZ_SECONDS) $(FUZZ_TARGETS)
@@ -44,19 +49,23 @@ clean:
 	@$(PYTHON) -c 'import ensurepip, venv' 2>/dev/null || { \
 	    echo "Python's venv module is missing. On Debian: apt-get install python3-venv" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
-	$(PIP) 'setuptools>=77' --editable .
+	$(EDITABLE) . 'setuptools>=77'
 	@touch $@
 
 .venv/dev-installed: .venv/installed
-	$(PIP) --editable '.[dev]'
+	$(EDITABLE) '.[dev]'
 	@touch $@
+
+.venv/dev-full-installed: .venv/installed
+	$(EDITABLE) '.[dev-full]'
+	@touch $@ .venv/dev-installed
 
 .venv/fuzz-installed: .venv/installed
 	$(PIP) 'atheris>=3'
 	@touch $@
 
 # The old extension goes first, so that a failed build cannot leave stale code in use.
-$(EXTENSION): $(wildcard tdagzip/_native/*.[ch]) setup.py .venv/installed
+$(EXTENSION): $(wildcard tdagzip/_native/*.[ch]) setup.py | .venv/installed
 	@rm -rf $@ build/lib.*
 	$(BIN)/python setup.py --quiet build_ext --inplace --force
 	@test -f $@ || echo "The C extension was not built, so tdagzip will be very slow. It needs a C" \

@@ -2,10 +2,19 @@
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
+
+# The two builds of the mix kernel take most of the time, so more compilers would gain nothing.
+MOST_JOBS = 4
+
+EXTENSION = os.environ.get("TDAGZIP_EXTENSION") or "optional"
+if EXTENSION not in ("optional", "required", "none"):
+    sys.exit(f"TDAGZIP_EXTENSION must be optional, required or none, not {EXTENSION!r}")
 
 
 class BuildWithCorpora(build_py):
@@ -20,6 +29,22 @@ class BuildWithCorpora(build_py):
             self.copy_tree("corpora", os.path.join(self.build_lib, "tdagzip", "bench", "corpora"))
 
 
+class BuildInParallel(build_ext):
+    """Compiles several files at once. setuptools' own `--parallel` shares out whole extensions."""
+
+    def build_extensions(self) -> None:
+        compile_all = self.compiler.compile
+
+        def compile_each(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(self.parallel or min(os.cpu_count() or 1, MOST_JOBS)) as pool:
+                made = pool.map(lambda source: compile_all([source], **options), sources)
+                return [path for paths in made for path in paths]
+
+        if self.compiler.compiler_type == "unix":  # MSVC sets itself up in its first call.
+            self.compiler.compile = compile_each
+        super().build_extensions()
+
+
 core = Extension(
     "tdagzip._native._core",
     sources=sorted(glob("tdagzip/_native/*.c")),
@@ -29,11 +54,11 @@ core = Extension(
     # No -march: the vector code is chosen at run time, so one build suits every CPU.
     extra_compile_args=["/O2" if sys.platform == "win32" else "-O3"],
     # Without a compiler, the Python definitions do the same work slowly.
-    optional=True,
+    optional=EXTENSION == "optional",
 )
 
 setup(
-    ext_modules=[core],
-    cmdclass={"build_py": BuildWithCorpora},
+    ext_modules=[] if EXTENSION == "none" else [core],
+    cmdclass={"build_ext": BuildInParallel, "build_py": BuildWithCorpora},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )
