@@ -42,7 +42,7 @@ def _through(converter, parts):
 
 def _first_frame(data):
     """The output of `Decompressor.decompress`, taken a little at a time."""
-    decompressor, output = Decompressor(LIMITED), bytearray()
+    decompressor, output = Decompressor(**LIMITED.for_decompressing()), bytearray()
     try:
         output += decompressor.decompress(data, 1000)
         while not decompressor.needs_input and not decompressor.eof:

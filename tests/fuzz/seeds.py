@@ -1,4 +1,4 @@
-"""Valid inputs to start from, each small, which together reach every part of every decoder."""
+"""Small inputs to start from, nearly all valid, which together reach every part of every decoder."""
 
 import math
 import random
@@ -8,8 +8,9 @@ from unittest.mock import patch
 
 from tdagzip import methods
 from tdagzip.methods import mix, papers
-from tdagzip.methods.mix import filters, kinds, ranks, recipes, stretches
+from tdagzip.methods.mix import filters, kinds, ranks, recipes, repeats, stretches
 from tdagzip.methods.mix.samples import MAX_COLUMNS, Samples
+from tdagzip.methods.mix.streams import pack_copies
 from tdagzip.methods.mix.stretches import Stretch, Treatment
 from tdagzip.methods.reader import Reader, pack_numbers
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
@@ -56,7 +57,12 @@ def mix_payloads():
         (RAMP, Samples(1, columns=48)),  # Long enough for the predictor's past to slide.
     ]:
         chosen = filters.Filter(2, form)
-        found.append(_laid_out((text, Treatment(kinds.SAMPLES, chosen, chosen.stride)), level=1))
+        treatment = Treatment(kinds.SAMPLES, chosen, chosen.stride)
+        with patch.object(repeats, "remove", lambda text, *_: (text, b"")):
+            found.append(_laid_out((text, treatment), level=1))
+    # A copy that starts before the text, and one that ends after it.
+    for copy in [1, 99, 2], [1, 100, 1]:
+        found.append((100, b"\0" + pack_copies(99, pack_numbers(copy)) + b"\1\0a"))
     with patch.object(ranks, "choose", lambda text, *_: ranks.list_successors(text)[0]):
         found.append(_laid_out((PROSE + C, prose)))
     with patch.object(recipes, "recipe_for", return_value=recipes.TEXT[0]._replace(stride=9)):
