@@ -45,6 +45,16 @@ def _purpose(ctx: click.Context) -> str:
     return ctx.command.get_short_help_str(100).rstrip(".")
 
 
+def _groups(forms: dict[str, click.Context]) -> list[str]:
+    """The commands that have subcommands of their own."""
+    return [name for name in COMMANDS if isinstance(forms[name].command, click.Group)]
+
+
+def _members(forms: dict[str, click.Context], group: str) -> dict[str, click.Context]:
+    start = f"{group} "
+    return {name.removeprefix(start): ctx for name, ctx in forms.items() if name.startswith(start)}
+
+
 _BASH = """\
 # bash completion for tdagzip, as printed by `tdagzip --completion bash`.
 _tdagzip() {
@@ -52,6 +62,9 @@ _tdagzip() {
     # Bash splits --model=tdag into three words.
     if [[ $previous == = ]]; then previous=${COMP_WORDS[COMP_CWORD - 2]}; fi
     if ((COMP_CWORD > 1)); then command=${COMP_WORDS[1]}; fi
+    if ((COMP_CWORD > 2)) && [[ " @GROUPS@ " == *" $command "* ]]; then
+        command+=" ${COMP_WORDS[2]}"
+    fi
     COMPREPLY=() # If it stays empty, bash offers files.
     for name in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         if [[ $name == -- ]]; then return; fi
@@ -80,17 +93,21 @@ complete -o default -o bashdefault -F _tdagzip tdagzip
 
 def _bash(forms: dict[str, click.Context]) -> str:
     lines = []
-    for command in [*COMMANDS, ""]:
+    for command in [*filter(None, forms), ""]:
         flags = list(_flags(forms[command]))
         names = " ".join(name for flag in flags for name in flag.names)
-        lines += [f"{command or '*'})", f"    flags='{names}'", "    case $previous in"]
+        lines += [f"{shlex.quote(command) if command else '*'})", f"    flags='{names}'"]
+        if members := _members(forms, command):
+            lines.append(f"    if [[ $word != -* ]]; then values='{' '.join(members)}'; fi")
+        lines.append("    case $previous in")
         for flag in flags:
             if flag.takes_value:
                 values = " ".join(flag.choices) or ("FILE" if flag.takes_file else "ANY")
                 lines.append(f"    {' | '.join(flag.names)}) values={shlex.quote(values)} ;;")
         lines += ["    esac", "    ;;"]
     cases = "\n".join(f"    {line}" for line in lines)
-    return _BASH.replace("@CASES@", cases).replace("@COMMANDS@", " ".join(COMMANDS))
+    text = _BASH.replace("@GROUPS@", " ".join(_groups(forms)))
+    return text.replace("@CASES@", cases).replace("@COMMANDS@", " ".join(COMMANDS))
 
 
 _ZSH = """\
@@ -102,6 +119,11 @@ _tdagzip() {
 @COMMANDS@
     )
     if ((CURRENT > 2)); then command=$words[2]; fi
+    if ((CURRENT > 3)) && [[ " @GROUPS@ " == *" $command "* ]]; then
+        command+=" $words[3]"
+        shift words
+        ((CURRENT--))
+    fi
     case $command in
 @CASES@
     esac
@@ -127,8 +149,10 @@ fi
 def _zsh(forms: dict[str, click.Context]) -> str:
     escapes = str.maketrans({char: "\\" + char for char in "[]:\\"})
     lines = []
-    for command in [*COMMANDS, ""]:
-        lines.append(f"{command}) flags=(" if command else "*) command= flags=(")
+    for command in [*filter(None, forms), ""]:
+        lines.append(f"{shlex.quote(command)}) flags=(" if command else "*) command= flags=(")
+        if members := _members(forms, command):
+            lines.append(f"    '1:name:({' '.join(members)})'")
         for flag in _flags(forms[command]):
             values = f"({' '.join(flag.choices)})" if flag.choices else " "
             value = f":value:{'_files' if flag.takes_file else values}" if flag.takes_value else ""
@@ -139,7 +163,8 @@ def _zsh(forms: dict[str, click.Context]) -> str:
         lines.append(") ;;")
     commands = (f"        {shlex.quote(f'{name}:{_purpose(forms[name])}')}" for name in COMMANDS)
     cases = "\n".join(f"    {line}" for line in lines)
-    return _ZSH.replace("@CASES@", cases).replace("@COMMANDS@", "\n".join(commands))
+    text = _ZSH.replace("@GROUPS@", " ".join(_groups(forms)))
+    return text.replace("@CASES@", cases).replace("@COMMANDS@", "\n".join(commands))
 
 
 _FISH = """\
@@ -148,6 +173,7 @@ function __tdagzip_is
     set -l words (commandline -opc)
     set -l command bare
     contains -- "$words[2]" @COMMANDS@; and set command $words[2]
+    contains -- $command @GROUPS@; and set -q words[3]; and set command "$command $words[3]"
     contains -- $command $argv
 end
 """
@@ -156,6 +182,9 @@ end
 def _fish(forms: dict[str, click.Context]) -> str:
     first = "test (count (commandline -opc)) = 1"
     lines = [["-n", first, "-a", name, "-d", _purpose(forms[name])] for name in COMMANDS]
+    for group in _groups(forms):
+        for name, ctx in _members(forms, group).items():
+            lines.append(["-n", f"__tdagzip_is {group}", "-f", "-a", name, "-d", _purpose(ctx)])
     users: dict[tuple[str, ...], list[str]] = {}
     for command, ctx in forms.items():
         for flag in _flags(ctx):
@@ -167,6 +196,7 @@ def _fish(forms: dict[str, click.Context]) -> str:
             if flag.choices:
                 words += ["-a", " ".join(flag.choices)]
             users.setdefault((*words, "-d", flag.help), []).append(command or "bare")
-    lines += [["-n", f"__tdagzip_is {' '.join(names)}", *words] for words, names in users.items()]
+    lines += [["-n", f"__tdagzip_is {shlex.join(names)}", *words] for words, names in users.items()]
     rules = "".join(f"complete -c tdagzip {shlex.join(words)}\n" for words in lines)
-    return _FISH.replace("@COMMANDS@", " ".join(COMMANDS)) + rules
+    text = _FISH.replace("@GROUPS@", " ".join(_groups(forms)))
+    return text.replace("@COMMANDS@", " ".join(COMMANDS)) + rules

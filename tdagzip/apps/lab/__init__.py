@@ -1,0 +1,1 @@
+"""The papers' experiments. Each module is one, and an example of using the library."""

@@ -1,0 +1,39 @@
+"""`tdagzip lab`: chooses the experiment, and imports only that one."""
+
+from importlib import import_module
+
+import click
+
+from tdagzip.cli.signals import stop_for_closed_pipe
+
+# Each experiment's module in this package, and its click command there.
+EXPERIMENTS: dict[str, tuple[str, str]] = {}
+
+
+class _Lab(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(EXPERIMENTS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in EXPERIMENTS:
+            return None
+        module, function = EXPERIMENTS[cmd_name]
+        command: click.Command = getattr(import_module(f"{__name__}.{module}"), function)
+        return command
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            super().invoke(ctx)
+        except BrokenPipeError:
+            stop_for_closed_pipe()
+
+
+@click.group(cls=_Lab, invoke_without_command=True, subcommand_metavar="[NAME [ARGS]...]")
+@click.pass_context
+def lab(ctx: click.Context) -> None:
+    """Repeat an experiment from the papers that tdagzip is built on.
+
+    Each prints the paper's figure, where there is one, beside ours. With no NAME, list them.
+    """
+    if ctx.invoked_subcommand is None:
+        click.echo(ctx.get_help())
