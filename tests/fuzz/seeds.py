@@ -1,4 +1,4 @@
-"""Small inputs to start from, nearly all valid, which together reach every part of every decoder."""
+"""Small inputs to start from, nearly all valid, which together reach all of each decoder."""
 
 import math
 import random
