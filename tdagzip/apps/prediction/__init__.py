@@ -1,0 +1,1 @@
+"""Uses of a model of events: scoring it, timing the next event, and sampling from it."""

@@ -1,0 +1,83 @@
+"""When the next event is due: Active LeZi with a Gaussian of the waiting time in each node."""
+
+import math
+from collections.abc import Iterator
+from typing import Generic
+
+from tdagzip.models.alz import ActiveLeZi
+from tdagzip.models.trie import Node, Symbol
+
+
+class Gaussian:
+    """The weighted mean and variance of the values so far, without the values."""
+
+    __slots__ = ("mean", "variance", "weight")
+
+    def __init__(self) -> None:
+        self.weight = self.mean = self.variance = 0.0
+
+    def add(self, value: float, weight: float = 1.0, variance: float = 0.0) -> None:
+        """Take in a value, or a whole Gaussian that has `value` as its mean."""
+        self.weight += weight
+        share, step = weight / self.weight, value - self.mean
+        self.mean += share * step
+        self.variance = (1 - share) * (self.variance + share * step * step) + share * variance
+
+
+class TimedLeZi(Generic[Symbol]):
+    """Active LeZi that also learns how long each event keeps one waiting, in each context.
+
+    >>> model = TimedLeZi()
+    >>> for symbol, seconds in [("kettle", 3600), ("cup", 120)] * 50:
+    ...     model.observe(symbol, seconds)
+    >>> model.due("cup")
+    (120.0, 0.0)
+
+    The arguments are those of `ActiveLeZi`.
+    """
+
+    def __init__(self, *, max_window: int = 32, max_nodes: int = 500_000) -> None:
+        self.model: ActiveLeZi[Symbol] = ActiveLeZi(max_window=max_window, max_nodes=max_nodes)
+        self._waits: dict[Node[Symbol], Gaussian] = {}  # Before the last symbol of a node's phrase.
+
+    def observe(self, symbol: Symbol, seconds: float | None = None) -> None:
+        """Learn that `symbol` came next, `seconds` after the last one. None is an unknown wait."""
+        if seconds is not None and not 0 <= seconds < math.inf:
+            raise ValueError(f"seconds must be finite and at least 0, not {seconds}")
+        root = self.model.root
+        self.model.observe(symbol)
+        if self.model.root is not root:  # The model was full, and has started again.
+            self._waits.clear()
+        if seconds is not None:
+            for node in self.model.state[1:]:
+                if node not in self._waits:
+                    self._waits[node] = Gaussian()
+                self._waits[node].add(seconds)
+
+    def predict(self, top: int | None = None) -> list[tuple[Symbol, float]]:
+        """The symbols seen so far with their chances of coming next, likeliest first."""
+        return self.model.predict(top)
+
+    def due(self, symbol: Symbol | None = None) -> tuple[float, float] | None:
+        """The mean and standard deviation of the wait for `symbol`, if that comes next.
+
+        With no `symbol`, of the wait for whatever comes next. None if no such wait has been seen.
+        The paper merges the nodes' Gaussians by pooling random points from each. This is the
+        limit of that for many points.
+        """
+        merged = Gaussian()
+        for node, weight in self._weighted_nodes(symbol):
+            if weight and (wait := self._waits.get(node)):
+                merged.add(wait.mean, weight, wait.variance)
+        return (merged.mean, math.sqrt(merged.variance)) if merged.weight else None
+
+    def _weighted_nodes(self, symbol: Symbol | None) -> Iterator[tuple[Node[Symbol], float]]:
+        """The nodes that `symbol`, or any symbol, would reach, with their terms in the blend."""
+        weight = 1.0
+        for context in self.model.contexts():
+            share = weight / context.in_count
+            if symbol is None:
+                yield from ((node, share * node.in_count) for node in context.children.values())
+            elif node := context.children.get(symbol):
+                yield node, share * node.in_count
+            weight = share * (context.in_count - context.out_count)
