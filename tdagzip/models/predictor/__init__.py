@@ -1,0 +1,1 @@
+"""A predictor of events that learns how to blend its contexts. See docs/predictor.md."""
