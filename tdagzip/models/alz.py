@@ -10,12 +10,13 @@ from collections.abc import Iterable
 from typing import Generic
 
 from tdagzip.models import arguments
+from tdagzip.models.saving import Saveable
 from tdagzip.models.trie import Node, Symbol, likeliest
 
 PHRASE = 1  # The mark of a node that is in the LZ78 dictionary.
 
 
-class ActiveLeZi(Generic[Symbol]):
+class ActiveLeZi(Saveable, Generic[Symbol]):
     """Predicts the next of any hashable symbols, by blending contexts of every length.
 
     >>> model = ActiveLeZi()

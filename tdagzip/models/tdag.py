@@ -10,12 +10,13 @@ from fractions import Fraction
 from typing import Generic
 
 from tdagzip.models import arguments
+from tdagzip.models.saving import Saveable
 from tdagzip.models.trie import Node, Symbol, likeliest
 
 UNDECIDED, EXTENDIBLE, UNEXTENDIBLE = range(3)  # The paper's extendible-p, kept in a node's mark.
 
 
-class TDAG(Generic[Symbol]):
+class TDAG(Saveable, Generic[Symbol]):
     """Learns a sequence of hashable symbols, and predicts the next.
 
     >>> model = TDAG()

@@ -1,128 +1,108 @@
-"""Turns the memory into evidence: for each possible outcome, the weights that speak for it.
+"""Turns the memory into evidence: for each possible outcome, the facts that speak for it.
 
-Every fact is put into one of a few classes, and each class has a weight. No weight belongs to a
-symbol, so what is learned about one habit holds for the next.
+A fact is a cell in one of a few tables, and each cell has a weight. No weight belongs to a symbol,
+so what is learned about one habit holds for the next. Saved models depend on all that is here.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from itertools import accumulate
+from math import factorial, prod
 from typing import Generic
 
-from tdagzip.models.predictor.memory import CONTEXTS, FOLLOWERS, NOVELTIES, SLICES, VISITS, Memory
+from tdagzip.models.predictor.memory import KINDS, NOVELTIES, Memory
+from tdagzip.models.predictor.vocabulary import NEWEST, TRACE_BITS
 from tdagzip.models.trie import Symbol
 
-FREQUENT = 6  # So many of the most frequent symbols are always candidates.
-PATTERN = 4  # So many of a context's last visits are told apart exactly.
-LATELY = 12  # So many are counted as recent.
+FREQUENT = 6  # The most frequent symbols are always candidates,
+RECENT = 12  # and so are those of the latest events.
 SHAPE = 4  # So many of the latest events are compared with each other.
-AGES = 12  # Classes of age, each twice as wide as the last.
+OCTAVES = 12  # Ages and sizes are classed by their number of bits, up to this many classes.
+LARGE = 1 << OCTAVES - 1
+OCTAVE = [number.bit_length() for number in range(LARGE)]
 
+VISIT_CLASS = [bisect_right((2, 3, 5, 9, 17, 33), n) for n in range(TRACE_BITS + 1)]
+HIT_CLASS = [bisect_right((2, 3, 4, 6, 9, 13, 19, 27, 38, 50), n) for n in range(TRACE_BITS + 1)]
+VISITS, HITS = VISIT_CLASS[-1] + 1, HIT_CLASS[-1] + 1
+LAST_TWO = TRACE_BITS - 2  # Shifted by this, a trace tells of the last two visits.
 
-def _classes(*starts: int) -> list[int]:
-    return [bisect_right(starts, count) for count in range(VISITS + 1)]
-
-
-VISIT_CLASS = _classes(2, 3, 5, 9, 17, 33)
-COUNT_CLASS = _classes(2, 3, 4, 6, 9, 13, 19, 27, 38, 50)
-VISIT_CLASSES, COUNT_CLASSES = VISIT_CLASS[-1] + 1, COUNT_CLASS[-1] + 1
-
-# The tables of weights and their sizes: first each context's, then those of the whole stream.
-CONTEXT_TABLES = {
-    "pattern": 2 << PATTERN,
-    "lately": LATELY + 1,
-    "count": VISIT_CLASSES * COUNT_CLASSES,
-    "age": AGES,
-    "rare": VISIT_CLASSES * 4,
-    "new": VISIT_CLASSES * 4,
-}
-STREAM_TABLES = {
-    "shape": 24 * SHAPE,
-    "frequency": 2 * AGES,
-    "novelty": NOVELTIES + 1,
-    "last novelty": 8,
-    "vocabulary": AGES,
-    "rare vocabulary": AGES,
-}
+# The tables, with the length of each axis.
 TABLES = {
-    f"{name} {number}": size
-    for number in range(len(CONTEXTS))
-    for name, size in CONTEXT_TABLES.items()
-} | STREAM_TABLES
-START = dict(zip(TABLES, accumulate(TABLES.values(), initial=0), strict=False))
-WEIGHTS = sum(TABLES.values())
-_CONTEXT_STARTS = [
-    [START[f"{name} {number}"] for name in CONTEXT_TABLES] for number in range(len(CONTEXTS))
-]
-_SPREAD_CLASS = [bisect_right((2, 3, 6), count) for count in range(FOLLOWERS + 1)]
+    # For a symbol that followed a context: the kind, its visits, the symbol's hits, its last two.
+    "follower": (len(KINDS), VISITS, HITS, 4),
+    # For the one that followed it last: the kind, whether no longer one is known, and how long ago.
+    "last follower": (len(KINDS), 2, OCTAVES),
+    # For each candidate: its age, by its count, and by its hits among the latest events.
+    "count": (OCTAVES, OCTAVES),
+    "lately": (OCTAVES, HITS),
+    # For each of the latest symbols: which of them are equal, and its place.
+    "shape": (factorial(SHAPE), SHAPE),
+    # For a rare symbol and for a new one: the vocabulary's size.
+    "rare": (OCTAVES,),
+    "new": (OCTAVES,),
+    # For a new one: how many of the latest events were new, and which of the last three.
+    "novelty": (NOVELTIES + 1,),
+    "last novelty": (8,),
+}
+*STARTS, WEIGHTS = accumulate(map(prod, TABLES.values()), initial=0)
+FOLLOWER, LAST_FOLLOWER, COUNT, LATELY, SHAPES, RARE, NEW, NOVELTY, LAST_NOVELTY = STARTS
+# An outcome has at most 21 facts, so the products and their ratios stay well within a float.
+LEAST_WEIGHT, MOST_WEIGHT = 2.0**-20, 2.0**20
 
 
 class Evidence(Generic[Symbol]):
     """The outcomes: each candidate, then "a rare symbol" (any other known one), then "a new one".
 
-    `facts` has the numbers of each outcome's weights, and `priors` what it would get with none.
+    `facts` lists each outcome's cells. `rare_count` is the sum of the rare symbols' counts.
     """
 
-    __slots__ = ("candidates", "facts", "priors")
+    __slots__ = ("candidates", "facts", "rare_count")
 
     def __init__(self, memory: Memory[Symbol]) -> None:
-        vocabulary, latest = memory.vocabulary, memory.latest
-        found: dict[Symbol, list[int]] = {key: [] for key in vocabulary.symbols[:FREQUENT]}
-        size = min(len(vocabulary.symbols).bit_length(), AGES - 1)
-        rare = [START["rare vocabulary"] + size]
-        new = [
-            START["vocabulary"] + size,
-            START["novelty"] + memory.novelty.bit_count(),
-            START["last novelty"] + memory.novelty % 8,
-        ]
+        vocabulary, latest, now = memory.vocabulary, memory.latest, memory.time
+        found: dict[Symbol, list[int]] = {symbol: [] for symbol in latest[:RECENT]}
+        for frequent in vocabulary.ranked[:FREQUENT]:
+            found[frequent.symbol] = []
 
-        for table, part, starts in zip(memory.tables, SLICES, _CONTEXT_STARTS, strict=True):
-            context = table.get(latest[part])
+        longest = len(memory.state) - 1 - (memory.state[-1] is None)
+        for kind, context in enumerate(memory.state):
             if context is None:
                 continue
-            pattern, lately, count, age, rare_start, new_start = starts
-            visits, traces = context.visits, context.traces
-            # A leading 1 tells a short pattern from a longer one that starts with zeros.
-            length = min(visits, PATTERN)
-            pattern += 1 << length
-            shift = VISITS - length
-            count += VISIT_CLASS[visits] * COUNT_CLASSES
-            for symbol, trace in traces.items():
-                facts = [
-                    pattern + (trace >> shift),
-                    lately + (trace >> VISITS - LATELY).bit_count(),
-                    count + COUNT_CLASS[trace.bit_count()],
-                ]
-                if trace >> VISITS - 1:
-                    facts.append(age + min((memory.time - context.time).bit_length(), AGES) - 1)
-                if symbol in found:
-                    found[symbol] += facts
-                else:
-                    found[symbol] = facts
-            spread = VISIT_CLASS[visits] * 4 + _SPREAD_CLASS[len(traces)]
-            rare.append(rare_start + spread)
-            new.append(new_start + spread)
+            row = FOLLOWER + (kind * VISITS + VISIT_CLASS[context.visits]) * HITS * 4
+            for symbol, trace in context.traces.items():
+                facts = found.setdefault(symbol, [])
+                facts.append(row + HIT_CLASS[trace.bit_count()] * 4 + (trace >> LAST_TWO))
+                if trace >= NEWEST:
+                    age = now - context.time
+                    octave = OCTAVE[age if age < LARGE else -1]
+                    facts.append(LAST_FOLLOWER + (kind * 2 + (kind == longest)) * OCTAVES + octave)
 
         # The shape of "abab" is that of "cdcd": each event's first place among the latest.
+        places = [*map(latest.index, latest[:SHAPE])]
         shape = 0
-        for place, symbol in enumerate(latest[:SHAPE]):
-            shape = shape * (place + 1) + latest.index(symbol)
-        for symbol in dict.fromkeys(latest[:SHAPE]):
-            found[symbol].append(START["shape"] + shape * SHAPE + latest.index(symbol))
+        for radix, place in enumerate(places, 1):
+            shape = shape * radix + place
+        for place in dict.fromkeys(places):
+            found[latest[place]].append(SHAPES + shape * SHAPE + place)
 
-        ranks, counts = vocabulary.ranks, vocabulary.counts
-        priors = [counts[ranks[symbol]] if symbol in ranks else 0 for symbol in found]
-        rest = vocabulary.total - sum(priors)
-        frequency = START["frequency"]
-        for facts, prior in zip(found.values(), priors, strict=True):
-            facts.append(frequency + min((prior * prior).bit_length(), 2 * AGES - 1))
+        words, rare_count = vocabulary.words, vocabulary.total
+        for symbol, facts in found.items():
+            if word := words.get(symbol):  # A context may outlast a symbol's record.
+                age, count = now - word.time, word.count
+                octave = OCTAVE[age if age < LARGE else -1]
+                facts.append(COUNT + octave * OCTAVES + OCTAVE[count if count < LARGE else -1])
+                facts.append(LATELY + octave * HITS + HIT_CLASS[(word.trace >> age).bit_count()])
+                rare_count -= count
+
+        size, novelty = OCTAVE[min(len(words), LARGE - 1)], memory.novelty
+        new = [NEW + size, NOVELTY + novelty.bit_count(), LAST_NOVELTY + novelty % 8]
         self.candidates = found
-        self.facts = [*found.values(), rare, new]
-        self.priors = [1] * len(found) + [rest, 1]
+        self.facts = [*found.values(), [RARE + size], new]
+        self.rare_count = rare_count
 
     def facts_of(self, symbol: Symbol, memory: Memory[Symbol]) -> list[int]:
         """The facts of the outcome that `symbol` belongs to."""
         if symbol in self.candidates:
             return self.candidates[symbol]
-        return self.facts[-2 if symbol in memory.vocabulary.ranks else -1]
+        return self.facts[-2 if symbol in memory.vocabulary.words else -1]

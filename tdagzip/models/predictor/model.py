@@ -1,22 +1,23 @@
-"""The predictor: a softmax over the evidence, whose weights go on learning."""
+"""The predictor: an outcome's odds are the product of its facts' weights, which go on learning."""
 
 from __future__ import annotations
 
 from itertools import islice
-from math import exp, fsum
+from math import fsum
 from typing import Generic
 
 from tdagzip.models import arguments
-from tdagzip.models.predictor.evidence import Evidence
+from tdagzip.models.predictor.evidence import FREQUENT, LEAST_WEIGHT, MOST_WEIGHT, Evidence
 from tdagzip.models.predictor.memory import Memory
-from tdagzip.models.predictor.start import starting_weights
+from tdagzip.models.predictor.start import LOGARITHMS
+from tdagzip.models.saving import Saveable
 from tdagzip.models.trie import Symbol, likeliest
 
-SMALL_ERROR = 0.02  # Smaller errors teach little, and skipping them saves most of the updates.
-LEAST_SCORE = -40.0  # Below the best. No outcome is ever thought impossible.
+SMALL_ERROR = 0.03  # Smaller errors teach little, and skipping them saves most of the updates.
+MARGIN = 1 + 2**-36  # Keeps the sum of a prediction below 1, however it is rounded.
 
 
-class Predictor(Generic[Symbol]):
+class Predictor(Saveable, Generic[Symbol]):
     """Predicts the next of any hashable symbols. It learns which contexts to trust, and forgets.
 
     >>> model = Predictor()
@@ -32,13 +33,13 @@ class Predictor(Generic[Symbol]):
     """
 
     def __init__(
-        self, *, learning_rate: float = 0.005, max_symbols: int = 16_384, max_contexts: int = 16_384
+        self, *, learning_rate: float = 0.015, max_symbols: int = 32_768, max_contexts: int = 8192
     ) -> None:
         self.learning_rate = arguments.probability("learning_rate", learning_rate)
         self.max_symbols = arguments.whole("max_symbols", max_symbols)
         self.max_contexts = arguments.whole("max_contexts", max_contexts)
         self._memory: Memory[Symbol] = Memory(self.max_symbols, self.max_contexts)
-        self._weights = starting_weights()
+        self._weights = [2 ** (int(text) / 16) for text in LOGARITHMS.split()]
         self._forecast: tuple[Evidence[Symbol], list[float]] | None = None
 
     def observe(self, symbol: Symbol) -> None:
@@ -47,13 +48,15 @@ class Predictor(Generic[Symbol]):
         evidence, chances = self._foresee()
         came = evidence.facts_of(symbol, self._memory)
         weights = self._weights
-        # One step down the gradient of the event's cost in bits.
+        # One step down the gradient of the event's cost in bits, in the weights' logarithms.
         for facts, chance in zip(evidence.facts, chances, strict=True):
             error = (facts is came) - chance
-            if abs(error) > SMALL_ERROR:
+            if error > SMALL_ERROR or error < -SMALL_ERROR:
                 step = self.learning_rate * error
+                factor = (2 + step) / (2 - step)  # Nearly exp(step), and the same on every machine.
                 for fact in facts:
-                    weights[fact] += step
+                    if LEAST_WEIGHT < (weight := weights[fact] * factor) < MOST_WEIGHT:
+                        weights[fact] = weight
         self._memory.add(symbol)
         self._forecast = None
 
@@ -64,41 +67,38 @@ class Predictor(Generic[Symbol]):
         """
         evidence, chances = self._foresee()
         listed = dict(zip(evidence.candidates, chances, strict=False))
-        if rest := evidence.priors[-2]:
-            vocabulary, share = self._memory.vocabulary, chances[-2] / rest
-            rare = (
-                (symbol, share * count)
-                for symbol, count in zip(vocabulary.symbols, vocabulary.counts, strict=True)
-                if symbol not in evidence.candidates
-            )
-            listed.update(islice(rare, None if top is None else max(0, min(top, rest))))
-        return likeliest(listed, top)
+        best = likeliest(listed, top)
+        if not evidence.rare_count:
+            return best
+        # The rare symbols come by falling probability, so few of them need be looked at.
+        floor = best[-1][1] if best and len(best) == top else 0.0
+        room = len(listed) + (self.max_symbols if top is None else top)
+        share = chances[-2] / evidence.rare_count
+        for word in islice(self._memory.vocabulary.ranked, FREQUENT, None):
+            if share * word.count <= floor or len(listed) == room:
+                break
+            listed.setdefault(word.symbol, share * word.count)
+        return likeliest(listed, top) if len(listed) > len(evidence.candidates) else best
 
     def probability(self, symbol: Symbol) -> float:
         """What `predict()` gives to `symbol`, or 0 if it is not listed, without making the list."""
         evidence, chances = self._foresee()
-        vocabulary = self._memory.vocabulary
         if symbol in evidence.candidates:
             return chances[list(evidence.candidates).index(symbol)]
-        if symbol in vocabulary.ranks:
-            return chances[-2] / evidence.priors[-2] * vocabulary.counts[vocabulary.ranks[symbol]]
-        return 0.0
+        word = self._memory.vocabulary.words.get(symbol)
+        return chances[-2] / evidence.rare_count * word.count if word else 0.0
 
     def _foresee(self) -> tuple[Evidence[Symbol], list[float]]:
         """The evidence about the next event, and the chance of each of its outcomes."""
         if self._forecast is None:
             evidence, weights = Evidence(self._memory), self._weights
-            scores = []
+            odds = []
             for facts in evidence.facts:
-                score = 0.0
-                for fact in facts:  # Not `sum`, whose rounding depends on Python's version.
-                    score += weights[fact]
-                scores.append(score)
-            best = max(scores)
-            odds = [
-                prior * exp(max(score - best, LEAST_SCORE))
-                for prior, score in zip(evidence.priors, scores, strict=True)
-            ]
-            total = fsum(odds)
+                product = 1.0
+                for fact in facts:
+                    product *= weights[fact]
+                odds.append(product)
+            odds[-2] *= evidence.rare_count
+            total = fsum(odds) * MARGIN
             self._forecast = evidence, [each / total for each in odds]
         return self._forecast

@@ -1,0 +1,149 @@
+"""Fit the starting weights of `Predictor`, or measure it. Fitting needs numpy.
+
+    python scripts/fit_predictor.py fit FOLDER        rewrites tdagzip/models/predictor/start.py
+    python scripts/fit_predictor.py measure FOLDER
+
+FOLDER has a .txt file for each user, with an event on each line. Every second file, in the order
+of their names, is held out of the fit.
+"""
+
+import argparse
+import random
+import textwrap
+import time
+from array import array
+from pathlib import Path
+from statistics import fmean
+
+from tdagzip.models.predictor import start
+from tdagzip.models.predictor.evidence import STARTS, TABLES, WEIGHTS, Evidence
+from tdagzip.models.predictor.memory import Memory
+from tdagzip.models.predictor.model import Predictor
+
+STEPS = 120
+PENALTY = 4.0  # On the squares of the parameters, against the cost of all events in nats.
+HEADER = '''"""The weights that a predictor starts from. Written by scripts/fit_predictor.py.
+
+Fitted on S. Greenberg's Unix traces (University of Calgary, 1988) and on generated routines.
+"""
+
+# 16 times the base-2 logarithm of each cell's weight, in the order of `evidence.TABLES`.
+'''
+
+
+def routines():
+    """Machine-like streams, since people's commands have few long contexts to learn from."""
+    rng = random.Random(1)
+    for number in range(24):
+        events = []
+        size, noise = rng.choice([2, 3, 5, 12, 40]), rng.choice([0, 0, 0.02])
+        for _ in range(2):  # The routine changes once.
+            cycle = rng.choices(range(size), k=rng.randint(3, 30))
+            if number % 2:  # Only a long context tells these two halves apart.
+                cycle = [*cycle, size, *cycle, size + 1]
+            events += (cycle * 100)[: rng.randint(150, 450)]
+        yield [rng.randrange(size) if rng.random() < noise else event for event in events]
+
+
+def gather(streams):
+    """Every outcome of every event: its facts, its prior odds, and whether it came."""
+    facts, fact_counts, outcome_counts = array("q"), array("q"), array("q")
+    priors, came, shares = array("d"), array("d"), array("d")
+    for events, share in streams:
+        memory = Memory(1 << 15, 1 << 15)
+        for event in events:
+            evidence = Evidence(memory)
+            actual = evidence.facts_of(event, memory)
+            for outcome in evidence.facts:
+                facts.extend(outcome)
+                fact_counts.append(len(outcome))
+                came.append(outcome is actual)
+            priors.extend([1] * len(evidence.candidates) + [evidence.rare_count, 1])
+            outcome_counts.append(len(evidence.facts))
+            shares.append(share)
+            memory.add(event)
+    return facts, fact_counts, outcome_counts, priors, came, shares
+
+
+def ties(np):
+    """Pairs of a cell and a parameter. A cell's logarithm is the sum of its parameters.
+
+    It has its own, and shares one along each axis and each plane, which fills in the rare cells.
+    """
+    cells, parameters, count = [], [], 0
+    for first, shape in zip(STARTS, TABLES.values(), strict=True):
+        for kept in range(1 << len(shape)):
+            part = [length if kept >> axis & 1 else 1 for axis, length in enumerate(shape)]
+            numbers = np.arange(np.prod(part)).reshape(part)
+            parameters.append(count + np.broadcast_to(numbers, shape).ravel())
+            cells.append(first + np.arange(np.prod(shape)))
+            count += numbers.size
+    return np.concatenate(cells), np.concatenate(parameters), count
+
+
+def fit(users):
+    """Minimise the cost of all events with Adam, and write the weights."""
+    import numpy as np
+
+    # Users count alike in the measure, so the events of a long history count for less.
+    mean = fmean(map(len, users))
+    streams = [(events, (mean / len(events)) ** 0.5) for events in users]
+    streams += [(events, 0.3) for events in routines()]
+    facts, fact_counts, outcome_counts, priors, came, shares = map(np.asarray, gather(streams))
+    first_facts = np.cumsum(fact_counts) - fact_counts
+    first_outcomes = np.cumsum(outcome_counts) - outcome_counts
+    shares = shares.repeat(outcome_counts)
+    cells, parameters, count = ties(np)
+    values, momentum, scale = np.zeros((3, count))
+    for step in range(1, STEPS + 1):
+        logarithms = np.bincount(cells, values[parameters])
+        odds = priors * np.exp(np.add.reduceat(logarithms[facts], first_facts))
+        chances = odds / np.add.reduceat(odds, first_outcomes).repeat(outcome_counts)
+        slopes = np.bincount(facts, ((chances - came) * shares).repeat(fact_counts), WEIGHTS)
+        gradient = np.bincount(parameters, slopes[cells]) + PENALTY * values
+        momentum += 0.15 * (gradient - momentum)
+        scale += max(0.05, 1 / step) * (gradient**2 - scale)
+        values -= 0.08 * (1 - step / STEPS) * momentum / (np.sqrt(scale) + 1e-9)
+    text = textwrap.fill(" ".join(str(round(x * 16 / np.log(2))) for x in logarithms), 100)
+    Path(start.__file__).write_text(f'{HEADER}LOGARITHMS = """\n{text}\n"""\n', "utf-8")
+
+
+def accuracy(events):
+    """The percentages of events that were the likeliest, and among the five likeliest."""
+    model, first, five = Predictor(), 0, 0
+    for event in events:
+        guesses = [symbol for symbol, _ in model.predict(5)]
+        first += event in guesses[:1]
+        five += event in guesses
+        model.observe(event)
+    return 100 * first / len(events), 100 * five / len(events)
+
+
+def measure(users):
+    began = time.process_time()
+    scores = [accuracy(events) for events in users]
+    print(f"{sum(map(len, users)) / (time.process_time() - began):,.0f} events a second")
+    for name, part in {"fitted": scores[::2], "held out": scores[1::2], "all": scores}.items():
+        if part:
+            first, five = map(fmean, zip(*part, strict=True))
+            print(f"{name:8} {len(part):3} users  top-1 {first:.2f}%  top-5 {five:.2f}%")
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("action", choices=["fit", "measure"])
+    parser.add_argument("folder", type=Path)
+    options = parser.parse_args()
+    users = [path.read_text("utf-8").splitlines() for path in sorted(options.folder.glob("*.txt"))]
+    if not users or not all(users):
+        parser.error(f"{options.folder} must hold .txt files, none of them empty")
+    if options.action == "fit":
+        fit(users[::2])
+    else:
+        measure(users)
+
+
+if __name__ == "__main__":
+    main()
