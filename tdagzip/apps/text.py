@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from collections.abc import Callable
 
 from tdagzip.errors import TdagzipError
 
@@ -17,21 +18,60 @@ _MARKS = {
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _SAMPLE = 1 << 16  # Bytes that a guess is made from.
 
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
+_OTHER_PAGES = (
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+)
+# French, German, Spanish, Portuguese, Italian and the Nordic languages, beyond ASCII.
+_WESTERN_ALPHABETS = (
+    "àâæçéèêëîïôùûü",
+    "äöüßé",
+    "áéíóúüñ¿¡ºª",
+    "áàâãçéêíóôõúºª",
+    "àèéìòù",
+    "åäöæøé",
+)
+_WESTERN_SIGNS = "\xa0€£§©®°±²µ·«»\u2018\u2019“”„…\u2013—•™"
+
 
 class InputError(TdagzipError):
     """A file cannot be read as the text or the events that were asked for."""
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
-    """Read and `decode` a file, or stdin for "-". An `InputError` names the file."""
-    name = "stdin" if path == "-" else os.fspath(path)
+def read_text(
+    path: str | os.PathLike[str],
+    encoding: str | None = None,
+    on_guess: Callable[[str], object] | None = None,
+) -> str:
+    """Read and `decode` a file, or stdin for "-". An `InputError` names the file.
+
+    If a code page has to be guessed, `on_guess` is told its name.
+    """
     try:
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            return decode(file.read(), encoding)
+            data = file.read()
+        chosen = encoding or detect(data)
+        text = decode(data, chosen)
     except OSError as error:
-        raise InputError(f"{name}: {error.strerror or error}") from error
+        raise InputError(f"{name_of(path)}: {error.strerror or error}") from error
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name_of(path)}: {error}") from None
+    if on_guess and not encoding and not chosen.startswith("utf-"):
+        on_guess(chosen)
+    return text
+
+
+def name_of(path: str | os.PathLike[str]) -> str:
+    """What messages call a file."""
+    return "stdin" if path == "-" else os.fspath(path)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -61,7 +101,7 @@ def _line_end(found: re.Match[str]) -> str:
 
 
 def detect(data: bytes) -> str:
-    """The name of the encoding. One that starts with "cp" is a guess: nothing marks a code page."""
+    """The name of the encoding. Any but a "utf-" is a guess: nothing marks a code page."""
     if encoding := _marked(data) or _wide(data[:_SAMPLE]):
         return encoding
     if b"\0" in data:
@@ -100,4 +140,22 @@ def _wide(sample: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    return "cp1252"
+    """The likeliest Windows code page.
+
+    chardet is unsure of a few accents among much ASCII, which is how Western text looks, so it is
+    asked only if the bytes do not spell one Western language.
+    """
+    sample = b" ".join(dict.fromkeys(re.findall(rb"(?<!\S)\S*?[\x80-\xff]\S*", data)))[:_SAMPLE]
+    western = sample.decode("cp1252", "replace").lower()
+    # In the other scripts, whole words are made of high bytes.
+    is_latin = 2 * sum(map(len, re.findall(r"[^\0-\x7f]{3,}", western))) < len(
+        re.findall(r"[^\0-\x7f]", western)
+    )
+    letters = {char for char in western if not char.isascii()} - set(_WESTERN_SIGNS)
+    if is_latin and any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS):
+        return "cp1252"
+    import chardet
+
+    pages = _LATIN_PAGES if is_latin else _LATIN_PAGES + _OTHER_PAGES
+    found = chardet.detect(sample, include_encodings=pages, compat_names=False)["encoding"]
+    return found or "cp1252"

@@ -17,7 +17,11 @@ COMMANDS = {
     "decompress": ("subcommands", "decompress"),
     "test": ("subcommands", "test"),
     "list": ("subcommands", "list_"),
+    "train": ("train", "train"),
+    "explain": ("explain", "explain"),
     "bench": ("bench", "bench"),
+    "predict": ("predict", "predict"),
+    "lab": ("lab", "lab"),
 }
 
 
@@ -53,9 +57,17 @@ class Program(click.Group):
 
 
 def every_form() -> dict[str, click.Context]:
-    """A context for the bare command, under "", and for each subcommand."""
+    """A context for the bare command, under "", and for each subcommand, such as "lab words"."""
     top = Program().make_context("tdagzip", [], resilient_parsing=True)
-    return {"": top} | {name: click.Context(_load(name), top, name) for name in COMMANDS}
+    forms = {"": top}
+    for name in COMMANDS:
+        command = _load(name)
+        ctx = forms[name] = click.Context(command, top, name)
+        if isinstance(command, click.Group):
+            for inner in command.list_commands(ctx):
+                if found := command.get_command(ctx, inner):
+                    forms[f"{name} {inner}"] = click.Context(found, ctx, inner)
+    return forms
 
 
 def _load(name: str) -> click.Command:

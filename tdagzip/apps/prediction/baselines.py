@@ -5,6 +5,8 @@ from typing import Generic
 from tdagzip.models import arguments
 from tdagzip.models.trie import Symbol, likeliest
 
+_NEGLIGIBLE = 1e-30  # Dropping these keeps a row to about 300 entries at alpha = 0.8.
+
 
 class MostFrequent(Generic[Symbol]):
     """Predicts each symbol by its share of the past, whatever came last."""
@@ -47,17 +49,13 @@ class IPAM(Generic[Symbol]):
         self._row = self._rows[symbol]
 
     def _update(self, row: dict[Symbol, float], symbol: Symbol) -> None:
-        gain = 1 - self.alpha if row else 1.0
         for other, probability in list(row.items()):
             if probability < _NEGLIGIBLE:
                 del row[other]
             else:
                 row[other] = probability * self.alpha
-        row[symbol] = row.get(symbol, 0.0) + gain
+        row[symbol] = row.get(symbol, 0.0) + (1 - self.alpha)
 
     def predict(self, top: int | None = None) -> list[tuple[Symbol, float]]:
         """The symbols in the last symbol's row, likeliest first."""
         return likeliest(self._row, top)
-
-
-_NEGLIGIBLE = 1e-30  # Dropping these keeps a row to about 300 entries at alpha = 0.8.

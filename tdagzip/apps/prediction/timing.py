@@ -1,11 +1,14 @@
 """When the next event is due: Active LeZi with a Gaussian of the waiting time in each node."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Generic
 
 from tdagzip.models.alz import ActiveLeZi
 from tdagzip.models.trie import Node, Symbol
+
+_ROUNDING = 1e-6  # Seconds. A float holds a present-day Unix time to a quarter of this.
 
 
 class Gaussian:
@@ -81,3 +84,23 @@ class TimedLeZi(Generic[Symbol]):
             elif node := context.children.get(symbol):
                 yield node, share * node.in_count
             weight = share * (context.in_count - context.out_count)
+
+
+def waits(times: Sequence[float]) -> list[float | None]:
+    """The seconds before each of `times`, which are in order. The first is unknown."""
+    return [None, *(later - earlier for earlier, later in pairwise(times))][: len(times)]
+
+
+def within_sigma(events: Iterable[Symbol], times: Sequence[float]) -> float | None:
+    """The paper's measure: the share of waits within a standard deviation of the predicted mean.
+
+    Each is predicted for the event that came, and counts only if there was a prediction.
+    """
+    model: TimedLeZi[Symbol] = TimedLeZi()
+    hits = trials = 0
+    for event, seconds in zip(events, waits(times), strict=True):
+        if seconds is not None and (due := model.due(event)):
+            trials += 1
+            hits += abs(seconds - due[0]) <= due[1] + _ROUNDING
+        model.observe(event, seconds)
+    return hits / trials if trials else None

@@ -1,0 +1,161 @@
+"""The command `predict`."""
+
+import os
+from collections.abc import Sequence
+
+import click
+
+from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.reading import UNITS, joined, read_streams
+from tdagzip.apps.events.times import FORMATS
+from tdagzip.apps.text import InputError
+from tdagzip.cli import messages, predict_output
+from tdagzip.cli.files import FileError
+from tdagzip.cli.predict_models import MODELS, compare, learn
+from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.errors import TdagzipError
+
+DEFAULT_TOP = 5
+
+
+def _delimiter(_ctx: click.Context, _param: click.Parameter, value: str | None) -> str | None:
+    value = {"tab": "\t", r"\t": "\t", "space": " "}.get(value or "", value)
+    if value is not None and (len(value) != 1 or value in '"\r\n'):
+        raise click.BadParameter("give tab, space, or one character other than a quote")
+    return value
+
+
+def _time_format(_ctx: click.Context, _param: click.Parameter, value: str | None) -> str | None:
+    if value is not None and value not in FORMATS and "%" not in value:
+        raise click.BadParameter(f"give one of {', '.join(FORMATS)}, or a pattern with % in it")
+    return value
+
+
+def _encoding(_ctx: click.Context, _param: click.Parameter, value: str | None) -> str | None:
+    try:
+        "".encode(value or "utf-8")
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"there is no text encoding named '{value}'") from None
+    return value
+
+
+@click.command()
+@click.argument("paths", nargs=-1, type=click.Path(readable=False), metavar="[FILE]...")
+@click.option("--unit", type=click.Choice(UNITS), help="What an event is (default lines).")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="NAME|N",
+    help="Read a table, and take events from this column. Repeat it to join several.",
+)
+@click.option(
+    "--time-column",
+    "time_columns",
+    multiple=True,
+    metavar="NAME|N",
+    help="Also say when the next event is due. Repeat it if date and time are apart.",
+)
+@click.option(
+    "--time-format",
+    callback=_time_format,
+    metavar="FORMAT",
+    help=f"For unclear times: {', '.join(FORMATS)}, or a pattern such as '%d/%m/%Y %Hh%M'.",
+)
+@click.option(
+    "--delimiter",
+    callback=_delimiter,
+    metavar="CHAR",
+    help="The table's: a character, tab or space.",
+)
+@click.option("--header/--no-header", default=None, help="Whether the table has a row of names.")
+@click.option("--encoding", callback=_encoding, metavar="NAME", help="The files', such as cp1250.")
+@click.option(
+    "--model",
+    "models",
+    multiple=True,
+    type=click.Choice(list(MODELS)),
+    help="The model (default predictor). With --evaluate, repeat it for each one to score.",
+)
+@click.option(
+    "--top",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"Print the N likeliest events (default {DEFAULT_TOP}).",
+)
+@click.option("--evaluate", is_flag=True, help="Score the models on each FILE, from nothing.")
+@click.option("--generate", type=click.IntRange(min=0), metavar="N", help="Sample N more events.")
+@click.option("--seed", type=click.IntRange(min=0), metavar="S", help="Make the sample repeatable.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("-q", "--quiet", is_flag=True, help="Don't report guesses about the files.")
+def predict(
+    paths: Sequence[str],
+    unit: str | None,
+    columns: tuple[str, ...],
+    time_columns: tuple[str, ...],
+    time_format: str | None,
+    delimiter: str | None,
+    header: bool | None,
+    encoding: str | None,
+    models: Sequence[str],
+    top: int | None,
+    evaluate: bool,
+    generate: int | None,
+    seed: int | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Learn the events in each FILE, or stdin, and print the likeliest next ones.
+
+    An event is a line, a word, a character, or a row's value in a column of a table. The encoding,
+    the delimiter, the header and the spelling of dates are detected.
+    """
+    layout = Layout(
+        unit or "lines", columns, time_columns, time_format, delimiter, header, encoding
+    )
+    is_named = not all(one.isdecimal() for one in (*columns, *time_columns))
+    faults = {
+        "--unit and --column exclude each other.": unit and columns,
+        "--time-column needs --column, for the events.": time_columns and not columns,
+        "--time-format needs --time-column.": time_format and not time_columns,
+        "--delimiter and --header need --column.": not columns
+        and (delimiter or header is not None),
+        "With --no-header, give the columns by number.": header is False and is_named,
+        "Columns are numbered from 1.": "0" in (*columns, *time_columns),
+        "Give only one of --top, --evaluate and --generate.": (
+            (top is not None) + evaluate + (generate is not None) > 1
+        ),
+        "--seed needs --generate.": seed is not None and generate is None,
+        "Only --evaluate takes more than one --model.": len(models) > 1 and not evaluate,
+        "Give a FILE, or pipe events in.": not paths and os.isatty(0),
+    }
+    for fault, is_present in faults.items():
+        if is_present:
+            raise click.UsageError(fault)
+    if quiet:
+        messages.verbosity = messages.QUIET
+    try:
+        notes: list[str] = []  # Held back, so that an error stands alone.
+        streams = read_streams(paths or ["-"], layout, notes.append)
+        whole = joined(streams)
+        if not whole.events:
+            raise InputError(f"{whole.name}: no events")
+        notes += [f"{one.name}: no events" for one in streams if not one.events]
+        for note in notes:
+            messages.warn(note)
+        if evaluate:
+            comparison = compare([one for one in streams if one.events], models or list(MODELS))
+            predict_output.print_scores(comparison, as_json=as_json)
+            return
+        learned = learn(whole, models[0] if models else "predictor")
+        if generate is None:
+            predict_output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
+        else:
+            from tdagzip.cli.predict_sample import print_sample
+
+            print_sample(learned, layout, generate, seed, as_json=as_json)
+    except (TdagzipError, FileError) as error:
+        messages.report(str(error))
+        raise SystemExit(1) from None
+    except BrokenPipeError:
+        stop_for_closed_pipe()
