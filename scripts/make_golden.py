@@ -57,6 +57,20 @@ def kinds() -> dict[str, bytes]:
     return found | {"mixed": found["markup"] + noise + found["x86"] + found["markup"][:50_000]}
 
 
+def priors() -> Iterator[tuple[str, str, bytes, bytes]]:
+    """Each name, with its prior's, the original bytes and the file. Writes any missing prior."""
+    lines = [b"%d,%d,OK\n" % (10**9 + i, i % 13) * 20 for i in range(200)]
+    for name, samples in {"small": [C[:200], C[200:500]], "ranked": lines}.items():
+        if not (GOLDEN / f"{name}.prior").exists():
+            tdagzip.train(samples).save(GOLDEN / f"{name}.prior")
+    for name, prior, data, block_size in (
+        ("prior-sole", "small.prior", C[100:600], None),
+        ("prior-blocks", "small.prior", C[:600], 250),
+        ("prior-ranked", "ranked.prior", b"".join(lines[::3]), None),
+    ):
+        yield name, prior, data, tdagzip.compress(data, prior=GOLDEN / prior, block_size=block_size)
+
+
 def good() -> Iterator[tuple[str, bytes, bytes]]:
     """Each name, with the original bytes and the file."""
 
@@ -107,6 +121,8 @@ def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
     yield "bad-order", tdagzip.CorruptError, "out of order", frame(0, 1, b"a", offset=1)
     yield "bad-foreign", tdagzip.ForeignError, "not in .tdz format", ENGLISH[:50]
     yield "bad-too-large", tdagzip.LimitError, "memory", frame(1, 1 << 30, b"\1" * 9)
+    primed = tdagzip.compress(C[:200], prior=GOLDEN / "small.prior")
+    yield "bad-no-prior", tdagzip.PriorError, "needs prior", primed
     # These use the last version, flag and method, which will be the last to be given a meaning.
     yield "unsupported-version", tdagzip.UnsupportedError, "version 15", records.MAGIC + b"\xf0\x0f"
     yield "unsupported-flag", tdagzip.UnsupportedError, "flags 0x8", records.MAGIC + b"\x18\xe7"
@@ -116,9 +132,13 @@ def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
 def main() -> None:
     listing = GOLDEN / "expected.json"
     expected = json.loads(listing.read_text()) if listing.exists() else {}
-    entries = [
-        (name, packed, {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()})
-        for name, data, packed in good()
+
+    def described(data: bytes) -> dict[str, object]:
+        return {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+
+    entries = [(name, packed, described(data)) for name, data, packed in good()]
+    entries += [
+        (name, packed, described(data) | {"prior": prior}) for name, prior, data, packed in priors()
     ]
     entries += [
         (name, packed, {"error": error.__name__, "words": words})

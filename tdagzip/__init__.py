@@ -6,6 +6,7 @@ from tdagzip.errors import (
     CorruptError,
     ForeignError,
     LimitError,
+    PriorError,
     TdagzipError,
     TruncatedError,
     UnsupportedError,
@@ -22,8 +23,10 @@ if TYPE_CHECKING:
     from tdagzip._decompressor import Decompressor
     from tdagzip._file import TdagzipFile, open
     from tdagzip._keywords import CompressingKeywords, DecompressingKeywords
+    from tdagzip._prior import Prior, train
     from tdagzip.models.alz import ActiveLeZi
     from tdagzip.models.definitions.predictor import Definitions
+    from tdagzip.models.predictor.model import Predictor
     from tdagzip.models.tdag import TDAG
 
 __version__ = "0.1.0"
@@ -37,6 +40,9 @@ __all__ = [
     "Definitions",
     "ForeignError",
     "LimitError",
+    "Predictor",
+    "Prior",
+    "PriorError",
     "TdagzipError",
     "TdagzipFile",
     "TruncatedError",
@@ -44,6 +50,7 @@ __all__ = [
     "compress",
     "decompress",
     "open",
+    "train",
 ]
 
 
@@ -52,9 +59,12 @@ _LAZY = {
     "Compressor": "tdagzip._compressor",
     "Decompressor": "tdagzip._decompressor",
     "Definitions": "tdagzip.models.definitions.predictor",
+    "Predictor": "tdagzip.models.predictor.model",
+    "Prior": "tdagzip._prior",
     "TDAG": "tdagzip.models.tdag",
     "TdagzipFile": "tdagzip._file",
     "open": "tdagzip._file",
+    "train": "tdagzip._prior",
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any name.

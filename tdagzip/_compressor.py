@@ -18,7 +18,9 @@ from tdagzip.format.writer import FrameWriter
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from _typeshed import ReadableBuffer
+    from _typeshed import ReadableBuffer, StrPath
+
+    from tdagzip._prior import Prior
 
 
 class Compressor:
@@ -28,6 +30,7 @@ class Compressor:
     for it. It applies to the default `model`. The others are "tdag", "alz" and "definitions", which
     take a `coder` ("huffman" or "arithmetic") and `parameters`. Blocks of up to `block_size` bytes
     run on `threads` (0 is every core) or on an `executor`, and neither changes the result.
+    A `prior`, from `train` or by its path, makes small inputs smaller; decoding then needs it too.
     """
 
     def __init__(
@@ -40,6 +43,7 @@ class Compressor:
         block_size: int | None = None,
         threads: int = 0,
         executor: Executor | None = None,
+        prior: Prior | StrPath | None = None,
         preset: int | None = None,
     ) -> None:
         options = Options.of(
@@ -50,13 +54,14 @@ class Compressor:
             block_size=block_size,
             threads=threads,
             executor=executor,
+            prior=prior,
             preset=preset,
         )
         self._settings = options.settings
         self._cutter = Cutter(options.block_size or self._settings.block_size)
         self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
-        self._offset = 0
+        self._offset = self._fed = 0
         self._lock = allocate_lock()
 
     def compress(self, data: ReadableBuffer) -> bytes:
@@ -86,12 +91,14 @@ class Compressor:
         """`compress`, in pieces. Exhaust the iterator before the next call."""
         view = byte_view(data)
         with self._pipeline.in_use():
+            self._fed += len(view)
             yield from self._encode(self._cutter.feed(view))
             yield from self._write(self._pipeline.ready())
 
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
         with self._pipeline.in_use():
+            self._writer.final_total = self._fed
             yield from self._drain()
             self._pipeline.close()
         yield self._writer.end()

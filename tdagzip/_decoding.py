@@ -15,8 +15,10 @@ class Decoding(Pipeline[bytes]):
     def __init__(self, options: Options, limits: Limits) -> None:
         super().__init__(options)
         self._limits = limits
+        self._prior = options.settings.prior
 
     def start(self, block: Block) -> Iterator[bytes]:
         """`run` for a block. If the block is refused, this raises before it is iterated."""
         memory = self._limits.memory_for(block)
-        return self.run(partial(decode_block, block), block.header.size, lambda: memory)
+        job = partial(decode_block, block, self._prior if block.header.prior else None)
+        return self.run(job, block.header.size, lambda: memory)

@@ -17,7 +17,9 @@ from tdagzip.format.parser import Parser
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from _typeshed import ReadableBuffer
+    from _typeshed import ReadableBuffer, StrPath
+
+    from tdagzip._prior import Prior
 
 
 class Decompressor:
@@ -29,6 +31,7 @@ class Decompressor:
 
     A `LimitError` refuses a block that needs more than `memory_limit` bytes (2 GiB if not given;
     `memlimit` is `lzma`'s name for it), or that would take the whole output past `max_output`.
+    A `PriorError` refuses one that needs a prior other than `prior`.
     """
 
     def __init__(
@@ -38,6 +41,7 @@ class Decompressor:
         max_output: int | None = None,
         threads: int = 0,
         executor: Executor | None = None,
+        prior: Prior | StrPath | None = None,
         concatenated: bool = False,
         memlimit: int | None = None,
     ) -> None:
@@ -46,6 +50,7 @@ class Decompressor:
             max_output=max_output,
             threads=threads,
             executor=executor,
+            prior=prior,
             memlimit=memlimit,
         )
         limits = Limits(options)

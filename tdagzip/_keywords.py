@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from os import PathLike
 from typing import TypedDict
+
+from tdagzip._prior import Prior
 
 
 class SharedKeywords(TypedDict, total=False):
     threads: int
     executor: Executor | None
+    prior: Prior | str | PathLike[str] | None
 
 
 class CompressingKeywords(SharedKeywords, total=False):

@@ -18,6 +18,7 @@ class Summary(NamedTuple):
     original: int
     methods: tuple[str, ...]  # In the order of their first use.
     memory: int  # What one thread needs to decode it.
+    priors: tuple[str, ...]  # The ids of those that it needs.
 
 
 def summarize(chunks: Iterable[bytes]) -> Summary:
@@ -25,6 +26,7 @@ def summarize(chunks: Iterable[bytes]) -> Summary:
     parser = Parser(concatenated=True)
     blocks = original = memory = 0
     names: dict[str, None] = {}
+    priors: dict[str, None] = {}
     for chunk in chunks:
         parser.feed(chunk)
         while block := parser.next_block():
@@ -32,8 +34,11 @@ def summarize(chunks: Iterable[bytes]) -> Summary:
                 names[methods.name_of(block.header.method, block.payload)] = None
             except CorruptError as error:
                 raise CorruptError(f"damaged block: {error}") from error
+            if block.header.prior:
+                priors[block.header.prior.hex()] = None
             blocks += 1
             original += block.header.size
             memory = max(memory, memory_to_decode(block))
     parser.finish()
-    return Summary(parser.frames, blocks, parser.position, original, tuple(names), memory)
+    sizes = parser.position, original
+    return Summary(parser.frames, blocks, *sizes, tuple(names), memory, tuple(priors))

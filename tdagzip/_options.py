@@ -13,11 +13,13 @@ from tdagzip.methods.parameters import Value
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from tdagzip._prior import Prior
+
 LEVELS = range(1, 10)
 DEFAULT_LEVEL = 6
 DEFAULT_MEMORY_LIMIT = 2 << 30
 
-_SHARED = ("threads", "executor")
+_SHARED = ("threads", "executor", "prior")
 _COMPRESSING = ("level", "model", "coder", "parameters", "block_size", *_SHARED)
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
 _LZMA_NAMES = {"preset": "level", "memlimit": "memory_limit"}
@@ -36,6 +38,7 @@ class Options:
     memory_limit: int | None = None  # None is DEFAULT_MEMORY_LIMIT, for each block by itself.
     max_output: int | None = None
     executor: Executor | None = None
+    prior: Prior | None = None
 
     @classmethod
     def of(cls, **keywords: Any) -> Options:
@@ -50,6 +53,10 @@ class Options:
                 if ours in given:
                     raise TypeError(f"give {ours} or {theirs}, not both")
                 given[ours] = given.pop(theirs)
+        if "prior" in given:
+            from tdagzip._prior import as_prior
+
+            given["prior"] = as_prior(given["prior"])
         return cls(**given)
 
     def for_compressing(self) -> dict[str, Any]:
@@ -71,11 +78,14 @@ class Options:
             if getattr(self, name) is not None:
                 _require(name, getattr(self, name), 0)
         choose(self.level, self.model, self.coder, self.parameters)
+        if self.prior is not None and self.model != "mix":
+            raise ValueError(f"a prior needs the mix model, not {self.model}")
 
     @property
     def settings(self) -> Settings:
         """The part that decides how one block is coded."""
-        return choose(self.level, self.model, self.coder, self.parameters)
+        settings = choose(self.level, self.model, self.coder, self.parameters)
+        return settings._replace(prior=self.prior._primed) if self.prior else settings
 
 
 def _require(name: str, value: object, least: int, most: int | None = None) -> None:

@@ -11,7 +11,7 @@ from tdagzip._buffers import byte_view
 from tdagzip._limits import Limits
 from tdagzip._options import Options
 from tdagzip._pipeline import Pipeline
-from tdagzip.errors import CorruptError, TruncatedError, UnsupportedError
+from tdagzip.errors import CorruptError, PriorError, TruncatedError, UnsupportedError
 from tdagzip.format import foreign
 from tdagzip.format.blocks import Block, decode_block
 from tdagzip.format.ledger import Ledger
@@ -22,6 +22,8 @@ from tdagzip.format.scanner import Find, Scanner
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
+    from tdagzip.methods import Knowledge
+
 
 class Recovery:
     """Yields the blocks that pass their checksums, and tells `on_loss` of each fault in a line."""
@@ -29,6 +31,7 @@ class Recovery:
     def __init__(self, options: Options, on_loss: Callable[[str], None]) -> None:
         self._scanner, self._sieve, self._ledger = Scanner(), Sieve(), Ledger(on_loss)
         self._limits = Limits(options)
+        self._prior = options.settings.prior
         self._pipeline: Pipeline[bytes | str] = Pipeline(options)
         self._in_flight: deque[Find] = deque()
         self._first_bytes = b""
@@ -69,7 +72,7 @@ class Recovery:
                 block = Block(find.record, find.payload)
                 self._limits.admit(block.header)
                 size, memory = block.header.size, self._limits.memory_for(block)
-                job = partial(_bytes_or_fault, block)
+                job = partial(_bytes_or_fault, block, self._prior)
             self._in_flight.append(find._replace(payload=b""))
             yield from self._keep(self._pipeline.run(job, size, partial(int, memory)))
 
@@ -83,11 +86,13 @@ class Recovery:
                 yield result
 
 
-def _bytes_or_fault(block: Block) -> bytes | str:
+def _bytes_or_fault(block: Block, prior: Knowledge | None) -> bytes | str:
     if len(block.payload) < block.header.payload_size:
         return "the input ends inside their block"
     try:
-        return decode_block(block)
+        return decode_block(block, prior)
+    except PriorError as error:
+        return f"their block cannot be decoded: {error}"
     except CorruptError:
         return "their block is damaged"
     except UnsupportedError:

@@ -27,3 +27,7 @@ class LimitError(TdagzipError):
     def __init__(self, message: str, limit: str = "memory_limit") -> None:
         super().__init__(message)
         self.limit = limit
+
+
+class PriorError(TdagzipError):
+    """The prior that is needed is missing, wrong or damaged."""

@@ -16,7 +16,10 @@ from tdagzip.methods import Settings
 
 TEXT = b"to be, or not to be, that is the question; to see, or not to see. " * 2
 CAUSE = re.compile("truncated|damaged|not in .tdz|trailing garbage|newer tdagzip|out of order")
+PRIOR = tdagzip.train([TEXT[:50]])
 FILES = {
+    "prior": (TEXT, {"prior": PRIOR}),
+    "prior in blocks": (TEXT, {"prior": PRIOR, "block_size": 70}),
     "stored": (random.Random(0).randbytes(40), {}),
     "blocks": (TEXT, {"block_size": 70, "level": 1}),
     **{f"mix -{level}": (TEXT, {"level": level}) for level in (1, 6, 9)},
@@ -41,7 +44,7 @@ def test_every_cut_is_called_truncated(small):
     _, packed = small
     for length in range(len(packed)):
         with pytest.raises(tdagzip.TruncatedError, match="truncated"):
-            tdagzip.decompress(packed[:length])
+            tdagzip.decompress(packed[:length], prior=PRIOR)
 
 
 def test_every_flipped_bit_gives_a_cause_or_the_right_bytes(small, needs):
@@ -51,7 +54,7 @@ def test_every_flipped_bit_gives_a_cause_or_the_right_bytes(small, needs):
     for bit in range(8 * len(packed)):
         damaged, output = bytearray(packed), []
         damaged[bit // 8] ^= 1 << bit % 8
-        decompressor = Decompressor(concatenated=True)
+        decompressor = Decompressor(concatenated=True, prior=PRIOR)
         try:
             output += decompressor.feed(damaged)
             output += decompressor.finish()

@@ -9,7 +9,7 @@
 
 /* Each family of functions lists itself in module.c. */
 extern PyMethodDef tdz_mix_functions[], tdz_layout_functions[], tdz_filter_functions[];
-extern PyMethodDef tdz_paper_functions[], tdz_baseline_functions[];
+extern PyMethodDef tdz_paper_functions[], tdz_baseline_functions[], tdz_explain_functions[];
 
 /* Raise the exception for a status other than TDZ_OK, and return NULL. */
 PyObject *tdz_raise(tdz_status status);

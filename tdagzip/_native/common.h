@@ -62,16 +62,18 @@ TDZ_INLINE uint64_t load_big(const uint8_t *bytes) {
 #endif
 }
 
-/* The number of zero bytes at the low end of `value`: 8 if it is 0. */
-TDZ_INLINE uint32_t low_zero_bytes(uint64_t value) {
+/* The number of zero bits at the low end of `value`: 64 if it is 0. */
+TDZ_INLINE uint32_t low_zero_bits(uint64_t value) {
 #if defined(__GNUC__)
-    return (uint32_t)(value ? __builtin_ctzll(value) : 64) >> 3;
+    return (uint32_t)(value ? __builtin_ctzll(value) : 64);
 #else
     uint32_t count = 0;
-    while (count < 8 && !(value >> 8 * count & 255)) count++;
+    while (count < 64 && !(value >> count & 1)) count++;
     return count;
 #endif
 }
+
+TDZ_INLINE uint32_t low_zero_bytes(uint64_t value) { return low_zero_bits(value) >> 3; }
 
 /* The place of the highest bit that is set. `value` is not 0. */
 TDZ_INLINE uint32_t top_bit(uint32_t value) {

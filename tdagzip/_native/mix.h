@@ -8,6 +8,7 @@
 #define MAX_INPUTS (MAX_CONTEXTS + 1) /* the last input is the match model's */
 #define MAX_CURSORS 4
 #define MARGIN 32     /* zeros before the text, so that a look back needs no test */
+#define RECORD_GAP 24 /* zeros before each record of a prior: as far as a finder looks back */
 #define COUNTS 8      /* a lane counts its updates in its low 3 bits */
 #define RECORDS 64    /* a node's record of hits and misses has 6 bits */
 #define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
@@ -68,7 +69,9 @@ typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
     size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at, text_at;
-    size_t length; /* of the text so far, with its margin */
+    size_t marks_at; /* 0 unless this is a copy: then a bit for each line of the tables that it has changed */
+    size_t length;   /* of the text so far, with its margin */
+    size_t limit;    /* the most that `length` may become */
     uint64_t steps;
 
     /* Worked out from the recipe. */
@@ -106,12 +109,25 @@ bool mix_recipe_is_valid(const mix_recipe *recipe);
 mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity);
 void mix_free(mix_model *model);
 
+/* A copy that marks what it changes, so that mix_restore() can cheaply make it equal `original` again. */
+mix_model *mix_copy(const mix_model *original);
+void mix_restore(mix_model *copy, const mix_model *original);
+
+#define LINE 64 /* the bytes that one mark stands for */
+
+TDZ_INLINE void mix_mark(mix_model *model, const void *start, size_t size) {
+    uint64_t *marks = TABLE_AT(model, marks);
+    size_t offset = (size_t)((const uint8_t *)start - (const uint8_t *)model);
+    for (size_t line = offset / LINE; line * LINE < offset + size; line++) marks[line / 64] |= 1ull << line % 64;
+}
+
 /* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has none. */
 typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source, size_t size);
 
 typedef struct {
     const char *name;
     mix_loop *encode, *decode;
+    void (*meter)(mix_model *model, const uint8_t *source, size_t size, float *costs); /* adds each byte's bits */
 } mix_kernel;
 
 /* Each returns NULL if this build or this CPU lacks it. */

@@ -7,6 +7,7 @@
 
 #include "mix_facts.h"
 #include "mix_match.h"
+#include "mix_meter.h"
 #include "mix_step.h"
 
 #define NO_MATCH 0
@@ -36,9 +37,16 @@ typedef struct {
     bool selected;
     bool matching; /* false only if the recipe has no finder */
     bool facts;    /* false only if the recipe uses no fact but the history */
+    bool marking;  /* true for a model from mix_copy() */
+    float *costs;  /* NULL unless the loop is a meter */
 } mix_shape;
 
 TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte, const mix_shape shape) {
+    if (shape.marking && USES(FACT_FOLLOWERS)) {
+        const uint32_t *followers = TABLE_AT(model, followers);
+        mix_mark(model, followers + (cursor->facts.history & 255), sizeof *followers);
+        mix_mark(model, followers + 256 + (cursor->facts.history & 65535), sizeof *followers);
+    }
     if (shape.facts) facts_observe(model, &cursor->facts, position, byte);
     cursor->facts.history = cursor->facts.history << 8 | byte;
 }
@@ -65,11 +73,15 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
     for (; position < cursor->end && cursor->match.distance; position++) {
         uint32_t predicted = cursor->predicted = text[position - cursor->match.distance];
         uint32_t miss = match_place_bet(model, &cursor->match, cursor->facts.history, predicted);
+        if (shape.marking) mix_mark(model, cursor->match.streak, 1);
         if (miss >= model->recipe.gate) {
             cursor->confidence = model->confidences[miss >> 5];
             break;
         }
-        if (range_code_bit(coder, decoding, miss, !decoding && job->source[position - job->start] != predicted)) {
+        bool missed = !decoding && job->source[position - job->start] != predicted;
+        missed = range_code_bit(coder, decoding, miss, missed);
+        if (shape.costs) shape.costs[position - job->start] += meter_read(coder);
+        if (missed) {
             cursor->confidence = MISSED;
             break;
         }
@@ -126,6 +138,10 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
     observe(model, cursor, position, byte, shape);
     if (!shape.matching) return;
     if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
+    if (shape.marking) {
+        mix_mark(model, cursor->match.short_slot, sizeof(uint32_t));
+        mix_mark(model, cursor->match.long_slot, sizeof(uint32_t));
+    }
     match_search(model, &cursor->match, cursor->facts.history, job->text, position);
 }
 
@@ -136,7 +152,9 @@ TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mi
     if (!TDZ_RARELY(stage == NOT_STARTED)) {
         step_count(model);
         uint32_t symbol = shape.decoding ? 0 : model->symbols[stage][cursor->rank];
-        symbol = step(model, coder, &cursor->clues, symbol, shape.decoding, shape.contexts, shape.selected);
+        symbol = step(model, coder, &cursor->clues, symbol, shape.decoding, shape.contexts, shape.selected,
+                      shape.marking);
+        if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
         if (shape.matching) match_prefetch(model, &cursor->next->match, job->text);
 
         if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
@@ -189,6 +207,7 @@ TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8
     size_t contexts = (size_t)model->recipe.context_count;
     bool selected = model->recipe.selector.rate;
 #define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
+    if (model->marks_at) RUN(contexts, selected, .matching = true, .facts = true, .marking = true);
 #ifdef SPECIALIZED
     bool finders = model->recipe.short_order || model->recipe.long_order;
     bool plain = contexts == 1 && model->facts_used == 1 << FACT_HISTORY;
@@ -209,4 +228,11 @@ static tdz_status encode(mix_model *model, range_coder *coder, const uint8_t *so
 
 static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
     return dispatch(model, coder, source, size, true);
+}
+
+static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
+    range_coder coder = range_encoder(NULL, 0);
+    run(model, &coder, source, size,
+        (mix_shape){false, (size_t)model->recipe.context_count, model->recipe.selector.rate, .matching = true,
+                    .facts = true, .marking = model->marks_at, .costs = costs});
 }

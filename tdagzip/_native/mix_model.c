@@ -194,12 +194,63 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     model->nodes_at = (size_t)nodes;
     model->text_at = (size_t)text;
     model->length = MARGIN;
+    model->limit = MARGIN + capacity;
     set_up_nodes(model);
     set_up_mixer(model);
     set_up_match(model);
     set_up_facts(model);
     set_up_ranks(model, successors);
     return model;
+}
+
+static size_t mark_words(const mix_model *model) { return model->text_at / LINE / 64 + 1; }
+
+mix_model *mix_copy(const mix_model *original) {
+    uint64_t size = original->size, marks = reserve(&size, mark_words(original) * sizeof(uint64_t));
+    mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
+    if (!copy) return NULL;
+    const size_t tables[] = {original->weights_by_situation_at, original->weights_by_selector_at,
+                             original->followers_at, original->streaks_at, original->positions_at,
+                             original->nodes_at, original->text_at - MARGIN, (size_t)marks};
+    for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
+        size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);
+        memcpy((uint8_t *)copy + start, (const uint8_t *)original + start, end - start);
+        FENCE_OFF(copy, tables[i]);
+    }
+    copy->size = (size_t)size;
+    copy->marks_at = (size_t)marks;
+    return copy;
+}
+
+/* Lines are listed in batches and then copied, so that many come from memory at once. */
+#define BATCH 256
+
+static void restore_lines(mix_model *copy, const mix_model *original) {
+    uint64_t *marks = TABLE_AT(copy, marks);
+    for (size_t word = 0, words = mark_words(copy); word < words;) {
+        size_t offsets[BATCH + 64], count = 0;
+        for (; word < words && count < BATCH; word++)
+            for (; marks[word]; marks[word] &= marks[word] - 1) {
+                offsets[count] = (64 * word + low_zero_bits(marks[word])) * LINE;
+                TDZ_PREFETCH((const uint8_t *)original + offsets[count]);
+                count++;
+            }
+        for (size_t i = 0; i < count; i++)
+            memcpy((uint8_t *)copy + offsets[i], (const uint8_t *)original + offsets[i], LINE);
+    }
+}
+
+void mix_restore(mix_model *copy, const mix_model *original) {
+    restore_lines(copy, original);
+    memset((uint8_t *)TABLE_AT(copy, text) + original->length, 0, copy->length - original->length);
+    copy->length = original->length;
+    copy->steps = original->steps;
+    copy->all = original->all;
+    /* These are small, and a record changes much of them. */
+    memcpy(copy->odds, original->odds, sizeof copy->odds);
+    memcpy(copy->match_nodes, original->match_nodes, sizeof copy->match_nodes);
+    memcpy(copy->weights_by_record, original->weights_by_record,
+           (size_t)(copy->recipe.context_count + 1) * sizeof *copy->weights_by_record);
 }
 
 void mix_free(mix_model *model) {

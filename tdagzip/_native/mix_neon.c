@@ -8,7 +8,7 @@
 #include "mix_loop.h"
 
 const mix_kernel *mix_neon(void) {
-    static const mix_kernel kernel = {"neon", encode, decode};
+    static const mix_kernel kernel = {"neon", encode, decode, meter};
     return &kernel;
 }
 

@@ -5,6 +5,6 @@
 #include "mix_loop.h"
 
 const mix_kernel *mix_portable(void) {
-    static const mix_kernel kernel = {"portable", encode, decode};
+    static const mix_kernel kernel = {"portable", encode, decode, meter};
     return &kernel;
 }

@@ -86,7 +86,7 @@ TDZ_INLINE void step_count(mix_model *model) {
 
 /* Find, predict, code and learn. Returns the symbol, which a decoder need not know. */
 TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
-                         const bool decoding, const size_t contexts, const bool selected) {
+                         const bool decoding, const size_t contexts, const bool selected, const bool marking) {
     mix_input inputs[MAX_INPUTS];
     size_t absent = 0;
     uint8_t *by_record = (uint8_t *)model->weights_by_record;
@@ -101,6 +101,11 @@ TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *
     lanes *by_situation = (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
     lanes *by_selector = (lanes *)TABLE_AT(model, weights_by_selector);
     if (selected) by_selector += (clues->selector >> (64 - SELECTOR_BITS)) * (contexts + 1);
+    if (marking) {
+        for (size_t i = 0; i < contexts; i++) mix_mark(model, clues->buckets[i], LINE);
+        mix_mark(model, by_situation, (contexts + 1) * sizeof(lanes));
+        if (selected) mix_mark(model, by_selector, (contexts + 1) * sizeof(lanes));
+    }
 
     vector logit = v_zero();
     EACH_INPUT (size_t i = 0; i <= contexts; i++) {

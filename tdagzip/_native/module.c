@@ -43,7 +43,7 @@ static struct PyModuleDef definition = {
 
 PyMODINIT_FUNC PyInit__core(void) {
     PyMethodDef *families[] = {tdz_mix_functions, tdz_layout_functions, tdz_filter_functions, tdz_paper_functions,
-                               tdz_baseline_functions};
+                               tdz_baseline_functions, tdz_explain_functions};
     PyObject *module = PyModule_Create(&definition);
     for (size_t i = 0; module && i < sizeof families / sizeof *families; i++)
         if (PyModule_AddFunctions(module, families[i]) < 0) Py_CLEAR(module);

@@ -47,6 +47,7 @@ def _as_json(rows: list[tuple[str, Summary]]) -> str:
             "blocks": one.blocks,
             "memory_bytes": one.memory,
             "methods": one.methods,
+            "priors": one.priors,
         }
         for name, one in rows
     ]
@@ -72,6 +73,7 @@ def _as_table(rows: list[tuple[str, Summary]]) -> str:
 
 def _cells(name: str, one: Summary) -> tuple[str, ...]:
     """No cell but the name has a space in it, so that awk can split a row."""
+    priors = "/".join(["prior", *one.priors])
     return (
         str(one.compressed),
         str(one.original),
@@ -79,7 +81,7 @@ def _cells(name: str, one: Summary) -> tuple[str, ...]:
         str(one.frames),
         str(one.blocks),
         f"{-(-one.memory >> 20)}M",  # Rounded up, so that --memory-limit can be given just this.
-        ",".join(one.methods) or "-",
+        ",".join(priors if method == "prior" else method for method in one.methods) or "-",
         printable(name),
     )
 
@@ -92,4 +94,5 @@ def _total(summaries: list[Summary]) -> Summary:
         original=sum(one.original for one in summaries),
         methods=tuple(dict.fromkeys(name for one in summaries for name in one.methods)),
         memory=max(one.memory for one in summaries),
+        priors=tuple(dict.fromkeys(prior for one in summaries for prior in one.priors)),
     )

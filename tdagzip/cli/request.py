@@ -9,7 +9,7 @@ from tdagzip.cli.files import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.cli.streams import STANDARD_STREAM, FileError, OpenFile, Place
-from tdagzip.errors import LimitError, TdagzipError
+from tdagzip.errors import LimitError, PriorError, TdagzipError
 
 SUFFIX = ".tdz"
 COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
@@ -125,6 +125,8 @@ def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], N
         except LimitError as error:
             flag = "--" + error.limit.replace("_", "-")
             raise FileError(source.name, f"{error}; {flag} sets the limit") from error
+        except PriorError as error:
+            raise FileError(source.name, f"{error}; --prior names the file") from error
         except TdagzipError as error:
             raise FileError(source.name, str(error)) from error
         except MemoryError as error:

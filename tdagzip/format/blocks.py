@@ -4,7 +4,7 @@ import zlib
 from typing import NamedTuple
 
 from tdagzip import methods
-from tdagzip.errors import CorruptError, TdagzipError, UnsupportedError
+from tdagzip.errors import CorruptError, PriorError, TdagzipError, UnsupportedError
 from tdagzip.format.records import BlockHeader
 
 
@@ -18,7 +18,9 @@ class Block(NamedTuple):
 def encode_block(data: bytes, offset: int, settings: methods.Settings) -> Block:
     """Compress the original bytes that start at `offset` in their frame."""
     method, payload = methods.encode(data, settings)
-    return Block(BlockHeader(method, offset, len(data), len(payload), zlib.crc32(data)), payload)
+    prior = settings.prior.id if settings.prior and method == methods.PRIMED else b""
+    header = BlockHeader(method, offset, len(data), len(payload), zlib.crc32(data), prior)
+    return Block(header, payload)
 
 
 def memory_to_decode(block: Block) -> int:
@@ -29,12 +31,15 @@ def memory_to_decode(block: Block) -> int:
         return block.header.size
 
 
-def decode_block(block: Block) -> bytes:
+def decode_block(block: Block, prior: methods.Knowledge | None = None) -> bytes:
     """Return a block's original bytes, once they have passed its checksum."""
     header = block.header
+    if header.prior and (prior is None or prior.id != header.prior):
+        given = prior.id.hex() if prior else "none"
+        raise PriorError(f"needs prior {header.prior.hex()}, but {given} was given")
     place = f"original bytes {header.offset} to {header.offset + header.size - 1}"
     try:
-        data = methods.decode(header.method, block.payload, header.size)
+        data = methods.decode(header.method, block.payload, header.size, prior)
     except CorruptError as error:
         raise CorruptError(f"damaged block: {error} ({place})") from error
     except UnsupportedError as error:

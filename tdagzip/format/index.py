@@ -50,6 +50,9 @@ class Index:
         while (block := self._parser.next_header()) is None:
             if not (data := self._read(self._next_read, _HEADER_READ)):
                 self._parser.finish()
+                # No end mark follows a sole block, to show that its payload is all there.
+                if not self._read(self._next_read - 1, 1):
+                    raise TruncatedError("truncated: the data stops inside a block")
                 return False
             self._next_read += len(data)
             self._parser.feed(data)

@@ -66,7 +66,7 @@ class Parser:
         assert self._header is not None
         beyond = max(self._header.payload_size - len(self._input), 0)
         self._advance(self._header.payload_size)
-        self._header = None
+        self._end_block(self._header)
         return beyond
 
     def finish(self) -> None:
@@ -131,8 +131,15 @@ class Parser:
         if taken < missing:
             return None
         block = block._replace(payload=self._payload.getvalue())
-        self._header, self._payload = None, io.BytesIO()
+        self._payload = io.BytesIO()
+        self._end_block(block.header)
         return block
+
+    def _end_block(self, header: records.BlockHeader) -> None:
+        self._header = None
+        if header.sole:
+            self._tally = None
+            self.frames += 1
 
     def _advance(self, count: int) -> None:
         del self._input[:count]

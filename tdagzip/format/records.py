@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from tdagzip.errors import ForeignError, UnsupportedError
 from tdagzip.format.fields import MAX_VARINT_BYTES, Fields, check, u32, varint
+from tdagzip.methods import PRIMED, PRIOR_ID_LENGTH
 
 MAGIC = b"\x89TDZ"
 VERSION = 1
@@ -21,13 +22,14 @@ BRIEF_CHECK = 2
 FULL_CHECK = 4
 
 # Any two tags differ in two bits or more. A block's tag has its method in the low four bits.
+SOLE_BLOCK = 0x60
 BRIEF_BLOCK = 0x90
 FULL_BLOCK = 0xA0
 BRIEF_END = 0xC0
 FULL_END = 0xF0
 METHOD_MASK = 0x0F
 
-MAX_RECORD_LENGTH = 1 + 3 * MAX_VARINT_BYTES + 4 + FULL_CHECK
+MAX_RECORD_LENGTH = 1 + 3 * MAX_VARINT_BYTES + 4 + PRIOR_ID_LENGTH + FULL_CHECK
 
 
 class BlockHeader(NamedTuple):
@@ -38,6 +40,8 @@ class BlockHeader(NamedTuple):
     size: int
     payload_size: int
     checksum: int  # CRC-32 of the original bytes.
+    prior: bytes = b""  # The id of the prior, if the method needs one.
+    sole: bool = False  # It is the frame's only block, and no end mark follows.
 
 
 class Tally(NamedTuple):
@@ -76,9 +80,11 @@ def read_frame_header(data: bytes) -> int:
 
 def block_header(header: BlockHeader) -> bytes:
     """The bytes that go before a block's payload."""
-    rest = varint(header.size) + varint(header.size - header.payload_size) + u32(header.checksum)
+    # A prior leaves a record so short that its length takes fewer bytes to state than its saving.
+    stated = header.payload_size if header.sole else header.size - header.payload_size
+    rest = varint(header.size) + varint(stated) + u32(header.checksum) + header.prior
     if header.offset == 0 and header.size <= MAX_BRIEF_SIZE:
-        body = bytes([BRIEF_BLOCK | header.method]) + rest
+        body = bytes([(SOLE_BLOCK if header.sole else BRIEF_BLOCK) | header.method]) + rest
         return body + check(body, BRIEF_CHECK)
     body = bytes([FULL_BLOCK | header.method]) + varint(header.offset) + rest
     return body + check(body, FULL_CHECK)
@@ -88,16 +94,18 @@ def read_block_header(data: bytes) -> tuple[int, BlockHeader]:
     """Read a block's header. Its check passes before any of its numbers is believed."""
     fields = Fields(data, "block header")
     (tag,) = fields.take(1)
-    form = tag & ~METHOD_MASK
-    if form not in (BRIEF_BLOCK, FULL_BLOCK):
+    form, method = tag & ~METHOD_MASK, tag & METHOD_MASK
+    if form not in (SOLE_BLOCK, BRIEF_BLOCK, FULL_BLOCK):
         raise fields.damaged(f"unknown tag {tag:#04x}")
-    brief = form == BRIEF_BLOCK
+    brief, sole = form != FULL_BLOCK, form == SOLE_BLOCK
     offset = 0 if brief else fields.varint()
-    size, saving, checksum = fields.varint(), fields.varint(), fields.u32()
+    size, stated, checksum = fields.varint(), fields.varint(), fields.u32()
+    prior = fields.take(PRIOR_ID_LENGTH if method == PRIMED else 0)
     fields.verify(BRIEF_CHECK if brief else FULL_CHECK)
-    if not 1 <= size <= (MAX_BRIEF_SIZE if brief else MAX_BLOCK_SIZE) or saving > size:
+    if not 1 <= size <= (MAX_BRIEF_SIZE if brief else MAX_BLOCK_SIZE) or stated > size:
         raise fields.damaged("impossible size")
-    return fields.length, BlockHeader(tag & METHOD_MASK, offset, size, size - saving, checksum)
+    payload_size = stated if sole else size - stated
+    return fields.length, BlockHeader(method, offset, size, payload_size, checksum, prior, sole)
 
 
 def end_mark(tally: Tally) -> bytes:

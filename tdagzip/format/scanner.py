@@ -46,6 +46,7 @@ class Scanner:
         self._input = bytearray()
         self._ended = False
         self._in_step = True
+        self._implied: Find | None = None  # The end mark that a sole block stands for.
         self.position = 0
 
     def feed(self, data: memoryview) -> None:
@@ -58,6 +59,9 @@ class Scanner:
 
     def next_find(self) -> Find | None:
         """The next record, or None if the input so far shows no more."""
+        if implied := self._implied:
+            self._implied = None
+            return implied
         while self._input and self._has(_BARE_HEADER + MAX_RECORD_LENGTH):
             if found := self._record_at(0):
                 return self._take(*found)
@@ -73,13 +77,19 @@ class Scanner:
 
     def _take(self, length: int, record: Start | BlockHeader | End) -> Find | None:
         end = length + (record.payload_size if isinstance(record, BlockHeader) else 0)
-        if not self._has(end + MAX_RECORD_LENGTH):
+        if not self._has(end + _BARE_HEADER + MAX_RECORD_LENGTH):
             return None
         payload = bytes(self._input[length:end])
         find = Find(self.position, self.position + length + len(payload), record, payload)
         # Bytes may be missing from a payload, and then the next record lies within its length.
         self._in_step = True
-        self._in_step = not payload or self._record_at(end) is not None
+        next_is_due = not payload or self._record_at(end) is not None
+        if isinstance(record, BlockHeader) and record.sole:
+            mark = records.end_mark(records.Tally().add(record))
+            self._implied = Find(find.end, find.end, End(record.size, mark), b"")
+            # What is due next is the stream's end, or a frame, whose own header may be damaged.
+            next_is_due |= end == len(self._input) or bool(self._record_at(end + _BARE_HEADER))
+        self._in_step = next_is_due
         self._advance(end if self._in_step else length)
         return find
 

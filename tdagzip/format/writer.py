@@ -11,6 +11,8 @@ class FrameWriter:
 
     def __init__(self) -> None:
         self._tally = records.Tally()
+        self._sole = False
+        self.final_total: int | None = None  # Set once the length of the whole input is known.
 
     @property
     def total(self) -> int:
@@ -20,13 +22,16 @@ class FrameWriter:
     def blocks(self, blocks: Iterable[Block]) -> Iterator[bytes]:
         """Yield headers and payloads apart, since joining them would copy each payload."""
         for header, payload in blocks:
-            yield self._opening() + records.block_header(header)
+            # An end mark would add a sixth to a record that its prior predicts well.
+            whole = header.size == self.final_total
+            self._sole = whole and bool(header.prior) and header.size <= records.MAX_BRIEF_SIZE
+            yield self._opening() + records.block_header(header._replace(sole=self._sole))
             self._tally = self._tally.add(header)
             yield payload
 
     def end(self) -> bytes:
         """The last bytes of the frame."""
-        return self._opening() + records.end_mark(self._tally)
+        return b"" if self._sole else self._opening() + records.end_mark(self._tally)
 
     def _opening(self) -> bytes:
         return b"" if self.total else records.frame_header()

@@ -1,7 +1,7 @@
 """Joins a model to a coder: a block's bytes to a payload and back, with no I/O."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.methods import mix, papers
@@ -10,10 +10,23 @@ from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Value
 from tdagzip.methods.reader import Reader
 
-STORED, MIX = 0, 1
+STORED, MIX, PRIMED = 0, 1, 5
 _BY_NAME = {paper.name: paper for paper in PAPERS}
 _BY_METHOD = {paper.method: paper for paper in PAPERS}
 MODELS = ("mix", *_BY_NAME)
+
+PRIOR_ID_LENGTH = 4
+LONGEST_PRIMED = 1 << 18  # Part of the format. A longer block has enough of its own to learn from.
+_LONGEST_RECORD = 4096  # If its prior halves a block this short, a blank model is not worth a try.
+
+
+class Knowledge(Protocol):
+    """What a block needs of a prior. prior/primed.py has it, and loads only if one is used."""
+
+    id: bytes
+
+    def encode(self, text: bytes, room: int) -> bytes | None: ...
+    def decode(self, code: bytes, size: int) -> bytes: ...
 
 
 class Settings(NamedTuple):
@@ -23,6 +36,7 @@ class Settings(NamedTuple):
     model: str = "mix"
     coder: str = "arithmetic"
     parameters: tuple[tuple[str, int], ...] = ()
+    prior: Knowledge | None = None
 
     @property
     def block_size(self) -> int:
@@ -59,6 +73,18 @@ def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, V
 
 def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
     """Return a method's number and its payload, which is never longer than `data`."""
+    if settings.prior is None or len(data) > LONGEST_PRIMED:
+        return _encode_blank(data, settings)
+    code = settings.prior.encode(data, len(data) - PRIOR_ID_LENGTH - 1)
+    if code is not None and 2 * len(code) <= len(data) <= _LONGEST_RECORD:
+        return PRIMED, code
+    method, payload = _encode_blank(data, settings)
+    if code is not None and len(code) + PRIOR_ID_LENGTH < len(payload):
+        return PRIMED, code
+    return method, payload
+
+
+def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:
     if paper := _BY_NAME.get(settings.model):
         method = paper.method
         payload = papers.encode(paper, settings.coder, dict(settings.parameters), data)
@@ -67,8 +93,13 @@ def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
     return (STORED, data) if payload is None else (method, payload)
 
 
-def decode(method: int, payload: bytes, size: int) -> bytes:
-    """Return the `size` bytes that `payload` stands for."""
+def decode(method: int, payload: bytes, size: int, prior: Knowledge | None = None) -> bytes:
+    """Return the `size` bytes that `payload` stands for. Only PRIMED needs the `prior`."""
+    if method == PRIMED:
+        assert prior is not None
+        if size > LONGEST_PRIMED:
+            raise CorruptError("the block is too long for a prior")
+        return prior.decode(payload, size)
     if method == MIX:
         return mix.decode(payload, size)
     if method in _BY_METHOD:
@@ -82,6 +113,8 @@ def decode(method: int, payload: bytes, size: int) -> bytes:
 
 def memory_to_decode(method: int, payload: bytes, size: int) -> int:
     """About how many bytes `decode` needs. Raises CorruptError if the head is damaged."""
+    if method == PRIMED:  # The prior's own tables are the caller's choice, not the block's.
+        return len(payload) + 2 * size
     if method == MIX:
         return mix.memory_to_decode(payload, size)
     if paper := _BY_METHOD.get(method):
@@ -94,4 +127,4 @@ def name_of(method: int, payload: bytes) -> str:
     """A block's method in words, with the coder if the model has a choice of them."""
     if paper := _BY_METHOD.get(method):
         return f"{paper.name}/{papers.read_head(paper, Reader(payload))[0]}"
-    return {STORED: "stored", MIX: "mix"}.get(method, f"unknown-{method}")
+    return {STORED: "stored", MIX: "mix", PRIMED: "prior"}.get(method, f"unknown-{method}")

@@ -18,7 +18,7 @@ offsets = st.just(0) | st.integers(0, 2**63 - 1)
 
 @given(st.integers(0, 15), offsets, st.integers(1, MAX_BLOCK_SIZE), st.floats(0, 1), checksums)
 def test_a_block_header_reads_back(method, offset, size, ratio, checksum):
-    header = BlockHeader(method, offset, size, int(size * ratio), checksum)
+    header = BlockHeader(method, offset, size, int(size * ratio), checksum, b"abcd" * (method == 5))
     data = records.block_header(header)
     assert len(data) <= records.MAX_RECORD_LENGTH
     assert records.read_block_header(data + b"payload") == (len(data), header)

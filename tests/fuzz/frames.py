@@ -8,7 +8,7 @@ import zlib
 
 import seeds
 
-from tdagzip import TdagzipError, decompress
+from tdagzip import TdagzipError, decompress, train
 from tdagzip._buffers import convert
 from tdagzip._compressor import Compressor
 from tdagzip._decompressor import Decompressor
@@ -21,7 +21,8 @@ from tdagzip.methods import MIX, STORED
 zlib.crc32 = lambda *_: 0
 
 MOST_OUTPUT = 40_000
-LIMITED = Options(threads=1, memory_limit=32 << 20, max_output=MOST_OUTPUT)
+PRIOR = train([seeds.PROSE[:200]])
+LIMITED = Options(threads=1, prior=PRIOR, memory_limit=32 << 20, max_output=MOST_OUTPUT)
 
 
 def _through(converter, parts):
@@ -92,6 +93,8 @@ def _seeds():
     yield from (frame(b""), stored, blocks, stored + frame(b"") + blocks, b"\x1f\x8b\x08\0")
     yield from (frame(short, model=model) for model in ("mix", "tdag", "alz", "definitions"))
     yield frame(short + seeds.NOISE[:60], level=1, block_size=60)
+    sole = frame(short, prior=PRIOR)
+    yield from (sole, sole + stored + sole, frame(short, prior=PRIOR, block_size=60))
     yield frame(bytes(records.MAX_BRIEF_SIZE + 1), level=1)
     # A stream stored inside another, whose records recovery must not take for the outer one's.
     yield _forged(STORED, len(blocks), blocks)

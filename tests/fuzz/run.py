@@ -19,6 +19,7 @@ SHORT_RUNS = {
     "baselines": 400,
     "round_trip": 100,
     "recipes": 200,
+    "priors": 200,
 }
 
 

@@ -19,6 +19,8 @@ def main():
     with atheris.instrument_imports(include=["tdagzip"]) if name in MUCH_PYTHON else nullcontext():
         if name == "frames":
             import frames as family
+        elif name == "priors":
+            import priors as family
         else:
             import payloads as family
 

@@ -30,8 +30,10 @@ def test_every_file_is_listed():
 )
 def test_a_good_file_decodes(name, kernel, monkeypatch):
     monkeypatch.setenv(_native.VARIABLE, kernel)
-    data = tdagzip.decompress((FOLDER / name).read_bytes())
-    assert {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()} == EXPECTED[name]
+    expected = dict(EXPECTED[name])
+    prior = FOLDER / expected.pop("prior") if "prior" in expected else None
+    data = tdagzip.decompress((FOLDER / name).read_bytes(), prior=prior)
+    assert {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()} == expected
 
 
 @pytest.mark.parametrize("name", sorted(set(EXPECTED) - set(GOOD)))
