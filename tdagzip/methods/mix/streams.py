@@ -15,7 +15,7 @@ _LONGEST_STRIDE = next(most for name, _, most in BOUNDS if name == "stride")
 
 # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is more
 # than the model would spend, which only the fastest level accepts for the time that it saves.
-_SHORTEST_REPEAT = dict(enumerate([128, 1024, 1024] + [2048] * 6, start=1))
+SHORTEST_REPEAT = dict(enumerate([128, 1024, 1024] + [2048] * 6, start=1))
 _SHORTEST_STORED_REPEAT = 2048
 
 
@@ -75,7 +75,7 @@ def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]
     """Return the stream's head and its code."""
     size, stride = len(text), treatment.stride
     noise = treatment.kind == kinds.NOISE
-    shortest = _SHORTEST_STORED_REPEAT if noise else _SHORTEST_REPEAT[level]
+    shortest = _SHORTEST_STORED_REPEAT if noise else SHORTEST_REPEAT[level]
     unit = stride or (2 if treatment.kind == kinds.UTF16 else 1)
     text, copies = repeats.remove(text, max(shortest, 2 * stride), unit)
     fields = {_COPIES: pack_copies(size - len(text), copies)} if copies else {}

@@ -1,0 +1,138 @@
+"""The bits that each byte costs: the `mix` model, run against a meter in place of a coder.
+
+The recipe, the successors and the gate are those that compression would choose. docs/explain.md
+lists what differs.
+"""
+
+import math
+from array import array
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from tdagzip import _native
+from tdagzip.methods.mix import kinds, ranks, recipes, repeats, streams, stretches
+from tdagzip.methods.reader import Reader
+from tdagzip.models.mix.integers import ONE
+
+if TYPE_CHECKING:
+    from tdagzip.models.mix.model import Mix
+
+_GAP = 24  # RECORD_GAP in _native/mix.h: the zeros before each text.
+
+
+def costs(text: bytes, *, level: int = 6, baseline: bytes = b"") -> Sequence[float]:
+    """The bits for each byte of `text`, after learning `baseline`.
+
+    As in compression, each block starts afresh, and a long repeat costs next to nothing: here 0.
+    """
+    if level not in recipes.LEVELS:
+        raise ValueError(f"level must be from 1 to {len(recipes.LEVELS)}, not {level!r}")
+    size, bits = recipes.BLOCK_SIZES[level], array("f")
+    for start in range(0, len(text), size):
+        bits += block_costs(text[start : start + size], level, baseline)
+    return bits
+
+
+def block_costs(block: bytes, level: int, baseline: bytes) -> "array[float]":
+    """The same for one block, whatever its size."""
+    spans = new_spans(block, level)
+    measured = measure(join(block, spans), level, baseline)
+    bits = array("f", [0]) * len(block)
+    for span in spans:
+        memoryview(bits)[span.start : span.stop] = measured[: len(span)]
+        measured = measured[len(span) :]
+    return bits
+
+
+def new_spans(block: bytes, level: int) -> list[range]:
+    """The places that the model must walk through: all but the whole lines of long repeats."""
+    copies = repeats.remove(block, streams.SHORTEST_REPEAT[level])[1]
+    reader, spans, start, end = Reader(copies), [], 0, 0
+    for _ in range(sum(byte < 0x80 for byte in copies) // 3):  # Such a byte ends a number.
+        literals, length, _ = (reader.number("a copy", 0, len(block)) for _ in range(3))
+        first, end = end + literals, end + literals + length
+        after_first, after_last = (
+            find(b"\n", first, end) + 1 for find in (block.find, block.rfind)
+        )
+        spans.append(range(start, after_first or first))
+        start = after_last or end
+    return [span for span in (*spans, range(start, len(block))) if span]
+
+
+def join(block: bytes, spans: list[range]) -> bytes:
+    """The bytes at `spans`."""
+    return b"".join(block[span.start : span.stop] for span in spans)
+
+
+def measure(text: bytes, level: int, baseline: bytes = b"") -> "memoryview[float]":
+    """The cost of each byte of `text`, with no repeat left out."""
+    meter = Meter(baseline + text, level)
+    if baseline:
+        meter.learn(baseline)
+    return meter.learn(text)
+
+
+class Meter:
+    """A model chosen to suit `text`. It has room to learn that much, in one or two parts.
+
+    If `longest_trial` is given, trials of up to that many bytes may follow the learning.
+    """
+
+    def __init__(self, text: bytes, level: int, longest_trial: int = 0) -> None:
+        sizes: Counter[stretches.Treatment] = Counter()
+        for cut in stretches.divide(text, level):
+            if cut.treatment.kind != kinds.NOISE:
+                sizes[cut.treatment] += cut.end - cut.start
+        kind, _, stride = max(sizes, key=sizes.__getitem__, default=(kinds.BINARY, None, 0))
+        # With one cursor the model reads in order, so a byte is explained by those before it.
+        recipe = recipes.recipe_for(kind, level, len(text), stride)._replace(cursors=1)
+        recipe, successors = recipe.fitted(len(text)), ranks.choose(text, kind, level)
+        if longest_trial:  # Trials need a copy of the model, and most of that is an empty table.
+            recipe = recipe._replace(table_bits=recipe.fitted(len(text) // 8).table_bits)
+
+        self._mix: Mix | None = None
+        self._copy: object = None
+        if _native.in_use():
+            room = len(text) + longest_trial + 3 * _GAP
+            self._kept = _native.core.kept_new(recipe.numbers(), successors, room)
+        else:
+            from tdagzip.models.mix import model
+
+            self._mix = model.Mix(recipe, successors)
+
+    def learn(self, text: bytes) -> "memoryview[float]":
+        """The cost of each byte of `text`, which the model learns as it goes."""
+        if self._mix:
+            return _run(self._mix, text)
+        return memoryview(_native.core.kept_meter(_native.path(), self._kept, text)).cast("f")
+
+    def trial(self, text: bytes) -> "memoryview[float]":
+        """The same, but afterwards the model has forgotten `text`."""
+        if self._mix:
+            from copy import deepcopy
+
+            return _run(deepcopy(self._mix), text)
+        self._copy = self._copy or _native.core.kept_copy(self._kept)
+        bits = _native.core.kept_meter(_native.path(), self._copy, text, self._kept)
+        return memoryview(bits).cast("f")
+
+
+class _Channel:
+    """Charges each bit to the byte that is being coded. The twin of _native/mix_meter.h."""
+
+    def __init__(self, mix: "Mix", size: int) -> None:
+        self.bits = array("f", [0]) * size
+        self._mix, self._start = mix, len(mix.text)
+
+    def code_bit(self, probability: int, bit: int, /) -> int:
+        chance = probability if bit else ONE - probability
+        self.bits[self._mix.position - self._start] -= math.log2(chance / ONE)
+        return bit
+
+
+def _run(mix: "Mix", text: bytes) -> "memoryview[float]":
+    mix.text.grow(_GAP)
+    channel = _Channel(mix, len(text))
+    mix.code(channel, text)
+    return memoryview(channel.bits.tobytes()).cast("f")

@@ -1,0 +1,70 @@
+import random
+from pathlib import Path
+
+import pytest
+
+import tdagzip
+from tdagzip import _native
+from tdagzip.methods.mix import recipes
+from tdagzip.methods.mix.costs import Meter, costs, new_spans
+
+CORPORA = Path(__file__).resolve().parents[3] / "corpora"
+TEXT = (CORPORA / "sample.txt").read_bytes()
+
+
+@pytest.fixture(autouse=True)
+def _compiled(needs):
+    needs("the C extension", found=len(_native.kernels()) > 1)
+
+
+@pytest.mark.parametrize("level", [1, 6])
+def test_every_kernel_meters_as_python_does(monkeypatch, level):
+    text = TEXT[:200] + b"again and again\n" * 40 + b"\xff\0 and not"  # The gate holds, then fails.
+    found = {}
+    for name in _native.kernels():
+        monkeypatch.setenv(_native.VARIABLE, name)
+        meter = Meter(text, level, longest_trial=30)
+        bits = meter.learn(text)
+        found[name] = [*bits, *meter.trial(TEXT[:30])]
+    for name in found:
+        assert found[name] == pytest.approx(found["python"], rel=1e-4, abs=1e-5)
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+@pytest.mark.parametrize("name", ["sample.txt", "sample.lisp"])
+def test_the_total_is_the_compressed_size_less_the_container(name, level):
+    text = (CORPORA / name).read_bytes()
+    size = len(tdagzip.compress(text, level=level))
+    assert sum(costs(text, level=level)) / 8 == pytest.approx(size - 20, rel=0.005, abs=10)
+
+
+def test_a_baseline_makes_its_like_cheaper():
+    assert sum(costs(TEXT[-500:], baseline=TEXT[:-500])) < 0.8 * sum(costs(TEXT[-500:]))
+
+
+def test_a_trial_is_forgotten():
+    meter = Meter(TEXT, 6, longest_trial=50)
+    meter.learn(TEXT)
+    assert list(meter.trial(b"zyzzyva quux")) == list(meter.trial(b"zyzzyva quux"))
+    with pytest.raises(ValueError, match="full"):
+        meter.trial(bytes(500))
+
+
+def test_a_long_repeat_is_free_and_the_bytes_after_it_keep_their_places():
+    text = TEXT + TEXT + b"\n" + random.Random(1).randbytes(40)
+    assert sum(map(len, new_spans(text, 6))) < len(TEXT) + 500
+    bits = costs(text)
+    assert len(bits) == len(text)
+    assert sum(bits[len(TEXT) + 200 : -300]) == 0
+    assert sum(bits[-40:]) > 40 * 7
+
+
+def test_each_block_starts_afresh(monkeypatch):
+    monkeypatch.setitem(recipes.BLOCK_SIZES, 6, 1000)
+    assert costs(TEXT[:1000] * 2) == costs(TEXT[:1000]) * 2
+
+
+def test_nothing_costs_nothing_and_a_wrong_level_is_refused():
+    assert len(costs(b"", baseline=b"abc")) == 0
+    with pytest.raises(ValueError, match="level must be from 1 to 9"):
+        costs(b"a", level=0)
