@@ -6,16 +6,25 @@ from collections.abc import Sequence
 import click
 
 from tdagzip.apps.events.layout import Layout
-from tdagzip.apps.events.reading import UNITS, joined, read_streams
+from tdagzip.apps.events.reading import UNITS, Stream, joined, read_streams
 from tdagzip.apps.events.times import FORMATS
 from tdagzip.apps.text import InputError
 from tdagzip.cli import messages, predict_output
 from tdagzip.cli.files import FileError
-from tdagzip.cli.predict_models import MODELS, compare, learn
+from tdagzip.cli.predict_models import (
+    MODELS,
+    SAVEABLE,
+    check_target,
+    compare,
+    learn,
+    save_model,
+    starting_model,
+)
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
 
 DEFAULT_TOP = 5
+_FILE = click.Path(readable=False)
 
 
 def _delimiter(_ctx: click.Context, _param: click.Parameter, value: str | None) -> str | None:
@@ -40,7 +49,7 @@ def _encoding(_ctx: click.Context, _param: click.Parameter, value: str | None) -
 
 
 @click.command()
-@click.argument("paths", nargs=-1, type=click.Path(readable=False), metavar="[FILE]...")
+@click.argument("paths", nargs=-1, type=_FILE, metavar="[FILE]...")
 @click.option("--unit", type=click.Choice(UNITS), help="What an event is (default lines).")
 @click.option(
     "--column",
@@ -86,6 +95,9 @@ def _encoding(_ctx: click.Context, _param: click.Parameter, value: str | None) -
 @click.option("--evaluate", is_flag=True, help="Score the models on each FILE, from nothing.")
 @click.option("--generate", type=click.IntRange(min=0), metavar="N", help="Sample N more events.")
 @click.option("--seed", type=click.IntRange(min=0), metavar="S", help="Make the sample repeatable.")
+@click.option("--load", type=_FILE, metavar="FILE", help="Start from a saved model.")
+@click.option("--save", type=_FILE, metavar="FILE", help="Save the model after the last event.")
+@click.option("-f", "--force", is_flag=True, help="Let --save replace a file that was not loaded.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("-q", "--quiet", is_flag=True, help="Don't report guesses about the files.")
 def predict(
@@ -102,6 +114,9 @@ def predict(
     evaluate: bool,
     generate: int | None,
     seed: int | None,
+    load: str | None,
+    save: str | None,
+    force: bool,
     as_json: bool,
     quiet: bool,
 ) -> None:
@@ -113,6 +128,7 @@ def predict(
     layout = Layout(
         unit or "lines", columns, time_columns, time_format, delimiter, header, encoding
     )
+    paths = paths or ([] if os.isatty(0) else ["-"])
     is_named = not all(one.isdecimal() for one in (*columns, *time_columns))
     faults = {
         "--unit and --column exclude each other.": unit and columns,
@@ -127,7 +143,11 @@ def predict(
         ),
         "--seed needs --generate.": seed is not None and generate is None,
         "Only --evaluate takes more than one --model.": len(models) > 1 and not evaluate,
-        "Give a FILE, or pipe events in.": not paths and os.isatty(0),
+        "--evaluate starts from nothing, and saves nothing.": evaluate and (load or save),
+        "--load and --model exclude each other: the file names its model.": load and models,
+        "--load and --save need a file's name.": {load, save} & {"", "-"},
+        f"Only these models can be saved: {', '.join(SAVEABLE)}.": save and {*models} - {*SAVEABLE},
+        "Give a FILE, or pipe events in.": not paths and not load,
     }
     for fault, is_present in faults.items():
         if is_present:
@@ -135,19 +155,17 @@ def predict(
     if quiet:
         messages.verbosity = messages.QUIET
     try:
-        notes: list[str] = []  # Held back, so that an error stands alone.
-        streams = read_streams(paths or ["-"], layout, notes.append)
-        whole = joined(streams)
-        if not whole.events:
-            raise InputError(f"{whole.name}: no events")
-        notes += [f"{one.name}: no events" for one in streams if not one.events]
-        for note in notes:
-            messages.warn(note)
+        if save:
+            check_target(save, paths, load, force=force)
+        name, model = starting_model(models[0] if models else "predictor", load)
+        streams = _read(paths, layout, may_be_empty=bool(load))
         if evaluate:
             comparison = compare([one for one in streams if one.events], models or list(MODELS))
             predict_output.print_scores(comparison, as_json=as_json)
             return
-        learned = learn(whole, models[0] if models else "predictor")
+        learned = learn(joined(streams), name, model)
+        if save:  # Before a sample is drawn, since the model learns from that too.
+            save_model(model, save)
         if generate is None:
             predict_output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
         else:
@@ -159,3 +177,16 @@ def predict(
         raise SystemExit(1) from None
     except BrokenPipeError:
         stop_for_closed_pipe()
+
+
+def _read(paths: Sequence[str], layout: Layout, *, may_be_empty: bool) -> list[Stream]:
+    notes: list[str] = []  # Held back, so that an error stands alone.
+    streams = read_streams(paths, layout, notes.append)
+    empty = [stream.name for stream in streams if not stream.events]
+    if len(empty) < len(streams):
+        notes += [f"{name}: no events" for name in empty]
+    elif not may_be_empty:
+        raise InputError(f"{', '.join(empty)}: no events")
+    for note in notes:
+        messages.warn(note)
+    return streams

@@ -1,5 +1,6 @@
 """Runs the models of `predict` over streams of events."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -10,14 +11,11 @@ from tdagzip.apps.prediction.baselines import IPAM, MostFrequent
 from tdagzip.apps.prediction.evaluation import Model, Score, evaluate
 from tdagzip.apps.prediction.timing import TimedLeZi, waits, within_sigma
 from tdagzip.cli.progress import progress_bar
+from tdagzip.cli.streams import FileError, blaming
+from tdagzip.models.saving import Saveable, load_any
 
-MODELS: dict[str, Callable[[], Model[str]]] = {
-    "predictor": Predictor,
-    "alz": ActiveLeZi,
-    "tdag": TDAG,
-    "ipam": IPAM,
-    "most-frequent": MostFrequent,
-}
+SAVEABLE: dict[str, type[Model[str]]] = {"predictor": Predictor, "alz": ActiveLeZi, "tdag": TDAG}
+MODELS: dict[str, type[Model[str]]] = {**SAVEABLE, "ipam": IPAM, "most-frequent": MostFrequent}
 
 
 class Learned(NamedTuple):
@@ -37,9 +35,39 @@ class Comparison(NamedTuple):
     within_sigma: list[float | None]
 
 
-def learn(stream: Stream, name: str) -> Learned:
-    """Show all of `stream` to a new model."""
-    model = MODELS[name]()
+def starting_model(name: str, saved: str | None) -> tuple[str, Model[str]]:
+    """The `saved` model, or else a new one of the kind `name`. Each comes with its kind."""
+    if saved is None:
+        return name, MODELS[name]()
+    with blaming(saved):
+        model = load_any(saved)
+    return next(kind for kind, cls in SAVEABLE.items() if isinstance(model, cls)), model
+
+
+def check_target(path: str, inputs: Sequence[str], loaded: str | None, *, force: bool) -> None:
+    """Refuse to save over events, or unasked over anything but the model that was loaded."""
+    if not os.path.isfile(path):
+        return
+
+    def is_target(other: str) -> bool:
+        with blaming(other):
+            return os.path.samefile(path, 0 if other == "-" else other)
+
+    if any(map(is_target, inputs)):
+        raise FileError(path, "the model would replace the events")
+    if not force and not (loaded and is_target(loaded)):
+        raise FileError(path, "already exists; use -f to replace it")
+
+
+def save_model(model: Model[str], path: str) -> None:
+    """Write one of the `SAVEABLE` models."""
+    assert isinstance(model, Saveable)
+    with blaming(path):
+        model.save(path)
+
+
+def learn(stream: Stream, name: str, model: Model[str]) -> Learned:
+    """Show all of `stream` to `model`."""
     timer: TimedLeZi[str] | None = TimedLeZi() if stream.times else None
     seconds = waits(stream.seconds)
     with _counting("learning", [stream]) as counted:

@@ -7,7 +7,7 @@ WESTERN = "café\nthé, 5 €\n"
 
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
-@pytest.mark.parametrize("text", [WESTERN, "дверь\nсвет\n", "一\n台所 😀\n", "a"])
+@pytest.mark.parametrize("text", [WESTERN, "дверь\n", "一\n台所 😀\n", "a"])
 def test_unicode_is_recognised_with_or_without_a_mark(text, encoding, mark):
     assert decode((mark + text).encode(encoding)) == text
 

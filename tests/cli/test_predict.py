@@ -90,6 +90,24 @@ def test_a_terminal_gets_no_control_characters(run, options):
     assert shown.replace("\r\n", "").isprintable()
 
 
+@pytest.mark.parametrize("model", ["predictor", "alz", "tdag"])
+def test_a_saved_model_goes_on_where_it_stopped(run, model):
+    whole = json.loads(run("predict", "--model", model, "--json", data=HABIT))
+    run("predict", "--model", model, "--save", "m", "--generate", "9", data=HABIT[:14])
+    run("predict", "--load", "m", "--save", "m", data=HABIT[14:])
+    assert json.loads(run("predict", "--load", "m", "--json", data=b"")) == whole | {"events": 0}
+
+
+def test_saving_replaces_nothing_unasked_and_never_the_events(run, fail):
+    Path("a").write_bytes(HABIT)
+    assert "use -f" in fail("predict", "--save", "a", data=HABIT)
+    assert "replace the events" in fail("predict", "a", "--save", "a", "-f")
+    assert "not a saved tdagzip model" in fail("predict", "--load", "a", data=b"")
+    assert Path("a").read_bytes() == HABIT
+    run("predict", "--save", "a", "-f", data=HABIT)
+    assert b"make" in run("predict", "--load", "a", data=b"")
+
+
 def test_a_closed_pipe_is_quiet(start):
     Path("a").write_bytes(HABIT)
     process = start("predict", "a", "--generate", "1000000000")
