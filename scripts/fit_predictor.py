@@ -1,10 +1,10 @@
 """Fit the starting weights of `Predictor`, or measure it. Fitting needs numpy.
 
-    python scripts/fit_predictor.py fit FOLDER        rewrites tdagzip/models/predictor/start.py
+    python scripts/fit_predictor.py fit FOLDER [TEXT...]    rewrites models/predictor/start.py
     python scripts/fit_predictor.py measure FOLDER
 
 FOLDER has a .txt file for each user, with an event on each line. Every second file, in the order
-of their names, is held out of the fit.
+of their names, is held out of the fit. The start of each TEXT is fitted as characters and as words.
 """
 
 import argparse
@@ -24,7 +24,8 @@ STEPS = 120
 PENALTY = 4.0  # On the squares of the parameters, against the cost of all events in nats.
 HEADER = '''"""The weights that a predictor starts from. Written by scripts/fit_predictor.py.
 
-Fitted on S. Greenberg's Unix traces (University of Calgary, 1988) and on generated routines.
+Fitted on S. Greenberg's Unix traces (University of Calgary, 1988), on text from the Calgary corpus
+(Bell, Cleary and Witten), and on generated routines.
 """
 
 # 16 times the base-2 logarithm of each cell's weight, in the order of `evidence.TABLES`.
@@ -34,14 +35,14 @@ Fitted on S. Greenberg's Unix traces (University of Calgary, 1988) and on genera
 def routines():
     """Machine-like streams, since people's commands have few long contexts to learn from."""
     rng = random.Random(1)
-    for number in range(24):
+    for number in range(32):
         events = []
-        size, noise = rng.choice([2, 3, 5, 12, 40]), rng.choice([0, 0, 0.02])
+        size, noise = rng.choice([2, 3, 5, 12, 40, 200]), rng.choice([0, 0, 0.02])
         for _ in range(2):  # The routine changes once.
-            cycle = rng.choices(range(size), k=rng.randint(3, 30))
+            cycle = rng.choices(range(size), k=rng.randint(3, rng.choice([12, 60])))
             if number % 2:  # Only a long context tells these two halves apart.
                 cycle = [*cycle, size, *cycle, size + 1]
-            events += (cycle * 100)[: rng.randint(150, 450)]
+            events += cycle * rng.randint(6, 14)
         yield [rng.randrange(size) if rng.random() < noise else event for event in events]
 
 
@@ -81,7 +82,7 @@ def ties(np):
     return np.concatenate(cells), np.concatenate(parameters), count
 
 
-def fit(users):
+def fit(users, texts):
     """Minimise the cost of all events with Adam, and write the weights."""
     import numpy as np
 
@@ -89,6 +90,7 @@ def fit(users):
     mean = fmean(map(len, users))
     streams = [(events, (mean / len(events)) ** 0.5) for events in users]
     streams += [(events, 0.3) for events in routines()]
+    streams += [(events, 0.4) for text in texts for events in (text[:6000], text.split()[:2500])]
     facts, fact_counts, outcome_counts, priors, came, shares = map(np.asarray, gather(streams))
     first_facts = np.cumsum(fact_counts) - fact_counts
     first_outcomes = np.cumsum(outcome_counts) - outcome_counts
@@ -135,12 +137,13 @@ def main():
     )
     parser.add_argument("action", choices=["fit", "measure"])
     parser.add_argument("folder", type=Path)
+    parser.add_argument("texts", type=Path, nargs="*")
     options = parser.parse_args()
     users = [path.read_text("utf-8").splitlines() for path in sorted(options.folder.glob("*.txt"))]
     if not users or not all(users):
         parser.error(f"{options.folder} must hold .txt files, none of them empty")
     if options.action == "fit":
-        fit(users[::2])
+        fit(users[::2], [path.read_text("latin-1") for path in options.texts])
     else:
         measure(users)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
+from operator import itemgetter
 from typing import Generic, TypeVar
 
 Symbol = TypeVar("Symbol", bound=Hashable)
@@ -43,4 +44,4 @@ def likeliest(probabilities: Mapping[Symbol, float], top: int | None) -> list[tu
     """The first `top` symbols by falling probability, or all. Ties keep their order."""
     if top is not None and top < 0:
         raise ValueError(f"top must be at least 0, not {top}")
-    return sorted(probabilities.items(), key=lambda item: item[1], reverse=True)[:top]
+    return sorted(probabilities.items(), key=itemgetter(1), reverse=True)[:top]

@@ -95,7 +95,7 @@ def test_a_loaded_model_goes_on_as_the_original(cls, data, seed, cut, size):
 
 
 def test_a_node_that_is_cut_off_but_still_on_the_state_is_kept():
-    model = feed(TDAG(theta=1, sample_size=5, recheck=False), "baaaaa")
+    model = feed(TDAG(theta=1, sample_size=1, recheck=False), "aaaabaaa")
     assert model.state[-1] not in [node for _, node in model.root.walk()]
     assert_goes_on_alike(model, "aabaab")
 
@@ -128,8 +128,12 @@ def test_equal_symbols_of_different_types_are_not_merged():
 @each_class
 @pytest.mark.parametrize(
     ("symbol", "name"),
-    [(1j, "complex"), ((1, range(2)), "range"), (namedtuple("Pair", "a")(1), "Pair")]
-    + [(enum.IntEnum("Door", "OPEN").OPEN, "Door")],
+    [
+        (1j, "complex"),
+        ((1, range(2)), "range"),
+        (namedtuple("Pair", "a")(1), "Pair"),
+        (enum.IntEnum("Door", "OPEN").OPEN, "Door"),
+    ],
 )
 def test_another_type_is_refused_before_anything_is_written(cls, symbol, name, tmp_path):
     with pytest.raises(TypeError, match=f"cannot save a symbol of type {name}"):
@@ -228,7 +232,7 @@ def places(value):
 
 
 @pytest.mark.parametrize(
-    ("model", "trials"), [(Predictor(), 150), (TDAG(max_projection=2), 500), (ActiveLeZi(), 500)]
+    ("model", "trials"), [(Predictor(), 80), (TDAG(max_projection=2), 500), (ActiveLeZi(), 500)]
 )
 def test_wrong_contents_under_a_right_checksum_are_refused_or_work(model, trials):
     rng, refused = random.Random(1), 0

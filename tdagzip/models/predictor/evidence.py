@@ -11,8 +11,8 @@ from itertools import accumulate
 from math import factorial, prod
 from typing import Generic
 
-from tdagzip.models.predictor.memory import KINDS, NOVELTIES, Memory
-from tdagzip.models.predictor.vocabulary import NEWEST, TRACE_BITS
+from tdagzip.models.predictor.memory import NOVELTIES, ORDERS, Memory
+from tdagzip.models.predictor.vocabulary import TRACE_BITS
 from tdagzip.models.trie import Symbol
 
 FREQUENT = 6  # The most frequent symbols are always candidates,
@@ -29,10 +29,10 @@ LAST_TWO = TRACE_BITS - 2  # Shifted by this, a trace tells of the last two visi
 
 # The tables, with the length of each axis.
 TABLES = {
-    # For a symbol that followed a context: the kind, its visits, the symbol's hits, its last two.
-    "follower": (len(KINDS), VISITS, HITS, 4),
-    # For the one that followed it last: the kind, whether no longer one is known, and how long ago.
-    "last follower": (len(KINDS), 2, OCTAVES),
+    # For a symbol that followed a context: the order, its visits, the symbol's hits, its last two.
+    "follower": (len(ORDERS), VISITS, HITS, 4),
+    # For the one that followed it last: the order, whether it is the longest, and how long ago.
+    "last follower": (len(ORDERS), 2, OCTAVES),
     # For each candidate: its age, by its count, and by its hits among the latest events.
     "count": (OCTAVES, OCTAVES),
     "lately": (OCTAVES, HITS),
@@ -47,8 +47,12 @@ TABLES = {
 }
 *STARTS, WEIGHTS = accumulate(map(prod, TABLES.values()), initial=0)
 FOLLOWER, LAST_FOLLOWER, COUNT, LATELY, SHAPES, RARE, NEW, NOVELTY, LAST_NOVELTY = STARTS
-# An outcome has at most 21 facts, so the products and their ratios stay well within a float.
+# An outcome has at most 19 facts, so the products and their ratios stay well within a float.
 LEAST_WEIGHT, MOST_WEIGHT = 2.0**-20, 2.0**20
+
+# Parts of cells' numbers that would otherwise be worked out for each candidate.
+_HIT_COLUMN = [hits * 4 for hits in HIT_CLASS]
+_AGE_ROWS = [(COUNT + octave * OCTAVES, LATELY + octave * HITS) for octave in OCTAVE]
 
 
 class Evidence(Generic[Symbol]):
@@ -65,18 +69,18 @@ class Evidence(Generic[Symbol]):
         for frequent in vocabulary.ranked[:FREQUENT]:
             found[frequent.symbol] = []
 
-        longest = len(memory.state) - 1 - (memory.state[-1] is None)
+        longest = len(memory.state) - 1
         for kind, context in enumerate(memory.state):
-            if context is None:
-                continue
             row = FOLLOWER + (kind * VISITS + VISIT_CLASS[context.visits]) * HITS * 4
             for symbol, trace in context.traces.items():
-                facts = found.setdefault(symbol, [])
-                facts.append(row + HIT_CLASS[trace.bit_count()] * 4 + (trace >> LAST_TWO))
-                if trace >= NEWEST:
-                    age = now - context.time
-                    octave = OCTAVE[age if age < LARGE else -1]
-                    facts.append(LAST_FOLLOWER + (kind * 2 + (kind == longest)) * OCTAVES + octave)
+                fact = row + _HIT_COLUMN[trace.bit_count()] + (trace >> LAST_TWO)
+                if symbol in found:
+                    found[symbol].append(fact)
+                else:
+                    found[symbol] = [fact]
+            age = now - context.time
+            row = LAST_FOLLOWER + (kind * 2 + (kind == longest)) * OCTAVES
+            found[symbol].append(row + OCTAVE[age if age < LARGE else -1])  # The last follower.
 
         # The shape of "abab" is that of "cdcd": each event's first place among the latest.
         places = [*map(latest.index, latest[:SHAPE])]
@@ -90,9 +94,9 @@ class Evidence(Generic[Symbol]):
         for symbol, facts in found.items():
             if word := words.get(symbol):  # A context may outlast a symbol's record.
                 age, count = now - word.time, word.count
-                octave = OCTAVE[age if age < LARGE else -1]
-                facts.append(COUNT + octave * OCTAVES + OCTAVE[count if count < LARGE else -1])
-                facts.append(LATELY + octave * HITS + HIT_CLASS[(word.trace >> age).bit_count()])
+                count_row, lately_row = _AGE_ROWS[age if age < LARGE else -1]
+                facts.append(count_row + OCTAVE[count if count < LARGE else -1])
+                facts.append(lately_row + HIT_CLASS[(word.trace >> age).bit_count()])
                 rare_count -= count
 
         size, novelty = OCTAVE[min(len(words), LARGE - 1)], memory.novelty

@@ -9,12 +9,9 @@ from typing import Generic
 from tdagzip.models.predictor.vocabulary import NEWEST, TRACE_BITS, Vocabulary
 from tdagzip.models.trie import Symbol
 
-# A context is a slice of the latest events, newest first. The first kind skips the last event;
-# the others are ever longer suffixes.
-ORDERS = (1, 2, 3, 5, 8, 16, 32, 64)
-KINDS = (slice(1, 2), *(slice(order) for order in ORDERS))
-
-FOLLOWERS = 8  # A context remembers at most so many different symbols.
+ORDERS = (1, 2, 3, 4, 6, 12, 24, 64)  # A context is so many of the latest events.
+GROWTH = 2  # At most so many new contexts are made for each event.
+FOLLOWERS = 12  # A context remembers at most so many different symbols.
 NOVELTIES = 30  # For so many events, we remember whether each was new.
 
 
@@ -22,7 +19,7 @@ NOVELTIES = 30  # For so many events, we remember whether each was new.
 class Context(Generic[Symbol]):
     """The symbols that followed a context, each with its trace over the context's visits."""
 
-    traces: dict[Symbol, int]
+    traces: dict[Symbol, int]  # The symbol that came last is last.
     visits: int  # Up to TRACE_BITS.
     time: int  # Of the last visit.
 
@@ -31,16 +28,17 @@ class Context(Generic[Symbol]):
         traces = self.traces
         for key in traces:
             traces[key] >>= 1
-        traces[symbol] = traces.get(symbol, 0) | NEWEST
-        if len(traces) > FOLLOWERS or 0 in traces.values():
-            del traces[min(traces, key=traces.__getitem__)]  # The one that came longest ago.
+        trace = traces.pop(symbol, 0)
+        if len(traces) == FOLLOWERS or 0 in traces.values():
+            del traces[min(traces, key=lambda key: traces[key].bit_count())]
+        traces[symbol] = trace | NEWEST
         self.time = time
         if self.visits < TRACE_BITS:
             self.visits += 1
 
 
 class Memory(Generic[Symbol]):
-    """The latest events, the vocabulary, and a table of contexts for each of `KINDS`."""
+    """The latest events, the vocabulary, and a table of contexts for each of `ORDERS`."""
 
     def __init__(self, max_symbols: int, max_contexts: int) -> None:
         self.max_contexts = max_contexts
@@ -50,32 +48,31 @@ class Memory(Generic[Symbol]):
         self.novelty = 0  # A bit for each event, set if it was new. The lowest is the newest.
         # Each has its least recently visited context first.
         self.tables: list[OrderedDict[tuple[Symbol, ...], Context[Symbol]]] = [
-            OrderedDict() for _ in KINDS
+            OrderedDict() for _ in ORDERS
         ]
         self.find_state()
 
     def find_state(self) -> None:
-        """Look up the present context of each kind, as far as the first suffix that is unknown.
-
-        So, as in the TDAG, a long context is made only where a shorter one has come again.
-        """
+        """Look up the present context of each order, until one is unknown."""
         latest, tables = self.latest, self.tables
-        self.state = state = [tables[0].get(latest[KINDS[0]])]
-        for kind in range(1, len(KINDS)):
-            context = tables[kind].get(latest[KINDS[kind]])
-            state.append(context)
+        state: list[Context[Symbol]] = []
+        for kind, order in enumerate(ORDERS):
+            context = tables[kind].get(latest[:order])
             if context is None:
                 break
+            state.append(context)
+        self.state = state
 
     def add(self, symbol: Symbol) -> None:
         """Record the next event."""
-        latest, time = self.latest, self.time
-        for kind, context in enumerate(self.state):
-            table, key = self.tables[kind], latest[KINDS[kind]]
-            if context is not None:
-                context.visit(symbol, time)
+        latest, time, known = self.latest, self.time, len(self.state)
+        # As in the TDAG, a long context is made only where a shorter one has come again.
+        for kind, order in enumerate(ORDERS[: known + GROWTH]):
+            table, key = self.tables[kind], latest[:order]
+            if kind < known:
+                self.state[kind].visit(symbol, time)
                 table.move_to_end(key)
-            else:
+            elif key not in table:
                 table[key] = Context({symbol: NEWEST}, 1, time)
                 if len(table) > self.max_contexts:
                     table.popitem(last=False)

@@ -29,7 +29,7 @@ class Predictor(Saveable, Generic[Symbol]):
     Args:
         learning_rate: How fast the weights adapt, from 0 (not at all) to 1.
         max_symbols: The most symbols in the vocabulary. The rarest are dropped.
-        max_contexts: The most contexts of each kind. The least recently seen is dropped.
+        max_contexts: The most contexts of each length. The least recently seen is dropped.
     """
 
     def __init__(

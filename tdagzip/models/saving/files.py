@@ -7,6 +7,7 @@ import io
 import os
 import stat
 from contextlib import suppress
+from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def _replace(path: str, data: bytes) -> None:
     temporary = os.path.join(os.path.dirname(path), f".tdagzip-{os.urandom(8).hex()}")
     permissions = 0o666 if mode is None else mode & 0o777
     try:
-        with open(temporary, "xb", opener=lambda *how: os.open(*how, permissions)) as file:
+        with open(temporary, "xb", opener=partial(os.open, mode=permissions)) as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from tdagzip.models.predictor.evidence import LEAST_WEIGHT, MOST_WEIGHT, WEIGHTS
-from tdagzip.models.predictor.memory import FOLLOWERS, KINDS, NOVELTIES, ORDERS, Context
+from tdagzip.models.predictor.memory import FOLLOWERS, NOVELTIES, ORDERS, Context
 from tdagzip.models.predictor.model import Predictor
 from tdagzip.models.predictor.vocabulary import NEWEST, TRACE_BITS, Vocabulary, Word
 from tdagzip.models.saving.checks import fields, items, pick, require, whole
@@ -56,7 +56,7 @@ def restore_predictor(model: Predictor[Any], learned: object, symbols: list[Any]
     require(len(memory.vocabulary.words) == len(words), "the vocabulary has a symbol twice")
     require(all(a.count >= b.count for a, b in pairwise(words)), "the vocabulary is out of order")
 
-    tables = items("contexts", contexts, len(KINDS), len(KINDS))
+    tables = items("contexts", contexts, len(ORDERS), len(ORDERS))
     for table, rows in zip(memory.tables, tables, strict=True):
         for row in items("a table of contexts", rows, most=model.max_contexts):
             key, visits, time, followers = items("a context", row, 4, 4)
