@@ -63,6 +63,9 @@ COMPLETIONS = {
     "test --js": "test|--js",
     "compress --escape sh": "compress|--escape|shorter",
     "bench --format mark": "bench|--format|markdown",
+    "lab auth": "lab|authorship",
+    "lab pennies --pl": "lab|pennies|--play",
+    "lab words my": "lab|words|my book.txt",
 }
 SHELLS = {
     "bash": (["bash", "--norc"], "source <(tdagzip --completion bash)"),

@@ -7,7 +7,17 @@ import click
 from tdagzip.cli.signals import stop_for_closed_pipe
 
 # Each experiment's module in this package, and its click command there.
-EXPERIMENTS: dict[str, tuple[str, str]] = {}
+EXPERIMENTS = {
+    "convergence": ("lezi", "convergence_command"),
+    "smart-home": ("lezi", "smart_home_command"),
+    "timing": ("lezi", "timing_command"),
+    "unix": ("lezi", "unix_command"),
+    "authorship": ("authorship", "authorship_command"),
+    "words": ("solomonoff", "words_command"),
+    "morse": ("solomonoff", "morse_command"),
+    "roman": ("solomonoff", "roman_command"),
+    "pennies": ("pennies", "pennies_command"),
+}
 
 
 class _Lab(click.Group):

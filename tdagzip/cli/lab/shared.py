@@ -1,0 +1,74 @@
+"""What the experiments' commands share: the seed, the user's files, and tables."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import NoReturn
+
+import click
+
+from tdagzip.apps.text import InputError, read_text
+from tdagzip.cli.messages import printable, report
+
+NO_FIGURE = "Solomonoff proposed this test, but gave no figure."
+Row = Sequence[str | float]
+PATH = click.Path(readable=False)
+seed_option = click.option(
+    "--seed", type=int, default=0, metavar="N", help="Seed the random choices (default 0)."
+)
+
+
+def fail(message: str) -> NoReturn:
+    """End the command with one line."""
+    report(message)
+    raise SystemExit(1)
+
+
+def entries(folder: str) -> list[str]:
+    """What is in a folder, in order, without hidden files and those that Windows adds."""
+    try:
+        names = sorted(os.listdir(folder))
+    except OSError as error:
+        fail(f"{folder}: {error.strerror}")
+    return [
+        os.path.join(folder, name)
+        for name in names
+        if not name.startswith(".") and name.lower() not in ("desktop.ini", "thumbs.db", "__macosx")
+    ]
+
+
+def files_in(folder: str) -> list[str]:
+    """The regular files at any depth. Links to folders are not followed."""
+    found = []
+    for path in entries(folder):
+        if os.path.isfile(path):
+            found.append(path)
+        elif os.path.isdir(path) and not os.path.islink(path):
+            found += files_in(path)
+    return found
+
+
+def read_all(paths: Iterable[str]) -> dict[str, str]:
+    """The text of each file, and of each file under each folder, by its path."""
+    files = [file for path in paths for file in (files_in(path) if os.path.isdir(path) else [path])]
+    try:
+        return {file: read_text(file) for file in dict.fromkeys(files)}
+    except InputError as error:
+        fail(str(error))
+
+
+def say(text: str = "") -> None:
+    """Print a line, which may hold a user's text."""
+    click.echo(printable(text))
+
+
+def table(heads: Sequence[str], rows: Iterable[Row]) -> None:
+    """Print columns between blank lines. A number is a share, and is shown as a percentage."""
+    cells = [
+        [printable(cell) if isinstance(cell, str) else f"{cell:.1%}" for cell in row]
+        for row in [heads, *rows]
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    say()
+    for first, *rest in cells:
+        say("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip())
+    say()
