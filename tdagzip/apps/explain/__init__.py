@@ -1,0 +1,5 @@
+"""Where the bits went. See docs/explain.md.
+
+`blocks` reads a file, `shading` and `odd` measure it, and `terminal` and `page` show the result.
+`phrases` and `tree` ask the papers' models. `showing` keeps a file's text from being obeyed.
+"""
