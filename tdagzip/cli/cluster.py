@@ -5,9 +5,10 @@ from __future__ import annotations
 import logging
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
 from pkgutil import resolve_name
+from threading import Thread
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from tdagzip import __version__, _native
@@ -25,7 +26,7 @@ def executor_at(address: str) -> Iterator[Executor]:
     """An executor on that cluster. If the cluster fails, now or in the body, the command ends."""
     try:
         import dask.config
-        from distributed import Client, KilledWorker
+        from distributed import KilledWorker
         from distributed.client import ClosedClientError
         from distributed.versions import VersionMismatchWarning
     except ImportError as error:
@@ -36,7 +37,7 @@ def executor_at(address: str) -> Iterator[Executor]:
     # A block travels inside its task, so that the scheduler can run it again if a worker dies.
     dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"})
     try:
-        client = Client(address, timeout=PATIENCE_SECONDS, set_as_default=False)
+        client = _connect(address)
     except Exception as error:  # Whatever answers there may send anything.
         _fail(address, f"cannot connect to a Dask scheduler: {_cause(error)}")
     try:
@@ -51,6 +52,24 @@ def executor_at(address: str) -> Iterator[Executor]:
     finally:
         with suppress(OSError):
             client.close(timeout=PATIENCE_SECONDS)
+
+
+def _connect(address: str) -> Client:
+    """Dask's own timeout does not cover a server that accepts the call and then says nothing."""
+    from distributed import Client
+    from distributed.versions import get_versions
+
+    get_versions()  # The client would import pandas for this, on the scheduler's time.
+    outcome: Future[Client] = Future()
+
+    def call() -> None:
+        try:
+            outcome.set_result(Client(address, timeout=PATIENCE_SECONDS, set_as_default=False))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    Thread(target=call, daemon=True).start()
+    return outcome.result(PATIENCE_SECONDS)
 
 
 def _check(address: str, client: Client) -> None:

@@ -150,10 +150,13 @@ def test_a_cluster_is_refused_while_empty_and_left_cleanly_when_stuck(new_cluste
     assert os.listdir() == ["book"]
 
 
-def test_an_address_where_nothing_listens_is_reported(library, packed):
+@pytest.mark.parametrize("listens", [False, True])
+def test_an_address_that_refuses_or_stays_silent_is_reported(library, packed, listens):
     library("distributed")
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
+        if listens:
+            reserved.listen()
         address = f"127.0.0.1:{reserved.getsockname()[1]}"
         hasty = "from tdagzip.cli import cluster; cluster.PATIENCE_SECONDS = 0.2"
         status, errors = run(address, "book", first=hasty)
