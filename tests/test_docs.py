@@ -5,7 +5,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = ["README.md", "docs/library.md", "docs/priors.md", "docs/integrations.md"]
+PAGES = [
+    "README.md",
+    "docs/predictor.md",
+    "docs/library.md",
+    "docs/priors.md",
+    "docs/integrations.md",
+]
 LIBRARIES = {"docs/integrations.md": ["dask", "fsspec", "pandas", "pyarrow", "zarr"]}
 
 

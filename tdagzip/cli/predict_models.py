@@ -91,14 +91,14 @@ def compare(streams: Sequence[Stream], names: Sequence[str]) -> Comparison:
 
 @contextmanager
 def _counting(work: str, streams: Sequence[Stream]) -> Iterator[Callable[[Stream], Iterator[str]]]:
-    """Give a way through each of `streams` that moves a progress bar, by the events' lengths."""
-    done, total = 0, sum(sum(map(len, stream.events)) for stream in streams)
+    """Give a way through each of `streams` that moves a progress bar."""
+    done, total = 0, sum(len(stream.events) for stream in streams)
 
     def counted(stream: Stream) -> Iterator[str]:
         nonlocal done
         for event in stream.events:
             yield event
-            done += len(event)
+            done += 1
 
-    with progress_bar(work, total, lambda: done):
+    with progress_bar(work, total, lambda: done, unit=" events"):
         yield counted

@@ -13,8 +13,10 @@ REFRESH_SECONDS = 0.25
 
 
 @contextmanager
-def progress_bar(name: str, total: int | None, done: Callable[[], int]) -> Iterator[None]:
-    """Show `done()` out of `total` bytes on stderr while the body runs.
+def progress_bar(
+    name: str, total: int | None, done: Callable[[], int], unit: str = "B"
+) -> Iterator[None]:
+    """Show `done()` out of `total` units on stderr while the body runs.
 
     A thread draws it, because the main thread may wait seconds for a block or for a pipe.
     """
@@ -35,7 +37,7 @@ def progress_bar(name: str, total: int | None, done: Callable[[], int]) -> Itera
             desc=messages.printable(name),
             total=total,
             initial=done(),
-            unit="B",
+            unit=unit,
             unit_scale=True,
             leave=False,
             # On a terminal that reports no size, tqdm would draw nothing.

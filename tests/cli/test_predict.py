@@ -20,6 +20,13 @@ def test_the_likeliest_lines_are_printed_with_their_chances(run):
     )
 
 
+def test_a_table_that_is_read_as_lines_gets_a_hint(start):
+    process = start("predict")
+    errors = process.communicate(table(f"{i},10:00:00,hall,on" for i in range(200)))[1]
+    assert process.returncode == 0
+    assert b"give --column" in errors
+
+
 def test_files_are_one_stream_for_predicting(run):
     Path("a").write_bytes(HABIT[:14])
     answer = json.loads(run("predict", "--json", "a", "-", data=HABIT[14:]))

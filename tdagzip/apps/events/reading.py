@@ -71,7 +71,10 @@ def _read(path: str, layout: Layout, note: Note) -> tuple[Stream, list[Cell]]:
     # An accent may be saved apart from its letter, and DOS ends a file with Ctrl-Z.
     text = unicodedata.normalize("NFC", text).removesuffix("\x1a")
     if not layout.columns:
-        return Stream(name, _split(text, layout.unit)), []
+        events = _split(text, layout.unit)
+        if layout.unit == "lines" and len(set(events)) > max(0.95 * len(events), 100):
+            tell("hardly a line repeats; for a table give --column, and for prose --unit")
+        return Stream(name, events), []
     try:
         header, rows = read_table(text, layout, tell)
     except InputError as error:

@@ -39,12 +39,12 @@ class Code(Generic[Event]):
     """
 
     def __init__(self) -> None:
-        self._seen: set[Event] = set()
+        self.seen: set[Event] = set()
         self._credits = [1.0, 1.0, 1.0]
 
     def spend(self, prediction: Sequence[tuple[Event, float]], event: Event) -> float:
         """The bits that `event` costs after `prediction`. The code learns from it."""
-        seen = self._seen
+        seen = self.seen
         if not seen:  # The first event can only be new.
             seen.add(event)
             return 0.0
@@ -66,9 +66,14 @@ def evaluate(model: Model[Event], events: Iterable[Event]) -> Score:
     code: Code[Event] = Code()
     count = top1 = top5 = 0
     bits = 0.0
+    probability = getattr(model, "probability", None)
     for event in events:
-        prediction = model.predict()
-        choices = [one for one, _ in prediction[:5]]
+        # Listing every symbol is slow, and only a new event's cost depends on them all.
+        if probability and event in code.seen:
+            likeliest, prediction = model.predict(5), [(event, probability(event))]
+        else:
+            likeliest = prediction = model.predict()
+        choices = [one for one, _ in likeliest[:5]]
         count += 1
         top1 += event in choices[:1]
         top5 += event in choices
