@@ -89,3 +89,6 @@ QUICKEST: dict[int, tuple[str, dict[str, int]]] = {
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.
 SHORT_MATCHES = (kinds.PROSE, kinds.X86, kinds.BINARY)
+
+# These kinds live on matches, which a second cursor breaks up. From level 6 they have one.
+LONG_MATCHES = (kinds.MARKUP, kinds.LINES)

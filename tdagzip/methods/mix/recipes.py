@@ -53,7 +53,7 @@ def recipe_for(kind: int, level: int, size: int, stride: int = 0) -> Recipe:
 
 @cache
 def _from_menu(kind: int, level: int) -> Recipe:
-    from tdagzip.methods.mix.menus import MENUS, QUICKEST, SHORT_MATCHES
+    from tdagzip.methods.mix.menus import LONG_MATCHES, MENUS, QUICKEST, SHORT_MATCHES
 
     names, selector, numbers = MENUS[kind]
     if level == 1:
@@ -61,6 +61,8 @@ def _from_menu(kind: int, level: int) -> Recipe:
         numbers = numbers | changes
     elif level <= 3 and kind in SHORT_MATCHES:
         numbers = numbers | {"long_order": 0}
+    elif level >= 6 and kind in LONG_MATCHES:
+        numbers = numbers | {"cursors": 1}
     may = LEVELS[level]
     contexts = tuple(map(named, names.split()[: may.contexts]))
     recipe = Recipe(contexts, gate=may.gate, cursors=may.cursors)._replace(**numbers)  # type: ignore[arg-type]
