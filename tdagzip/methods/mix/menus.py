@@ -76,9 +76,9 @@ MENUS: dict[int, Menu] = {
 # The fastest level has one context. These take less work than their menus' first, and each has at
 # most one finder: with none, repeats.py alone finds the repeats.
 QUICKEST: dict[int, tuple[str, dict[str, int]]] = {
-    kinds.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "cursors": 3}),
+    kinds.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 15}),
     kinds.MARKUP: ("last3", {"short_order": 0, "long_order": 12}),
-    kinds.LINES: ("last4:8", {"short_order": 0, "gate_order": 4}),
+    kinds.LINES: ("last4:8", {"short_order": 0, "gate_order": 4, "table_bits": 14}),
     kinds.DNA: ("last4:2", {"short_order": 0}),
     kinds.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
     kinds.BINARY: ("last2", {"long_order": 0}),
