@@ -11,6 +11,7 @@ PAGES = [
     "docs/library.md",
     "docs/priors.md",
     "docs/integrations.md",
+    "docs/cache.md",
 ]
 LIBRARIES = {"docs/integrations.md": ["dask", "fsspec", "pandas", "pyarrow", "zarr"]}
 
