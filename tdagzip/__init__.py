@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
     from tdagzip._compressor import Compressor
     from tdagzip._decompressor import Decompressor
-    from tdagzip._file import TdagzipFile, open
+    from tdagzip._file import TdagzipFile
     from tdagzip._keywords import CompressingKeywords, DecompressingKeywords
+    from tdagzip._open import open
     from tdagzip._prior import Prior, train
     from tdagzip.models.alz import ActiveLeZi
     from tdagzip.models.definitions.predictor import Definitions
@@ -63,7 +64,7 @@ _LAZY = {
     "Prior": "tdagzip._prior",
     "TDAG": "tdagzip.models.tdag",
     "TdagzipFile": "tdagzip._file",
-    "open": "tdagzip._file",
+    "open": "tdagzip._open",
     "train": "tdagzip._prior",
 }
 

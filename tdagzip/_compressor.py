@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from _thread import allocate_lock
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
@@ -11,7 +12,7 @@ from tdagzip._buffers import byte_view
 from tdagzip._limits import warn_if_over_default
 from tdagzip._options import Options
 from tdagzip._pipeline import Pipeline
-from tdagzip.format.blocks import Block, encode_block
+from tdagzip.format.blocks import Block, encode_block, store_block
 from tdagzip.format.cutter import Cutter
 from tdagzip.format.writer import FrameWriter
 
@@ -112,7 +113,10 @@ class Compressor:
 
     def _encode(self, cuts: Iterable[bytes]) -> Iterator[bytes]:
         for data in cuts:
-            job = partial(encode_block, data, self._offset, self._settings)
+            offset, self._offset = self._offset, self._offset + len(data)
+            if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
+                yield from self._write([*self._pipeline.drain(), store_block(data, offset)])
+                continue
+            job = partial(encode_block, data, offset, self._settings)
             memory = partial(self._settings.memory, len(data))
-            self._offset += len(data)
             yield from self._write(self._pipeline.run(job, len(data), memory))

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import builtins
+import atexit
 import io
 import os
 from _thread import RLock
-from typing import IO, TYPE_CHECKING, Any, Literal, overload
+from contextlib import ExitStack
+from typing import IO, TYPE_CHECKING, Any
+from weakref import WeakSet
 
 from tdagzip._buffers import CHUNK_SIZE, byte_view
 from tdagzip._compressor import Compressor
@@ -22,6 +24,19 @@ if TYPE_CHECKING:
     from tdagzip._keywords import FileKeywords
 
 _MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
+
+_writers: WeakSet[TdagzipFile] = WeakSet()
+
+
+@atexit.register
+def _before_exit() -> None:
+    """Compress what open files hold. Python closes them only once it can import no model.
+
+    They stay open, as a later exit handler may still write.
+    """
+    with ExitStack() as each:  # One file's failure does not stop the others.
+        for file in list(_writers):
+            each.callback(file._release)
 
 
 class TdagzipFile(io.BufferedIOBase):
@@ -48,7 +63,7 @@ class TdagzipFile(io.BufferedIOBase):
         options = Options.of(**keywords)  # Checked before "w" empties the file.
         self._owns_file = isinstance(filename, str | bytes | os.PathLike)
         if isinstance(filename, str | bytes | os.PathLike):
-            self._file = builtins.open(filename, mode[0] + "b")  # noqa: SIM115
+            self._file = open(filename, mode[0] + "b")  # noqa: SIM115
         elif isinstance(filename, io.TextIOBase):
             raise TypeError("the file object must be in binary mode")
         elif hasattr(filename, "read" if reading else "write"):
@@ -62,6 +77,8 @@ class TdagzipFile(io.BufferedIOBase):
             self._compressor = Compressor(**options.for_compressing())
         self._held = bytearray()  # Short writes are gathered, as each call has a cost.
         self._written = 0
+        if not reading:
+            _writers.add(self)
 
     def close(self) -> None:
         """End the frame, and close the file if it was opened by name."""
@@ -153,6 +170,18 @@ class TdagzipFile(io.BufferedIOBase):
             self._put([self._writing().end_block()])
             self.flush()
 
+    def _release(self) -> None:
+        if self._lock.acquire(timeout=1):  # A daemon thread may be stuck in a write.
+            try:
+                if self._compressor is not None:
+                    self.end_block()
+            finally:
+                self._lock.release()
+
+    def _follows_data(self) -> bool:
+        """Whether the compressed file is known to be past its start."""
+        return hasattr(self._file, "seekable") and self._file.seekable() and self._file.tell() > 0
+
     def _pass_on(self) -> None:
         held, self._held = self._held, bytearray()
         self._put(self._writing().feed(held))
@@ -186,52 +215,3 @@ class TdagzipFile(io.BufferedIOBase):
                 raise io.UnsupportedOperation("the file is not open for writing")
             raise ValueError("an earlier write has failed")
         return self._compressor
-
-
-@overload
-def open(
-    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
-    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
-    **keywords: Unpack[FileKeywords],
-) -> TdagzipFile: ...
-@overload
-def open(
-    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
-    mode: Literal["rt", "wt", "xt", "at"],
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> io.TextIOWrapper: ...
-@overload
-def open(
-    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
-    mode: str,
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> TdagzipFile | io.TextIOWrapper: ...
-def open(
-    filename: StrOrBytesPath | IO[bytes] | io.IOBase,
-    mode: str = "rb",
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> TdagzipFile | io.TextIOWrapper:
-    """Open a .tdz file in binary mode, as `TdagzipFile` does, or in text mode with a "t"."""
-    if "t" not in mode:
-        if (encoding, errors, newline) != (None, None, None):
-            raise ValueError("encoding, errors and newline are for text mode only")
-        return TdagzipFile(filename, mode, **keywords)
-    if sorted(mode.replace("t", "", 1)) not in (["r"], ["w"], ["x"], ["a"]):
-        raise ValueError(f"a text mode must be rt, wt, xt or at, not {mode!r}")
-    encoding = io.text_encoding(encoding)
-    # A bad encoding is found here, before "w" empties the file.
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    binary = TdagzipFile(filename, mode.replace("t", ""), **keywords)
-    return io.TextIOWrapper(binary, encoding, errors, newline)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -56,6 +57,7 @@ class Pipeline(Generic[Result]):
         # With each job, the bytes that it holds while it runs, and once it has finished.
         self._window: deque[tuple[Future[Result], int, int]] = deque()
         self._closed = False
+        self._process = os.getpid()
 
     def __len__(self) -> int:
         """The number of results still to be handed over."""
@@ -68,6 +70,7 @@ class Pipeline(Generic[Result]):
 
         `memory` estimates the bytes that the job needs. It is called only if they matter.
         """
+        self._notice_fork()
         self._submitted_bytes += size
         if self._given is None and self._submitted_bytes <= INLINE_BYTES:
             yield job()
@@ -77,7 +80,7 @@ class Pipeline(Generic[Result]):
         try:
             future = self._executor().submit(job)
         except RuntimeError:
-            if self._given is not None:
+            if self._given is not None and not _python_is_ending():
                 raise
             # No thread can start: the system is out of them, or Python is ending.
             yield from self.drain()
@@ -92,6 +95,7 @@ class Pipeline(Generic[Result]):
 
     def take(self) -> Result:
         """Wait for the oldest result."""
+        self._notice_fork()
         self._wait_for_any({self._window[0][0]})
         return self._window.popleft()[0].result()
 
@@ -119,6 +123,9 @@ class Pipeline(Generic[Result]):
     def close(self) -> None:
         """Drop all jobs, without waiting for those that are running."""
         self._closed = True
+        if self._process != os.getpid():  # The jobs and the pool are a parent's.
+            self._window.clear()
+            return
         while self._window:
             self._window.pop()[0].cancel()  # The newest first, so that none starts meanwhile.
         if self._own is not None:
@@ -149,6 +156,13 @@ class Pipeline(Generic[Result]):
         return min(
             (most for most in (usable, self._memory_limit) if most is not None), default=None
         )
+
+    def _notice_fork(self) -> None:
+        """A fork copies no threads, so waiting for the parent's would never end."""
+        if self._process != os.getpid():
+            if self._window or (self._given is not None and self._submitted_bytes):
+                raise RuntimeError("this stream was at work before a fork, and cannot go on here")
+            self._process, self._own = os.getpid(), None
 
     def _fits(self, held: int, size: int) -> bool:
         return self._budget is None or held + BLOCKS_AHEAD * size <= self._budget
@@ -184,3 +198,9 @@ class Pipeline(Generic[Result]):
 
             self._own = ThreadPoolExecutor(self._threads, thread_name_prefix="tdagzip")
         return self._own
+
+
+def _python_is_ending() -> bool:
+    from threading import main_thread
+
+    return not main_thread().is_alive()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import itertools
+import os
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -38,6 +39,7 @@ class Reader(io.RawIOBase):
         self._start, self._block = 0, b""
         self._following: Generator[Placed, None, None] | None = None
         self._failure: BaseException | None = None
+        self._process = os.getpid()
 
     def readable(self) -> bool:
         return True
@@ -88,6 +90,9 @@ class Reader(io.RawIOBase):
         if self._failure is not None:
             raise self._failure
         if not self._start <= self._position < self._start + len(self._block):
+            if self._index and self._process != os.getpid():  # The parent had the work ahead.
+                self._process = os.getpid()
+                self._stop()
             self._following = self._following or self._decode(to_the_end)
             try:
                 self._start, self._block = next(self._following)

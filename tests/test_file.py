@@ -220,3 +220,21 @@ def test_limits_hold_for_files(packed):
             pytest.raises(tdagzip.LimitError),
         ):
             file.read()
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "UTF32", "utf-8-sig"])
+@pytest.mark.parametrize("first", ["wt", "at"])
+def test_text_has_one_byte_order_mark_at_its_start(tmp_path, encoding, first):
+    for mode in first, "at":
+        with tdagzip.open(tmp_path / "a", mode, encoding=encoding) as file:
+            file.write("café")
+    assert tdagzip.decompress((tmp_path / "a").read_bytes()) == "cafécafé".encode(encoding)
+
+
+def test_text_returns_to_where_it_told(packed):
+    with tdagzip.open(io.BytesIO(packed), "rt", encoding="utf-8") as file:
+        places = [(file.tell(), file.readline()) for _ in range(LINES.count(b"\n"))]
+        assert "".join(line for _, line in places).encode() == LINES
+        for place, line in places[::-500]:
+            file.seek(place)
+            assert file.readline() == line

@@ -118,7 +118,7 @@ def test_both_directions_use_the_methods_estimates(machine, monkeypatch, free, a
     monkeypatch.setattr(methods.Settings, "memory", lambda *_: GB)
     monkeypatch.setattr(methods, "memory_to_decode", lambda *_: GB)
     monkeypatch.setattr(methods, "encode", lambda data, _: packing.job((methods.STORED, data)))
-    monkeypatch.setattr(methods, "decode", lambda _, payload, size: unpacking.job(payload))
+    monkeypatch.setattr(methods, "decode", lambda _, payload, *rest: unpacking.job(payload))
     data = bytes(8 * BIG)
     assert tdagzip.decompress(convert(Compressor(block_size=BIG), data)) == data
     assert max(packing.counts) == max(unpacking.counts) == at_once

@@ -23,6 +23,11 @@ def encode_block(data: bytes, offset: int, settings: methods.Settings) -> Block:
     return Block(header, payload)
 
 
+def store_block(data: bytes, offset: int) -> Block:
+    """The same, with no model: the bytes stay as they are."""
+    return Block(BlockHeader(methods.STORED, offset, len(data), len(data), zlib.crc32(data)), data)
+
+
 def memory_to_decode(block: Block) -> int:
     """About how many bytes `decode_block` needs."""
     try:
