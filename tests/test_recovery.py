@@ -160,3 +160,14 @@ def test_input_with_nothing_of_ours_is_an_error(data, cause):
 def test_limits_hold_in_recovery():
     with pytest.raises(tdagzip.LimitError, match="30,000 bytes"):
         recover(pack(NOISE), max_output=30_000)
+
+
+def test_a_damaged_end_mark_does_not_take_the_next_frame_with_it():
+    first, second = pack(b"first"), pack(b"second")
+    mark = len(first) - 4
+    damaged = [first[:place] + first[place + 1 :] for place in range(mark, len(first))]
+    damaged.append(first[: mark + 1] + bytes([first[mark + 1] | 0x80]) + first[mark + 2 :])
+    for frame in damaged:
+        output, lines = recover(frame + second)
+        assert output == b"firstsecond"
+        assert any("end mark is missing" in line for line in lines)

@@ -103,6 +103,8 @@ class Scanner:
                 _, total, _ = fields.take(1), fields.varint(), fields.take(BRIEF_CHECK)
                 trusted = self._in_step or _LIKELY.match(self._input, index)
                 fits = total <= records.MAX_BRIEF_SIZE
+                # A mark with a byte lost or changed can reach into the next frame's header.
+                fits &= MAGIC not in data[: fields.length + len(MAGIC) - 1]
                 end = fields.length, End(total, data[: fields.length])
                 return end if trusted and fits else None
             if records.is_end_mark(data):
