@@ -38,10 +38,10 @@ def needs():
 
 @pytest.fixture(scope="session")
 def shared_data():
-    """The folder of public corpora beside the repository."""
-    folder = ROOT.parent / "shared" / "data"
+    """The folder of public corpora."""
+    folder = ROOT / "data"
     if not folder.is_dir():
-        pytest.skip("the public corpora are not in ../shared/data")
+        pytest.skip("the public corpora are not in data/: see docs/data.md")
     return folder
 
 

@@ -7,6 +7,9 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [
     "README.md",
+    "docs/alz.md",
+    "docs/definitions.md",
+    "docs/tdag.md",
     "docs/predictor.md",
     "docs/library.md",
     "docs/priors.md",
