@@ -90,18 +90,21 @@ class Compressor:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """`compress`, in pieces. Exhaust the iterator before the next call."""
-        view = byte_view(data)
-        with self._pipeline.in_use():
-            self._fed += len(view)
-            yield from self._encode(self._cutter.feed(view))
-            yield from self._write(self._pipeline.ready())
+        return self._pipeline.in_pieces(self._feed(byte_view(data)))
 
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
-        with self._pipeline.in_use():
-            self._writer.final_total = self._fed
-            yield from self._drain()
-            self._pipeline.close()
+        return self._pipeline.in_pieces(self._finish())
+
+    def _feed(self, view: memoryview) -> Iterator[bytes]:
+        self._fed += len(view)
+        yield from self._encode(self._cutter.feed(view))
+        yield from self._write(self._pipeline.ready())
+
+    def _finish(self) -> Iterator[bytes]:
+        self._writer.final_total = self._fed
+        yield from self._drain()
+        self._pipeline.close()
         yield self._writer.end()
 
     def _drain(self) -> Iterator[bytes]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from _thread import allocate_lock
 from collections import deque
 from collections.abc import Iterator
@@ -26,8 +27,8 @@ class Decompressor:
     """Decodes input that arrives in parts, like `lzma.LZMADecompressor`.
 
     It stops after one frame, unless `concatenated` is set. No byte of a block is handed over before
-    the block's checksum has passed. Use either `decompress`, or `feed` and `finish`: those two keep
-    the threads busy between calls.
+    the block's checksum has passed. Unlike `decompress`, `feed` and `finish` keep the threads
+    busy between calls.
 
     A `LimitError` refuses a block that needs more than `memory_limit` bytes (2 GiB if not given;
     `memlimit` is `lzma`'s name for it), or that would take the whole output past `max_output`.
@@ -73,7 +74,7 @@ class Decompressor:
         """Return all the output that the input so far allows, or at most `max_length` bytes."""
         if self.eof:
             raise EOFError("already at the end of the frame")
-        view = byte_view(data)
+        view, max_length = byte_view(data), operator.index(max_length)
         with self._lock, self._pipeline.in_use():
             self._parser.feed(view)
             pieces = []
@@ -90,17 +91,29 @@ class Decompressor:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """Take more input, and yield the blocks that are ready."""
-        view = byte_view(data)
-        with self._pipeline.in_use():
-            self._parser.feed(view)
-            yield from self._decode(wait=False)
+        return self._pipeline.in_pieces(self._feed(byte_view(data)))
 
     def finish(self) -> Iterator[bytes]:
         """Yield the remaining blocks, and check that the input ended with a frame."""
-        with self._pipeline.in_use():
-            yield from self._decode(wait=True)
-            self._parser.finish()
-            self._pipeline.close()
+        return self._pipeline.in_pieces(self._finish())
+
+    def _feed(self, view: memoryview) -> Iterator[bytes]:
+        yield from self._held_back()
+        self._parser.feed(view)
+        yield from self._decode(wait=False)
+
+    def _finish(self) -> Iterator[bytes]:
+        yield from self._held_back()
+        yield from self._decode(wait=True)
+        self._parser.finish()
+        self._pipeline.close()
+
+    def _held_back(self) -> Iterator[bytes]:
+        """The output that `max_length` kept from an earlier `decompress`."""
+        while self._unread:
+            piece, self._unread = bytes(self._unread), memoryview(b"")
+            yield piece
+            self._refill()
 
     def _refill(self) -> bool:
         """Decode the next block if the last is used up. Return whether any output waits."""

@@ -57,6 +57,7 @@ class Pipeline(Generic[Result]):
         # With each job, the bytes that it holds while it runs, and once it has finished.
         self._window: deque[tuple[Future[Result], int, int]] = deque()
         self._closed = False
+        self._unexhausted = False
         self._process = os.getpid()
 
     def __len__(self) -> int:
@@ -112,13 +113,27 @@ class Pipeline(Generic[Result]):
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Close for good if the body fails, since going on would silently leave a block out."""
-        if self._closed:
-            raise ValueError("this stream has already ended or failed")
+        self._require_usable()
         try:
             yield
         except BaseException:
             self.close()
             raise
+
+    def in_pieces(self, work: Iterator[bytes]) -> Iterator[bytes]:
+        """`in_use` for a generator. Until that is exhausted, any other use is refused."""
+
+        def pieces() -> Iterator[bytes]:
+            try:
+                yield from work
+            except BaseException:
+                self.close()
+                raise
+            self._unexhausted = False
+
+        self._require_usable()
+        self._unexhausted = True
+        return pieces()
 
     def close(self) -> None:
         """Drop all jobs, without waiting for those that are running."""
@@ -156,6 +171,12 @@ class Pipeline(Generic[Result]):
         return min(
             (most for most in (usable, self._memory_limit) if most is not None), default=None
         )
+
+    def _require_usable(self) -> None:
+        if self._closed:
+            raise ValueError("this stream has already ended or failed")
+        if self._unexhausted:
+            raise ValueError("the iterator from the last feed() or finish() was not exhausted")
 
     def _notice_fork(self) -> None:
         """A fork copies no threads, so waiting for the parent's would never end."""

@@ -60,3 +60,14 @@ def test_an_ended_block_gives_a_reader_all_that_was_written(prose):
         assert decompressor.decompress(compressor.compress(part) + compressor.end_block()) == part
     assert decompressor.decompress(compressor.flush()) == b""
     assert decompressor.eof
+
+
+@pytest.mark.parametrize("taken", [0, 2])
+def test_a_feed_that_is_left_unfinished_cannot_give_a_frame_with_a_gap(taken):
+    compressor = Compressor(block_size=10)
+    pieces = compressor.feed(bytes(100))
+    for _ in range(taken):
+        next(pieces)
+    for call in compressor.flush, compressor.end_block, lambda: compressor.compress(b"a"):
+        with pytest.raises(ValueError, match="not exhausted"):
+            call()

@@ -72,3 +72,27 @@ def test_a_damaged_block_cannot_be_skipped_by_trying_again():
         decompressor.decompress(packed)
     with pytest.raises(ValueError, match="already ended or failed"):
         decompressor.decompress(b"")
+
+
+@pytest.mark.parametrize("first", [0.5, 1])
+def test_feed_and_finish_give_what_max_length_held_back(prose, first):
+    packed = tdagzip.compress(prose, level=1, block_size=50_000)
+    cut, decompressor = int(first * len(packed)), Decompressor(threads=2)
+    pieces = [decompressor.decompress(packed[:cut], max_length=5)]
+    if packed[cut:]:
+        pieces += decompressor.feed(packed[cut:])
+    assert b"".join([*pieces, *decompressor.finish()]) == prose
+
+
+def test_a_feed_that_is_never_iterated_is_an_error():
+    decompressor = Decompressor(concatenated=True)
+    decompressor.feed(tdagzip.compress(b"skipped"))
+    with pytest.raises(ValueError, match="not exhausted"):
+        decompressor.feed(tdagzip.compress(b"next"))
+
+
+def test_a_max_length_of_none_is_refused_and_takes_no_input():
+    decompressor, packed = Decompressor(), tdagzip.compress(b"text")
+    with pytest.raises(TypeError, match="integer"):
+        decompressor.decompress(packed, None)
+    assert (decompressor.decompress(packed), decompressor.unused_data) == (b"text", b"")
