@@ -138,6 +138,7 @@ def test_list_as_json_decodes_nothing_and_leaves_out_what_fails(start, damaged, 
         "ratio": round((3 << 12) / size, 3),
         "frames": 1,
         "methods": ["mix"],
+        "priors": [],
     }
 
 
