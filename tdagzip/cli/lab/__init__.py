@@ -17,6 +17,8 @@ EXPERIMENTS = {
     "morse": ("solomonoff", "morse_command"),
     "roman": ("solomonoff", "roman_command"),
     "pennies": ("pennies", "pennies_command"),
+    "prolog": ("prolog", "prolog_command"),
+    "cache": ("cache", "cache_command"),
 }
 
 
