@@ -78,6 +78,7 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     scheduler = given.pop("scheduler", None)
     given = {name: value for name, value in given.items() if value is not None}
     request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
+    request = request._replace(prior_file=given.get("prior"))
     _check(request, files)
     try:
         options = Options.of(parameters=parameters, **given)

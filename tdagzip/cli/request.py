@@ -27,6 +27,7 @@ class Request(NamedTuple):
     suffix: str = SUFFIX
     recover: bool = False
     json: bool = False
+    prior_file: str | None = None
 
     @property
     def derives_names(self) -> bool:
@@ -48,6 +49,11 @@ class Request(NamedTuple):
             return place.renamed(place.path + self.suffix)
         suffix = self.suffix_of(place)
         return place.renamed(place.path.removesuffix(suffix)) if suffix else None
+
+    def is_prior(self, status: os.stat_result) -> bool:
+        """Whether this is the prior's file, without which the output could not be decoded."""
+        prior = self.prior_file and Place(self.prior_file).status(follow=True)
+        return isinstance(prior, os.stat_result) and os.path.samestat(prior, status)
 
     def suffix_of(self, place: Place) -> str | None:
         """The end of the name that marks a compressed file, as it is spelled there."""

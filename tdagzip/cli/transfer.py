@@ -36,7 +36,9 @@ def transfer(request: Request, options: Options, place: Place, source: OpenFile)
     if damaged:
         outcome = f"were saved to {target.name}" if target else "can be saved"
         raise FileError(source.name, f"damaged; {pump.written:,} bytes {outcome}")
-    if request.remove and target:
+    if request.remove and target and request.is_prior(source.status):
+        warn(f"{source.name}: kept, because it is the prior")
+    elif request.remove and target:
         from tdagzip.cli.removal import remove_source
 
         remove_source(place, source, pump.checksum, target, force=request.force)
@@ -55,6 +57,10 @@ def _open_output(
         return nullcontext()
     if (target := request.target(place)) is None:
         raise FileError(source.name, _why_unnamed(source, request.suffix))
+    if request.prior_file and not target.is_standard:
+        existing = target.status(follow=request.output is not None)
+        if existing and request.is_prior(existing):
+            raise FileError(target.name, "is both the prior and the output")
     return open_target(
         target,
         source,

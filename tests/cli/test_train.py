@@ -54,3 +54,12 @@ def test_a_private_sample_makes_a_private_prior(run, book, sample, prior):
     book.chmod(sample)
     run("train", book, "-o", "p", umask=0o022)
     assert Path("p").stat().st_mode & 0o777 == prior
+
+
+def test_the_prior_in_use_is_neither_replaced_nor_removed(fail, tell, folder):
+    prior = tdagzip.train(LINES)
+    prior.save("samples/p")
+    assert "both the prior and the output" in fail("--prior", "samples/p", "-fo", "./samples/p")
+    assert "kept, because it is the prior" in tell("--prior", "samples/p", "-r", "--rm", folder)[1]
+    assert tdagzip.Prior.load("samples/p") == prior
+    assert not Path("samples/deep/00").exists()
