@@ -1,0 +1,1 @@
+"""Laird's dynamic optimiser for Prolog, which learns from sample queries. See docs/prolog.md."""

@@ -1,0 +1,122 @@
+"""The paper's three transformations: reordering, unrolling and unfolding."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+from tdagzip.apps.prolog import terms
+from tdagzip.apps.prolog.program import Clause, Predicates, Site, reachable
+from tdagzip.apps.prolog.safety import Safety
+
+_EQUALS = (Clause(("=", 0, 0), (), ("",)),)  # X = X.
+_UNFOLDED = "Unfolded:"
+
+
+@dataclass
+class Draft:
+    """A program that is being changed, with what its comments will say."""
+
+    predicates: Predicates
+    taken: str  # Text that a new name must not occur in.
+    origins: dict[str, str] = field(default_factory=dict)  # The user's predicate behind each copy.
+    notes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def copy(self) -> "Draft":
+        """One that can be changed without changing this one."""
+        return Draft(dict(self.predicates), self.taken, dict(self.origins), dict(self.notes))
+
+    def reorder(self, key: str, order: Sequence[int]) -> None:
+        """Put the clauses in another order."""
+        self.predicates[key] = tuple(self.predicates[key][index] for index in order)
+        self._note(key, "Reordered, with likely and cheap clauses first.")
+
+    def unroll(self, context: Sequence[Site]) -> str:
+        """Copy each predicate on a chain of calls. The last copy is for that context alone."""
+        before = dict(self.predicates)
+        caller = context[0].predicate
+        for site in context:
+            goal = site.term(before)
+            key = terms.key(goal)
+            origin = self.origins.get(key, key)
+            name = self._fresh_name(origin)
+            call = terms.renamed(goal, name)
+            clause = self.predicates[caller][site.clause]
+            goals = (*clause.goals[: site.goal], call, *clause.goals[site.goal + 1 :])
+            self._replace(caller, site.clause, [replace(clause, goals=goals)])
+            self._note(caller, f"Uses a copy of {origin}.")
+            copy = terms.key(call)
+            self.predicates[copy] = tuple(
+                replace(one, head=terms.renamed(one.head, name)) for one in before[key]
+            )
+            self.origins[copy] = origin
+            self._note(copy, f"A copy of {origin}, made for a call in {caller}.")
+            caller = copy
+        return caller
+
+    def unfold(self, site: Site) -> None:
+        """Replace a clause with its resolvents on one goal."""
+        key = terms.key(site.term(self.predicates))
+        safety = Safety(self.predicates)
+        new = [_solved(one, safety) for one in resolvents(site, self.predicates).values()]
+        self._replace(site.predicate, site.clause, new)
+        notes = self.notes.get(site.predicate, ())
+        earlier = next((note for note in notes if note.startswith(_UNFOLDED)), _UNFOLDED)
+        self.notes[site.predicate] = tuple(note for note in notes if note != earlier)
+        words = dict.fromkeys([*earlier.split(), self.origins.get(key, key)])
+        self._note(site.predicate, " ".join(words))
+
+    def drop_unused_copies(self) -> None:
+        """Unfolding may have removed the only call of a copy."""
+        used = reachable(self.predicates.keys() - self.origins.keys(), self.predicates)
+        for key in self.origins.keys() - used:
+            del self.predicates[key], self.origins[key], self.notes[key]
+
+    def _replace(self, key: str, index: int, clauses: Sequence[Clause]) -> None:
+        old = self.predicates[key]
+        self.predicates[key] = (*old[:index], *clauses, *old[index + 1 :])
+
+    def _note(self, key: str, note: str) -> None:
+        self.notes[key] = tuple(dict.fromkeys([*self.notes.get(key, ()), note]))
+
+    def _fresh_name(self, origin: str) -> str:
+        stem = origin.rpartition("/")[0]
+        stem = stem if re.fullmatch(r"[a-z]\w*", stem, re.ASCII) else "copy"
+        name = next(name for n in count(1) if (name := f"{stem}_{n}") not in self.taken)
+        self.taken += f" {name}"
+        return name
+
+
+def _solved(clause: Clause, safety: Safety) -> Clause:
+    """The clause with its calls of =/2 unfolded too. Grammar rules leave many of them."""
+    for index, goal in enumerate(clause.goals):
+        if terms.key(goal) == "=/2" and safety.never_raise(clause.goals[:index]):
+            for resolvent in resolvents(Site("", 0, index), {"": (clause,)}).values():
+                # Each use of a variable would repeat its value.
+                if resolvent.size <= clause.size:
+                    return _solved(resolvent, safety)
+    return clause
+
+
+def resolvents(site: Site, predicates: Predicates) -> dict[int, Clause]:
+    """What a clause becomes with each clause that its goal may match, by the index of that one.
+
+    Empty if there are none, or if they cannot be written down.
+    """
+    clause = predicates[site.predicate][site.clause]
+    goal = clause.goals[site.goal]
+    found = {}
+    for index, other in enumerate(predicates.get(terms.key(goal), _EQUALS)):
+        head, *body = (terms.shifted(one, len(clause.names)) for one in (other.head, *other.goals))
+        try:
+            bindings = terms.unify(goal, head)
+        except terms.CyclicError:
+            return {}
+        if bindings is not None:
+            names = [*clause.names, *other.names]
+            for variable in bindings:  # A variable with no name takes that of one bound to it.
+                if isinstance(value := terms.substitute(variable, bindings), int):
+                    names[value] = names[value] or names[variable]
+            parts = [clause.head, *clause.goals[: site.goal], *body, *clause.goals[site.goal + 1 :]]
+            found[index] = Clause.renumbered([terms.substitute(p, bindings) for p in parts], names)
+    return found

@@ -1,0 +1,176 @@
+"""The cycle of the paper's Figure 11: learn, transform, check, and again until nothing gains."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tdagzip.apps.prolog import purity, terms, writing
+from tdagzip.apps.prolog.changes import Draft
+from tdagzip.apps.prolog.learning import learn
+from tdagzip.apps.prolog.planning import Change, proposals
+from tdagzip.apps.prolog.program import QUERIES, predicates_of
+from tdagzip.apps.prolog.swipl import PrologError, Workload, ask
+
+MOST_ROUNDS = 30
+_PROBED_QUERIES = 10
+# A probe that the original ends within the first limit, the new program must within the second.
+_PROBE_LIMITS = (1_000, 100_000)
+_CLOCK_NOISE = 1.1  # A smaller ratio of two CPU times proves nothing.
+
+
+@dataclass(frozen=True)
+class Round:
+    """Some changes that were tried together."""
+
+    changes: Sequence[Change]
+    before: int  # Unifications.
+    after: int
+    undone: str | None  # The reason, if they were.
+
+
+class Optimiser:
+    """Holds the best program so far. Making one reads the program, and runs the queries."""
+
+    def __init__(self, workload: Workload) -> None:
+        workload = replace(workload, program=writing.as_utf8(workload.program))
+        self._source = ask("run", workload, counted=[])
+        predicates = predicates_of(self._source)
+        if not predicates[QUERIES]:
+            raise PrologError(f"{workload.queries_name}: has no queries")
+        verdict = purity.examine(workload.program, self._source, predicates)
+        self.workload = replace(workload, skipped=tuple(verdict.impure_queries))
+        self.query_count = len(predicates[QUERIES]) - len(verdict.impure_queries)
+        self.left_alone = verdict.left_alone
+        self.text = writing.declared(workload.program)
+        self._pure = verdict.pure
+        self._draft = Draft(predicates, " ".join([workload.program, workload.queries, *predicates]))
+        self._probes = self._other_modes()
+        self._original: dict[str, Any] = {"unifications": 0, "probes": [], "trace": []}
+        if self._free(self._draft):
+            self._original = self._run(self.text, self._draft, _PROBE_LIMITS[0])
+        self._best = self._original
+        ended = zip(self._probes, self._original["probes"], strict=True)
+        self._probes = [probe for probe, ends in ended if ends]
+
+    @property
+    def unifications(self) -> tuple[int, int]:
+        """Those of the training queries, before and after."""
+        return self._original["unifications"], self._best["unifications"]
+
+    def optimise(self, on_round: Callable[[Round], object] = lambda _: None) -> bool:
+        """Improve `text`. False if the rounds ran out before the gains did."""
+        refused: set[str] = set()
+        singly = False  # After a round is undone, its changes are tried one by one.
+        for _ in range(MOST_ROUNDS):
+            predicates = self._draft.predicates
+            profile = learn(self._best["trace"], predicates)
+            changes: list[Change] = []
+            for change in proposals(predicates, self._free(self._draft), profile):
+                clashes = any(singly or change.clashes(other) for other in changes)
+                if change.what not in refused and not clashes:
+                    changes.append(change)
+            if not changes:
+                return True
+            outcome = self._try(changes)
+            on_round(outcome)
+            if outcome.undone and len(changes) == 1:
+                refused.add(changes[0].what)
+            singly = len(changes) > 1 if outcome.undone else singly
+        return False
+
+    def unifications_on(self, queries: str) -> tuple[int, int]:
+        """The count for other pure queries, before and after. Their answers must agree too."""
+        workload = replace(self.workload, queries=queries, skipped=())
+        before, after = (
+            ask("run", replace(workload, program=text), counted=counted, traced=[], probes=[])
+            for text, counted in [
+                (workload.program, self._pure),
+                (self.text, [*self._pure, *self._draft.origins]),
+            ]
+        )
+        if before["answers"] != after["answers"]:
+            raise PrologError(f"{workload.program_name}: the optimised program has other answers")
+        return before["unifications"], after["unifications"]
+
+    def seconds(self, turns: int, queries: str | None = None) -> tuple[float, float]:
+        """SWI-Prolog's CPU time for the first answers, before and after: the least of each."""
+        other = (
+            self.workload
+            if queries is None
+            else replace(self.workload, queries=queries, skipped=())
+        )
+        return _race(other, self.text, turns)
+
+    def _try(self, changes: Sequence[Change]) -> Round:
+        draft = self._draft.copy()
+        for change in changes:
+            change.apply(draft)
+        draft.drop_unused_copies()
+        before = self._best["unifications"]
+        try:
+            text = writing.written(draft, self.workload, self._source)
+            result = self._run(text, draft, _PROBE_LIMITS[1])
+        except PrologError as error:
+            return Round(changes, before, before, f"it did not run ({error})")
+        fault = self._fault(draft, result)
+        if fault is None and self._is_slower(text, result):
+            fault = "it took more CPU time"
+        if fault is None:
+            self._draft, self._best, self.text = draft, result, text
+        return Round(changes, before, result["unifications"], fault)
+
+    def _fault(self, draft: Draft, result: dict[str, Any]) -> str | None:
+        if predicates_of(result) != draft.predicates:
+            return "its text did not read back as the same clauses"
+        if result["answers"] != self._original["answers"]:
+            return "the answers differed"
+        if not all(result["probes"]):
+            return "a call in another mode no longer ended"
+        if result["warnings"] > self._original["warnings"]:
+            return "it loaded with a warning"
+        if result["unifications"] >= self._best["unifications"]:
+            return "it saved no unifications"
+        if result["inferences"] > self._best["inferences"]:
+            return "it took more inferences"
+        return None
+
+    def _is_slower(self, text: str, result: dict[str, Any]) -> bool:
+        """Fewer unifications can take longer, where a change defeats SWI-Prolog's indexing."""
+        if result["seconds"] <= _CLOCK_NOISE * self._best["seconds"]:
+            return False
+        old, new = _race(replace(self.workload, program=self.text), text, turns=2)
+        return new > _CLOCK_NOISE * old
+
+    def _free(self, draft: Draft) -> list[str]:
+        return [key for key in draft.predicates if key != QUERIES and key not in self.left_alone]
+
+    def _run(self, text: str, draft: Draft, probe_limit: int) -> dict[str, Any]:
+        return ask(
+            "run",
+            replace(self.workload, program=text),
+            counted=[*self._pure, *draft.origins],
+            traced=self._free(draft),
+            probes=[[probe, probe_limit] for probe in self._probes],
+        )
+
+    def _other_modes(self) -> list[str]:
+        """Calls of pure predicates: with no argument bound, and some queries less one argument."""
+        predicates, free = self._draft.predicates, self._free(self._draft)
+        heads = [predicates[key][0].head for key in free]
+        goals: list[terms.Term] = [
+            (head[0], *range(len(head) - 1)) for head in heads if isinstance(head, tuple)
+        ]
+        for query in predicates[QUERIES][:_PROBED_QUERIES]:
+            for goal in query.goals:
+                whole = terms.OPAQUE not in terms.leaves(goal)
+                if whole and isinstance(goal, tuple) and terms.key(goal) in free:
+                    unbound = len(query.names)
+                    goals += [(*goal[:n], unbound, *goal[n + 1 :]) for n in range(1, len(goal))]
+        return list(dict.fromkeys(map(terms.canonical, goals)))
+
+
+def _race(old: Workload, new_text: str, turns: int) -> tuple[float, float]:
+    """The two take turns, so that a busy spell of the machine falls on both."""
+    pair = (old, replace(old, program=new_text))
+    times = [ask("time", one)["seconds"] for _ in range(turns) for one in pair]
+    return min(times[::2]), min(times[1::2])

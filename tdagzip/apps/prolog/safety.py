@@ -1,0 +1,68 @@
+"""Decides which clause may overtake which, so that no answer ends up behind a loop or an error.
+
+Reordering pure clauses keeps the search tree, but visits it in another order. That hides no answer
+if each subtree that moves forward is finite and raises nothing. The subtree of a clause is its body
+and then whatever follows the call, so both must be harmless.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from tdagzip.apps.prolog import terms
+from tdagzip.apps.prolog.program import Clause, Predicates, Site, callee, reachable
+from tdagzip.apps.prolog.purity import ENDLESS, HARMLESS
+from tdagzip.apps.prolog.terms import Term
+
+
+class Safety:
+    """What holds for a program in every mode of calling it."""
+
+    def __init__(self, predicates: Predicates) -> None:
+        self._predicates = predicates
+        # Built from the leaves up, so a recursive predicate never gets in.
+        self._harmless = set(HARMLESS) - set(predicates)
+        while found := {
+            key
+            for key, clauses in predicates.items()
+            if key not in self._harmless and all(self.harmless(one.goals) for one in clauses)
+        }:
+            self._harmless |= found
+        followed = {
+            callee(goal, predicates)
+            for clauses in predicates.values()
+            for clause in clauses
+            for index, goal in enumerate(clause.goals)
+            if not self.harmless(clause.goals[index + 1 :])
+        }
+        self._followed_by_risk = reachable(followed, predicates)
+
+    def harmless(self, goals: Iterable[Term]) -> bool:
+        """Whether the goals always end, and raise nothing."""
+        return all(terms.key(goal) in self._harmless for goal in goals)
+
+    def never_raise(self, goals: Iterable[Term]) -> bool:
+        """Whether the goals can only succeed, fail or loop."""
+        called = reachable(map(terms.key, goals), self._predicates)
+        return called.difference(self._predicates) <= HARMLESS | ENDLESS
+
+    def ends_well(self, key: str, context: Sequence[Site]) -> bool:
+        """Whether all that can follow a call of `key`, made through `context`, is harmless."""
+        outermost = context[0].predicate if context else key
+        return outermost not in self._followed_by_risk and all(
+            self.harmless(self._predicates[site.predicate][site.clause].goals[site.goal + 1 :])
+            for site in context
+        )
+
+
+def exclusive(one: Clause, other: Clause, ground: int) -> bool:
+    """Whether no call matches both heads, if the arguments with a bit in `ground` are ground.
+
+    Then the order of the two has no bearing on the order of answers, whatever follows the call.
+    """
+    left, right = (
+        tuple(part for index, part in enumerate(terms.arguments(head)) if ground >> index & 1)
+        for head in (one.head, terms.shifted(other.head, len(one.names)))
+    )
+    try:
+        return terms.unify(left, right) is None
+    except terms.CyclicError:
+        return False

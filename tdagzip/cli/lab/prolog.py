@@ -1,0 +1,118 @@
+"""The command for the Prolog optimiser."""
+
+import os
+from itertools import count
+
+import click
+
+from tdagzip.apps.prolog.figure6 import EXAMPLES, QUERY_COUNT
+from tdagzip.apps.prolog.optimiser import MOST_ROUNDS, Optimiser, Round
+from tdagzip.apps.prolog.swipl import DEFAULT_LIMIT, PrologError, Workload
+from tdagzip.apps.text import InputError, name_of, read_text
+from tdagzip.cli.files import STANDARD_STREAM, FileError, open_source, open_target
+from tdagzip.cli.lab.shared import PATH, fail, say, seed_option, table
+from tdagzip.cli.messages import warn
+
+_TIMING_TURNS = 3
+
+
+@click.command("prolog")
+@click.argument("program", required=False, type=PATH, metavar="[PROGRAM.pl")
+@click.argument("queries", required=False, type=PATH, metavar="QUERIES.pl]")
+@click.option("-o", "--output", type=PATH, metavar="OUT.pl", help="Write the new program here.")
+@click.option("-f", "--force", is_flag=True, help="Replace OUT.pl if it exists.")
+@click.option(
+    "--limit",
+    type=click.IntRange(1, 10**12),
+    default=DEFAULT_LIMIT,
+    metavar="N",
+    help=f"Allow N inferences for all the answers to a query (default {DEFAULT_LIMIT}).",
+)
+@seed_option
+def prolog_command(
+    program: str | None, queries: str | None, output: str | None, force: bool, limit: int, seed: int
+) -> None:
+    """Speed up a Prolog program by learning from typical queries.
+
+    The program and the queries are run many times in SWI-Prolog, with your rights: give only files
+    that you trust. The new program has the same answers, perhaps in another order. With no -o, only
+    report what would change. With no files, repeat Figure 6 of Laird's paper.
+    """
+    try:
+        if program is None and output is None:
+            _figure6(seed)
+        elif program is None or queries is None:
+            raise click.UsageError("Give a program and a file of queries.")
+        elif output == STANDARD_STREAM:
+            raise click.UsageError("The report goes to stdout, so -o needs a file.")
+        elif output is None:
+            _optimise(_workload(program, queries, limit))
+        else:
+            _optimise_into(output, program, queries, limit, force=force)
+    except (FileError, InputError, PrologError) as error:
+        fail(str(error))
+
+
+def _workload(program: str, queries: str, limit: int) -> Workload:
+    def read(path: str) -> str:
+        return read_text(path, on_guess=lambda page: warn(f"{name_of(path)}: read as {page}"))
+
+    folder = os.path.dirname(program) or os.curdir
+    return Workload(read(program), read(queries), name_of(program), name_of(queries), folder, limit)
+
+
+def _optimise_into(output: str, program: str, queries: str, limit: int, *, force: bool) -> None:
+    workload = _workload(program, queries, limit)
+    if os.path.exists(output) and os.path.exists(queries) and os.path.samefile(output, queries):
+        raise FileError(queries, "input and output are the same file")
+    # The output takes its mode from the program's file. A pipe has been read, and has none.
+    with (
+        open_source(program if os.path.isfile(program) else STANDARD_STREAM) as source,
+        open_target(output, source, force=force, chosen=True) as target,
+    ):
+        target.write(_optimise(workload).encode())
+    say(f"Wrote {output}.")
+
+
+def _optimise(workload: Workload) -> str:
+    optimiser = Optimiser(workload)
+    for key, reason in optimiser.left_alone.items():
+        say(f"Left alone: {key}: {reason}.")
+    numbers = count(1)
+    if not optimiser.optimise(lambda outcome: _show_round(next(numbers), outcome)):
+        say(f"Stopped after {MOST_ROUNDS} rounds.")
+    before, after = optimiser.unifications
+    if after == before:
+        say("Nothing was changed: no safe change brought a gain on these queries.")
+    else:
+        say(
+            f"On the {optimiser.query_count:,} pure queries, unifications fell from {before:,} to "
+            f"{after:,} ({1 - after / before:.1%} saved), with the same answers."
+        )
+        old, new = optimiser.seconds(turns=1)
+        say(f"CPU time went from {1000 * old:.3g} ms to {1000 * new:.3g} ms.")
+    return optimiser.text
+
+
+def _show_round(number: int, outcome: Round) -> None:
+    if outcome.undone:
+        say(f"Round {number}: undone, because {outcome.undone}.")
+    else:
+        say(f"Round {number}: from {outcome.before:,} to {outcome.after:,} unifications.")
+    for change in outcome.changes:
+        say(f"  {change.what}: {change.why} (predicted to save {change.gain:.1%}).")
+
+
+def _figure6(seed: int) -> None:
+    rows = []
+    for example in EXAMPLES:
+        training, test = example.workloads(seed)
+        optimiser = Optimiser(training)
+        optimiser.optimise()
+        before, after = optimiser.unifications_on(test)
+        old, new = optimiser.seconds(_TIMING_TURNS, test)
+        saved = (1 - after / before, example.paper_unifications, 1 - new / old, example.paper_time)
+        rows.append((example.title, *saved))
+    say(f"Savings on {QUERY_COUNT} new queries, after training on {QUERY_COUNT} others.")
+    table(["program", "unifications", "the paper", "CPU time", "the paper"], rows)
+    say("The paper's programs are not published, so these are our own.")

@@ -1,0 +1,49 @@
+import os
+from pathlib import Path
+
+import pytest
+
+PROGRAM = "".join(f"word({word}).\n" for word in ["a", "b", "c", "d", "'é'"])
+QUERIES = "?- word('é').\nword('é').\n" * 5
+
+
+@pytest.fixture
+def files():
+    Path("p.pl").write_text(PROGRAM, "utf-8")
+    Path("q.pl").write_text(QUERIES, "utf-8")
+    return "lab", "prolog", "p.pl", "q.pl"
+
+
+def test_a_program_is_optimised_however_it_was_saved_or_named(needs, run):
+    needs("swipl")
+    name = "it's a), halt. é.pl"
+    Path(name).write_text(PROGRAM, "utf-16", newline="\r\n")
+    Path("q.pl").write_text(QUERIES, "utf-8-sig", newline="\r\n")
+    report = run("lab", "prolog", name, "q.pl", "-o", "out.pl").decode()
+    assert "reorder word/1: clause 5 led to the answer in 10 of 10 calls" in report
+    assert "fell from 50 to 10 (80.0% saved)" in report
+    text = Path("out.pl").read_text("utf-8")
+    assert text.startswith(":- encoding(utf8).\n")
+    assert "word(é).\nword(a).\n" in text
+
+
+def test_no_file_is_harmed(files, fail):
+    Path("out.pl").write_text("mine")
+    assert "already exists" in fail(*files, "-o", "out.pl")
+    assert "p.pl: input and output are the same file" in fail(*files, "-fo", "p.pl")
+    assert "q.pl: input and output are the same file" in fail(*files, "-fo", "./q.pl")
+    texts = [Path(name).read_text("utf-8") for name in ("out.pl", "p.pl", "q.pl")]
+    assert texts == ["mine", PROGRAM, QUERIES]
+
+
+def test_a_failure_names_the_file_and_writes_nothing(needs, files, fail):
+    needs("swipl")
+    Path("p.pl").write_text("word(a).\nword(b.\n")
+    assert fail(*files, "-o", "out.pl").startswith("tdagzip: p.pl:2: Syntax error")
+    assert sorted(os.listdir()) == ["p.pl", "q.pl"]
+
+
+def test_what_is_missing_is_named(files, fail):
+    assert "apt install swi-prolog-nox" in fail(*files, env=os.environ | {"PATH": os.getcwd()})
+    assert "gone.pl: No such file" in fail("lab", "prolog", "p.pl", "gone.pl")
+    assert "a file of queries" in fail("lab", "prolog", "p.pl", status=2)
