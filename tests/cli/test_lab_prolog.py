@@ -1,9 +1,16 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
-PROGRAM = "".join(f"word({word}).\n" for word in ["a", "b", "c", "d", "'é'"])
+from tdagzip.apps.prolog.figure6 import Example
+from tdagzip.cli.lab import prolog
+
+# Each clause that is passed over costs real time, so that the check by the clock is never close.
+PROGRAM = "".join(f"word(Word) :- spelt({n}, Word).\n" for n in range(5))
+PROGRAM += "spelt(4, 'é').\n"
 QUERIES = "?- word('é').\nword('é').\n" * 5
 
 
@@ -21,10 +28,10 @@ def test_a_program_is_optimised_however_it_was_saved_or_named(needs, run):
     Path("q.pl").write_text(QUERIES, "utf-8-sig", newline="\r\n")
     report = run("lab", "prolog", name, "q.pl", "-o", "out.pl").decode()
     assert "reorder word/1: clause 5 led to the answer in 10 of 10 calls" in report
-    assert "fell from 50 to 10 (80.0% saved)" in report
+    assert "fell from 100 to " in report
     text = Path("out.pl").read_text("utf-8")
     assert text.startswith(":- encoding(utf8).\n")
-    assert "word(é).\nword(a).\n" in text
+    assert re.search(r"\nword\(é\)\.\n|\nword\(Word\) :-\n    spelt\(4, Word\)\.\nword", text)
 
 
 def test_no_file_is_harmed(files, fail):
@@ -47,3 +54,11 @@ def test_what_is_missing_is_named(files, fail):
     assert "apt install swi-prolog-nox" in fail(*files, env=os.environ | {"PATH": os.getcwd()})
     assert "gone.pl: No such file" in fail("lab", "prolog", "p.pl", "gone.pl")
     assert "a file of queries" in fail("lab", "prolog", "p.pl", status=2)
+
+
+def test_with_no_files_the_savings_stand_beside_the_papers(needs, monkeypatch):
+    needs("swipl")
+    hopeless = Example("heads", "membership.pl", lambda r: f"element(X, [{r.random()}])", 0.5, 0.25)
+    monkeypatch.setattr(prolog, "EXAMPLES", [hopeless])
+    output = CliRunner().invoke(prolog.prolog_command).output
+    assert re.search(r"\nheads +0\.0% +50\.0% +-?\d+\.\d% +25\.0%\n", output)

@@ -15,7 +15,8 @@ MOST_ROUNDS = 30
 _PROBED_QUERIES = 10
 # A probe that the original ends within the first limit, the new program must within the second.
 _PROBE_LIMITS = (1_000, 100_000)
-_CLOCK_NOISE = 1.1  # A smaller ratio of two CPU times proves nothing.
+_CLOCK_NOISE = 1.02  # A smaller ratio of two CPU times proves nothing.
+_SAMPLES_IN_A_ROUND, _SAMPLES_TO_REPORT = 41, 151
 
 
 @dataclass(frozen=True)
@@ -92,14 +93,12 @@ class Optimiser:
             raise PrologError(f"{workload.program_name}: the optimised program has other answers")
         return before["unifications"], after["unifications"]
 
-    def seconds(self, turns: int, queries: str | None = None) -> tuple[float, float]:
-        """SWI-Prolog's CPU time for the first answers, before and after: the least of each."""
-        other = (
-            self.workload
-            if queries is None
-            else replace(self.workload, queries=queries, skipped=())
-        )
-        return _race(other, self.text, turns)
+    def seconds(self, queries: str | None = None) -> tuple[float, float]:
+        """SWI-Prolog's CPU time before and after, on the training queries or on other pure ones."""
+        workload = self.workload
+        if queries is not None:
+            workload = replace(workload, queries=queries, skipped=())
+        return _race(workload, self.text, _SAMPLES_TO_REPORT)
 
     def _try(self, changes: Sequence[Change]) -> Round:
         draft = self._draft.copy()
@@ -113,7 +112,7 @@ class Optimiser:
         except PrologError as error:
             return Round(changes, before, before, f"it did not run ({error})")
         fault = self._fault(draft, result)
-        if fault is None and self._is_slower(text, result):
+        if fault is None and self._is_slower(text):
             fault = "it took more CPU time"
         if fault is None:
             self._draft, self._best, self.text = draft, result, text
@@ -134,11 +133,9 @@ class Optimiser:
             return "it took more inferences"
         return None
 
-    def _is_slower(self, text: str, result: dict[str, Any]) -> bool:
+    def _is_slower(self, text: str) -> bool:
         """Fewer unifications can take longer, where a change defeats SWI-Prolog's indexing."""
-        if result["seconds"] <= _CLOCK_NOISE * self._best["seconds"]:
-            return False
-        old, new = _race(replace(self.workload, program=self.text), text, turns=2)
+        old, new = _race(replace(self.workload, program=self.text), text, _SAMPLES_IN_A_ROUND)
         return new > _CLOCK_NOISE * old
 
     def _free(self, draft: Draft) -> list[str]:
@@ -169,8 +166,6 @@ class Optimiser:
         return list(dict.fromkeys(map(terms.canonical, goals)))
 
 
-def _race(old: Workload, new_text: str, turns: int) -> tuple[float, float]:
-    """The two take turns, so that a busy spell of the machine falls on both."""
-    pair = (old, replace(old, program=new_text))
-    times = [ask("time", one)["seconds"] for _ in range(turns) for one in pair]
-    return min(times[::2]), min(times[1::2])
+def _race(old: Workload, new_text: str, samples: int) -> tuple[float, float]:
+    reply = ask("time", old, rival=new_text, samples=samples)
+    return reply["before"], reply["after"]

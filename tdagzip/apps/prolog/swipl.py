@@ -34,8 +34,11 @@ class Workload:
     skipped: tuple[int, ...] = ()  # The indexes of queries whose cost is not measured.
 
 
-def ask(task: str, workload: Workload, **details: object) -> dict[str, Any]:
-    """The reply to one job. Its "trace" has the lines that pl/counting.pl wrote, if any."""
+def ask(task: str, workload: Workload, rival: str = "", **details: object) -> dict[str, Any]:
+    """The reply to one job. Its "trace" has the lines that pl/counting.pl wrote, if any.
+
+    `rival` is the text of a second program, to time beside the first.
+    """
     swipl = shutil.which("swipl")
     if swipl is None:
         raise PrologError(
@@ -44,10 +47,10 @@ def ask(task: str, workload: Workload, **details: object) -> dict[str, Any]:
         )
     seconds = _SECONDS_FOR_DEFAULT_LIMIT * min(max(1, workload.limit // DEFAULT_LIMIT), 1000)
     with tempfile.TemporaryDirectory(prefix="tdagzip-") as folder:
-        paths = {name: Path(folder, name) for name in ("program", "queries", "reply", "trace")}
-        paths["program"].write_bytes(workload.program.encode())
-        paths["queries"].write_bytes(workload.queries.encode())
-        paths["trace"].touch()
+        texts = {"program": workload.program, "queries": workload.queries, "rival": rival}
+        paths = {name: Path(folder, name) for name in [*texts, "trace", "reply"]}
+        for name, text in (texts | {"trace": ""}).items():
+            paths[name].write_bytes(text.encode())
         job = Path(folder, "job")
         request = {"task": task, "limit": workload.limit, "skipped": workload.skipped}
         request |= details | paths

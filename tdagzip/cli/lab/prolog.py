@@ -13,8 +13,6 @@ from tdagzip.cli.files import STANDARD_STREAM, FileError, open_source, open_targ
 from tdagzip.cli.lab.shared import PATH, fail, say, seed_option, table
 from tdagzip.cli.messages import warn
 
-_TIMING_TURNS = 3
-
 
 @click.command("prolog")
 @click.argument("program", required=False, type=PATH, metavar="[PROGRAM.pl")
@@ -89,7 +87,7 @@ def _optimise(workload: Workload) -> str:
             f"On the {optimiser.query_count:,} pure queries, unifications fell from {before:,} to "
             f"{after:,} ({1 - after / before:.1%} saved), with the same answers."
         )
-        old, new = optimiser.seconds(turns=1)
+        old, new = optimiser.seconds()
         say(f"CPU time went from {1000 * old:.3g} ms to {1000 * new:.3g} ms.")
     return optimiser.text
 
@@ -110,7 +108,7 @@ def _figure6(seed: int) -> None:
         optimiser = Optimiser(training)
         optimiser.optimise()
         before, after = optimiser.unifications_on(test)
-        old, new = optimiser.seconds(_TIMING_TURNS, test)
+        old, new = optimiser.seconds(test)
         saved = (1 - after / before, example.paper_unifications, 1 - new / old, example.paper_time)
         rows.append((example.title, *saved))
     say(f"Savings on {QUERY_COUNT} new queries, after training on {QUERY_COUNT} others.")

@@ -7,7 +7,7 @@ from tdagzip.apps.prolog.changes import Draft
 from tdagzip.apps.prolog.figure6 import EXAMPLES
 from tdagzip.apps.prolog.optimiser import Optimiser
 from tdagzip.apps.prolog.safety import Safety
-from tdagzip.apps.prolog.swipl import PrologError, Workload
+from tdagzip.apps.prolog.swipl import PrologError, Workload, ask
 
 pytestmark = pytest.mark.usefixtures("consult")
 
@@ -17,7 +17,7 @@ DIGITS = "".join(f"digit({n}).\n" for n in range(10))
 @pytest.fixture(autouse=True)
 def _no_clock(monkeypatch):
     """CPU times would make the outcome depend on the machine's load."""
-    monkeypatch.setattr(module, "_CLOCK_NOISE", 1e9)
+    monkeypatch.setattr(module, "_race", lambda *_: (1, 1))
 
 
 def optimised(program, queries):
@@ -119,14 +119,14 @@ def test_a_bad_round_is_undone(fault, reason, monkeypatch):
     assert optimiser.text == DIGITS
 
 
+def test_the_clock_runs_each_program_even_if_both_are_one_module():
+    text = ":- module(m, [work/0]).\nwork :- between(1, {}, _), fail.\nwork.\n"
+    reply = ask("time", Workload(text.format(1), "work."), rival=text.format(1000), samples=3)
+    assert reply["after"] > 5 * reply["before"] > 0
+
+
 def test_a_round_that_takes_more_cpu_time_is_undone(monkeypatch):
-    ask = module.ask
-
-    def slow_if_changed(task, workload, **details):
-        return ask(task, workload, **details) | {"seconds": 1 if workload.program == DIGITS else 2}
-
-    monkeypatch.setattr(module, "_CLOCK_NOISE", 1.1)
-    monkeypatch.setattr(module, "ask", slow_if_changed)
+    monkeypatch.setattr(module, "_race", lambda *_: (1, 1.5))
     optimiser, rounds = optimised(DIGITS, "digit(9).\n" * 20)
     assert [one.undone for one in rounds] == ["it took more CPU time"]
     assert optimiser.text == DIGITS

@@ -6,8 +6,7 @@
 :- use_module(guard).
 :- use_module(reading).
 :- use_module(counting).
-
-:- dynamic timed/1.
+:- use_module(timing).
 
 main :-
     getenv('TDAGZIP_JOB', File),
@@ -27,10 +26,10 @@ job("run", Job, Reply) :-
     maplist(answers(Module, Job.limit), Queries, Answers),
     (   Job.counted == [] -> Costs = _{} ; costs(Job, Module, Queries, Costs) ),
     Reply = Program.put(_{queries: Described, answers: Answers, warnings: Warnings}).put(Costs).
-job("time", Job, _{seconds: Seconds}) :-
+job("time", Job, _{before: Before, after: After}) :-
     loaded(Job, Module, Queries),
     measured(Job, Queries, Measured),
-    seconds(Module, Measured, 30, Seconds).
+    race(Module, Job.rival, Measured, Job.samples, Before, After).
 job("write", Job, _{texts: Texts}) :-
     forall(( current_op(_, Type, Name), atom_string(Name, Text), atom_string(Type, TypeText),
              \+ memberchk([_, TypeText, Text], Job.operators) ),
@@ -58,10 +57,9 @@ costs(Job, Module, Queries, Costs) :-
     measured(Job, Queries, Measured),
     foldl(inferences(Module, Job.limit), Measured, 0, Inferences),
     maplist(probe(Module), Job.probes, Probes),
-    seconds(Module, Measured, 8, Seconds),
     instrument(Module, Job.counted, Job.traced),
     count_queries(Module, Measured, Job.trace, Count),
-    Costs = _{inferences: Inferences, probes: Probes, seconds: Seconds, unifications: Count}.
+    Costs = _{inferences: Inferences, probes: Probes, unifications: Count}.
 
 % A digest of the set of answers, whatever their order and the names of their variables.
 answers(Module, Limit, Line-Goal, Digest) :-
@@ -104,26 +102,6 @@ probe(Module, [Text, Limit], Ends) :-
         (   memberchk(Result, [error, inference_limit_exceeded]) -> Ends = false ; Ends = true )
     ;   Ends = true
     ).
-
-% The CPU time for the first answers to all the queries: the least of several samples.
-seconds(Module, Queries, Most, Seconds) :-
-    at(queries, 0),
-    forall(member(_-Goal, Queries), assertz((timed(_) :- \+ \+ Module:Goal))),
-    passes(1, First),  % This builds the indexes.
-    enough_passes(1, Count),
-    Samples is max(1, min(Most, floor(1 / max(First, 0.001)))),
-    aggregate_all(min(Time), ( between(1, Samples, _), passes(Count, Time) ), Least),
-    Seconds is Least / Count.
-
-enough_passes(Count, Enough) :-
-    passes(Count, Time),
-    (   Time >= 0.002 -> Enough = Count ; More is 2 * Count, enough_passes(More, Enough) ).
-
-passes(Count, Time) :-
-    statistics(cputime, Start),
-    forall(( between(1, Count, Pass), timed(Pass) ), true),
-    statistics(cputime, End),
-    Time is End - Start.
 
 % Not portray_clause/3, which writes the term '$VAR'(1) as a variable.
 laid_out(List, Text) :-
