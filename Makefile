@@ -57,7 +57,7 @@ clean:
 	@touch $@
 
 .venv/dev-full-installed: .venv/installed
-	$(EDITABLE) '.[dev-full]'
+	$(EDITABLE) '.[dev-full]' --no-compile
 	@touch $@ .venv/dev-installed
 
 .venv/fuzz-installed: .venv/installed
