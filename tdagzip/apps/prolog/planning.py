@@ -77,7 +77,9 @@ def _reordering(
     ):  # An insertion sort, which stops where it may not pass.
         place = len(order)
         won = tally.successes[mover]
-        while place and won and safety.harmless(clause.goals):
+        # One success is within its own deviation, and sorting all those of a long table is slow.
+        may_move = won > 1 and safety.harmless(clause.goals)
+        while place and may_move:
             other = order[place - 1]
             lost = tally.successes[other]
             apart = exclusive(clause, clauses[other], tally.ground)

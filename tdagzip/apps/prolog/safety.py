@@ -58,6 +58,10 @@ def exclusive(one: Clause, other: Clause, ground: int) -> bool:
 
     Then the order of the two has no bearing on the order of answers, whatever follows the call.
     """
+    pairs = enumerate(zip(terms.arguments(one.head), terms.arguments(other.head), strict=True))
+    for index, (first, second) in pairs:  # A short cut for tables of facts.
+        if ground >> index & 1 and type(first) is type(second) is str and first != second:
+            return True
     left, right = (
         tuple(part for index, part in enumerate(terms.arguments(head)) if ground >> index & 1)
         for head in (one.head, terms.shifted(other.head, len(one.names)))

@@ -84,8 +84,8 @@ def _optimise(workload: Workload) -> str:
         say("Nothing was changed: no safe change brought a gain on these queries.")
     else:
         say(
-            f"On the {optimiser.query_count:,} pure queries, unifications fell from {before:,} to "
-            f"{after:,} ({1 - after / before:.1%} saved), with the same answers."
+            f"On the pure queries ({optimiser.query_count:,}), unifications fell from {before:,} "
+            f"to {after:,} ({1 - after / before:.1%} saved), with the same answers."
         )
         old, new = optimiser.seconds()
         say(f"CPU time went from {1000 * old:.3g} ms to {1000 * new:.3g} ms.")
