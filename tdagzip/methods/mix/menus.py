@@ -76,12 +76,18 @@ MENUS: dict[int, Menu] = {
 # The fastest level has one context. These take less work than their menus' first, and each has at
 # most one finder: with none, repeats.py alone finds the repeats.
 QUICKEST: dict[int, tuple[str, dict[str, int]]] = {
-    kinds.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 15}),
-    kinds.MARKUP: ("last3", {"short_order": 0, "long_order": 12}),
-    kinds.LINES: ("last4:8", {"short_order": 0, "gate_order": 4, "table_bits": 14}),
+    kinds.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 14}),
+    kinds.MARKUP: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
+    kinds.LINES: (
+        "last4:8",
+        {"short_order": 0, "long_order": 16, "gate_order": 4, "table_bits": 14},
+    ),
     kinds.DNA: ("last4:2", {"short_order": 0}),
     kinds.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
-    kinds.BINARY: ("last2", {"long_order": 0}),
+    kinds.BINARY: (
+        "last2",
+        {"short_order": 6, "long_order": 0, "most_misses": 2, "cursors": 3, "table_bits": 14},
+    ),
     kinds.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
     kinds.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
     kinds.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
