@@ -36,7 +36,8 @@ LEVELS = {
 }
 BLOCK_SIZES = {number: level.block_mebibytes << 20 for number, level in LEVELS.items()}
 
-TABLE = BINARY[0]  # For side data.
+_LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
+TABLE = BINARY[0]._replace(table_bits=_LEAN_TABLE_BITS)  # For side data. Part of the format.
 _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
 _CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
 
@@ -44,7 +45,10 @@ _CACHED = 1 << 20  # A stream below this gains little time from cursors, and the
 def recipe_for(kind: int, level: int, size: int, stride: int = 0) -> Recipe:
     """The recipe for a stream of `size` bytes."""
     if size < _SHORT and kind in (*kinds.TEXTS, kinds.BINARY, kinds.X86):
-        return (TEXT if kind in kinds.TEXTS else BINARY)[(level - 1) // 3]
+        recipe = (TEXT if kind in kinds.TEXTS else BINARY)[(level - 1) // 3]
+        if level == 1 and recipe.fitted(size).table_bits > _LEAN_TABLE_BITS:
+            return recipe._replace(table_bits=_LEAN_TABLE_BITS)
+        return recipe
     recipe = _from_menu(kind, level)
     return recipe._replace(
         stride=2 if kind == kinds.UTF16 else stride, cursors=1 if size < _CACHED else recipe.cursors

@@ -4,7 +4,7 @@ import zlib
 
 import pytest
 
-from tdagzip import CorruptError
+from tdagzip import CorruptError, _native
 from tdagzip.methods import mix
 from tdagzip.methods.mix import kernel, ranks, recipes, sides
 from tdagzip.methods.reader import pack_numbers
@@ -135,3 +135,15 @@ def test_the_memory_to_decode_follows_the_recipe_in_the_head():
         needed = mix.memory_to_decode(pack_numbers([1 + 2 * place]), size)
         assert 0 <= needed - recipe.memory(size) - 2 * size < 100
     assert mix.memory_to_decode(mix.encode(bytes(size), 9), size) < 2.1 * size
+
+
+def test_level_1_keeps_its_tables_small_for_a_short_stream_and_for_many_copies(needs):
+    needs("the C extension", found=_native.in_use())
+    chance = random.Random(1)
+    short = bytes(chance.choices(b"etaoin shrdlu", k=250_000))
+    lines = [short[start : start + 160] for start in range(0, 160 * 500, 160)]
+    copied = b"".join(chance.choice(lines) + b"%d" % n for n in range(25_000))
+    for data in short, copied:
+        payload = mix.encode(data, 1)
+        assert mix.memory_to_decode(payload, len(data)) < 2 * len(data) + (12 << 20)
+        assert mix.decode(payload, len(data)) == data
