@@ -10,6 +10,7 @@ import lzma
 import os
 import random
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,7 @@ TDAGZIP = shlex.quote(str(Path(sys.executable).with_name("tdagzip")))
 PEERS = ("gzip -9", "bzip2 -9", "zstd -19", "xz -9 -T1")
 FILES = click.argument("files", nargs=-1, type=click.Path(dir_okay=False, path_type=Path))
 LEVELS = click.option("--levels", default="123456789", help="Digits, such as 169.")
+RUNS = click.option("--runs", default=5, help="Take the median of this many runs.")
 
 
 class Cost(NamedTuple):
@@ -71,6 +73,17 @@ def round_trip(command: str, files: Iterable[Path]) -> Result:
     return Result(size, encoding, decoding)
 
 
+def in_turns(commands: Sequence[str], file: Path, runs: int) -> list[Result]:
+    """Each command's median costs. They take turns, so that a slow spell falls on all alike."""
+
+    def median(costs: Sequence[Cost]) -> Cost:
+        return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+    rounds = [[round_trip(command, [file]) for command in commands] for _ in range(runs)]
+    columns = (zip(*results, strict=True) for results in zip(*rounds, strict=True))
+    return [Result(sizes[0], median(first), median(second)) for sizes, first, second in columns]
+
+
 def ours(level: str, threads: int = 1) -> str:
     return f"{TDAGZIP} -{level} -T{threads}"
 
@@ -93,23 +106,24 @@ def main() -> None:
 @main.command()
 @FILES
 @LEVELS
+@RUNS
 @click.option("--plot", type=click.Path(), help="Also measure the other peers, and draw all.")
-def curve(files: Sequence[Path], levels: str, plot: str | None) -> None:
+def curve(files: Sequence[Path], levels: str, runs: int, plot: str | None) -> None:
     """Each level's size, and its speed as a multiple of bzip3's."""
     head("program", "bytes", "compression", "decompression", "peak MB")
     commands = {f"tdagzip -{level}": ours(level) for level in levels}
     commands |= {peer.removesuffix(" -T1"): peer for peer in ("bzip3", *(PEERS if plot else ()))}
-    # File by file, so that a change in the machine's speed falls on all programs alike.
-    runs = [{name: round_trip(how, [file]) for name, how in commands.items()} for file in files]
-    encoding = {name: sum(one[name].encoding.cpu for one in runs) for name in commands}
-    decoding = {name: sum(one[name].decoding.cpu for one in runs) for name in commands}
+    rows = (in_turns(list(commands.values()), file, runs) for file in files)
+    results = [dict(zip(commands, one, strict=True)) for one in rows]
+    encoding = {name: sum(one[name].encoding.cpu for one in results) for name in commands}
+    decoding = {name: sum(one[name].decoding.cpu for one in results) for name in commands}
     points = {}
     for name in commands:
         size, speed = points[name] = (
-            sum(one[name].size for one in runs),
+            sum(one[name].size for one in results),
             encoding["bzip3"] / encoding[name],
         )
-        peak = max(cost.megabytes for one in runs for cost in one[name][1:])
+        peak = max(cost.megabytes for one in results for cost in one[name][1:])
         row(name, size, speed, decoding["bzip3"] / decoding[name], round(peak))
     if plot:
         draw(points, plot)
@@ -148,7 +162,8 @@ def kinds(files: Sequence[Path]) -> None:
 @main.command()
 @click.argument("prose", type=click.Path(dir_okay=False, path_type=Path))
 @LEVELS
-def extremes(prose: Path, levels: str) -> None:
+@RUNS
+def extremes(prose: Path, levels: str, runs: int) -> None:
     """Speed on easy and on hard inputs, as a multiple of that on PROSE. Both ways' worse."""
     text, chance = prose.read_bytes(), random.Random(1)
     size, noise = len(text), chance.randbytes(len(text))
@@ -162,11 +177,12 @@ def extremes(prose: Path, levels: str) -> None:
         "noise of 40 letters": noise.translate(bytes(65 + i % 40 for i in range(256))),
     }
     head("input", *(f"-{level}" for level in levels))
-    usual = [round_trip(ours(level), [prose]) for level in levels]
+    commands = [ours(level) for level in levels]
+    usual = in_turns(commands, prose, runs)
     with tempfile.NamedTemporaryFile() as file:
         for name, data in inputs.items():
             Path(file.name).write_bytes(data)
-            results = (round_trip(ours(level), [Path(file.name)]) for level in levels)
+            results = in_turns(commands, Path(file.name), runs)
             speeds = (
                 min(a.encoding.cpu / b.encoding.cpu, a.decoding.cpu / b.decoding.cpu)
                 for a, b in zip(usual, results, strict=True)
@@ -177,8 +193,9 @@ def extremes(prose: Path, levels: str) -> None:
 @main.command()
 @FILES
 @LEVELS
+@RUNS
 @click.option("--copies", default=1, help="Also measure this many copies of the files, joined.")
-def scaling(files: Sequence[Path], levels: str, copies: int) -> None:
+def scaling(files: Sequence[Path], levels: str, runs: int, copies: int) -> None:
     """Two threads against one on the files joined, and a longer input against that."""
     head("ratio", "compression", "decompression")
     with tempfile.TemporaryDirectory() as folder:
@@ -187,7 +204,7 @@ def scaling(files: Sequence[Path], levels: str, copies: int) -> None:
             with path.open("wb") as joined:
                 subprocess.run(["cat", *list(files) * count], stdout=joined, check=True)
         for level in levels:
-            one, two = (round_trip(ours(level, threads), [short])[1:] for threads in (1, 2))
+            one, two = (both[1:] for both in in_turns([ours(level), ours(level, 2)], short, runs))
             gains = (a.elapsed / b.elapsed for a, b in zip(one, two, strict=True))
             row(f"-{level}: two threads' speed ÷ one's", *gains)
             if copies > 1:
