@@ -88,11 +88,11 @@ def test_compression_works_while_python_is_exiting():
 def test_the_public_corpora_round_trip(shared_data):
     paths = [path for path in sorted(shared_data.rglob("*")) if path.is_file()]
     assert paths
-    # The zipped corpus is too large for a quick test, so only the start of each member is used.
+    # Silesia is too large for a quick test, so only the start of each of its files is used.
     for path in paths:
         if path.suffix == ".zip":
             with zipfile.ZipFile(path) as archive, archive.open(archive.namelist()[0]) as member:
                 data = member.read(1 << 19)
         else:
-            data = path.read_bytes()
+            data = path.read_bytes()[: 1 << 21]
         assert tdagzip.decompress(tdagzip.compress(data)) == data, path
