@@ -15,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,15 +31,11 @@ RUNS = click.option("--runs", default=5, help="Take the median of this many runs
 
 
 class Cost(NamedTuple):
-    """What some runs of a program took."""
+    """What a run of a program took."""
 
-    cpu: float = 0
-    elapsed: float = 0
-    megabytes: float = 0
-
-    def plus(self, other: "Cost") -> "Cost":
-        peak = max(self.megabytes, other.megabytes)
-        return Cost(self.cpu + other.cpu, self.elapsed + other.elapsed, peak)
+    cpu: float
+    elapsed: float
+    megabytes: float
 
 
 class Result(NamedTuple):
@@ -60,26 +56,23 @@ def run(command: str, source: Path, target: Path) -> Cost:
     return Cost(usage.ru_utime + usage.ru_stime, elapsed, usage.ru_maxrss * 1024 / 1e6)
 
 
-def round_trip(command: str, files: Iterable[Path]) -> Result:
-    size, encoding, decoding = 0, Cost(), Cost()
+def round_trip(command: str, file: Path) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         packed, restored = Path(folder, "packed"), Path(folder, "restored")
-        for file in files:
-            encoding = encoding.plus(run(command, file, packed))
-            decoding = decoding.plus(run(f"{command} -d", packed, restored))
-            size += packed.stat().st_size
-            if not filecmp.cmp(file, restored, shallow=False):
-                raise click.ClickException(f"{command} restored other bytes for {file}")
-    return Result(size, encoding, decoding)
+        encoding = run(command, file, packed)
+        decoding = run(f"{command} -d", packed, restored)
+        if not filecmp.cmp(file, restored, shallow=False):
+            raise click.ClickException(f"{command} restored other bytes for {file}")
+        return Result(packed.stat().st_size, encoding, decoding)
+
+
+def median(costs: Sequence[Cost]) -> Cost:
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
 
 
 def in_turns(commands: Sequence[str], file: Path, runs: int) -> list[Result]:
     """Each command's median costs. They take turns, so that a slow spell falls on all alike."""
-
-    def median(costs: Sequence[Cost]) -> Cost:
-        return Cost(*map(statistics.median, zip(*costs, strict=True)))
-
-    rounds = [[round_trip(command, [file]) for command in commands] for _ in range(runs)]
+    rounds = [[round_trip(command, file) for command in commands] for _ in range(runs)]
     columns = (zip(*results, strict=True) for results in zip(*rounds, strict=True))
     return [Result(sizes[0], median(first), median(second)) for sizes, first, second in columns]
 
@@ -155,7 +148,7 @@ def kinds(files: Sequence[Path]) -> None:
     """The default level's size on each file, as a share of xz -9's and of bzip3's."""
     head("file", "bytes", "tdagzip", "÷ xz -9", "÷ bzip3")
     for file in files:
-        size, xz, bzip3 = (round_trip(how, [file]).size for how in (ours("6"), PEERS[3], "bzip3"))
+        size, xz, bzip3 = (round_trip(how, file).size for how in (ours("6"), PEERS[3], "bzip3"))
         row(file.name, file.stat().st_size, size, size / xz, size / bzip3)
 
 
@@ -208,7 +201,7 @@ def scaling(files: Sequence[Path], levels: str, runs: int, copies: int) -> None:
             gains = (a.elapsed / b.elapsed for a, b in zip(one, two, strict=True))
             row(f"-{level}: two threads' speed ÷ one's", *gains)
             if copies > 1:
-                pairs = list(zip(round_trip(ours(level, 2), [long])[1:], two, strict=True))
+                pairs = list(zip(round_trip(ours(level, 2), long)[1:], two, strict=True))
                 row(
                     f"-{level}: time a byte, long ÷ short",
                     *(a.cpu / b.cpu / copies for a, b in pairs),
@@ -228,8 +221,8 @@ def start(file: Path) -> None:
         path, null = Path(small.name), Path(os.devnull)
         path.write_bytes(file.read_bytes()[:1024])
         yardstick = shlex.join([sys.executable, "-c", "import click"])
-        runs = [(run(yardstick, null, null), *round_trip(TDAGZIP, [path])[1:]) for _ in range(41)]
-    python, *both = (sorted(cost.elapsed for cost in way)[20] for way in zip(*runs, strict=True))
+        runs = [(run(yardstick, null, null), *round_trip(TDAGZIP, path)[1:]) for _ in range(41)]
+    python, *both = (median(way).elapsed for way in zip(*runs, strict=True))
     row("1 KB ÷ `import click`, medians", *(elapsed / python for elapsed in both))
 
 
