@@ -20,7 +20,7 @@ def tdagzip(*args: str, folder: Path) -> None:
 
 
 def main() -> None:
-    parts = [*sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("tdagzip/**/*.py"))]
+    parts = [*sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("tdagzip/**/*.py"))]
     sample = b"".join(path.read_bytes() for path in parts)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -5,7 +5,7 @@
 
 FOLDER has a .txt file for each user, with an event on each line. Every second file, in the order
 of their names, is held out of the fit. The start of each TEXT is fitted as characters and as words.
-docs/data.md says where to get the data that the present weights were fitted on.
+docs/development/data.md says where to get the data that the present weights were fitted on.
 """
 
 import argparse

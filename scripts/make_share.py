@@ -1,6 +1,6 @@
 """Rewrites share/, the manual page and the completions, from the commands' definitions.
 
-Run it after changing an option, a command or docs/tdagzip.1.in.
+Run it after changing an option, a command or docs/guide/tdagzip.1.in.
 """
 
 import re
@@ -41,7 +41,7 @@ def manual() -> str:
         if shared:
             commands += [".PP", "Options as above:", ", ".join(map(first_name, shared)) + "."]
         commands += entries({names: text for names, text in own.items() if names not in shared})
-    page = (ROOT / "docs/tdagzip.1.in").read_text()
+    page = (ROOT / "docs/guide/tdagzip.1.in").read_text()
     page = page.replace("@OPTIONS@", "\n".join(entries(common)))
     return page.replace("@COMMANDS@", "\n".join(commands))
 

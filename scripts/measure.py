@@ -1,4 +1,4 @@
-"""Measures the installed command beside its peers, for docs/performance.md.
+"""Measures the installed command beside its peers, for docs/guide/performance.md.
 
 Run it on a quiet machine. Each figure comes from a whole process on stdin and stdout, and each
 output is decoded again. It needs Linux, and bzip3, xz, zstd, bzip2 and gzip.

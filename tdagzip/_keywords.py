@@ -1,4 +1,4 @@
-"""The keywords of the public calls, for type checkers. docs/library.md says what each means."""
+"""The keywords of the public calls, for type checkers. See docs/guide/library.md."""
 
 from collections.abc import Mapping
 from concurrent.futures import Executor

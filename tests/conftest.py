@@ -41,7 +41,7 @@ def shared_data():
     """The folder of public corpora."""
     folder = ROOT / "data"
     if not folder.is_dir():
-        pytest.skip("the public corpora are not in data/: see docs/data.md")
+        pytest.skip("the public corpora are not in data/: see docs/development/data.md")
     return folder
 
 

@@ -7,16 +7,16 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [
     "README.md",
-    "docs/alz.md",
-    "docs/definitions.md",
-    "docs/tdag.md",
-    "docs/predictor.md",
-    "docs/library.md",
-    "docs/priors.md",
-    "docs/integrations.md",
-    "docs/cache.md",
+    "docs/papers/alz.md",
+    "docs/papers/definitions.md",
+    "docs/papers/tdag.md",
+    "docs/guide/predictor.md",
+    "docs/guide/library.md",
+    "docs/guide/priors.md",
+    "docs/guide/integrations.md",
+    "docs/papers/cache.md",
 ]
-LIBRARIES = {"docs/integrations.md": ["dask", "fsspec", "pandas", "pyarrow", "zarr"]}
+LIBRARIES = {"docs/guide/integrations.md": ["dask", "fsspec", "pandas", "pyarrow", "zarr"]}
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -1,1 +1,1 @@
-"""The .tdz container: frames, blocks and checksums. docs/format.md is its specification."""
+"""The .tdz container: frames, blocks and checksums. docs/format/container.md specifies it."""

@@ -31,7 +31,7 @@ def test_the_long_help_and_the_docs_have_every_option(run):
     options = [one for one in every_form()[""].command.params if not getattr(one, "hidden", True)]
     names = {name for one in options for name in one.opts if not name[1].isdigit()}
     assert names <= flags_in(run("--long-help").decode())
-    assert names <= flags_in((ROOT / "docs/cli.md").read_text())
+    assert names <= flags_in((ROOT / "docs/guide/cli.md").read_text())
 
 
 def test_the_shipped_manual_and_completions_are_current():

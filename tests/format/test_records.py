@@ -37,7 +37,7 @@ def test_a_100_byte_input_leaves_one_of_20_bytes_for_a_recipe():
 
 
 def test_the_example_in_the_specification_is_what_we_write():
-    text = (Path(__file__).parents[2] / "docs" / "format.md").read_text()
+    text = (Path(__file__).parents[2] / "docs/format/container.md").read_text()
     example = text.partition("## Example")[2]
     frame = bytes.fromhex(" ".join(re.findall(r"^    ((?:[0-9a-f]{2} )+)", example, re.MULTILINE)))
     assert tdagzip.compress(b"a") == frame

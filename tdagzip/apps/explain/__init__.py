@@ -1,4 +1,4 @@
-"""Where the bits went. See docs/explain.md.
+"""Where the bits went. See docs/guide/explain.md.
 
 `blocks` reads a file, `shading` and `odd` measure it, and `terminal` and `page` show the result.
 `phrases` and `tree` ask the papers' models. `showing` keeps a file's text from being obeyed.

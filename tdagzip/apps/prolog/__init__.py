@@ -1,1 +1,1 @@
-"""Laird's dynamic optimiser for Prolog, which learns from sample queries. See docs/prolog.md."""
+"""Laird's dynamic optimiser for Prolog, taught by sample queries. See docs/papers/prolog.md."""

@@ -1,4 +1,4 @@
-"""Solomonoff's code with definitions as a way to compress. See docs/definitions.md."""
+"""Solomonoff's code with definitions as a way to compress. See docs/papers/definitions.md."""
 
 from tdagzip.methods.parameters import Parameter
 

@@ -1,7 +1,7 @@
 """The bits that each byte costs: the `mix` model, run against a meter in place of a coder.
 
-The recipe, the successors and the gate are those that compression would choose. docs/explain.md
-lists what differs.
+The recipe, the successors and the gate are those that compression would choose.
+docs/guide/explain.md lists what differs.
 """
 
 import math

@@ -1,1 +1,1 @@
-"""A predictor of events that learns how to blend its contexts. See docs/predictor.md."""
+"""A predictor of events that learns how to blend its contexts. See docs/guide/predictor.md."""

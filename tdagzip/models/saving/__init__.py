@@ -1,4 +1,4 @@
-"""Saving and loading of the models of events, as JSON. docs/predictor.md specifies the format."""
+"""Saving and loading of the models of events, as JSON. See docs/guide/predictor.md."""
 
 from __future__ import annotations
 
