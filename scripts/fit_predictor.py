@@ -25,8 +25,9 @@ STEPS = 120
 PENALTY = 4.0  # On the squares of the parameters, against the cost of all events in nats.
 HEADER = '''"""The weights that a predictor starts from. Written by scripts/fit_predictor.py.
 
-Fitted on S. Greenberg's Unix traces (University of Calgary, 1988), on text from the Calgary corpus
-(Bell, Cleary and Witten), and on generated routines.
+Fitted on trainees' shell commands (Švábenský, Vykopal, Seda and Čeleda, Data in Brief, 2021,
+doi 10.1016/j.dib.2021.107398), on text from the Calgary corpus (Bell, Cleary and Witten), and on
+generated routines and habits.
 """
 
 # 16 times the base-2 logarithm of each cell's weight, in the order of `evidence.TABLES`.
@@ -45,6 +46,31 @@ def routines():
                 cycle = [*cycle, size, *cycle, size + 1]
             events += cycle * rng.randint(6, 14)
         yield [rng.randrange(size) if rng.random() < noise else event for event in events]
+
+
+def habits():
+    """Long streams whose habits drift, since the histories are too short to show any forgetting.
+
+    An event is a habitual follower of the last one or two, or a recent event, or any event.
+    """
+    rng = random.Random(2)
+    for _ in range(12):
+        size, drift = rng.choice([12, 40, 150, 600]), rng.choice([0.005, 0.02, 0.05])
+        ways = [rng.uniform(1, 4), rng.uniform(0, 2), rng.uniform(0.5, 2), rng.uniform(0.5, 2)]
+        zipf = [1 / rank for rank in range(1, size + 1)]
+        events, followers = rng.choices(range(size), zipf, k=2), {}
+        while len(events) < 1500:
+            [event] = rng.choices(range(size), zipf)
+            [way] = rng.choices([1, 2, "recent", "any"], ways)
+            if way == "recent":
+                event = events[-min(len(events), 1 + int(rng.expovariate(0.2)))]
+            elif way != "any":
+                context = tuple(events[-way:])
+                if context not in followers or rng.random() < drift:
+                    followers[context] = event
+                event = followers[context]
+            events.append(event)
+        yield events
 
 
 def gather(streams):
@@ -90,7 +116,7 @@ def fit(users, texts):
     # Users count alike in the measure, so the events of a long history count for less.
     mean = fmean(map(len, users))
     streams = [(events, (mean / len(events)) ** 0.5) for events in users]
-    streams += [(events, 0.3) for events in routines()]
+    streams += [(events, 0.3) for events in (*routines(), *habits())]
     streams += [(events, 0.4) for text in texts for events in (text[:6000], text.split()[:2500])]
     facts, fact_counts, outcome_counts, priors, came, shares = map(np.asarray, gather(streams))
     first_facts = np.cumsum(fact_counts) - fact_counts

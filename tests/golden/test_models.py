@@ -24,3 +24,9 @@ def test_a_saved_model_goes_on_as_when_it_was_saved(name):
         for event in events:
             model.observe(event)
         assert [[ascii(symbol), chance] for symbol, chance in model.predict(20)] == expected
+
+
+def test_a_saved_predictor_owes_nothing_to_the_starting_weights(monkeypatch):
+    monkeypatch.setattr("tdagzip.models.predictor.model.LOGARITHMS", "")
+    assert tdagzip.Predictor()._weights == []
+    test_a_saved_model_goes_on_as_when_it_was_saved("predictor.json")

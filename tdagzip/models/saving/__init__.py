@@ -1,4 +1,4 @@
-"""Saving and loading of the models of events, as JSON. See docs/guide/predictor.md."""
+"""Saving and loading of the models of events, as JSON. See docs/format/saved-models.md."""
 
 from __future__ import annotations
 
