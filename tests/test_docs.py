@@ -5,26 +5,63 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [
-    "README.md",
-    "docs/papers/alz.md",
-    "docs/papers/definitions.md",
-    "docs/papers/tdag.md",
-    "docs/guide/predictor.md",
-    "docs/guide/library.md",
-    "docs/guide/priors.md",
-    "docs/guide/integrations.md",
-    "docs/papers/cache.md",
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
+# The pages for users. Code on the others may be a fragment.
+WITH_EXAMPLES = [
+    page
+    for page, text in PAGES.items()
+    if "```python" in text and not page.startswith(("docs/format/", "docs/development/"))
 ]
 LIBRARIES = {"docs/guide/integrations.md": ["dask", "fsspec", "pandas", "pyarrow", "zarr"]}
 
 
+def prose(text):
+    return re.sub(r"^```.*?^```", "", text, flags=re.S | re.M)
+
+
+def links(page):
+    """Each relative link on a page, as a path and an anchor."""
+    text = re.sub(r"`[^`\n]*`", "", prose(PAGES[page]))
+    for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", text):
+        yield ((ROOT / page).parent / name if name else ROOT / page).resolve(), anchor
+
+
+def anchors(path):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(path.read_text("utf-8")), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES)
+def test_every_relative_link_leads_somewhere(page):
+    for path, anchor in links(page):
+        assert path.exists()
+        assert not anchor or anchor in anchors(path)
+
+
+def test_the_index_lists_every_page():
+    listed = {path for path, _ in links("docs/README.md")}
+    missing = {page for page in PAGES if (ROOT / page).resolve() not in listed}
+    assert missing == {"README.md", "docs/README.md"}
+
+
+def test_every_page_that_the_source_names_exists():
+    sources = [*ROOT.glob("tdagzip/**/*.py"), *ROOT.glob("tdagzip/**/*.[ch]"), *ROOT.glob("*/*.py")]
+    text = "".join(path.read_text("utf-8") for path in sources)
+    named = set(re.findall(r"docs/[\w/-]+\.md", text))
+    assert named
+    assert named - set(PAGES) == set()
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_the_examples_run(page, needs, tmp_path, monkeypatch):
     """A page's examples run in order, and share their names and their folder."""
     for name in LIBRARIES.get(page, []):
         needs(name, found=find_spec(name) is not None)
-    examples = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)
+    examples = re.findall(r"^```python\n(.*?)^```", PAGES[page], re.S | re.M)
     assert examples
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

@@ -1,4 +1,4 @@
-"""The `alz` method: Active LeZi with real escapes. docs/papers/alz.md specifies it."""
+"""The `alz` method: Active LeZi with real escapes. docs/format/alz.md specifies it."""
 
 from tdagzip.methods.parameters import Parameter
 

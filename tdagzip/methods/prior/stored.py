@@ -1,4 +1,4 @@
-"""A prior as a file holds it. docs/guide/priors.md is the specification."""
+"""A prior as a file holds it. docs/format/priors.md is the specification."""
 
 from hashlib import sha256
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Laird's TDAG as a compressor: its settings. docs/papers/tdag.md specifies it."""
+"""Laird's TDAG as a compressor: its settings. docs/format/tdag.md specifies it."""
 
 from tdagzip.methods.parameters import MILLION, Parameter
 
