@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from tdagzip.errors import (
     CorruptError,
     ForeignError,
@@ -19,12 +21,12 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer
 
-    from tdagzip._compressor import Compressor
-    from tdagzip._decompressor import Decompressor
-    from tdagzip._file import TdagzipFile
-    from tdagzip._keywords import CompressingKeywords, DecompressingKeywords
-    from tdagzip._open import open
-    from tdagzip._prior import Prior, train
+    from tdagzip._api.compressor import Compressor
+    from tdagzip._api.decompressor import Decompressor
+    from tdagzip._api.file import TdagzipFile
+    from tdagzip._api.keywords import CompressingKeywords, DecompressingKeywords
+    from tdagzip._api.open import open
+    from tdagzip._api.prior import Prior, train
     from tdagzip.models.alz import ActiveLeZi
     from tdagzip.models.definitions.predictor import Definitions
     from tdagzip.models.predictor.model import Predictor
@@ -57,16 +59,19 @@ __all__ = [
 
 _LAZY = {
     "ActiveLeZi": "tdagzip.models.alz",
-    "Compressor": "tdagzip._compressor",
-    "Decompressor": "tdagzip._decompressor",
+    "Compressor": "tdagzip._api.compressor",
+    "Decompressor": "tdagzip._api.decompressor",
     "Definitions": "tdagzip.models.definitions.predictor",
     "Predictor": "tdagzip.models.predictor.model",
-    "Prior": "tdagzip._prior",
+    "Prior": "tdagzip._api.prior",
     "TDAG": "tdagzip.models.tdag",
-    "TdagzipFile": "tdagzip._file",
-    "open": "tdagzip._open",
-    "train": "tdagzip._prior",
+    "TdagzipFile": "tdagzip._api.file",
+    "open": "tdagzip._api.open",
+    "train": "tdagzip._api.prior",
 }
+
+# A `Prior` that the first release pickled looks for its class under this name.
+sys.modules["tdagzip._prior"] = sys.modules[__name__]
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any name.
 
@@ -84,8 +89,8 @@ def __dir__() -> list[str]:
 
 def compress(data: ReadableBuffer, **keywords: Unpack[CompressingKeywords]) -> bytes:
     """Return `data` as one .tdz frame. The keywords, such as `level`, are `Compressor`'s."""
-    from tdagzip._buffers import convert
-    from tdagzip._compressor import Compressor
+    from tdagzip._api.buffers import convert
+    from tdagzip._api.compressor import Compressor
 
     return convert(Compressor(**keywords), data)
 
@@ -95,7 +100,7 @@ def decompress(data: ReadableBuffer, **keywords: Unpack[DecompressingKeywords]) 
 
     Raises a `TdagzipError` unless all of `data` is whole, intact frames, within the limits.
     """
-    from tdagzip._buffers import convert
-    from tdagzip._decompressor import Decompressor
+    from tdagzip._api.buffers import convert
+    from tdagzip._api.decompressor import Decompressor
 
     return convert(Decompressor(concatenated=True, **keywords), data)

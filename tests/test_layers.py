@@ -15,7 +15,7 @@ ROWS = [
     {"__main__"},
     {"cli"},
     {"bench", "apps", "integrations"},
-    {TOP},
+    {TOP, "_api"},
     {"format"},
     {"methods"},
     {"models", "coders"},
@@ -80,11 +80,12 @@ def modules_loaded_by(code):
 
 
 def test_importing_the_package_loads_only_its_errors():
-    assert modules_loaded_by("import tdagzip") - {"__future__"} == {"tdagzip", "tdagzip.errors"}
+    aliases = {"__future__", "tdagzip._prior"}
+    assert modules_loaded_by("import tdagzip") - aliases == {"tdagzip", "tdagzip.errors"}
 
 
 def test_the_command_loads_nothing_heavy_for_a_small_input():
     loaded = modules_loaded_by("from tdagzip.cli import main; main()")
-    assert "tdagzip._compressor" in loaded
+    assert "tdagzip._api.compressor" in loaded
     heavy = {"tqdm", "concurrent.futures", "tempfile", "importlib.metadata", "dahuffman"}
     assert not loaded & heavy

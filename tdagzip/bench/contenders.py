@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 import tdagzip
-from tdagzip._options import DEFAULT_LEVEL, LEVELS
+from tdagzip._api.options import DEFAULT_LEVEL, LEVELS
 from tdagzip.bench import fgk, lzw
 from tdagzip.methods.papers import CODERS, PAPERS
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from tdagzip._options import Options
+from tdagzip._api.options import Options
 from tdagzip.cli import flags, messages
 from tdagzip.cli.program import COMMANDS
 from tdagzip.cli.request import COMPRESS, DECOMPRESS, LIST, TEST, Request, for_each_input

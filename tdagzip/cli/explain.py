@@ -7,7 +7,7 @@ from itertools import islice
 
 import click
 
-from tdagzip._options import DEFAULT_LEVEL
+from tdagzip._api.options import DEFAULT_LEVEL
 from tdagzip.apps.explain import views
 from tdagzip.apps.explain.blocks import Block, read_blocks
 from tdagzip.cli import flags, messages

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from tdagzip import __version__, _native
-from tdagzip._options import DEFAULT_LEVEL, DEFAULT_MEMORY_LIMIT, LEVELS
+from tdagzip._api.options import DEFAULT_LEVEL, DEFAULT_MEMORY_LIMIT, LEVELS
 from tdagzip.cli.messages import QUIET, VERBOSE, report
 from tdagzip.errors import TdagzipError
 from tdagzip.format.records import MAX_BLOCK_SIZE

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Iterable
 
-from tdagzip._listing import Summary, summarize
+from tdagzip._api.listing import Summary, summarize
 from tdagzip.cli.messages import printable, report
 from tdagzip.cli.request import Request, for_each_input
 from tdagzip.cli.signals import stop_for_closed_pipe

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from tdagzip import Decompressor
-from tdagzip._options import Options
+from tdagzip._api.options import Options
 from tdagzip.errors import LimitError
 from tdagzip.format.records import MAGIC
 

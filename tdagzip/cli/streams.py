@@ -5,7 +5,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from tdagzip._buffers import CHUNK_SIZE
+from tdagzip._api.buffers import CHUNK_SIZE
 
 STANDARD_STREAM = "-"
 

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from tdagzip._options import DEFAULT_LEVEL
+from tdagzip._api.options import DEFAULT_LEVEL
 from tdagzip.cli.program import COMMANDS
 
 _TEXT = f"""\

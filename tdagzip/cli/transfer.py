@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 
 import tdagzip
-from tdagzip._buffers import Converter
-from tdagzip._options import Options
-from tdagzip._resources import LARGE_BUFFER, unmap_large_buffers
+from tdagzip._api.buffers import Converter
+from tdagzip._api.options import Options
+from tdagzip._api.resources import LARGE_BUFFER, unmap_large_buffers
 from tdagzip.cli.files import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.progress import progress_bar
@@ -85,7 +85,7 @@ def _converter(
     if request.action == COMPRESS:
         return tdagzip.Compressor(**options.for_compressing())
     if request.recover:
-        from tdagzip._recovery import Recovery
+        from tdagzip._api.recovery import Recovery
 
         return Recovery(options, on_loss)
     if request.passes_through(place):

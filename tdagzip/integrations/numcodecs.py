@@ -6,7 +6,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
 import tdagzip
-from tdagzip._options import DEFAULT_LEVEL, Options
+from tdagzip._api.options import DEFAULT_LEVEL, Options
 
 __all__ = ["Tdagzip"]
 

@@ -8,7 +8,7 @@ from logging import Logger
 from typing import Any
 
 import tdagzip
-from tdagzip._buffers import CHUNK_SIZE
+from tdagzip._api.buffers import CHUNK_SIZE
 
 __all__ = ["register"]
 

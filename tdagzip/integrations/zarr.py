@@ -9,7 +9,7 @@ from zarr.abc.codec import BytesBytesCodec
 from zarr.core.array_spec import ArraySpec
 
 import tdagzip
-from tdagzip._options import DEFAULT_LEVEL, Options
+from tdagzip._api.options import DEFAULT_LEVEL, Options
 
 __all__ = ["TdagzipCodec"]
 

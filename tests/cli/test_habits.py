@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tdagzip
-from tdagzip._options import Options
+from tdagzip._api.options import Options
 from tdagzip.format.blocks import encode_block
 from tdagzip.format.records import MAGIC
 from tdagzip.format.writer import FrameWriter

@@ -9,12 +9,12 @@ import zlib
 import seeds
 
 from tdagzip import TdagzipError, decompress, train
-from tdagzip._buffers import convert
-from tdagzip._compressor import Compressor
-from tdagzip._decompressor import Decompressor
-from tdagzip._listing import summarize
-from tdagzip._options import Options
-from tdagzip._recovery import Recovery
+from tdagzip._api.buffers import convert
+from tdagzip._api.compressor import Compressor
+from tdagzip._api.decompressor import Decompressor
+from tdagzip._api.listing import summarize
+from tdagzip._api.options import Options
+from tdagzip._api.recovery import Recovery
 from tdagzip.format import records
 from tdagzip.methods import MIX, STORED
 

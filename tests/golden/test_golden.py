@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import pickle
 from pathlib import Path
 
 import pytest
@@ -40,3 +41,8 @@ def test_a_good_file_decodes(name, kernel, monkeypatch):
 def test_a_bad_file_is_refused(name):
     with pytest.raises(getattr(tdagzip, EXPECTED[name]["error"]), match=EXPECTED[name]["words"]):
         tdagzip.decompress((FOLDER / name).read_bytes())
+
+
+def test_a_pickled_prior_loads():
+    pickled = (FOLDER / "small.prior.pickle").read_bytes()
+    assert pickle.loads(pickled) == tdagzip.Prior.load(FOLDER / "small.prior")

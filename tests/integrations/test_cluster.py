@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import tdagzip
-from tdagzip._dask import JOBS_PER_THREAD
-from tdagzip._options import Options
-from tdagzip._pipeline import Pipeline
+from tdagzip._api.dask import JOBS_PER_THREAD
+from tdagzip._api.options import Options
+from tdagzip._api.pipeline import Pipeline
 
 BLOCK_SIZE = 20_000
 # Sets `call` to run in a worker before each block that it codes.
@@ -70,7 +70,7 @@ def test_the_library_takes_dasks_executor(cluster, prose, packed):
 
 
 def test_the_default_is_the_clusters_size_whatever_this_machine_has(cluster, monkeypatch):
-    monkeypatch.setattr("tdagzip._pipeline.usable_cores", lambda: 1)
+    monkeypatch.setattr("tdagzip._api.pipeline.usable_cores", lambda: 1)
     executor = cluster.client.get_executor(pure=False, resources={"absent": 1})  # No job can run.
     pipeline = Pipeline(Options(executor=executor))
     monkeypatch.setattr(pipeline, "_wait_for_any", lambda _: 1 / 0)

@@ -13,7 +13,7 @@ from tdagzip.methods.parameters import Value
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from tdagzip._prior import Prior
+    from tdagzip._api.prior import Prior
 
 LEVELS = range(1, 10)
 DEFAULT_LEVEL = 6
@@ -54,7 +54,7 @@ class Options:
                     raise TypeError(f"give {ours} or {theirs}, not both")
                 given[ours] = given.pop(theirs)
         if "prior" in given:
-            from tdagzip._prior import as_prior
+            from tdagzip._api.prior import as_prior
 
             given["prior"] = as_prior(given["prior"])
         return cls(**given)

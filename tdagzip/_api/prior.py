@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from tdagzip._buffers import byte_view
+from tdagzip._api.buffers import byte_view
 from tdagzip.errors import PriorError, UnsupportedError
 from tdagzip.methods.prior import primed, stored
 
@@ -21,6 +21,8 @@ class Prior:
 
     It never changes, so threads may share it, and it can be pickled.
     """
+
+    __module__ = "tdagzip"  # Pickles then name the class where it will always be.
 
     def __init__(self, data: ReadableBuffer) -> None:
         if isinstance(data, str | os.PathLike):

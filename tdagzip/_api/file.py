@@ -10,10 +10,10 @@ from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakSet
 
-from tdagzip._buffers import CHUNK_SIZE, byte_view
-from tdagzip._compressor import Compressor
-from tdagzip._options import Options
-from tdagzip._reader import Reader
+from tdagzip._api.buffers import CHUNK_SIZE, byte_view
+from tdagzip._api.compressor import Compressor
+from tdagzip._api.options import Options
+from tdagzip._api.reader import Reader
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer
 
-    from tdagzip._keywords import FileKeywords
+    from tdagzip._api.keywords import FileKeywords
 
 _MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
 

@@ -7,14 +7,14 @@ import io
 import sys
 from typing import IO, TYPE_CHECKING, Literal, overload
 
-from tdagzip._file import TdagzipFile
+from tdagzip._api.file import TdagzipFile
 
 if TYPE_CHECKING:
     from typing import Unpack
 
     from _typeshed import StrOrBytesPath
 
-    from tdagzip._keywords import FileKeywords
+    from tdagzip._api.keywords import FileKeywords
 
 _ORDER = "le" if sys.byteorder == "little" else "be"
 # The encodings that start with a byte-order mark, each with one that writes the same without it.

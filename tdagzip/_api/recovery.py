@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tdagzip._buffers import byte_view
-from tdagzip._limits import Limits
-from tdagzip._options import Options
-from tdagzip._pipeline import Pipeline
+from tdagzip._api.buffers import byte_view
+from tdagzip._api.limits import Limits
+from tdagzip._api.options import Options
+from tdagzip._api.pipeline import Pipeline
 from tdagzip.errors import CorruptError, PriorError, TruncatedError, UnsupportedError
 from tdagzip.format import foreign
 from tdagzip.format.blocks import Block, decode_block

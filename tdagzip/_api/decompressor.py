@@ -8,10 +8,10 @@ from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from tdagzip._buffers import byte_view
-from tdagzip._decoding import Decoding
-from tdagzip._limits import Limits
-from tdagzip._options import Options
+from tdagzip._api.buffers import byte_view
+from tdagzip._api.decoding import Decoding
+from tdagzip._api.limits import Limits
+from tdagzip._api.options import Options
 from tdagzip.errors import TdagzipError
 from tdagzip.format.parser import Parser
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer, StrPath
 
-    from tdagzip._prior import Prior
+    from tdagzip._api.prior import Prior
 
 
 class Decompressor:

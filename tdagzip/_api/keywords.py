@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from os import PathLike
 from typing import TypedDict
 
-from tdagzip._prior import Prior
+from tdagzip._api.prior import Prior
 
 
 class SharedKeywords(TypedDict, total=False):

@@ -18,9 +18,9 @@ from types import SimpleNamespace
 import pytest
 
 import tdagzip
-from tdagzip import _pipeline
-from tdagzip._options import Options
-from tdagzip._pipeline import WINDOW_PER_THREAD, Pipeline
+from tdagzip._api import pipeline
+from tdagzip._api.options import Options
+from tdagzip._api.pipeline import WINDOW_PER_THREAD, Pipeline
 
 BLOCK_SIZE = 50_000
 Processes = partial(ProcessPoolExecutor, 2, multiprocessing.get_context("spawn"))
@@ -99,7 +99,7 @@ def test_a_job_that_is_cancelled_behind_our_back_ends_the_wait():
 
 
 def test_a_dask_client_that_has_closed_ends_the_wait(monkeypatch):
-    monkeypatch.setattr(_pipeline, "CHECK_SECONDS", 0.01)
+    monkeypatch.setattr(pipeline, "CHECK_SECONDS", 0.01)
     executor = Manual()
     executor._client = SimpleNamespace(nthreads=dict, status="closed")
     with pytest.raises(ConnectionError, match="Dask scheduler is closed"):
@@ -109,7 +109,7 @@ def test_a_dask_client_that_has_closed_ends_the_wait(monkeypatch):
 @pytest.mark.parametrize(("threads", "at_once"), [(0, 3), (50, 50)])
 @pytest.mark.parametrize("only_the_first_is_slow", [False, True])
 def test_threads_bounds_the_jobs_in_flight(monkeypatch, threads, at_once, only_the_first_is_slow):
-    monkeypatch.setattr(_pipeline, "usable_cores", lambda: 3)
+    monkeypatch.setattr(pipeline, "usable_cores", lambda: 3)
     executor = Manual()
     pipeline = Pipeline(Options(threads=threads, executor=executor))
     monkeypatch.setattr(pipeline, "_wait_for_any", lambda _: 1 / 0)

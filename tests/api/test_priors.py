@@ -9,9 +9,9 @@ import pytest
 
 import tdagzip
 from tdagzip import Prior, PriorError
-from tdagzip._listing import summarize
-from tdagzip._options import Options
-from tdagzip._recovery import Recovery
+from tdagzip._api.listing import summarize
+from tdagzip._api.options import Options
+from tdagzip._api.recovery import Recovery
 from tdagzip.methods import LONGEST_PRIMED
 from tdagzip.methods.prior import stored
 

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tdagzip
-from tdagzip._buffers import convert
-from tdagzip._compressor import Compressor
-from tdagzip._options import Options
-from tdagzip._recovery import Recovery
+from tdagzip._api.buffers import convert
+from tdagzip._api.compressor import Compressor
+from tdagzip._api.options import Options
+from tdagzip._api.recovery import Recovery
 from tdagzip.format import records
 from tdagzip.format.parser import Parser
 

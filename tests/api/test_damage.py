@@ -7,10 +7,11 @@ import re
 import pytest
 
 import tdagzip
-from tdagzip import _limits, _native
-from tdagzip._decompressor import Decompressor
-from tdagzip._listing import summarize
-from tdagzip._options import DEFAULT_MEMORY_LIMIT
+from tdagzip import _native
+from tdagzip._api import limits
+from tdagzip._api.decompressor import Decompressor
+from tdagzip._api.listing import summarize
+from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.format import records
 from tdagzip.methods import Settings
 
@@ -122,7 +123,7 @@ def test_the_default_limit_admits_every_level(level):
 
 
 def test_writing_what_the_default_limit_refuses_warns(monkeypatch):
-    monkeypatch.setattr(_limits, "DEFAULT_MEMORY_LIMIT", 100)
+    monkeypatch.setattr(limits, "DEFAULT_MEMORY_LIMIT", 100)
     with pytest.warns(UserWarning, match="memory limit raised"):
         tdagzip.compress(TEXT)
 

@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from tdagzip._resources import free_memory, usable_cores
+from tdagzip._api.resources import free_memory, usable_cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
     from threading import Event
 
-    from tdagzip._dask import Cluster
-    from tdagzip._options import Options
+    from tdagzip._api.dask import Cluster
+    from tdagzip._api.options import Options
 
 Result = TypeVar("Result")
 
@@ -148,7 +148,7 @@ class Pipeline(Generic[Result]):
 
     @cached_property
     def _cluster(self) -> Cluster | None:
-        from tdagzip._dask import Cluster
+        from tdagzip._api.dask import Cluster
 
         return Cluster.behind(self._given)
 

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 import tdagzip
 from tdagzip import methods
-from tdagzip._buffers import convert
-from tdagzip._compressor import Compressor
+from tdagzip._api.buffers import convert
+from tdagzip._api.compressor import Compressor
 
 
 @settings(max_examples=12)

@@ -5,11 +5,12 @@ from functools import partial
 import pytest
 
 import tdagzip
-from tdagzip import _pipeline, methods
-from tdagzip._buffers import convert
-from tdagzip._compressor import Compressor
-from tdagzip._options import Options
-from tdagzip._pipeline import INLINE_BYTES, WINDOW_PER_THREAD, Pipeline
+from tdagzip import methods
+from tdagzip._api import pipeline
+from tdagzip._api.buffers import convert
+from tdagzip._api.compressor import Compressor
+from tdagzip._api.options import Options
+from tdagzip._api.pipeline import INLINE_BYTES, WINDOW_PER_THREAD, Pipeline
 
 BIG = INLINE_BYTES + 1
 PATIENCE = 20
@@ -69,8 +70,8 @@ class Crowd:
 @pytest.fixture
 def machine(monkeypatch):
     def with_free(amount):
-        monkeypatch.setattr(_pipeline, "usable_cores", lambda: 4)
-        monkeypatch.setattr(_pipeline, "free_memory", lambda: amount)
+        monkeypatch.setattr(pipeline, "usable_cores", lambda: 4)
+        monkeypatch.setattr(pipeline, "free_memory", lambda: amount)
 
     return with_free
 
@@ -107,7 +108,7 @@ def test_a_job_too_large_to_share_runs_alone_between_small_ones(machine):
 
 def test_a_small_input_asks_nothing_about_the_machine(monkeypatch):
     for name in ("usable_cores", "free_memory"):
-        monkeypatch.setattr(_pipeline, name, partial(pytest.fail, f"{name} was called"))
+        monkeypatch.setattr(pipeline, name, partial(pytest.fail, f"{name} was called"))
     assert tdagzip.decompress(tdagzip.compress(b"small" * 200)) == b"small" * 200
 
 

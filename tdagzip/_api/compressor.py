@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tdagzip._buffers import byte_view
-from tdagzip._limits import warn_if_over_default
-from tdagzip._options import Options
-from tdagzip._pipeline import Pipeline
+from tdagzip._api.buffers import byte_view
+from tdagzip._api.limits import warn_if_over_default
+from tdagzip._api.options import Options
+from tdagzip._api.pipeline import Pipeline
 from tdagzip.format.blocks import Block, encode_block, store_block
 from tdagzip.format.cutter import Cutter
 from tdagzip.format.writer import FrameWriter
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer, StrPath
 
-    from tdagzip._prior import Prior
+    from tdagzip._api.prior import Prior
 
 
 class Compressor:

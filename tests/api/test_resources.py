@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tdagzip import _resources
+from tdagzip._api import resources
 
 V1, V2 = "cgroup cgroup rw,cpu,cpuacct,memory", "cgroup2 cgroup2 rw"
 MEMINFO = "MemFree: 1 kB\nMemAvailable:    1000 kB"
@@ -28,7 +28,7 @@ def system(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{text}\n")
 
-    monkeypatch.setattr(_resources, "PROC_ROOT", str(tmp_path / "proc"))
+    monkeypatch.setattr(resources, "PROC_ROOT", str(tmp_path / "proc"))
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(8)), raising=False)
     return lay_out
 
@@ -47,7 +47,7 @@ def system(tmp_path, monkeypatch):
 )
 def test_cores_follow_affinity_and_the_containers_quota(system, kind, files, cores):
     system(kind, files)
-    assert _resources.usable_cores() == cores
+    assert resources.usable_cores() == cores
 
 
 @pytest.mark.parametrize(
@@ -81,26 +81,26 @@ def test_cores_follow_affinity_and_the_containers_quota(system, kind, files, cor
 )
 def test_free_memory_is_the_least_that_any_limit_leaves(system, kind, files, free):
     system(kind, files)
-    assert _resources.free_memory() == free
+    assert resources.free_memory() == free
 
 
 @pytest.mark.parametrize(("root", "group"), [("/pod/job", "."), ("/pod", "job"), ("/moved", ".")])
 def test_a_container_may_mount_only_its_own_branch(system, root, group):
     system(V1, {f"{group}/memory.limit_in_bytes": 900}, root=root, meminfo="")
-    assert _resources.free_memory() == 900
+    assert resources.free_memory() == 900
 
 
 def test_without_proc_memory_is_unknown_and_all_cores_count(system):
-    assert (_resources.free_memory(), _resources.usable_cores()) == (None, 8)
+    assert (resources.free_memory(), resources.usable_cores()) == (None, 8)
 
 
 HOLES = """
 import sys
-from tdagzip import _resources
+from tdagzip._api import resources
 def resident():
     return int(open("/proc/self/statm").read().split()[1])
 if sys.argv[1] == "unmap":
-    _resources.unmap_large_buffers()
+    resources.unmap_large_buffers()
 size = 8 << 20
 bytes(2 * size)
 before = resident()

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import tdagzip
 from tdagzip import _native
-from tdagzip._buffers import CHUNK_SIZE
-from tdagzip._pipeline import INLINE_BYTES
+from tdagzip._api.buffers import CHUNK_SIZE
+from tdagzip._api.pipeline import INLINE_BYTES
 from tdagzip.format.records import MAX_BRIEF_SIZE
 
 BOUNDARIES = (1, 128, MAX_BRIEF_SIZE, INLINE_BYTES, CHUNK_SIZE)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from tdagzip._limits import Limits
-from tdagzip._options import Options
-from tdagzip._pipeline import Pipeline
+from tdagzip._api.limits import Limits
+from tdagzip._api.options import Options
+from tdagzip._api.pipeline import Pipeline
 from tdagzip.format.blocks import Block, decode_block
 
 

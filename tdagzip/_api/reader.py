@@ -10,10 +10,10 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import IO, TYPE_CHECKING
 
-from tdagzip._buffers import CHUNK_SIZE
-from tdagzip._decoding import Decoding
-from tdagzip._limits import Limits
-from tdagzip._options import Options
+from tdagzip._api.buffers import CHUNK_SIZE
+from tdagzip._api.decoding import Decoding
+from tdagzip._api.limits import Limits
+from tdagzip._api.options import Options
 from tdagzip.errors import TdagzipError
 from tdagzip.format.blocks import Block
 from tdagzip.format.index import Index

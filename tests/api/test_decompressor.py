@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tdagzip
-from tdagzip._buffers import convert
-from tdagzip._compressor import Compressor
-from tdagzip._decompressor import Decompressor
+from tdagzip._api.buffers import convert
+from tdagzip._api.compressor import Compressor
+from tdagzip._api.decompressor import Decompressor
 
 NOISE = random.Random(0).randbytes(400_000)
 
