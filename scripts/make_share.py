@@ -19,9 +19,9 @@ def contents() -> dict[Path, str]:
     """What each file in share/ should hold."""
     return {
         ROOT / "share/tdagzip.1": manual(),
-        ROOT / "share/tdagzip": completion.script("bash"),
-        ROOT / "share/_tdagzip": completion.script("zsh"),
-        ROOT / "share/tdagzip.fish": completion.script("fish"),
+        ROOT / "share/tdagzip": completion.script("bash", every_form()),
+        ROOT / "share/_tdagzip": completion.script("zsh", every_form()),
+        ROOT / "share/tdagzip.fish": completion.script("fish", every_form()),
     }
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import click
 
-from tdagzip.cli.program import COMMANDS, every_form
+from tdagzip.cli.commands import COMMANDS
 
 
 class _Flag(NamedTuple):
@@ -21,9 +21,9 @@ class _Flag(NamedTuple):
     choices: list[str]
 
 
-def script(shell: str) -> str:
+def script(shell: str, forms: dict[str, click.Context]) -> str:
     """The script for "bash", "zsh" or "fish"."""
-    return {"bash": _bash, "zsh": _zsh, "fish": _fish}[shell](every_form())
+    return {"bash": _bash, "zsh": _zsh, "fish": _fish}[shell](forms)
 
 
 def _flags(ctx: click.Context) -> Iterator[_Flag]:

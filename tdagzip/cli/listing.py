@@ -6,10 +6,10 @@ import sys
 from collections.abc import Iterable
 
 from tdagzip._api.listing import Summary, summarize
+from tdagzip.cli.files.handles import FileError, OpenFile, Place
 from tdagzip.cli.messages import printable, report
 from tdagzip.cli.request import Request, for_each_input
 from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.cli.streams import FileError, OpenFile, Place
 
 _HEADINGS = ("compressed", "original", "ratio", "frames", "blocks", "memory", "method", "name")
 _NUMBER_COLUMNS = 6

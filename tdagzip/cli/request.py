@@ -5,10 +5,10 @@ import stat
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from tdagzip.cli.files import open_source
+from tdagzip.cli.files.handles import STANDARD_STREAM, FileError, OpenFile, Place
+from tdagzip.cli.files.opening import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.cli.streams import STANDARD_STREAM, FileError, OpenFile, Place
 from tdagzip.errors import LimitError, PriorError, TdagzipError
 
 SUFFIX = ".tdz"
@@ -104,7 +104,7 @@ def _places(paths: Iterable[str], request: Request) -> Iterator[Place | FileErro
         if place.is_standard or status is None:
             yield place
         elif stat.S_ISDIR(status.st_mode):
-            from tdagzip.cli.walk import walk
+            from tdagzip.cli.files.walk import walk
 
             yield from walk(place)
         elif stat.S_ISLNK(status.st_mode):

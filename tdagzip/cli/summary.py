@@ -3,7 +3,7 @@
 import textwrap
 
 from tdagzip._api.options import DEFAULT_LEVEL
-from tdagzip.cli.program import COMMANDS
+from tdagzip.cli.commands import COMMANDS
 
 _TEXT = f"""\
 Examples:

@@ -9,11 +9,11 @@ import tdagzip
 from tdagzip._api.buffers import Converter
 from tdagzip._api.options import Options
 from tdagzip._api.resources import LARGE_BUFFER, unmap_large_buffers
-from tdagzip.cli.files import open_target
+from tdagzip.cli.files.handles import FileError, OpenFile, Place
+from tdagzip.cli.files.opening import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.progress import progress_bar
 from tdagzip.cli.request import COMPRESS, TEST, Request, refuse_terminal
-from tdagzip.cli.streams import FileError, OpenFile, Place
 
 # While a pipe brings nothing, finished blocks are written out this often.
 QUIET_SECONDS = 0.1
@@ -39,7 +39,7 @@ def transfer(request: Request, options: Options, place: Place, source: OpenFile)
     if request.remove and target and request.is_prior(source.status):
         warn(f"{source.name}: kept, because it is the prior")
     elif request.remove and target:
-        from tdagzip.cli.removal import remove_source
+        from tdagzip.cli.files.removal import remove_source
 
         remove_source(place, source, pump.checksum, target, force=request.force)
     elif source.has_changed():

@@ -111,11 +111,11 @@ def test_a_dask_client_that_has_closed_ends_the_wait(monkeypatch):
 def test_threads_bounds_the_jobs_in_flight(monkeypatch, threads, at_once, only_the_first_is_slow):
     monkeypatch.setattr(pipeline, "usable_cores", lambda: 3)
     executor = Manual()
-    pipeline = Pipeline(Options(threads=threads, executor=executor))
-    monkeypatch.setattr(pipeline, "_wait_for_any", lambda _: 1 / 0)
+    jobs = Pipeline(Options(threads=threads, executor=executor))
+    monkeypatch.setattr(jobs, "_wait_for_any", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         for count in range(1000):
-            list(pipeline.run(int, 1, int))
+            list(jobs.run(int, 1, int))
             if only_the_first_is_slow and count:
                 executor.futures[-1].set_result(0)
     assert len(executor.futures) == at_once * (WINDOW_PER_THREAD if only_the_first_is_slow else 1)

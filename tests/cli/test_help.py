@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tdagzip.cli.program import COMMANDS, every_form
+from tdagzip.cli.commands import COMMANDS
+from tdagzip.cli.program import every_form
 
 ROOT = Path(__file__).resolve().parents[2]
 

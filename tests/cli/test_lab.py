@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from tdagzip.cli.lab import EXPERIMENTS
+from tdagzip.cli.commands.lab import EXPERIMENTS
 
 ROOT = Path(__file__).resolve().parents[2]
 

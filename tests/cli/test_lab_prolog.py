@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from tdagzip.apps.prolog.figure6 import Example
-from tdagzip.cli.lab import prolog
+from tdagzip.cli.commands.lab import prolog
 
 # Each clause that is passed over costs real time, so that the check by the clock is never close.
 PROGRAM = "".join(f"word(Word) :- spelt({n}, Word).\n" for n in range(5))

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import tdagzip
-from tdagzip.cli.streams import FileError, Place
-from tdagzip.cli.walk import walk
+from tdagzip.cli.files.handles import FileError, Place
+from tdagzip.cli.files.walk import walk
 
 
 def make(*names):

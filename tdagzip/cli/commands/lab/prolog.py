@@ -9,8 +9,8 @@ from tdagzip.apps.prolog.figure6 import EXAMPLES, QUERY_COUNT
 from tdagzip.apps.prolog.optimiser import MOST_ROUNDS, Optimiser, Round
 from tdagzip.apps.prolog.swipl import DEFAULT_LIMIT, PrologError, Workload
 from tdagzip.apps.text import InputError, name_of, read_text
-from tdagzip.cli.files import STANDARD_STREAM, FileError, open_source, open_target
-from tdagzip.cli.lab.shared import PATH, fail, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import PATH, fail, say, seed_option, table
+from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, open_source, open_target
 from tdagzip.cli.messages import warn
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from tdagzip.bench.contenders import Contender
 from tdagzip.bench.measure import ContenderError, Entry, measure
-from tdagzip.cli.files import STANDARD_STREAM, FileError, open_source
+from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, open_source
 from tdagzip.cli.messages import printable, report
 from tdagzip.cli.progress import progress_bar
 

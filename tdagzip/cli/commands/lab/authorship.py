@@ -8,7 +8,7 @@ import click
 
 from tdagzip.apps.lab.authorship import Judge
 from tdagzip.cli import flags
-from tdagzip.cli.lab.shared import NO_FIGURE, PATH, entries, fail, read_all, say, table
+from tdagzip.cli.commands.lab.shared import NO_FIGURE, PATH, entries, fail, read_all, say, table
 from tdagzip.cli.messages import warn
 
 _UNKNOWN = ("unknown", "disputed")

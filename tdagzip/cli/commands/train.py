@@ -7,12 +7,12 @@ from functools import partial
 
 import click
 
-from tdagzip._api import prior
+from tdagzip._api import prior as priors
 from tdagzip.cli import flags, messages
-from tdagzip.cli.files import open_source, open_target
+from tdagzip.cli.files.handles import FileError, OpenFile, Place
+from tdagzip.cli.files.opening import open_source, open_target
+from tdagzip.cli.files.walk import walk
 from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.cli.streams import FileError, OpenFile, Place
-from tdagzip.cli.walk import walk
 from tdagzip.methods.prior.stored import LONGEST_SAMPLE, MOST_TEXT
 
 _OTHERS_MAY_READ = 0o044
@@ -41,7 +41,7 @@ def _max_size(text: str) -> int:
     "--max-size",
     type=_max_size,
     metavar="SIZE",
-    help=f"Keep at most this much text (default {prior.DEFAULT_MAX_SIZE >> 20}M).",
+    help=f"Keep at most this much text (default {priors.DEFAULT_MAX_SIZE >> 20}M).",
 )
 @click.option("-f", "--force", is_flag=True, help="Replace an existing FILE; allow a terminal.")
 @click.option("-q", "--quiet", is_flag=True, help="Show only errors.")
@@ -75,7 +75,7 @@ def train(
                 raise FileError(target.name, "is a terminal; use -f to write a prior to it")
             old = target.status if output == "-" else Place(output).status(follow=True)
             texts = (text for file in _sources(samples, old) for text in _cut(file, lines=lines))
-            prior = prior.train(texts, max_size=max_size or prior.DEFAULT_MAX_SIZE)
+            prior = priors.train(texts, max_size=max_size or priors.DEFAULT_MAX_SIZE)
             target.write(bytes(prior))
     except (FileError, ValueError) as error:
         messages.report(str(error))

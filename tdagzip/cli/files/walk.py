@@ -5,9 +5,9 @@ import stat
 from collections.abc import Iterator
 from contextlib import closing
 
+from tdagzip.cli.files.handles import NO_FOLLOW, FileError, Place, blaming
+from tdagzip.cli.files.replacing import is_temporary
 from tdagzip.cli.messages import VERBOSE, report, warn
-from tdagzip.cli.replacing import is_temporary
-from tdagzip.cli.streams import NO_FOLLOW, FileError, Place, blaming
 
 
 def walk(top: Place) -> Iterator[Place | FileError]:

@@ -11,8 +11,8 @@ from tdagzip.bench import paper, records, tables
 from tdagzip.bench.contenders import FAMILIES, Contender, choose
 from tdagzip.bench.measure import ContenderError, Entry, total, warm_up
 from tdagzip.cli import flags
-from tdagzip.cli.bench_inputs import Survey
-from tdagzip.cli.files import FileError, OpenFile, open_source, open_target
+from tdagzip.cli.commands.bench.inputs import Survey
+from tdagzip.cli.files.opening import FileError, OpenFile, open_source, open_target
 from tdagzip.cli.messages import report
 from tdagzip.cli.signals import stop_for_closed_pipe
 

@@ -11,9 +11,9 @@ from tdagzip._api.options import DEFAULT_LEVEL
 from tdagzip.apps.explain import views
 from tdagzip.apps.explain.blocks import Block, read_blocks
 from tdagzip.cli import flags, messages
-from tdagzip.cli.files import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
+from tdagzip.cli.files.handles import Place
+from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.cli.streams import Place
 from tdagzip.errors import TdagzipError
 from tdagzip.methods.mix.recipes import BLOCK_SIZES
 

@@ -6,7 +6,7 @@ import click
 
 from tdagzip.apps.lab import morse, roman, words
 from tdagzip.bench.paper import corpora
-from tdagzip.cli.lab.shared import NO_FIGURE, PATH, fail, read_all, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import NO_FIGURE, PATH, fail, read_all, say, seed_option, table
 from tdagzip.cli.messages import warn
 
 _SHOWN = 70  # Columns for a line of examples.

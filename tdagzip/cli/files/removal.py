@@ -4,8 +4,8 @@ import os
 import stat
 import zlib
 
+from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming
 from tdagzip.cli.messages import warn
-from tdagzip.cli.streams import FileError, OpenFile, Place, blaming
 
 
 def remove_source(

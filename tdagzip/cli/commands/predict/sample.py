@@ -11,9 +11,9 @@ from random import Random
 from tdagzip.apps.events.layout import Layout
 from tdagzip.apps.events.reading import record
 from tdagzip.apps.prediction.generation import draw_wait, generate
+from tdagzip.cli.commands.predict.models import Learned
+from tdagzip.cli.commands.predict.output import after, print_json, write
 from tdagzip.cli.messages import printable
-from tdagzip.cli.predict_models import Learned
-from tdagzip.cli.predict_output import after, print_json, write
 
 _BATCH = 64  # Events for each write.
 _FORMULA = re.compile(r"(?![-+]?[\d.,]*$)[-+=@]")  # What a spreadsheet would run. No plain number.

@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming, opened
 from tdagzip.cli.signals import if_stopped
-from tdagzip.cli.streams import FileError, OpenFile, Place, blaming, opened
 
 # The name owes nothing to the target's, which may already be as long as a name can be.
 _PREFIX = ".tdagzip-"

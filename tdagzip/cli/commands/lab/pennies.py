@@ -8,7 +8,16 @@ import click
 from tdagzip import Definitions
 from tdagzip.apps.lab import pennies
 from tdagzip.apps.lab.scoring import share
-from tdagzip.cli.lab.shared import NO_FIGURE, PATH, Row, fail, read_all, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import (
+    NO_FIGURE,
+    PATH,
+    Row,
+    fail,
+    read_all,
+    say,
+    seed_option,
+    table,
+)
 from tdagzip.cli.messages import warn
 
 _SIDES = {"h": "heads", "t": "tails"}

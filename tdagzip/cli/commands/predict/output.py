@@ -10,9 +10,9 @@ from statistics import fmean
 
 from tdagzip.apps.events.times import DAY, Time
 from tdagzip.apps.prediction.evaluation import mean
-from tdagzip.cli.files import OpenFile
+from tdagzip.cli.commands.predict.models import Comparison, Learned
+from tdagzip.cli.files.opening import OpenFile
 from tdagzip.cli.messages import printable
-from tdagzip.cli.predict_models import Comparison, Learned
 
 JSON_VERSION = 1  # Keys may be added within a version, but none changes its meaning.
 

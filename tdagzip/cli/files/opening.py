@@ -6,7 +6,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from tdagzip.cli.streams import (
+from tdagzip.cli.files.handles import (
     NO_FOLLOW,
     NO_WAIT,
     STANDARD_STREAM,
@@ -80,7 +80,7 @@ def open_target(
             raise FileError(name, f"already exists; use -f to {verb} it")
         if not (stat.S_ISREG(mode) or stat.S_ISLNK(mode)):
             return _writing_into(place, existing)
-    from tdagzip.cli.replacing import replacing
+    from tdagzip.cli.files.replacing import replacing
 
     return replacing(place, name, source, force=force, durable=durable)
 

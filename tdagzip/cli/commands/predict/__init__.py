@@ -9,9 +9,9 @@ from tdagzip.apps.events.layout import Layout
 from tdagzip.apps.events.reading import UNITS, Stream, joined, read_streams
 from tdagzip.apps.events.times import FORMATS
 from tdagzip.apps.text import InputError
-from tdagzip.cli import messages, predict_output
-from tdagzip.cli.files import FileError
-from tdagzip.cli.predict_models import (
+from tdagzip.cli import messages
+from tdagzip.cli.commands.predict import output
+from tdagzip.cli.commands.predict.models import (
     MODELS,
     SAVEABLE,
     check_target,
@@ -20,6 +20,7 @@ from tdagzip.cli.predict_models import (
     save_model,
     starting_model,
 )
+from tdagzip.cli.files.opening import FileError
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
 
@@ -161,15 +162,15 @@ def predict(
         streams = _read(paths, layout, may_be_empty=bool(load))
         if evaluate:
             comparison = compare([one for one in streams if one.events], models or list(MODELS))
-            predict_output.print_scores(comparison, as_json=as_json)
+            output.print_scores(comparison, as_json=as_json)
             return
         learned = learn(joined(streams), name, model)
         if save:  # Before a sample is drawn, since the model learns from that too.
             save_model(model, save)
         if generate is None:
-            predict_output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
+            output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
         else:
-            from tdagzip.cli.predict_sample import print_sample
+            from tdagzip.cli.commands.predict.sample import print_sample
 
             print_sample(learned, layout, generate, seed, as_json=as_json)
     except (TdagzipError, FileError) as error:

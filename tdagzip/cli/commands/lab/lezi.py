@@ -5,7 +5,7 @@ from statistics import fmean
 import click
 
 from tdagzip.apps.lab import convergence, smart_home, timing, unix
-from tdagzip.cli.lab.shared import PATH, Row, fail, read_all, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import PATH, Row, fail, read_all, say, seed_option, table
 from tdagzip.cli.messages import warn
 
 

@@ -10,8 +10,8 @@ from tdagzip.apps.events.reading import Stream
 from tdagzip.apps.prediction.baselines import IPAM, MostFrequent
 from tdagzip.apps.prediction.evaluation import Model, Score, evaluate
 from tdagzip.apps.prediction.timing import TimedLeZi, waits, within_sigma
+from tdagzip.cli.files.handles import FileError, blaming
 from tdagzip.cli.progress import progress_bar
-from tdagzip.cli.streams import FileError, blaming
 from tdagzip.models.saving import Saveable, load_any
 
 SAVEABLE: dict[str, type[Model[str]]] = {"predictor": Predictor, "alz": ActiveLeZi, "tdag": TDAG}

@@ -11,9 +11,9 @@ from tdagzip.apps.cache.forecast import Settings
 from tdagzip.apps.cache.trace import Trace, read_trace
 from tdagzip.apps.events.layout import Layout
 from tdagzip.apps.text import InputError
-from tdagzip.cli.lab.shared import PATH, Row, fail, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import PATH, Row, fail, say, seed_option, table
+from tdagzip.cli.commands.predict import predict
 from tdagzip.cli.messages import warn
-from tdagzip.cli.predict import predict
 
 _COUNT = click.IntRange(min=1)
 _SHARES = 0.01, 0.05, 0.2  # The default sizes, as shares of a trace's distinct ids.

@@ -1,0 +1,26 @@
+"""`tdagzip compress`."""
+
+from typing import Any
+
+import click
+
+from tdagzip.cli import flags
+from tdagzip.cli.request import COMPRESS
+from tdagzip.cli.run import run
+
+
+@click.command()
+@flags.output_flags
+@flags.input_flags
+@flags.encoding_flags
+@flags.prior_flag
+@flags.threads_flag
+@flags.scheduler_flag
+@flags.parameter_flags(hidden=False)
+@flags.version_flag
+def compress(**given: Any) -> None:
+    """Compress each FILE to FILE.tdz, and keep FILE.
+
+    With no FILE, or with -, read stdin and write stdout.
+    """
+    run(action=COMPRESS, **given)

@@ -1,0 +1,1 @@
+"""Opens, replaces, removes and walks files, so that nothing is lost on the way."""
