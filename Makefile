@@ -4,6 +4,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The extension has its own rule, so pip is kept from building it at each install.
 EDITABLE := TDAGZIP_EXTENSION=none $(PIP) --editable
 EXTENSION := tdagzip/_native/_core.abi3.so
+C_SOURCES := $(shell find tdagzip/_native -name '*.c')
+C_HEADERS := $(shell find tdagzip/_native -name '*.h')
 
 FUZZ := build/fuzz
 FUZZ_SECONDS ?= 1800
@@ -12,7 +14,7 @@ FUZZ_TARGETS ?=
 # Tracing each comparison would slow the models' loops, which have no magic numbers to find.
 FUZZ_CFLAGS := -O1 -gline-tables-only -fPIC -DTDZ_CHECKED_MEMORY -Dalways_inline=unused -Wno-pass-failed \
     -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp
-FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(wildcard tdagzip/_native/*.c))
+FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(C_SOURCES))
 
 .PHONY: demo test lint check-package fuzz fuzz-short build clean
 
@@ -65,7 +67,7 @@ clean:
 	@touch $@
 
 # The old extension goes first, so that a failed build cannot leave stale code in use.
-$(EXTENSION): $(wildcard tdagzip/_native/*.[ch]) setup.py | .venv/installed
+$(EXTENSION): $(C_SOURCES) $(C_HEADERS) setup.py | .venv/installed
 	@rm -rf $@ build/lib.*
 	$(BIN)/python setup.py --quiet build_ext --inplace --force
 	@test -f $@ || echo "The C extension was not built, so tdagzip will be very slow. It needs a C" \
@@ -74,9 +76,9 @@ $(EXTENSION): $(wildcard tdagzip/_native/*.[ch]) setup.py | .venv/installed
 $(FUZZ)/_core.so: $(FUZZ_OBJECTS) tests/fuzz/meter.c
 	@clang -O1 -fPIC -shared $^ -o $@
 
-$(FUZZ)/%.o: tdagzip/_native/%.c $(wildcard tdagzip/_native/*.h) Makefile | .venv/installed
+$(FUZZ)/%.o: tdagzip/_native/%.c $(C_HEADERS) Makefile | .venv/installed
 	@command -v clang >/dev/null || { \
 	    echo "Fuzzing needs clang. On Debian: apt-get install clang libclang-rt-dev llvm" >&2; exit 1; }
-	@mkdir -p $(FUZZ)
-	@clang $(FUZZ_CFLAGS) -DPy_LIMITED_API=0x030B0000 -c $< -o $@ \
+	@mkdir -p $(@D)
+	@clang $(FUZZ_CFLAGS) -DPy_LIMITED_API=0x030B0000 -Itdagzip/_native -c $< -o $@ \
 	    -I"$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"

@@ -47,8 +47,9 @@ class BuildInParallel(build_ext):
 
 core = Extension(
     "tdagzip._native._core",
-    sources=sorted(glob("tdagzip/_native/*.c")),
-    depends=sorted(glob("tdagzip/_native/*.h")),
+    sources=sorted(glob("tdagzip/_native/**/*.c", recursive=True)),
+    depends=sorted(glob("tdagzip/_native/**/*.h", recursive=True)),
+    include_dirs=["tdagzip/_native"],
     define_macros=[("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=True,
     # No -march: the vector code is chosen at run time, so one build suits every CPU.

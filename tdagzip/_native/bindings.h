@@ -1,4 +1,4 @@
-/* What the files that face Python share. The algorithms themselves never include Python.h. */
+/* What the files that face Python share. module.c lists them. */
 #ifndef TDZ_BINDINGS_H
 #define TDZ_BINDINGS_H
 
@@ -6,10 +6,6 @@
 #include <Python.h>
 
 #include "common.h"
-
-/* Each family of functions lists itself in module.c. */
-extern PyMethodDef tdz_mix_functions[], tdz_layout_functions[], tdz_filter_functions[];
-extern PyMethodDef tdz_paper_functions[], tdz_baseline_functions[], tdz_explain_functions[];
 
 /* Raise the exception for a status other than TDZ_OK, and return NULL. */
 PyObject *tdz_raise(tdz_status status);
@@ -22,5 +18,11 @@ PyObject *tdz_encoded(tdz_status status, PyObject *output, size_t length);
 
 /* Finish a decoder that filled `output`, which it gives up. */
 PyObject *tdz_decoded(tdz_status status, PyObject *output);
+
+/* Read the next of the list `numbers`, which must lie from `least` to `most`. If not, raise and return false. */
+bool tdz_take(PyObject *numbers, Py_ssize_t *index, ptrdiff_t least, ptrdiff_t most, ptrdiff_t *number);
+
+/* A new list of integers. */
+PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count);
 
 #endif

@@ -35,6 +35,42 @@ PyObject *tdz_decoded(tdz_status status, PyObject *output) {
     return tdz_raise(status);
 }
 
+bool tdz_take(PyObject *numbers, Py_ssize_t *index, ptrdiff_t least, ptrdiff_t most, ptrdiff_t *number) {
+    PyObject *item = PyList_GetItem(numbers, (*index)++);
+    if (!item) return false;
+    *number = PyLong_AsSsize_t(item);
+    if (least <= *number && *number <= most) return true;
+    if (!PyErr_Occurred()) PyErr_Format(PyExc_ValueError, "number %zd is out of range", *index - 1);
+    return false;
+}
+
+PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
+    PyObject *list = PyList_New(count);
+    for (Py_ssize_t i = 0; list && i < count; i++) {
+        PyObject *item = PyLong_FromSsize_t(numbers[i]);
+        if (!item || PyList_SetItem(list, i, item) < 0) Py_CLEAR(list);
+    }
+    return list;
+}
+
+/* Each file that faces Python has a list of its functions, named tdz_NAME_functions. */
+#define EACH_LIST(LIST) \
+    LIST(baseline) \
+    LIST(explain) \
+    LIST(mix) \
+    LIST(paper) \
+    LIST(records) \
+    LIST(repeats) \
+    LIST(sample_forms) \
+    LIST(samples) \
+    LIST(successors) \
+    LIST(survey) \
+    LIST(x86)
+#define DECLARED(name) extern PyMethodDef tdz_##name##_functions[];
+#define NAMED(name) tdz_##name##_functions,
+
+EACH_LIST(DECLARED)
+
 static struct PyModuleDef definition = {
     .m_base = PyModuleDef_HEAD_INIT,
     .m_name = "tdagzip._native._core",
@@ -42,10 +78,9 @@ static struct PyModuleDef definition = {
 };
 
 PyMODINIT_FUNC PyInit__core(void) {
-    PyMethodDef *families[] = {tdz_mix_functions, tdz_layout_functions, tdz_filter_functions, tdz_paper_functions,
-                               tdz_baseline_functions, tdz_explain_functions};
+    PyMethodDef *lists[] = {EACH_LIST(NAMED)};
     PyObject *module = PyModule_Create(&definition);
-    for (size_t i = 0; module && i < sizeof families / sizeof *families; i++)
-        if (PyModule_AddFunctions(module, families[i]) < 0) Py_CLEAR(module);
+    for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
+        if (PyModule_AddFunctions(module, lists[i]) < 0) Py_CLEAR(module);
     return module;
 }

@@ -1,4 +1,4 @@
-"""The tree of contexts that the TDAG and Active LeZi both grow. The twin of _native/trie.h."""
+"""The tree of contexts that the TDAG and Active LeZi both grow. The twin of _native/models/trie.h."""
 
 from __future__ import annotations
 

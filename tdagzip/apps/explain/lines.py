@@ -1,4 +1,4 @@
-"""Sums costs by line, and masks numbers and ids. The twin of `survey` in _native/explain.c."""
+"""Sums costs by line, and masks numbers and ids. The twin of `survey` in _native/apps/explain.c."""
 
 import re
 from array import array

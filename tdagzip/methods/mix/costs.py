@@ -18,7 +18,7 @@ from tdagzip.models.mix.integers import ONE
 if TYPE_CHECKING:
     from tdagzip.models.mix.model import Mix
 
-_GAP = 24  # RECORD_GAP in _native/mix.h: the zeros before each text.
+_GAP = 24  # RECORD_GAP in _native/models/mix/mix.h: the zeros before each text.
 
 
 def costs(text: bytes, *, level: int = 6, baseline: bytes = b"") -> Sequence[float]:
@@ -119,7 +119,7 @@ class Meter:
 
 
 class _Channel:
-    """Charges each bit to the byte that is being coded. The twin of _native/mix_meter.h."""
+    """Charges each bit to the byte that is being coded. The twin of _native/models/mix/meter.h."""
 
     def __init__(self, mix: "Mix", size: int) -> None:
         self.bits = array("f", [0]) * size

@@ -7,7 +7,7 @@ BLOCK_SIZE = 4 << 20
 
 _SWITCH = ("no", "yes")
 
-# _native/tdag.c takes their numbers in this order.
+# _native/methods/tdag.c takes their numbers in this order.
 PARAMETERS: tuple[Parameter, ...] = (
     Parameter("max_height", "The height of the deepest node, H.", 15, 1, 255),
     Parameter(

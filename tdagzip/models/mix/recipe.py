@@ -91,7 +91,7 @@ class Recipe(NamedTuple):
         return (64 << fit.table_bits) + (4 << fit.finder_bits) + (1 << fit.gate_bits) + size
 
     def numbers(self) -> list[int]:
-        """The recipe laid flat, in the order of `mix_recipe` in _native/mix.h."""
+        """The recipe laid flat, in the order of `mix_recipe` in _native/models/mix/mix.h."""
         return [
             self.table_bits,
             self.stride,

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "mix.h"
+#include "models/mix/mix.h"
 
 typedef struct {
     uint64_t decoding, recipe_size, table_size, input_size, output_size;

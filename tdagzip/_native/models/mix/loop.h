@@ -1,0 +1,238 @@
+/* The twin of models/mix/model.py. Each kind of CPU includes it once, after its vector primitives. */
+#ifdef SPECIALIZED
+#define EACH_INPUT TDZ_UNROLL for
+#else
+#define EACH_INPUT for
+#endif
+
+#include "models/mix/facts.h"
+#include "models/mix/match.h"
+#include "models/mix/meter.h"
+#include "models/mix/step.h"
+
+#define NO_MATCH 0
+#define MISSED (CONFIDENCES - 1)
+#define NOT_STARTED STAGES
+
+/* A place in the text, and the byte that is being spelled there. */
+typedef struct mix_cursor {
+    struct mix_cursor *next, *previous;
+    size_t position, end;
+    mix_facts facts;
+    mix_match match;
+    uint32_t stage, confidence, predicted, rank, predicted_rank;
+    mix_clues clues;
+} mix_cursor;
+
+typedef struct {
+    uint8_t *text;
+    const uint8_t *source;
+    size_t start, next_chunk, chunk_size, end;
+} mix_job;
+
+/* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the general one. */
+typedef struct {
+    bool decoding;
+    size_t contexts;
+    bool selected;
+    bool matching; /* false only if the recipe has no finder */
+    bool facts;    /* false only if the recipe uses no fact but the history */
+    bool marking;  /* true for a model from mix_copy() */
+    float *costs;  /* NULL unless the loop is a meter */
+} mix_shape;
+
+TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte, const mix_shape shape) {
+    if (shape.marking && USES(FACT_FOLLOWERS)) {
+        const uint32_t *followers = TABLE_AT(model, followers);
+        mix_mark(model, followers + (cursor->facts.history & 255), sizeof *followers);
+        mix_mark(model, followers + 256 + (cursor->facts.history & 65535), sizeof *followers);
+    }
+    if (shape.facts) facts_observe(model, &cursor->facts, position, byte);
+    cursor->facts.history = cursor->facts.history << 8 | byte;
+}
+
+static bool take_chunk(const mix_model *model, mix_job *job, mix_cursor *cursor) {
+    if (job->next_chunk == job->end) return false;
+    size_t start = cursor->position = job->next_chunk, stride = (size_t)model->recipe.stride;
+    cursor->end = job->next_chunk = TDZ_MIN(start + job->chunk_size, job->end);
+    size_t column = stride ? (start - job->start) % stride : 0;
+    cursor->facts = (mix_facts){.column = column, .line_start = start, .line_above = start};
+    cursor->match.distance = cursor->match.length = cursor->match.misses = 0;
+    return true;
+}
+
+/* Pass the bytes that the gate lets through, and bet on the next. Returns false at the chunk's end. */
+TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *job, mix_cursor *cursor,
+                          const mix_shape shape) {
+    if (!shape.matching) return cursor->position < cursor->end;
+    const bool decoding = shape.decoding;
+    uint8_t *text = job->text;
+    size_t position = cursor->position;
+    cursor->confidence = NO_MATCH;
+    cursor->predicted = 0;
+    for (; position < cursor->end && cursor->match.distance; position++) {
+        uint32_t predicted = cursor->predicted = text[position - cursor->match.distance];
+        uint32_t miss = match_place_bet(model, &cursor->match, cursor->facts.history, predicted);
+        if (shape.marking) mix_mark(model, cursor->match.streak, 1);
+        if (miss >= model->recipe.gate) {
+            cursor->confidence = model->confidences[miss >> 5];
+            break;
+        }
+        bool missed = !decoding && job->source[position - job->start] != predicted;
+        missed = range_code_bit(coder, decoding, miss, missed);
+        if (shape.costs) shape.costs[position - job->start] += meter_read(coder);
+        if (missed) {
+            cursor->confidence = MISSED;
+            break;
+        }
+        text[position] = (uint8_t)predicted;
+        match_settle(model, &cursor->match, true);
+        observe(model, cursor, position, predicted, shape);
+        if (TDZ_RARELY(range_overrun(coder, decoding))) return false;
+    }
+    cursor->position = position;
+    return position < cursor->end;
+}
+
+TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage, const mix_shape shape) {
+    uint32_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE), expected = NO_SYMBOL, confidence = NO_MATCH, graded = NO_MATCH;
+    if (shape.matching) {
+        expected = model->symbols[stage][cursor->predicted_rank];
+        confidence = cursor->confidence;
+        graded = (uint32_t)if_below(expected, NO_SYMBOL, confidence, NO_MATCH);
+    }
+    cursor->stage = stage;
+    cursor->clues.match_node = &model->match_nodes[depth][confidence][expected];
+    cursor->clues.standing = depth * CONFIDENCES + graded;
+}
+
+TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, const mix_shape shape) {
+    uint64_t values[FACTS], history = cursor->facts.history;
+    if (shape.facts) {
+        facts_gather(model, &cursor->facts, job->text, cursor->position, values);
+        uint32_t length_grade = model->length_grades[cursor->match.length];
+        values[FACT_MATCH] = cursor->predicted | cursor->confidence << 8 | length_grade << 16;
+    }
+    EACH_INPUT (size_t i = 0; i < shape.contexts; i++) {
+        const mix_context *context = &model->recipe.contexts[i];
+        uint64_t hash = hash_context(context, history, shape.facts ? values[context->fact] : history);
+        step_aim(model, &cursor->clues, i, hash + model->salts[i]);
+    }
+    const mix_context *selector = &model->recipe.selector;
+    if (shape.selected) cursor->clues.selector = hash_context(selector, history, values[selector->fact]);
+
+    /* With plain nibbles every row is the same, and one of them stays in the cache. */
+    const uint16_t *ranks = model->ranks[history & model->row_mask];
+    if (!shape.decoding) cursor->rank = ranks[job->source[cursor->position - job->start]];
+    if (shape.matching) {
+        match_aim(model, &cursor->match, history, job->text + cursor->position);
+        cursor->predicted_rank = cursor->confidence == NO_MATCH ? NO_RANK : ranks[cursor->predicted];
+    }
+    enter_stage(model, cursor, model->first_stage, shape);
+}
+
+TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, uint32_t byte,
+                         const mix_shape shape) {
+    size_t position = cursor->position++;
+    job->text[position] = (uint8_t)byte;
+    observe(model, cursor, position, byte, shape);
+    if (!shape.matching) return;
+    if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
+    if (shape.marking) {
+        mix_mark(model, cursor->match.short_slot, sizeof(uint32_t));
+        mix_mark(model, cursor->match.long_slot, sizeof(uint32_t));
+    }
+    match_search(model, &cursor->match, cursor->facts.history, job->text, position);
+}
+
+/* Code one symbol, and ask memory for the nodes of the next. Returns false if there is none. */
+TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
+                          const mix_shape shape) {
+    uint32_t stage = cursor->stage;
+    if (!TDZ_RARELY(stage == NOT_STARTED)) {
+        step_count(model);
+        uint32_t symbol = shape.decoding ? 0 : model->symbols[stage][cursor->rank];
+        symbol = step(model, coder, &cursor->clues, symbol, shape.decoding, shape.contexts, shape.selected,
+                      shape.marking);
+        if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
+        if (shape.matching) match_prefetch(model, &cursor->next->match, job->text);
+
+        if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
+            stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
+            uint64_t salt = stage * HASH_A;
+            EACH_INPUT (size_t i = 0; i < shape.contexts; i++)
+                step_aim(model, &cursor->clues, i, cursor->clues.hashes[i] + salt);
+            if (shape.selected) cursor->clues.selector += salt;
+            enter_stage(model, cursor, stage, shape);
+            return true;
+        }
+        const uint8_t *successors = model->successors[cursor->facts.history & 255];
+        uint32_t byte = stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
+                                                  : successors[stage * FIRST_LIST + symbol];
+        end_byte(model, job, cursor, byte, shape);
+    }
+    while (TDZ_RARELY(!pass_gate(model, coder, job, cursor, shape)))
+        if (range_overrun(coder, shape.decoding) || !take_chunk(model, job, cursor)) return false;
+    begin_byte(model, job, cursor, shape);
+    return true;
+}
+
+TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source, size_t size,
+                          const mix_shape shape) {
+    const bool decoding = shape.decoding;
+    size_t count = (size_t)model->recipe.cursors, start = model->length;
+    size_t chunk_size = count > 1 ? (size_t)1 << model->recipe.chunk_bits : size;
+    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size};
+    mix_cursor ring[MAX_CURSORS];
+    for (size_t i = 0; i < count; i++) {
+        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], .stage = NOT_STARTED};
+        ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, positions);
+    }
+
+    range_coder coder = *shared_coder; /* a local copy can stay in registers */
+    for (mix_cursor *cursor = ring; !TDZ_RARELY(range_overrun(&coder, decoding)); cursor = cursor->next) {
+        if (!TDZ_RARELY(!take_turn(model, &coder, &job, cursor, shape))) continue;
+        if (cursor->next == cursor) break;
+        cursor->previous->next = cursor->next;
+        cursor->next->previous = cursor->previous;
+    }
+    *shared_coder = coder;
+    model->length = job.end;
+    return !range_overrun(&coder, decoding) ? TDZ_OK : decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
+}
+
+/* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
+TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8_t *source, size_t size,
+                               const bool decoding) {
+    size_t contexts = (size_t)model->recipe.context_count;
+    bool selected = model->recipe.selector.rate;
+#define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
+    if (model->marks_at) RUN(contexts, selected, .matching = true, .facts = true, .marking = true);
+#ifdef SPECIALIZED
+    bool finders = model->recipe.short_order || model->recipe.long_order;
+    bool plain = contexts == 1 && model->facts_used == 1 << FACT_HISTORY;
+    if (selected) RUN(contexts, .selected = true, .matching = true, .facts = true);
+    if (plain && !finders) RUN(1, .matching = false, .facts = false);
+    if (plain) RUN(1, .matching = true, .facts = false);
+    if (contexts == 1) RUN(1, .matching = true, .facts = true);
+    if (contexts == 2) RUN(2, .matching = true, .facts = true);
+    if (contexts == 3) RUN(3, .matching = true, .facts = true);
+    if (contexts == 4) RUN(4, .matching = true, .facts = true);
+#endif
+    RUN(contexts, selected, .matching = true, .facts = true);
+}
+
+static tdz_status encode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
+    return dispatch(model, coder, source, size, false);
+}
+
+static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
+    return dispatch(model, coder, source, size, true);
+}
+
+static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
+    range_coder coder = range_encoder(NULL, 0);
+    run(model, &coder, source, size,
+        (mix_shape){false, (size_t)model->recipe.context_count, model->recipe.selector.rate, .matching = true,
+                    .facts = true, .marking = model->marks_at, .costs = costs});
+}

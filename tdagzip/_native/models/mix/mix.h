@@ -1,0 +1,142 @@
+/* The `mix` model: its recipe, its state, and one loop for each kind of CPU. */
+#ifndef TDZ_MIX_H
+#define TDZ_MIX_H
+
+#include "coders/arithmetic.h"
+
+#define MAX_CONTEXTS 23
+#define MAX_INPUTS (MAX_CONTEXTS + 1) /* the last input is the match model's */
+#define MAX_CURSORS 4
+#define MARGIN 32     /* zeros before the text, so that a look back needs no test */
+#define RECORD_GAP 24 /* zeros before each record of a prior: as far as a finder looks back */
+#define COUNTS 8      /* a lane counts its updates in its low 3 bits */
+#define RECORDS 64    /* a node's record of hits and misses has 6 bits */
+#define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
+#define CONFIDENCES 16
+#define DEPTHS 4
+#define NO_SYMBOL 16
+#define ABSENCES 8
+#define SELECTOR_BITS 12
+#define MATCH_GRADES 32
+#define STREAKS 128
+#define LONGEST_MATCH 64
+#define FIRST_LIST 14 /* successors that take one step */
+#define LISTED 30     /* successors that take one step or two */
+
+enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LEVEL, FACTS };
+enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE, STAGES = STAGE_LOW_NIBBLE + 16 };
+
+/* A byte's rank is its place among the successors, or LISTED plus the byte if it is not there. */
+#define NO_RANK (LISTED + 256)
+
+/* Every field is 64 bits wide, in the order of Recipe.numbers() in models/mix/recipe.py. */
+typedef struct {
+    uint64_t history, fact, mask, rate;
+} mix_context;
+
+typedef struct {
+    uint64_t table_bits, stride, cursors, chunk_bits;
+    uint64_t short_order, long_order, finder_bits, shortest_match, most_misses;
+    uint64_t gate, gate_order, gate_bits;
+    uint64_t first_rates[COUNTS - 1], match_rate, knee, drift, error_gain;
+    uint64_t first_weight, extra_rate, final_rate, half_life;
+    mix_context selector; /* unused if its rate is 0 */
+    uint64_t context_count;
+    mix_context contexts[MAX_CONTEXTS];
+} mix_recipe;
+
+#if defined(__GNUC__)
+typedef struct __attribute__((aligned(32), may_alias)) {
+#else
+typedef struct __declspec(align(32)) {
+#endif
+    int16_t lane[16];
+} lanes;
+
+/* Sixteen bytes, twice over, as AVX2 looks each half of a register up in its own half. */
+typedef struct {
+    uint8_t entry[32];
+} byte_table;
+
+/* The numbers that the vector code needs in every lane. */
+typedef struct {
+    lanes knee, drift, error_gain, learning_rate;
+    lanes one, half, count_mask, largest_logit, largest;
+} mix_constants;
+
+/* All that the model knows. It holds no pointers, so that a copy of its bytes is a copy of the model. */
+typedef struct {
+    mix_recipe recipe;
+    size_t size; /* of this struct and the tables behind it */
+    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at, text_at;
+    size_t marks_at; /* 0 unless this is a copy: then a bit for each line of the tables that it has changed */
+    size_t length;   /* of the text so far, with its margin */
+    size_t limit;    /* the most that `length` may become */
+    uint64_t steps;
+
+    /* Worked out from the recipe. */
+    unsigned facts_used;
+    uint32_t first_stage, row_mask;
+    uint64_t table_shift, finder_shift, gate_shift;
+    uint64_t short_mask, long_masks[2], gate_mask;
+    uint32_t place_mask;
+    uint64_t salts[MAX_INPUTS];
+    mix_constants all;
+    byte_table rates[MAX_INPUTS];
+
+    /* The same for every recipe. */
+    byte_table squash_low, squash_high, drop_low, drop_high;
+    lanes paths[16], blank_node;
+    uint8_t next_record[4 * RECORDS];
+    uint8_t next_streak[2][STREAKS];
+    uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024], odds_shifts[256];
+    uint8_t letters[256];
+    uint8_t symbols[STAGES][NO_RANK + 1];
+
+    uint32_t odds[MATCH_GRADES][STREAKS];
+    lanes match_nodes[DEPTHS][CONFIDENCES][NO_SYMBOL + 1];
+    lanes weights_by_record[MAX_INPUTS][RECORDS];
+    uint8_t successors[256][LISTED];
+    uint16_t ranks[256][256];
+} mix_model;
+
+#define TABLE_AT(model, table) ((void *)((uint8_t *)(model) + (model)->table##_at))
+
+bool mix_recipe_is_valid(const mix_recipe *recipe);
+
+/* A model with room for `capacity` bytes of text. `successors` is NULL for plain nibbles, or for each
+ * previous byte its LISTED successors. */
+mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity);
+void mix_free(mix_model *model);
+
+/* A copy that marks what it changes, so that mix_restore() can cheaply make it equal `original` again. */
+mix_model *mix_copy(const mix_model *original);
+void mix_restore(mix_model *copy, const mix_model *original);
+
+#define LINE 64 /* the bytes that one mark stands for */
+
+TDZ_INLINE void mix_mark(mix_model *model, const void *start, size_t size) {
+    uint64_t *marks = TABLE_AT(model, marks);
+    size_t offset = (size_t)((const uint8_t *)start - (const uint8_t *)model);
+    for (size_t line = offset / LINE; line * LINE < offset + size; line++) marks[line / 64] |= 1ull << line % 64;
+}
+
+/* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has none. */
+typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source, size_t size);
+
+typedef struct {
+    const char *name;
+    mix_loop *encode, *decode;
+    void (*meter)(mix_model *model, const uint8_t *source, size_t size, float *costs); /* adds each byte's bits */
+} mix_kernel;
+
+/* Each returns NULL if this build or this CPU lacks it. */
+const mix_kernel *mix_portable(void);
+const mix_kernel *mix_avx2(void);
+const mix_kernel *mix_neon(void);
+
+#define HASH_A 0x9E3779B97F4A7C15ull
+#define HASH_B 0xD6E8FEB86659FD93ull
+#define HASH_C 0x2F0B4C47u
+
+#endif

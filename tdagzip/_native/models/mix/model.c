@@ -1,0 +1,258 @@
+/* Checks a recipe, and sets up a model for it. */
+#include "models/mix/mix.h"
+
+static bool within(uint64_t value, uint64_t least, uint64_t most) { return least <= value && value <= most; }
+
+static bool context_is_valid(const mix_context *context, uint64_t lowest_rate) {
+    return context->fact < FACTS && within(context->rate, lowest_rate, 127);
+}
+
+bool mix_recipe_is_valid(const mix_recipe *r) {
+    if (r->context_count < 1 || r->context_count > MAX_CONTEXTS) return false;
+    for (size_t i = 0; i < r->context_count; i++)
+        if (!context_is_valid(&r->contexts[i], 1)) return false;
+    for (int i = 0; i < COUNTS - 1; i++)
+        if (r->first_rates[i] > 127) return false;
+    return context_is_valid(&r->selector, 0) && within(r->table_bits, 4, 24) && r->stride <= 1 << 24 &&
+           within(r->cursors, 1, MAX_CURSORS) && within(r->chunk_bits, 4, 20) && r->short_order <= 8 &&
+           r->long_order <= 24 && within(r->finder_bits, 4, 26) && r->shortest_match <= 16 && r->most_misses <= 32 &&
+           r->gate <= 32767 && r->gate_order <= 7 && within(r->gate_bits, 6, 26) && r->match_rate <= 127 &&
+           r->knee <= 32767 && r->drift <= 32767 && r->error_gain <= 32767 && r->first_weight <= 32767 &&
+           r->extra_rate <= 16383 && r->final_rate <= 16383 && within(r->half_life, 1, 32767);
+}
+
+static lanes in_every_lane(uint64_t value) {
+    lanes result;
+    for (int lane = 0; lane < 16; lane++) result.lane[lane] = (int16_t)value;
+    return result;
+}
+
+static void set_entry(byte_table *table, int index, uint64_t value) {
+    table->entry[index] = table->entry[16 + index] = (uint8_t)value;
+}
+
+/* A mask for the newest `count` bytes of a history, or for none if that is negative. */
+static uint64_t newest_bytes(int64_t count) { return count >= 8 ? UINT64_MAX : (1ull << 8 * TDZ_MAX(count, 0)) - 1; }
+
+static int bit_length(unsigned value) {
+    int length = 0;
+    for (; value; value >>= 1) length++;
+    return length;
+}
+
+static void set_up_nodes(mix_model *model) {
+    const mix_recipe *recipe = &model->recipe;
+    for (size_t input = 0; input <= recipe->context_count; input++) {
+        uint64_t last = input < recipe->context_count ? recipe->contexts[input].rate : recipe->match_rate;
+        model->salts[input] = (input + 1) * (HASH_A << 8);
+        for (int count = 0; count < COUNTS; count++) {
+            uint64_t first = count < COUNTS - 1 ? recipe->first_rates[count] : 0;
+            set_entry(&model->rates[input], count + 1, TDZ_MAX(first, last));
+        }
+    }
+    for (int hit = 0; hit < 2; hit++)
+        for (int record = 0; record < RECORDS; record++) {
+            int next = record == 0 ? 1 : record < 32 ? 2 * record + hit : 32 | (2 * record + hit) % 32;
+            model->next_record[4 * record + !hit] = (uint8_t)(4 * next);
+        }
+    for (int symbol = 0; symbol < 16; symbol++)
+        for (int leaf = 16 + symbol; leaf > 1; leaf /= 2) model->paths[symbol].lane[leaf / 2] = leaf & 1 ? 1 : -1;
+    model->table_shift = 64 - recipe->table_bits;
+    model->all.knee = in_every_lane(recipe->knee);
+    model->all.drift = in_every_lane(recipe->drift);
+    model->all.error_gain = in_every_lane(recipe->error_gain);
+    model->all.one = in_every_lane(1);
+    model->all.count_mask = in_every_lane(COUNTS - 1);
+}
+
+static int squash_point(int bits) { return (65536 / (1 + (1 << bits)) + 1) / 2; }
+
+static void set_up_mixer(mix_model *model) {
+    for (int bits = 0; bits < 15; bits++) {
+        int point = squash_point(bits), drop = point - squash_point(bits + 1);
+        set_entry(&model->squash_low, bits + 1, (uint64_t)point);
+        set_entry(&model->squash_high, bits + 1, (uint64_t)point >> 8);
+        set_entry(&model->drop_low, bits + 1, (uint64_t)drop);
+        set_entry(&model->drop_high, bits + 1, (uint64_t)drop >> 8);
+    }
+    for (size_t input = 0; input <= model->recipe.context_count; input++)
+        for (int record = 0; record < RECORDS; record++)
+            model->weights_by_record[input][record] = in_every_lane(model->recipe.first_weight);
+    model->all.half = in_every_lane(16384);
+    model->all.largest = in_every_lane(32767);
+    model->all.largest_logit = in_every_lane((15 << LOGIT_SHIFT) - 1);
+}
+
+static void set_up_match(mix_model *model) {
+    static const int length_steps[] = {1, 3, 6, 10, 16, 28, 64}, miss_steps[] = {1, 2, 5};
+    for (int length = 0; length <= LONGEST_MATCH; length++)
+        for (int i = 0; i < 7; i++) model->length_grades[length] += length >= length_steps[i];
+    for (int misses = 0; misses <= 32; misses++)
+        for (int i = 0; i < 3; i++) model->miss_grades[misses] += misses >= miss_steps[i] ? 8 : 0;
+    for (int streak = 0; streak < STREAKS; streak++) {
+        int run = streak % 32;
+        model->next_streak[1][streak] = (uint8_t)(streak + (run < 31));
+        model->next_streak[0][streak] = (uint8_t)(32 * (1 + (run >= 2) + (run >= 12)));
+        for (int grade = 0; grade < MATCH_GRADES; grade++)
+            model->odds[grade][streak] = 0xFFFFFFu / (uint32_t)(2 + run / 2 + grade % 8) << 8;
+    }
+    for (unsigned odds = 0; odds < 1024; odds++) {
+        int length = bit_length(odds);
+        int confidence = length < 5 ? 13 + (length < 4) : 22 - 2 * length - (int)(odds >> (length - 2) & 1);
+        model->confidences[odds] = (uint8_t)confidence;
+    }
+    for (unsigned count = 0; count < 256; count++)
+        model->odds_shifts[count] = (uint8_t)TDZ_MIN(8, bit_length(count + 2));
+
+    const mix_recipe *recipe = &model->recipe;
+    model->finder_shift = 64 - recipe->finder_bits;
+    model->gate_shift = 64 - recipe->gate_bits;
+    model->gate_mask = newest_bytes((int64_t)recipe->gate_order - 1);
+    model->place_mask = (uint32_t)newest_bytes((int64_t)recipe->gate_order + 1);
+    model->short_mask = newest_bytes((int64_t)recipe->short_order);
+    model->long_masks[0] = newest_bytes((int64_t)recipe->long_order - 8);
+    model->long_masks[1] = newest_bytes((int64_t)recipe->long_order - 16);
+}
+
+static void set_up_facts(mix_model *model) {
+    for (int byte = 0; byte < 256; byte++) {
+        int lower = byte >= 'A' && byte <= 'Z' ? byte + 32 : byte;
+        model->letters[byte] = (uint8_t)((lower >= 'a' && lower <= 'z') || lower >= 128 ? lower : 0);
+    }
+}
+
+/* The symbol that spells the byte of `rank` at `stage`, or NO_SYMBOL if its spelling does not get there. */
+static int symbol_at(int stage, int rank) {
+    int byte = rank - LISTED;
+    if (rank == NO_RANK) return NO_SYMBOL;
+    if (stage == STAGE_FIRST_LIST) return TDZ_MIN(rank, FIRST_LIST) + (byte >= 0);
+    if (stage == STAGE_SECOND_LIST) return rank >= FIRST_LIST && byte < 0 ? rank - FIRST_LIST : NO_SYMBOL;
+    if (byte < 0) return NO_SYMBOL;
+    if (stage == STAGE_HIGH_NIBBLE) return byte >> 4;
+    return byte >> 4 == stage - STAGE_LOW_NIBBLE ? byte & 15 : NO_SYMBOL;
+}
+
+static void set_up_ranks(mix_model *model, const uint8_t *successors) {
+    model->first_stage = successors ? STAGE_FIRST_LIST : STAGE_HIGH_NIBBLE;
+    model->row_mask = successors ? 255 : 0;
+    for (int stage = 0; stage < STAGES; stage++)
+        for (int rank = 0; rank <= NO_RANK; rank++) model->symbols[stage][rank] = (uint8_t)symbol_at(stage, rank);
+    for (int previous = 0; previous < (successors ? 256 : 1); previous++) {
+        for (int byte = 0; byte < 256; byte++) model->ranks[previous][byte] = (uint16_t)(LISTED + byte);
+        for (int rank = LISTED; successors && rank-- > 0;) {
+            uint8_t byte = model->successors[previous][rank] = successors[previous * LISTED + rank];
+            model->ranks[previous][byte] = (uint16_t)rank;
+        }
+    }
+}
+
+/* The tables share one allocation, so AddressSanitizer needs a fence before each to see a stray access. */
+#if defined(TDZ_CHECKED_MEMORY)
+#include <sanitizer/asan_interface.h>
+#define FENCE 64
+#define FENCE_OFF(model, offset) ASAN_POISON_MEMORY_REGION((uint8_t *)(model) + (offset) - FENCE, FENCE)
+#else
+#define FENCE 0
+#define FENCE_OFF(model, offset) ((void)(offset))
+#endif
+
+/* Reserve `bytes` behind the model, and return their offset. */
+static uint64_t reserve(uint64_t *size, uint64_t bytes) {
+    uint64_t offset = (*size + 63) / 64 * 64 + FENCE;
+    *size = offset + bytes;
+    return offset;
+}
+
+mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity) {
+    unsigned facts_used = recipe->selector.rate ? 1u << recipe->selector.fact : 0;
+    for (size_t i = 0; i < recipe->context_count; i++) facts_used |= 1u << recipe->contexts[i].fact;
+
+    uint64_t size = sizeof(mix_model), weight_set = (recipe->context_count + 1) * sizeof(lanes);
+    uint64_t by_situation = reserve(&size, DEPTHS * CONFIDENCES * ABSENCES * weight_set);
+    uint64_t by_selector = reserve(&size, recipe->selector.rate ? weight_set << SELECTOR_BITS : 0);
+    uint64_t followers = reserve(&size, facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0);
+    uint64_t streaks = reserve(&size, 1ull << recipe->gate_bits);
+    uint64_t positions = reserve(&size, (uint64_t)sizeof(uint32_t) << recipe->finder_bits);
+    uint64_t nodes = reserve(&size, 2 * (uint64_t)sizeof(lanes) << recipe->table_bits);
+    /* Reads stray from the text and its margin, and must find zeros: before an empty finder slot's position 0,
+     * a few bytes past the end with a short stride, and up to a chunk past it along a match that lies ahead. */
+    uint64_t ahead = MARGIN + (recipe->cursors > 1 ? 1ull << recipe->chunk_bits : 0);
+    uint64_t text = reserve(&size, 2 * MARGIN + (uint64_t)capacity + ahead) + MARGIN;
+    mix_model *model = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
+    if (!model) return NULL;
+    const uint64_t tables[] = {by_situation, by_selector, followers, streaks, positions, nodes, text - MARGIN};
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) FENCE_OFF(model, tables[i]);
+
+    model->recipe = *recipe;
+    model->size = (size_t)size;
+    model->facts_used = facts_used;
+    model->weights_by_situation_at = (size_t)by_situation;
+    model->weights_by_selector_at = (size_t)by_selector;
+    model->followers_at = (size_t)followers;
+    model->streaks_at = (size_t)streaks;
+    model->positions_at = (size_t)positions;
+    model->nodes_at = (size_t)nodes;
+    model->text_at = (size_t)text;
+    model->length = MARGIN;
+    model->limit = MARGIN + capacity;
+    set_up_nodes(model);
+    set_up_mixer(model);
+    set_up_match(model);
+    set_up_facts(model);
+    set_up_ranks(model, successors);
+    return model;
+}
+
+static size_t mark_words(const mix_model *model) { return model->text_at / LINE / 64 + 1; }
+
+mix_model *mix_copy(const mix_model *original) {
+    uint64_t size = original->size, marks = reserve(&size, mark_words(original) * sizeof(uint64_t));
+    mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
+    if (!copy) return NULL;
+    const size_t tables[] = {original->weights_by_situation_at, original->weights_by_selector_at,
+                             original->followers_at, original->streaks_at, original->positions_at,
+                             original->nodes_at, original->text_at - MARGIN, (size_t)marks};
+    for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
+        size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);
+        memcpy((uint8_t *)copy + start, (const uint8_t *)original + start, end - start);
+        FENCE_OFF(copy, tables[i]);
+    }
+    copy->size = (size_t)size;
+    copy->marks_at = (size_t)marks;
+    return copy;
+}
+
+/* Lines are listed in batches and then copied, so that many come from memory at once. */
+#define BATCH 256
+
+static void restore_lines(mix_model *copy, const mix_model *original) {
+    uint64_t *marks = TABLE_AT(copy, marks);
+    for (size_t word = 0, words = mark_words(copy); word < words;) {
+        size_t offsets[BATCH + 64], count = 0;
+        for (; word < words && count < BATCH; word++)
+            for (; marks[word]; marks[word] &= marks[word] - 1) {
+                offsets[count] = (64 * word + low_zero_bits(marks[word])) * LINE;
+                TDZ_PREFETCH((const uint8_t *)original + offsets[count]);
+                count++;
+            }
+        for (size_t i = 0; i < count; i++)
+            memcpy((uint8_t *)copy + offsets[i], (const uint8_t *)original + offsets[i], LINE);
+    }
+}
+
+void mix_restore(mix_model *copy, const mix_model *original) {
+    restore_lines(copy, original);
+    memset((uint8_t *)TABLE_AT(copy, text) + original->length, 0, copy->length - original->length);
+    copy->length = original->length;
+    copy->steps = original->steps;
+    copy->all = original->all;
+    /* These are small, and a record changes much of them. */
+    memcpy(copy->odds, original->odds, sizeof copy->odds);
+    memcpy(copy->match_nodes, original->match_nodes, sizeof copy->match_nodes);
+    memcpy(copy->weights_by_record, original->weights_by_record,
+           (size_t)(copy->recipe.context_count + 1) * sizeof *copy->weights_by_record);
+}
+
+void mix_free(mix_model *model) {
+    if (model) tdz_pages_free(model, model->size);
+}

@@ -1,0 +1,17 @@
+/* The `mix` loop for 64-bit ARM, where every CPU has NEON. */
+#include "models/mix/mix.h"
+
+#if defined(__aarch64__)
+#define SPECIALIZED
+#include "models/mix/vector_neon.h"
+
+#include "models/mix/loop.h"
+
+const mix_kernel *mix_neon(void) {
+    static const mix_kernel kernel = {"neon", encode, decode, meter};
+    return &kernel;
+}
+
+#else
+const mix_kernel *mix_neon(void) { return NULL; }
+#endif

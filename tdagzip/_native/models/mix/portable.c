@@ -1,0 +1,10 @@
+/* The `mix` loop for any CPU. */
+#include "models/mix/mix.h"
+#include "models/mix/vector_portable.h"
+
+#include "models/mix/loop.h"
+
+const mix_kernel *mix_portable(void) {
+    static const mix_kernel kernel = {"portable", encode, decode, meter};
+    return &kernel;
+}
