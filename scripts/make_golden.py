@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import tdagzip
-from tdagzip.format import records
+from tdagzip.format import markers
 
 ROOT = Path(__file__).resolve().parent.parent
 GOLDEN = ROOT / "tests" / "golden"
@@ -109,9 +109,9 @@ def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
         return whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :]
 
     def frame(method: int, size: int, payload: bytes, offset: int = 0) -> bytes:
-        header = records.BlockHeader(method, offset, size, len(payload), 0)
-        end = records.end_mark(records.Tally().add(header))
-        return records.frame_header() + records.block_header(header) + payload + end
+        header = markers.BlockHeader(method, offset, size, len(payload), 0)
+        end = markers.end_mark(markers.Tally().add(header))
+        return markers.frame_header() + markers.block_header(header) + payload + end
 
     yield "bad-cut", tdagzip.TruncatedError, "truncated", whole[:-9]
     yield "bad-header", tdagzip.CorruptError, "damaged block header", flipped(8)
@@ -124,8 +124,8 @@ def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
     primed = tdagzip.compress(C[:200], prior=GOLDEN / "small.prior")
     yield "bad-no-prior", tdagzip.PriorError, "needs prior", primed
     # These use the last version, flag and method, which will be the last to be given a meaning.
-    yield "unsupported-version", tdagzip.UnsupportedError, "version 15", records.MAGIC + b"\xf0\x0f"
-    yield "unsupported-flag", tdagzip.UnsupportedError, "flags 0x8", records.MAGIC + b"\x18\xe7"
+    yield "unsupported-version", tdagzip.UnsupportedError, "version 15", markers.MAGIC + b"\xf0\x0f"
+    yield "unsupported-flag", tdagzip.UnsupportedError, "flags 0x8", markers.MAGIC + b"\x18\xe7"
     yield "unsupported-method", tdagzip.UnsupportedError, "method 15", frame(15, 1, b"a")
 
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import click
 
-from tdagzip.methods.mix import filters, kernel, kinds, ranks, repeats, stretches
-from tdagzip.methods.mix.contexts import named
+from tdagzip.methods.mix import engine, filters, kinds, ranks, repeats, stretches
+from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
 
 GENERAL = """last0 last1 last2 last3 last4 last5 last6 last8 last12 last1+predicted
@@ -30,9 +30,10 @@ BINARY = """back3 back4 back1+back4 back2+back4 back2+back3+back4 back4+back8
     last1+marks2 last2+marks3"""
 ROWS = """column above above+column last1+column last2+column last1+above above+above_right
     last1+above+above_left last2+above+above_right last1+quarter last2+quarter"""
-LEVELS = """lane lane+fast1+around1 lane+fast1+slow1 lane+fast2 lane+slow2 lane+slow4 lane+around2
-    lane+fast2+around2 lane+slow1+around1 lane+fast1+slow1+around1 back2+lane+fast1 last1+lane
-    last1+lane+slow1 last1+lane+around1 coarse2+lane+slow1 back3+above_right back3+back4+lane"""
+LOUDNESS = """phase phase+fast1+around1 phase+fast1+slow1 phase+fast2 phase+slow2 phase+slow4
+    phase+around2
+    phase+fast2+around2 phase+slow1+around1 phase+fast1+slow1+around1 back2+phase+fast1 last1+phase
+    last1+phase+slow1 last1+phase+around1 coarse2+phase+slow1 back3+above_right back3+back4+phase"""
 UNITS = """last1+parity last2+parity last3+parity last4+parity last6+parity last8+parity last10
     last16 back2+back4+back6+parity back1+back3+back5+parity"""
 POOLS = {
@@ -42,9 +43,9 @@ POOLS = {
     "BINARY": f"{GENERAL} {BINARY}",
     "X86": f"{GENERAL} {BINARY}",
     "RECORDS": f"{GENERAL} {BINARY} {ROWS}",
-    "SAMPLES": f"last0 last1 last2 last3 back2 back2+back4 coarse2 coarse4 {ROWS} {LEVELS}",
+    "SAMPLES": f"last0 last1 last2 last3 back2 back2+back4 coarse2 coarse4 {ROWS} {LOUDNESS}",
 }
-SELECTORS = "last0 last1 coarse2 predicted marks1 column field lane lane+slow1"
+SELECTORS = "last0 last1 coarse2 predicted marks1 column field phase phase+slow1"
 RATES = (2, 8, 48, 90)
 CHOICES = {
     "short_order": (3, 4, 6, 8),
@@ -97,7 +98,7 @@ class Search:
         recipe = Recipe(tuple(map(named, names)), **numbers)
         total = 0.0
         for text, successors, stride in self.samples:
-            code = kernel.encode(text, recipe._replace(stride=stride), successors, 2 * len(text))
+            code = engine.encode(text, recipe._replace(stride=stride), successors, 2 * len(text))
             total += math.log(len(code or text) / len(text)) * math.sqrt(len(text))
         return total / sum(math.sqrt(len(sample.text)) for sample in self.samples)
 

@@ -13,7 +13,7 @@ from weakref import WeakSet
 from tdagzip._api.buffers import CHUNK_SIZE, byte_view
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
-from tdagzip._api.reader import Reader
+from tdagzip._api.reader import RawReader
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -72,7 +72,7 @@ class TdagzipFile(io.BufferedIOBase):
             raise TypeError(f"filename must be a path or a file object, not {filename!r}")
 
         if reading:
-            self._reader = io.BufferedReader(Reader(self._file, options))
+            self._reader = io.BufferedReader(RawReader(self._file, options))
         else:
             self._compressor = Compressor(**options.for_compressing())
         self._held = bytearray()  # Short writes are gathered, as each call has a cost.

@@ -5,7 +5,7 @@ import warnings
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT, Options
 from tdagzip.errors import LimitError
 from tdagzip.format.blocks import Block, memory_to_decode
-from tdagzip.format.records import BlockHeader
+from tdagzip.format.markers import BlockHeader
 
 
 class Limits:

@@ -22,7 +22,7 @@ class Summary(NamedTuple):
 
 
 def summarize(chunks: Iterable[bytes]) -> Summary:
-    """Read a whole stream. Its records are checked, but not its blocks' contents."""
+    """Read a whole stream. Its markers are checked, but not its blocks' contents."""
     parser = Parser(concatenated=True)
     blocks = original = memory = 0
     names: dict[str, None] = {}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from tdagzip.format.records import MAX_BLOCK_SIZE
+from tdagzip.format.markers import MAX_BLOCK_SIZE
 from tdagzip.methods import Settings, choose
 from tdagzip.methods.parameters import Value
 

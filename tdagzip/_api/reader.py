@@ -28,7 +28,7 @@ Placed = tuple[int, bytes]  # A block's original bytes, after the offset of the 
 _BLOCKS_ALONE = 2
 
 
-class Reader(io.RawIOBase):
+class RawReader(io.RawIOBase):
     """Decodes a block only when a read needs it, until reads show that they go straight on."""
 
     def __init__(self, file: IO[bytes], options: Options) -> None:

@@ -15,8 +15,8 @@ from tdagzip.errors import CorruptError, PriorError, TruncatedError, Unsupported
 from tdagzip.format import foreign
 from tdagzip.format.blocks import Block, decode_block
 from tdagzip.format.ledger import Ledger
+from tdagzip.format.markers import MAX_MARKER_LENGTH, BlockHeader
 from tdagzip.format.nesting import Sieve
-from tdagzip.format.records import MAX_RECORD_LENGTH, BlockHeader
 from tdagzip.format.scanner import Find, Scanner
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Recovery:
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """Take more input, and yield the blocks that are ready."""
         view = byte_view(data)
-        self._first_bytes += view[: MAX_RECORD_LENGTH - len(self._first_bytes)]
+        self._first_bytes += view[: MAX_MARKER_LENGTH - len(self._first_bytes)]
         with self._pipeline.in_use():
             self._scanner.feed(view)
             yield from self._decode(self._finds())
@@ -66,10 +66,10 @@ class Recovery:
 
     def _decode(self, finds: Iterable[Find]) -> Iterator[bytes]:
         for find in finds:
-            job: Callable[[], bytes | str] = bytes  # Other records only keep their place in line.
+            job: Callable[[], bytes | str] = bytes  # Other markers only keep their place in line.
             size = memory = 0
-            if isinstance(find.record, BlockHeader):
-                block = Block(find.record, find.payload)
+            if isinstance(find.marker, BlockHeader):
+                block = Block(find.marker, find.payload)
                 self._limits.admit(block.header)
                 size, memory = block.header.size, self._limits.memory_for(block)
                 job = partial(_bytes_or_fault, block, self._prior)

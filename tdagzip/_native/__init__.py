@@ -16,19 +16,19 @@ except ImportError:
 else:
     _KERNELS = [*core.kernels(), "python"]
 
-__all__ = ["core", "in_use", "kernels", "path"]
+__all__ = ["core", "in_use", "kernel", "kernels"]
 
 VARIABLE = "TDAGZIP_KERNEL"
 _warned = allocate_lock()
 
 
 def kernels() -> list[str]:
-    """The code paths that can run here, fastest first."""
+    """The kernels that can run here, fastest first."""
     return list(_KERNELS)
 
 
-def path() -> str:
-    """The code path in use: "avx2", "neon", "portable" or "python"."""
+def kernel() -> str:
+    """The kernel in use: "avx2", "neon", "portable" or "python"."""
     if forced := os.environ.get(VARIABLE):
         if forced not in _KERNELS:
             choices = ", ".join(_KERNELS)
@@ -46,4 +46,4 @@ def path() -> str:
 
 def in_use() -> bool:
     """Whether the C twins do the work."""
-    return path() != "python"
+    return kernel() != "python"

@@ -38,7 +38,7 @@ def as_json(
     """One object. It is pure ASCII, so a terminal obeys nothing in it."""
     document = {
         "version": __version__,
-        "kernel": _native.path(),
+        "kernel": _native.kernel(),
         "results": [
             {"file": _unicode(entry.path or ""), **record}
             for entry, sample in files

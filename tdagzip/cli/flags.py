@@ -11,7 +11,7 @@ from tdagzip import __version__, _native
 from tdagzip._api.options import DEFAULT_LEVEL, DEFAULT_MEMORY_LIMIT, LEVELS
 from tdagzip.cli.messages import QUIET, VERBOSE, report
 from tdagzip.errors import TdagzipError
-from tdagzip.format.records import MAX_BLOCK_SIZE
+from tdagzip.format.markers import MAX_BLOCK_SIZE
 from tdagzip.methods import MODELS
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Parameter
@@ -53,10 +53,10 @@ def _address(text: str) -> str:
     return text.strip()
 
 
-def code_path() -> str:
+def kernel_in_use() -> str:
     """The code path in use. Exits if the environment asks for one that cannot run."""
     try:
-        return _native.path()
+        return _native.kernel()
     except TdagzipError as error:
         report(str(error))
         raise SystemExit(1) from None
@@ -199,6 +199,6 @@ json_flag = click.option("--json", is_flag=True, help="Print the list as JSON.")
 version_flag = printing_flag(
     "-V",
     "--version",
-    text=lambda _: f"tdagzip {__version__} (kernel: {code_path()})",
+    text=lambda _: f"tdagzip {__version__} (kernel: {kernel_in_use()})",
     help="Show the version and the kernel in use.",
 )

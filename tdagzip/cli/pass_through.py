@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from tdagzip import Decompressor
 from tdagzip._api.options import Options
 from tdagzip.errors import LimitError
-from tdagzip.format.records import MAGIC
+from tdagzip.format.markers import MAGIC
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

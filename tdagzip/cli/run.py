@@ -43,7 +43,7 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     else:
         from tdagzip.cli.transfer import transfer
 
-        flags.code_path()  # A bad choice of kernel is reported once, not blamed on each file.
+        flags.kernel_in_use()  # A bad choice of kernel is reported once, not blamed on each file.
         with _executor(scheduler) as executor:
             options = replace(options, executor=executor)
             succeeded = for_each_input(paths, request, partial(transfer, request, options))

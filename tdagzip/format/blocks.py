@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tdagzip import methods
 from tdagzip.errors import CorruptError, PriorError, TdagzipError, UnsupportedError
-from tdagzip.format.records import BlockHeader
+from tdagzip.format.markers import BlockHeader
 
 
 class Block(NamedTuple):

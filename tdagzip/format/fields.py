@@ -1,4 +1,4 @@
-"""The integers and checks that records are made of."""
+"""The integers and checks that markers are made of."""
 
 import zlib
 
@@ -8,7 +8,7 @@ MAX_VARINT_BYTES = 9  # 63 bits, so that any value fits a signed 64-bit file off
 
 
 class IncompleteError(Exception):
-    """The record goes on past the bytes at hand. More input may complete it."""
+    """The marker goes on past the bytes at hand. More input may complete it."""
 
 
 def varint(value: int) -> bytes:
@@ -32,11 +32,11 @@ def check(covered: bytes, width: int) -> bytes:
 
 
 class Fields:
-    """Reads one record's fields in turn from the start of `data`."""
+    """Reads one marker's fields in turn from the start of `data`."""
 
-    def __init__(self, data: bytes, record_name: str) -> None:
+    def __init__(self, data: bytes, marker_name: str) -> None:
         self._data = data
-        self._name = record_name
+        self._name = marker_name
         self.length = 0
 
     def take(self, count: int) -> bytes:
@@ -63,11 +63,11 @@ class Fields:
         raise self.damaged("malformed number")
 
     def verify(self, width: int, implied: bytes = b"") -> None:
-        """Read a check of the fields so far and of `implied`, which the record does not store."""
+        """Read a check of the fields so far and of `implied`, which the marker does not store."""
         expected = check(self._data[: self.length] + implied, width)
         if self.take(width) != expected:
             raise self.damaged("checksum mismatch")
 
     def damaged(self, cause: str) -> CorruptError:
-        """The error for a fault in this record."""
+        """The error for a fault in this marker."""
         return CorruptError(f"damaged {self._name}: {cause}")

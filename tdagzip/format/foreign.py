@@ -1,7 +1,7 @@
 """Names other programs' formats, so that an error can say what to use instead."""
 
 from tdagzip.errors import ForeignError
-from tdagzip.format.records import MAGIC
+from tdagzip.format.markers import MAGIC
 
 # Each format's first bytes, its name, and the command that reads it.
 _FORMATS = (

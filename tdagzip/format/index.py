@@ -6,8 +6,8 @@ from typing import IO, NamedTuple
 
 from tdagzip.errors import TruncatedError
 from tdagzip.format.blocks import Block
+from tdagzip.format.markers import BlockHeader
 from tdagzip.format.parser import Parser
-from tdagzip.format.records import BlockHeader
 
 _HEADER_READ = 256
 

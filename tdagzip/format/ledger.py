@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from tdagzip.errors import CorruptError
-from tdagzip.format import records
-from tdagzip.format.records import BlockHeader
+from tdagzip.format import markers
+from tdagzip.format.markers import BlockHeader
 from tdagzip.format.scanner import End, Find, Start
 
 
@@ -16,25 +16,25 @@ class Ledger:
         self._accounted = 0  # Input bytes.
         self._intact_until = 0  # Whatever is found before this lies inside an intact payload.
         self._before: int | None = 0  # Original bytes in earlier frames, if that is known.
-        self._tally: records.Tally | None = None  # None between frames.
+        self._tally: markers.Tally | None = None  # None between frames.
         self._whole = True  # Whether the tally has seen each of the frame's headers, once.
         self._kept: set[BlockHeader] = set()
         self.frames = 0
 
     def enter(self, find: Find, fault: str | None) -> bool:
-        """Enter a record, with why its block did not decode. Returns whether to keep the block."""
+        """Enter a marker, with why its block did not decode. Returns whether to keep the block."""
         if find.start < self._intact_until:
             return False
-        record, in_step = find.record, find.start == self._accounted
+        marker, in_step = find.marker, find.start == self._accounted
         self._skip_to(find.start)
         self._accounted = find.end
         tally = self._tally
-        if isinstance(record, Start):
+        if isinstance(marker, Start):
             self._open()
             return False
-        offset = record.total if isinstance(record, End) else record.offset
+        offset = marker.total if isinstance(marker, End) else marker.offset
         if tally is not None and offset < tally.total and not in_step:
-            if isinstance(record, End):  # Chance bytes, or another frame's.
+            if isinstance(marker, End):  # Chance bytes, or another frame's.
                 return False
             tally = None
         if tally is None:
@@ -44,19 +44,19 @@ class Ledger:
         if offset > tally.total:
             self._lose(tally.total, offset, "no intact header for them")
             self._whole = False
-        if isinstance(record, End):
-            self._close(record, tally)
+        if isinstance(marker, End):
+            self._close(marker, tally)
             return False
         if fault is None:
             self._intact_until = find.end
-        return self._add(record, tally, fault)
+        return self._add(marker, tally, fault)
 
     def finish(self, length: int) -> None:
         """End a stream of `length` bytes."""
         self._skip_to(length)
         self._abandon()
 
-    def _add(self, header: BlockHeader, tally: records.Tally, fault: str | None) -> bool:
+    def _add(self, header: BlockHeader, tally: markers.Tally, fault: str | None) -> bool:
         start, end = header.offset, header.offset + header.size
         self._tally = tally.add(header)._replace(total=max(end, tally.total))
         self._whole &= start == tally.total
@@ -71,14 +71,14 @@ class Ledger:
         self._kept.add(header)
         return True
 
-    def _open(self) -> records.Tally:
+    def _open(self) -> markers.Tally:
         self._abandon()
-        self._tally, self._whole = records.Tally(), True
+        self._tally, self._whole = markers.Tally(), True
         self._kept.clear()
         self.frames += 1
         return self._tally
 
-    def _close(self, end: End, tally: records.Tally) -> None:
+    def _close(self, end: End, tally: markers.Tally) -> None:
         if end.total < tally.total or (
             self._whole and end.total == tally.total and not _agrees(end, tally)
         ):
@@ -106,8 +106,8 @@ class Ledger:
         return f"original bytes {base + start} to {base + end - 1}{frame}"
 
 
-def _agrees(end: End, tally: records.Tally) -> bool:
+def _agrees(end: End, tally: markers.Tally) -> bool:
     try:
-        return records.read_end_mark(end.record, tally.digest)[1] == tally
+        return markers.read_end_mark(end.marker, tally.digest)[1] == tally
     except CorruptError:
         return False

@@ -1,8 +1,8 @@
-"""Tells a damaged file's own records from those of a .tdz file that was stored inside it.
+"""Tells a damaged file's own markers from those of a .tdz file that was stored inside it.
 
 Compressed data does not shrink, so it lies in a payload as it is, with checks that pass. When the
 header before it is lost, a search finds it, and decoding it would give bytes that the file never
-held. It shows itself later: a record turns up that continues the frame from before the damage, and
+held. It shows itself later: a marker turns up that continues the frame from before the damage, and
 cannot continue what was found since.
 """
 
@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from tdagzip.format.records import BlockHeader
+from tdagzip.format.markers import BlockHeader
 from tdagzip.format.scanner import End, Find, Start
 
 # How far to read on before a find is believed, unless a block was larger. No level's is.
@@ -20,7 +20,7 @@ _MOST_RUNS = 4096
 
 @dataclass
 class _Run:
-    """Records that follow one another with no gap."""
+    """Markers that follow one another with no gap."""
 
     start: int
     new_frame: bool = False  # It opens with a frame header, which no end mark came before.
@@ -39,12 +39,12 @@ class Sieve:
 
     def add(self, find: Find) -> Iterator[Find]:
         """Take the next find, and yield those that are now believed."""
-        record = find.record
-        if isinstance(record, Start):
+        marker = find.marker
+        if isinstance(marker, Start):
             if find.start != self._end:
                 self._doubted.append(_Run(find.start, new_frame=True))
         else:
-            offset = record.total if isinstance(record, End) else record.offset
+            offset = marker.total if isinstance(marker, End) else marker.offset
             # A stored file can end just where its payload does, and leave no gap.
             if find.start != self._end or (self._doubted and self._doubted[-1].reached != offset):
                 self._drop_enclosed(offset)
@@ -52,11 +52,11 @@ class Sieve:
         run = self._doubted[-1] if self._doubted else self._believed
         run.finds.append(find)
         self._end = find.end
-        if isinstance(record, BlockHeader):
-            run.reached = record.offset + record.size
-            self._reach = max(self._reach, record.size)
+        if isinstance(marker, BlockHeader):
+            run.reached = marker.offset + marker.size
+            self._reach = max(self._reach, marker.size)
         else:
-            run.reached = 0 if isinstance(record, Start) else None
+            run.reached = 0 if isinstance(marker, Start) else None
 
         yield from self._release()
         while self._doubted and (
@@ -75,7 +75,7 @@ class Sieve:
         return finds
 
     def _drop_enclosed(self, offset: int) -> None:
-        """Drop the runs since the last one that a record at `offset` can continue."""
+        """Drop the runs since the last one that a marker at `offset` can continue."""
         for later, run in enumerate(reversed([self._believed, *self._doubted])):
             if run is self._believed:  # After its end mark, the next frame's start may be lost.
                 continues = (run.reached or 0) < offset

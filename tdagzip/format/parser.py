@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable
 
 from tdagzip.errors import CorruptError, TdagzipError, TruncatedError
-from tdagzip.format import foreign, records
+from tdagzip.format import foreign, markers
 from tdagzip.format.blocks import Block
 from tdagzip.format.fields import IncompleteError
 
@@ -18,14 +18,14 @@ class Parser:
     """
 
     def __init__(
-        self, *, concatenated: bool, admit: Callable[[records.BlockHeader], None] | None = None
+        self, *, concatenated: bool, admit: Callable[[markers.BlockHeader], None] | None = None
     ) -> None:
         self._admit = admit
         self._concatenated = concatenated
         self._input = bytearray()  # Deleting from the front of a bytearray moves no bytes.
         self.frames = 0
-        self._tally: records.Tally | None = None  # None between frames.
-        self._header: records.BlockHeader | None = None  # Set while its payload arrives.
+        self._tally: markers.Tally | None = None  # None between frames.
+        self._header: markers.BlockHeader | None = None  # Set while its payload arrives.
         self._payload = io.BytesIO()
         self.position = 0  # Bytes of input parsed.
 
@@ -54,7 +54,7 @@ class Parser:
             while self._header is None:
                 if self.ended:
                     return None
-                self._advance(self._read_record())
+                self._advance(self._read_marker())
         except IncompleteError:
             return None
         except CorruptError as error:
@@ -79,19 +79,19 @@ class Parser:
         if not self.frames:
             raise TruncatedError("truncated: the input is empty")
 
-    def _read_record(self) -> int:
-        data = bytes(self._input[: records.MAX_RECORD_LENGTH])
+    def _read_marker(self) -> int:
+        data = bytes(self._input[: markers.MAX_MARKER_LENGTH])
         if self._tally is None:
             return self._start_frame(data)
-        if records.is_end_mark(data):
+        if markers.is_end_mark(data):
             return self._end_frame(data, self._tally)
         return self._start_block(data, self._tally)
 
     def _start_frame(self, data: bytes) -> int:
         if foreign.is_foreign(data):
             raise IncompleteError if foreign.may_be_named(data) else self._not_a_frame(data)
-        length = records.read_frame_header(data)
-        self._tally = records.Tally()
+        length = markers.read_frame_header(data)
+        self._tally = markers.Tally()
         return length
 
     def _not_a_frame(self, data: bytes) -> TdagzipError:
@@ -99,8 +99,8 @@ class Parser:
             return CorruptError("trailing garbage after the last frame")
         return foreign.error_for(data)
 
-    def _start_block(self, data: bytes, tally: records.Tally) -> int:
-        length, header = records.read_block_header(data)
+    def _start_block(self, data: bytes, tally: markers.Tally) -> int:
+        length, header = markers.read_block_header(data)
         if header.offset != tally.total:
             raise CorruptError(
                 "a block is missing, repeated or out of order: "
@@ -111,8 +111,8 @@ class Parser:
         self._header, self._tally = header, tally.add(header)
         return length
 
-    def _end_frame(self, data: bytes, tally: records.Tally) -> int:
-        length, stated = records.read_end_mark(data, tally.digest)
+    def _end_frame(self, data: bytes, tally: markers.Tally) -> int:
+        length, stated = markers.read_end_mark(data, tally.digest)
         if stated.total != tally.total:
             raise CorruptError(
                 f"wrong length: the frame should hold {stated.total} bytes, but has {tally.total}"
@@ -135,7 +135,7 @@ class Parser:
         self._end_block(block.header)
         return block
 
-    def _end_block(self, header: records.BlockHeader) -> None:
+    def _end_block(self, header: markers.BlockHeader) -> None:
         self._header = None
         if header.sole:
             self._tally = None

@@ -1,22 +1,22 @@
-"""Finds every record in a damaged stream, where the parser would stop at the first fault."""
+"""Finds every marker in a damaged stream, where the parser would stop at the first fault."""
 
 import re
 from typing import NamedTuple
 
 from tdagzip.errors import TdagzipError, UnsupportedError
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.format.fields import Fields, IncompleteError
-from tdagzip.format.records import BRIEF_CHECK, BRIEF_END, MAGIC, MAX_RECORD_LENGTH, BlockHeader
+from tdagzip.format.markers import BRIEF_CHECK, BRIEF_END, MAGIC, MAX_MARKER_LENGTH, BlockHeader
 
-# What a search may stop at. A brief record's check is too short to be trusted among millions of
-# places, so a brief block counts only where a record is due, and a brief end mark,
+# What a search may stop at. A brief marker's check is too short to be trusted among millions of
+# places, so a brief block counts only where a marker is due, and a brief end mark,
 # which cannot be checked without its block, only before a frame or the end of the stream.
 _VARINT = rb"[\x80-\xff]{0,8}[\x00-\x7f]"
 _BRIEF_END = rb"\xc0[\x80-\xff]?[\x00-\x7f]..(?=%b|\Z)" % MAGIC
 _LIKELY = re.compile(
     rb"%b|[\xa0-\xaf](?:%b){3}|\xf0%b|%b" % (MAGIC, _VARINT, _VARINT, _BRIEF_END), re.DOTALL
 )
-_BARE_HEADER = len(records.frame_header())
+_BARE_HEADER = len(markers.frame_header())
 
 
 class Start(NamedTuple):
@@ -27,20 +27,20 @@ class End(NamedTuple):
     """An end mark."""
 
     total: int
-    record: bytes  # To be checked against the frame's digest, if no block was lost.
+    marker: bytes  # To be checked against the frame's digest, if no block was lost.
 
 
 class Find(NamedTuple):
-    """A record, with its payload if it has one, and where they lie in the stream."""
+    """A marker, with its payload if it has one, and where they lie in the stream."""
 
     start: int
     end: int
-    record: Start | BlockHeader | End
+    marker: Start | BlockHeader | End
     payload: bytes  # Short if the stream ends inside it.
 
 
 class Scanner:
-    """Steps from record to record while it can, and otherwise searches for the next."""
+    """Steps from marker to marker while it can, and otherwise searches for the next."""
 
     def __init__(self) -> None:
         self._input = bytearray()
@@ -58,60 +58,60 @@ class Scanner:
         self._ended = True
 
     def next_find(self) -> Find | None:
-        """The next record, or None if the input so far shows no more."""
+        """The next marker, or None if the input so far shows no more."""
         if implied := self._implied:
             self._implied = None
             return implied
-        while self._input and self._has(_BARE_HEADER + MAX_RECORD_LENGTH):
-            if found := self._record_at(0):
+        while self._input and self._has(_BARE_HEADER + MAX_MARKER_LENGTH):
+            if found := self._marker_at(0):
                 return self._take(*found)
-            if self._in_step and self._record_at(_BARE_HEADER):  # Only a frame header is damaged.
+            if self._in_step and self._marker_at(_BARE_HEADER):  # Only a frame header is damaged.
                 self._advance(_BARE_HEADER)
                 continue
             self._in_step = False
-            # A record may begin in the last bytes, and end in input that is still to come.
-            last = len(self._input) - (0 if self._ended else MAX_RECORD_LENGTH)
+            # A marker may begin in the last bytes, and end in input that is still to come.
+            last = len(self._input) - (0 if self._ended else MAX_MARKER_LENGTH)
             likely = _LIKELY.search(self._input, 1)
             self._advance(min(likely.start(), last) if likely else last)
         return None
 
-    def _take(self, length: int, record: Start | BlockHeader | End) -> Find | None:
-        end = length + (record.payload_size if isinstance(record, BlockHeader) else 0)
-        if not self._has(end + _BARE_HEADER + MAX_RECORD_LENGTH):
+    def _take(self, length: int, marker: Start | BlockHeader | End) -> Find | None:
+        end = length + (marker.payload_size if isinstance(marker, BlockHeader) else 0)
+        if not self._has(end + _BARE_HEADER + MAX_MARKER_LENGTH):
             return None
         payload = bytes(self._input[length:end])
-        find = Find(self.position, self.position + length + len(payload), record, payload)
-        # Bytes may be missing from a payload, and then the next record lies within its length.
+        find = Find(self.position, self.position + length + len(payload), marker, payload)
+        # Bytes may be missing from a payload, and then the next marker lies within its length.
         self._in_step = True
-        next_is_due = not payload or self._record_at(end) is not None
-        if isinstance(record, BlockHeader) and record.sole:
-            mark = records.end_mark(records.Tally().add(record))
-            self._implied = Find(find.end, find.end, End(record.size, mark), b"")
+        next_is_due = not payload or self._marker_at(end) is not None
+        if isinstance(marker, BlockHeader) and marker.sole:
+            mark = markers.end_mark(markers.Tally().add(marker))
+            self._implied = Find(find.end, find.end, End(marker.size, mark), b"")
             # What is due next is the stream's end, or a frame, whose own header may be damaged.
-            next_is_due |= end == len(self._input) or bool(self._record_at(end + _BARE_HEADER))
+            next_is_due |= end == len(self._input) or bool(self._marker_at(end + _BARE_HEADER))
         self._in_step = next_is_due
         self._advance(end if self._in_step else length)
         return find
 
-    def _record_at(self, index: int) -> tuple[int, Start | BlockHeader | End] | None:
-        data = bytes(self._input[index : index + MAX_RECORD_LENGTH])
+    def _marker_at(self, index: int) -> tuple[int, Start | BlockHeader | End] | None:
+        data = bytes(self._input[index : index + MAX_MARKER_LENGTH])
         try:
             if data.startswith(MAGIC):
-                return records.read_frame_header(data), Start()
+                return markers.read_frame_header(data), Start()
             if data.startswith(bytes([BRIEF_END])):
                 fields = Fields(data, "end mark")
                 _, total, _ = fields.take(1), fields.varint(), fields.take(BRIEF_CHECK)
                 trusted = self._in_step or _LIKELY.match(self._input, index)
-                fits = total <= records.MAX_BRIEF_SIZE
+                fits = total <= markers.MAX_BRIEF_SIZE
                 # A mark with a byte lost or changed can reach into the next frame's header.
                 fits &= MAGIC not in data[: fields.length + len(MAGIC) - 1]
                 end = fields.length, End(total, data[: fields.length])
                 return end if trusted and fits else None
-            if records.is_end_mark(data):
-                length, tally = records.read_end_mark(data, 0)
+            if markers.is_end_mark(data):
+                length, tally = markers.read_end_mark(data, 0)
                 return length, End(tally.total, data[:length])
             if self._in_step or _LIKELY.match(data):
-                return records.read_block_header(data)
+                return markers.read_block_header(data)
         except UnsupportedError:
             if self.position + index == 0:
                 raise

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.format.blocks import Block
 
 
@@ -10,7 +10,7 @@ class FrameWriter:
     """Turns one frame's blocks, given in order, into its bytes."""
 
     def __init__(self) -> None:
-        self._tally = records.Tally()
+        self._tally = markers.Tally()
         self._sole = False
         self.final_total: int | None = None  # Set once the length of the whole input is known.
 
@@ -24,14 +24,14 @@ class FrameWriter:
         for header, payload in blocks:
             # An end mark would add a sixth to a record that its prior predicts well.
             whole = header.size == self.final_total
-            self._sole = whole and bool(header.prior) and header.size <= records.MAX_BRIEF_SIZE
-            yield self._opening() + records.block_header(header._replace(sole=self._sole))
+            self._sole = whole and bool(header.prior) and header.size <= markers.MAX_BRIEF_SIZE
+            yield self._opening() + markers.block_header(header._replace(sole=self._sole))
             self._tally = self._tally.add(header)
             yield payload
 
     def end(self) -> bytes:
         """The last bytes of the frame."""
-        return b"" if self._sole else self._opening() + records.end_mark(self._tally)
+        return b"" if self._sole else self._opening() + markers.end_mark(self._tally)
 
     def _opening(self) -> bytes:
-        return b"" if self.total else records.frame_header()
+        return b"" if self.total else markers.frame_header()

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.methods import mix, papers
 from tdagzip.methods.mix import kinds, recipes
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Value
-from tdagzip.methods.reader import Reader
 
 STORED, MIX, PRIMED = 0, 1, 5
 _BY_NAME = {paper.name: paper for paper in PAPERS}

@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import NamedTuple
 
 from tdagzip import _native
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.methods import alz, definitions, tdag
 from tdagzip.methods.parameters import Parameter
-from tdagzip.methods.reader import Reader, pack_numbers
 
 CODERS = ("arithmetic", "huffman")
 

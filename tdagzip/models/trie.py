@@ -1,4 +1,7 @@
-"""The tree of contexts that the TDAG and Active LeZi both grow. The twin of _native/models/trie.h."""
+"""The tree of contexts that the TDAG and Active LeZi both grow.
+
+The twin of _native/models/trie.h.
+"""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from tdagzip._api import limits
 from tdagzip._api.decompressor import Decompressor
 from tdagzip._api.listing import summarize
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.methods import Settings
 
 TEXT = b"to be, or not to be, that is the question; to see, or not to see. " * 2
@@ -111,9 +111,9 @@ def test_the_memory_that_a_listing_gives_is_just_enough():
 
 @pytest.mark.parametrize("limit", ["memory_limit", "max_output"])
 def test_a_large_block_is_refused_before_its_payload_arrives(limit):
-    header = records.block_header(records.BlockHeader(0, 0, 1 << 30, 1 << 30, 0))
+    header = markers.block_header(markers.BlockHeader(0, 0, 1 << 30, 1 << 30, 0))
     with pytest.raises(tdagzip.LimitError):
-        tdagzip.decompress(records.frame_header() + header, **{limit: 1 << 20})
+        tdagzip.decompress(markers.frame_header() + header, **{limit: 1 << 20})
 
 
 @pytest.mark.parametrize("level", range(1, 10))

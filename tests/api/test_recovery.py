@@ -11,7 +11,7 @@ from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.format.parser import Parser
 
 SIZE = 20_000
@@ -36,7 +36,7 @@ def spans(packed):
     parser.feed(packed)
     while block := parser.next_block():
         payload = parser.position - len(block.payload)
-        found.append((payload - len(records.block_header(block.header)), payload, parser.position))
+        found.append((payload - len(markers.block_header(block.header)), payload, parser.position))
     return found
 
 

@@ -105,7 +105,7 @@ def test_a_usage_error_gives_status_2(fail, args, cause):
 
 def test_version_names_the_kernel(run):
     assert run("--version").decode().strip() == (
-        f"tdagzip {tdagzip.__version__} (kernel: {_native.path()})"
+        f"tdagzip {tdagzip.__version__} (kernel: {_native.kernel()})"
     )
 
 

@@ -9,7 +9,7 @@ import pytest
 import tdagzip
 from tdagzip._api.options import Options
 from tdagzip.format.blocks import encode_block
-from tdagzip.format.records import MAGIC
+from tdagzip.format.markers import MAGIC
 from tdagzip.format.writer import FrameWriter
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import tdagzip
 from tdagzip import CorruptError, ForeignError, TruncatedError, UnsupportedError
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.format.blocks import decode_block, encode_block
 from tdagzip.format.parser import Parser
 from tdagzip.format.writer import FrameWriter
@@ -56,8 +56,8 @@ def test_no_flipped_bit_gives_wrong_bytes():
 
 
 def test_every_flipped_bit_in_a_full_end_mark_is_damage():
-    packed = tdagzip.compress(bytes(records.MAX_BRIEF_SIZE + 1))
-    for bit in range(8 * len(records.end_mark(records.Tally(records.MAX_BRIEF_SIZE + 1)))):
+    packed = tdagzip.compress(bytes(markers.MAX_BRIEF_SIZE + 1))
+    for bit in range(8 * len(markers.end_mark(markers.Tally(markers.MAX_BRIEF_SIZE + 1)))):
         damaged = bytearray(packed)
         damaged[-1 - bit // 8] ^= 1 << bit % 8
         with pytest.raises(CorruptError, match=r"damaged|truncated"):

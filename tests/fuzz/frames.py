@@ -15,7 +15,7 @@ from tdagzip._api.decompressor import Decompressor
 from tdagzip._api.listing import summarize
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.methods import MIX, STORED
 
 zlib.crc32 = lambda *_: 0
@@ -95,16 +95,16 @@ def _seeds():
     yield frame(short + seeds.NOISE[:60], level=1, block_size=60)
     sole = frame(short, prior=PRIOR)
     yield from (sole, sole + stored + sole, frame(short, prior=PRIOR, block_size=60))
-    yield frame(bytes(records.MAX_BRIEF_SIZE + 1), level=1)
+    yield frame(bytes(markers.MAX_BRIEF_SIZE + 1), level=1)
     # A stream stored inside another, whose records recovery must not take for the outer one's.
     yield _forged(STORED, len(blocks), blocks)
-    for size in 0, 1, records.MAX_BRIEF_SIZE, records.MAX_BLOCK_SIZE, records.MAX_BLOCK_SIZE + 1:
+    for size in 0, 1, markers.MAX_BRIEF_SIZE, markers.MAX_BLOCK_SIZE, markers.MAX_BLOCK_SIZE + 1:
         yield from (_forged(method, size, b"\1"[:size]) for method in (STORED, MIX, 15))
 
 
 def _forged(method, size, payload):
-    header = records.block_header(records.BlockHeader(method, 0, size, len(payload), 0))
-    return records.frame_header() + header + payload + records.end_mark(records.Tally(size))
+    header = markers.block_header(markers.BlockHeader(method, 0, size, len(payload), 0))
+    return markers.frame_header() + header + payload + markers.end_mark(markers.Tally(size))
 
 
 TARGETS = {"frames": (frames, _seeds)}

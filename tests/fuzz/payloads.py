@@ -9,10 +9,10 @@ import seeds
 
 from tdagzip import TdagzipError, _native, methods
 from tdagzip.bench import fgk, lzw
-from tdagzip.format.records import MAX_BLOCK_SIZE
+from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.format.markers import MAX_BLOCK_SIZE
 from tdagzip.methods import papers
-from tdagzip.methods.mix import kernel, ranks, recipe_bytes
-from tdagzip.methods.reader import Reader, pack_numbers
+from tdagzip.methods.mix import engine, ranks, recipe_bytes
 
 C_KERNELS = [name for name in _native.kernels() if name != "python"]
 assert C_KERNELS
@@ -125,8 +125,8 @@ def recipes(data):
         return
     paths = paths_for(data, 2 * len(text), mix=True)
     # A byte takes at most a bet and three steps of four bits, and each of those at most 15 bits.
-    code = agreed(paths, kernel.encode, text, recipe, successors, 25 * len(text) + 8)
-    assert agreed(paths, kernel.decode, code, recipe, successors, len(text)) == text
+    code = agreed(paths, engine.encode, text, recipe, successors, 25 * len(text) + 8)
+    assert agreed(paths, engine.decode, code, recipe, successors, len(text)) == text
 
 
 def _recipe_seeds():

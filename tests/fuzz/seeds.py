@@ -7,12 +7,12 @@ from pathlib import Path
 from unittest.mock import patch
 
 from tdagzip import methods
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.methods import mix, papers
 from tdagzip.methods.mix import filters, kinds, ranks, recipes, repeats, stretches
 from tdagzip.methods.mix.samples import MAX_COLUMNS, Samples
 from tdagzip.methods.mix.streams import pack_copies
 from tdagzip.methods.mix.stretches import Stretch, Treatment
-from tdagzip.methods.reader import Reader, pack_numbers
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
 
 _CORPORA = Path(__file__).resolve().parents[2] / "corpora"

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from tdagzip import CorruptError, _native, methods
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.methods import papers
-from tdagzip.methods.mix import filters, kernel, recipe_bytes, repeats, samples, streams
-from tdagzip.methods.reader import pack_numbers
+from tdagzip.methods.mix import engine, filters, recipe_bytes, repeats, samples, streams
 from tdagzip.models.mix.recipe import Context, Recipe
 
 MIB, GIB = 1 << 20, 1 << 30
@@ -60,7 +60,7 @@ def traced_peak_of_refusal(function, *arguments):
 def wide_image(size):
     head = pack_numbers([0, 0, 1, streams._SPELLED_OUT * streams._FORM + streams._FILTER])
     head += filters.pack(filters.Filter(2, WIDEST)) + recipe_bytes.pack(QUICK)
-    return methods.MIX, head + kernel.encode(bytes(size), QUICK, None, size), size
+    return methods.MIX, head + engine.encode(bytes(size), QUICK, None, size), size
 
 
 def most_stretches(size):
@@ -75,7 +75,7 @@ def most_stretches(size):
 def largest_table(size):
     recipe = Recipe(tuple(Context(2**64 - 1 >> i) for i in range(23)), table_bits=24)
     head = pack_numbers([0, 0, 1, streams._SPELLED_OUT * streams._FORM]) + recipe_bytes.pack(recipe)
-    code = kernel.encode(random.Random(1).randbytes(size), recipe, None, 2 * size)
+    code = engine.encode(random.Random(1).randbytes(size), recipe, None, 2 * size)
     return methods.MIX, head + code, size
 
 
@@ -118,9 +118,9 @@ def test_a_code_too_short_for_its_size_is_refused_before_any_allocation(monkeypa
 def test_the_densest_code_is_not_taken_for_too_short(needs):
     needs("the C extension", found=_native.in_use())
     text = bytes(16 * MIB)
-    code = kernel.encode(text, QUICK, None, 1000)
+    code = engine.encode(text, QUICK, None, 1000)
     assert len(text) / len(code) > 100_000
-    assert kernel.decode(code, QUICK, None, len(text)) == text
+    assert engine.decode(code, QUICK, None, len(text)) == text
 
 
 @pytest.mark.parametrize("path", _native.kernels())

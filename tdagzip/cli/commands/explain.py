@@ -71,7 +71,7 @@ def explain(
         raise click.UsageError("A file's name is empty.")
     if file == baseline == STANDARD_STREAM:
         raise click.UsageError("FILE and --baseline cannot both be stdin.")
-    flags.code_path()
+    flags.kernel_in_use()
     level = level or DEFAULT_LEVEL
     try:
         normal = _read_baseline(baseline, html, level, encoding) if baseline else b""

@@ -64,7 +64,7 @@ def train(
         raise click.UsageError("-o needs a name.")
     if quiet or verbose:
         messages.verbosity = messages.QUIET if quiet else messages.VERBOSE
-    flags.code_path()
+    flags.kernel_in_use()
     try:
         # No one sample is the source, whose owner and times the output would get.
         with (

@@ -1,4 +1,6 @@
-"""One symbol of an intermediate code, through either coder. The twin of _native/methods/definitions.c.
+"""One symbol of an intermediate code, through either coder.
+
+The twin of _native/methods/definitions.c.
 
 Both classes return the symbol from `code_symbol`. A decoder ignores the one that it is given.
 """

@@ -7,9 +7,9 @@
 
 from typing import NamedTuple
 
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import recipes, repeats, sides, streams, stretches
-from tdagzip.methods.reader import Reader, pack_numbers
+from tdagzip.methods.mix import recipes, repeats, side_data, streams, stretches
 
 _LAID_OUT = 0  # Any other first number is the abbreviated head of the only stream, plus 1.
 _LONG_REPEAT = 1 << 15  # Shorter ones are left to the streams, which know their strides.
@@ -25,7 +25,7 @@ class _Layout(NamedTuple):
     streams: list[streams.Stream]
     copies: streams.Copies = streams.Copies()
     stretch_count: int = 0
-    stretches: sides.Side = sides.Side()
+    stretches: side_data.Side = side_data.Side()
 
 
 def encode(data: bytes, level: int) -> bytes | None:
@@ -41,7 +41,7 @@ def encode(data: bytes, level: int) -> bytes | None:
     parts.append(pack_numbers([len(treatments)]))
     if len(treatments) > 1:
         pairs = ((treatments.index(cut.treatment), cut.end - cut.start) for cut in cuts)
-        parts += pack_numbers([len(cuts)]), sides.pack(b"".join(map(pack_numbers, pairs)))
+        parts += pack_numbers([len(cuts)]), side_data.pack(b"".join(map(pack_numbers, pairs)))
     for treatment in treatments:
         own = [cut for cut in cuts if cut.treatment == treatment]
         head, code = streams.encode(_join(text, own), treatment, level)
@@ -86,10 +86,10 @@ def _read(payload: bytes, size: int) -> _Layout:
     copies = streams.read_copies(reader, size)
     left = size - copies.removed
     count = reader.number("the count of streams", 1, stretches.MOST_STREAMS)
-    cut_count, cuts = 0, sides.Side()
+    cut_count, cuts = 0, side_data.Side()
     if count > 1:
         cut_count = reader.number("the count of stretches", count, left // _BYTES_A_STRETCH + 1)
-        cuts = sides.unpack(reader, "the stretches", 6 * cut_count)
+        cuts = side_data.unpack(reader, "the stretches", 6 * cut_count)
     found = []
     for _ in range(count - 1):
         own = reader.number("a stream's size", 1, left - 1)

@@ -4,7 +4,7 @@ Short streams use them, as spelling a recipe out takes about 100 bytes. There ar
 each kind, for the low, middle and high levels.
 """
 
-from tdagzip.methods.mix.contexts import named
+from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
 
 

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tdagzip import _native
+from tdagzip.coders.varint import Reader
 from tdagzip.methods.mix import kinds, ranks, recipes, repeats, streams, stretches
-from tdagzip.methods.reader import Reader
 from tdagzip.models.mix.integers import ONE
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class Meter:
         """The cost of each byte of `text`, which the model learns as it goes."""
         if self._mix:
             return _run(self._mix, text)
-        return memoryview(_native.core.kept_meter(_native.path(), self._kept, text)).cast("f")
+        return memoryview(_native.core.kept_meter(_native.kernel(), self._kept, text)).cast("f")
 
     def trial(self, text: bytes) -> "memoryview[float]":
         """The same, but afterwards the model has forgotten `text`."""
@@ -114,7 +114,7 @@ class Meter:
 
             return _run(deepcopy(self._mix), text)
         self._copy = self._copy or _native.core.kept_copy(self._kept)
-        bits = _native.core.kept_meter(_native.path(), self._copy, text, self._kept)
+        bits = _native.core.kept_meter(_native.kernel(), self._copy, text, self._kept)
         return memoryview(bits).cast("f")
 
 

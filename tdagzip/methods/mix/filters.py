@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from tdagzip import _native
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
 from tdagzip.methods.mix import samples
-from tdagzip.methods.reader import Reader, pack_numbers
 
 _NONE, _X86, _SAMPLES = range(3)
 _CALLS = b"\xe8\xe9"  # And jumps.

@@ -60,9 +60,9 @@ MENUS: dict[int, Menu] = {
         {"short_order": 4, "long_order": 0, "gate_order": 3, "most_misses": 24, "final_rate": 250},
     ),
     kinds.SAMPLES: (
-        "lane+fast1+around1:2 last1+above:4 back2+back4:8 last1+lane+around1:8 lane+fast1+slow1:2"
-        " coarse2+lane+slow1:8 column:8",
-        "lane",
+        "phase+fast1+around1:2 last1+above:4 back2+back4:8 last1+phase+around1:8"
+        " phase+fast1+slow1:2 coarse2+phase+slow1:8 column:8",
+        "phase",
         {
             "long_order": 0,
             "finder_bits": 16,

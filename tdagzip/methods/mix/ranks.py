@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import compress, pairwise
 
 from tdagzip import _native
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
 from tdagzip.methods.mix import kinds
 from tdagzip.methods.mix.common_successors import ROWS
-from tdagzip.methods.reader import Reader
 
 FIRST_LIST, LISTED = 14, 30
 TABLE_SIZE = 256 * LISTED

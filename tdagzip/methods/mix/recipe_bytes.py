@@ -1,6 +1,6 @@
 """A recipe as it travels in a payload. Reading checks every bound before anything is allocated."""
 
-from tdagzip.methods.reader import Reader, pack_numbers
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tdagzip.methods.mix import kinds
 from tdagzip.methods.mix.built_in import BINARY, BUILT_IN, TEXT
-from tdagzip.methods.mix.contexts import named
+from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
 
 __all__ = ["BLOCK_SIZES", "BUILT_IN", "TABLE", "recipe_for"]

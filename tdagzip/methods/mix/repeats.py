@@ -6,8 +6,8 @@ A copy is three numbers: the count of literal bytes before it, its length and it
 from collections.abc import Iterator
 
 from tdagzip import _native
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
-from tdagzip.methods.reader import Reader, pack_numbers
 
 SHORTEST_COPY = 64  # Part of the format: it bounds the decoder's count of copies.
 _KEY = 64  # The bytes that are hashed to find a repeat.

@@ -9,7 +9,7 @@ from math import isqrt
 from typing import NamedTuple
 
 from tdagzip import _native
-from tdagzip.methods.mix import kernel, samples, strides
+from tdagzip.methods.mix import engine, samples, strides
 from tdagzip.methods.mix.samples import LEAST_COLUMNS, MAX_WIDTH, Samples
 from tdagzip.models.mix.recipe import ABOVE, Context, Recipe
 
@@ -124,11 +124,11 @@ def _wins_trial(data: bytes, form: Samples) -> bool:
     text = b"".join(data[at + down : at + down + length] for at in corners for down in rows)
     residuals = samples.convert(form._replace(offset=0, rate=_SOUND_RATE), text, undoing=False)
     recipe = _TRIAL._replace(stride=frame * (form.columns or 1))
-    plain = kernel.encode(text, recipe, None, len(text)) or text
+    plain = engine.encode(text, recipe, None, len(text)) or text
     recipe = _TRIAL._replace(stride=recipe.stride // form.width * form.kept)
     # A trial understates the gain: tiles are all edges, and each channel has little time to learn.
     room = len(plain) * (14 + 2 * bool(form.columns) + min(form.channels, 6)) // 16
-    return kernel.encode(residuals, recipe, None, room) is not None
+    return engine.encode(residuals, recipe, None, room) is not None
 
 
 def _starts(data: bytes, reach: int, count: int) -> list[int]:

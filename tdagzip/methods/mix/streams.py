@@ -2,10 +2,19 @@
 
 from typing import NamedTuple
 
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import filters, kernel, kinds, ranks, recipe_bytes, recipes, repeats, sides
+from tdagzip.methods.mix import (
+    engine,
+    filters,
+    kinds,
+    ranks,
+    recipe_bytes,
+    recipes,
+    repeats,
+    side_data,
+)
 from tdagzip.methods.mix.stretches import Treatment
-from tdagzip.methods.reader import Reader, pack_numbers
 from tdagzip.models.mix.recipe import BOUNDS, Recipe
 
 # A stream's first number is its form, times _FORM, plus a flag for each field that follows.
@@ -23,7 +32,7 @@ class Copies(NamedTuple):
     """The copies of a text as they were read, and how many of its bytes they stand for."""
 
     removed: int = 0
-    side: sides.Side = sides.Side()
+    side: side_data.Side = side_data.Side()
 
 
 class Stream(NamedTuple):
@@ -34,7 +43,7 @@ class Stream(NamedTuple):
     code: bytes
     copies: Copies = Copies()
     filter: filters.Filter = filters.NONE
-    table: sides.Side | None = None
+    table: side_data.Side | None = None
     common_table: bool = False
 
     def decode(self) -> bytes:
@@ -44,7 +53,7 @@ class Stream(NamedTuple):
             successors = ranks.COMMON if self.common_table else None
             if self.table:
                 successors = ranks.unpack(self.table.open())
-            text = kernel.decode(text, self.recipe, successors, self.size - self.copies.removed)
+            text = engine.decode(text, self.recipe, successors, self.size - self.copies.removed)
         text = filters.convert(self.filter, text, undoing=True)
         return repeats.restore(text, self.copies.side.open(), self.size)
 
@@ -61,14 +70,14 @@ class Stream(NamedTuple):
 
 def pack_copies(removed: int, copies: bytes) -> bytes:
     """The count of bytes that were removed and, unless it is 0, the copies that restore them."""
-    return pack_numbers([removed]) + (sides.pack(copies) if removed else b"")
+    return pack_numbers([removed]) + (side_data.pack(copies) if removed else b"")
 
 
 def read_copies(reader: Reader, size: int) -> Copies:
     """Read what `pack_copies` wrote for a text of `size` bytes."""
     removed = reader.number("the count of copied bytes", 0, max(size - 1, 0))
     most = removed // repeats.SHORTEST_COPY * 15  # Three numbers of up to five bytes each.
-    return Copies(removed, sides.unpack(reader, "the copies", most)) if removed else Copies()
+    return Copies(removed, side_data.unpack(reader, "the copies", most)) if removed else Copies()
 
 
 def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]:
@@ -98,10 +107,10 @@ def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]
     if successors is ranks.COMMON:
         fields[_COMMON_TABLE] = b""
     elif successors is not None:
-        fields[_TABLE] = sides.pack(ranks.pack(successors))
+        fields[_TABLE] = side_data.pack(ranks.pack(successors))
 
     head = _pack_head(form, fields) + spelling
-    code = kernel.encode(text, recipe, successors, len(text) + len(stored) - len(head))
+    code = engine.encode(text, recipe, successors, len(text) + len(stored) - len(head))
     if code is None:
         return stored, filters.convert(treatment.filter, text, undoing=True)
     return head, code
@@ -134,7 +143,7 @@ def read(reader: Reader, size: int) -> Stream:
         raise CorruptError("a stream has two tables")
     stride = reader.number("the stride", 1, _LONGEST_STRIDE) if flags & _STRIDE else 0
     chosen = filters.unpack(reader) if flags & _FILTER else filters.NONE
-    table = sides.unpack(reader, "the table", ranks.LONGEST_PACKED) if flags & _TABLE else None
+    table = side_data.unpack(reader, "the table", ranks.LONGEST_PACKED) if flags & _TABLE else None
     if form == _SPELLED_OUT:
         recipe = recipe_bytes.unpack(reader)
     else:

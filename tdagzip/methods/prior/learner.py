@@ -66,7 +66,7 @@ class _InPython:
 
 class _InC:
     def __init__(self, recipe: Recipe, successors: bytes | None, capacity: int) -> None:
-        self._kernel = _native.path()
+        self._kernel = _native.kernel()
         self._model = _native.core.kept_new(recipe.numbers(), successors, capacity)
         self._idle_copies: list[object] = []
 

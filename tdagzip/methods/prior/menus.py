@@ -1,7 +1,7 @@
 """The recipes that training tries. A prior spells its recipe out, so these may change freely."""
 
 from tdagzip.methods.mix.built_in import BINARY
-from tdagzip.methods.mix.contexts import named
+from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
 
 

@@ -38,7 +38,7 @@ class Primed:
         return text
 
     def _learner(self) -> Learner:
-        path = _native.path()
+        path = _native.kernel()
         with self._locks.setdefault(os.getpid(), allocate_lock()):
             if path not in self._learners:
                 self._learners[path] = self._learn()

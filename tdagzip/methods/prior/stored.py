@@ -3,10 +3,10 @@
 from hashlib import sha256
 from typing import NamedTuple
 
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, PriorError, UnsupportedError
 from tdagzip.methods import PRIOR_ID_LENGTH
 from tdagzip.methods.mix import ranks, recipe_bytes
-from tdagzip.methods.reader import Reader, pack_numbers
 from tdagzip.models.mix.recipe import Recipe
 
 MAGIC = b"\x89TDP"

@@ -1,4 +1,7 @@
-"""Codes each byte by the TDAG's prediction, then shows it the byte. The twin of _native/methods/tdag.c."""
+"""Codes each byte by the TDAG's prediction, then shows it the byte.
+
+The twin of _native/methods/tdag.c.
+"""
 
 from tdagzip.methods.node_coding import Channel, NodeCoder
 from tdagzip.methods.parameters import MILLION

@@ -11,8 +11,8 @@ can say "the last three bytes" or "this word and the one before" with masks alon
     LINE       the column, 2 bytes of the line above, the line's first visible byte, the number of
                the field, and the last 3 punctuation marks
     FOLLOWERS  the 4 bytes that last followed the previous byte, then the same for the previous two
-    LEVEL      for samples: the loudness of a fast average, a slow one and the row above, and in the
-               top byte the lane: each byte of a short record has averages of its own
+    LOUDNESS   for samples: the loudness of a fast average, a slow one and the row above, and in the
+               top byte the phase: each byte of a short record has averages of its own
 """
 
 from collections import defaultdict
@@ -24,8 +24,8 @@ from tdagzip.models.mix.recipe import (
     FACTS,
     FOLLOWERS,
     HISTORY,
-    LEVEL,
     LINE,
+    LOUDNESS,
     OLDER,
     WORDS,
     Context,
@@ -34,7 +34,7 @@ from tdagzip.models.mix.recipe import (
 from tdagzip.models.mix.text import Text
 
 WORD_BITS = 21
-MOST_LANES = 24  # Longer records have one lane.
+MOST_PHASES = 24  # Longer records have one phase.
 ABOVE_WEIGHTS = (1, 2, 3, 4, 3, 2, 1)  # They add up to 16.
 SPACE, NEWLINE = b" \n"
 DIGITS = b"0123456789"
@@ -54,10 +54,10 @@ def hash_context(context: Context, values: list[int]) -> int:
     return seen * HASH_B & MASK_64
 
 
-def loudness(level: int) -> int:
-    """The logarithm of `level`, in 16ths of an octave: straight lines between the powers of two."""
-    octave = (level + 16).bit_length() - 5
-    return 16 * octave + ((level + 16) >> octave) - 16
+def loudness(mean: int) -> int:
+    """The logarithm of `mean`, in 16ths of an octave: straight lines between the powers of two."""
+    octave = (mean + 16).bit_length() - 5
+    return 16 * octave + ((mean + 16) >> octave) - 16
 
 
 class Facts:
@@ -82,8 +82,8 @@ class Facts:
         self._word = self._words_before = 0
         self._line_start = self._line_above = position
         self._line_head = self._field = self._marks = 0
-        self._fast_levels = [0] * MOST_LANES  # Levels count 256ths.
-        self._slow_levels = [0] * MOST_LANES
+        self._fast_means = [0] * MOST_PHASES  # Means count 256ths.
+        self._slow_means = [0] * MOST_PHASES
 
     def gather(self) -> list[int]:
         """The value of each fact that the recipe uses, all but MATCH."""
@@ -101,8 +101,8 @@ class Facts:
         if FOLLOWERS in self._used:
             one, two = self._follower_slots()
             values[FOLLOWERS] = self._followers[one] | self._followers[two] << 32
-        if LEVEL in self._used:
-            values[LEVEL] = self._level()
+        if LOUDNESS in self._used:
+            values[LOUDNESS] = self._loudness()
         return values
 
     def observe(self, byte: int) -> None:
@@ -114,11 +114,11 @@ class Facts:
         if FOLLOWERS in self._used:
             for slot in self._follower_slots():
                 self._followers[slot] = (self._followers[slot] << 8 | byte) & MASK_32
-        if LEVEL in self._used:
-            # Losses round up, so that silence brings a level down to 0.
-            lane = self._lane()
-            self._fast_levels[lane] += (byte << 6) - ((self._fast_levels[lane] + 3) >> 2)
-            self._slow_levels[lane] += (byte << 4) - ((self._slow_levels[lane] + 15) >> 4)
+        if LOUDNESS in self._used:
+            # Losses round up, so that silence brings a mean down to 0.
+            phase = self._phase()
+            self._fast_means[phase] += (byte << 6) - ((self._fast_means[phase] + 3) >> 2)
+            self._slow_means[phase] += (byte << 4) - ((self._slow_means[phase] + 15) >> 4)
         self.history = (self.history << 8 | byte) & MASK_64
         self._text[self.position] = byte
         self.position += 1
@@ -129,8 +129,8 @@ class Facts:
     def _column(self) -> int:
         return (self.position - self._origin) % self._stride if self._stride else 0
 
-    def _lane(self) -> int:
-        return self._column() if self._stride <= MOST_LANES else 0
+    def _phase(self) -> int:
+        return self._column() if self._stride <= MOST_PHASES else 0
 
     def _row_above(self) -> bytes:
         """The seven bytes around the one a stride ago."""
@@ -152,14 +152,14 @@ class Facts:
     def _follower_slots(self) -> tuple[int, int]:
         return self.history & 255, 256 + (self.history & 65535)
 
-    def _level(self) -> int:
-        lane = self._lane()
+    def _loudness(self) -> int:
+        phase = self._phase()
         over = sum(map(mul, self._row_above(), ABOVE_WEIGHTS))
         return (
-            loudness(self._fast_levels[lane])
-            | loudness(self._slow_levels[lane]) << 8
+            loudness(self._fast_means[phase])
+            | loudness(self._slow_means[phase]) << 8
             | loudness(16 * over) << 16
-            | lane << 56
+            | phase << 56
         )
 
     def _observe_word(self, letter: int) -> None:

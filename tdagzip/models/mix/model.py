@@ -5,7 +5,7 @@ For each byte:
 1. The match model bets on a byte (match.py). If the bet is nearly sure, it passes the gate: one bit
    says whether it held, and if so the byte is done. That is what makes repetitive data fast.
 2. Otherwise each context of the recipe is hashed from facts about the text (facts.py).
-3. The byte is spelled as one to three symbols of 16 values (ranks.py).
+3. The byte is spelled as one to three symbols of 16 values (spelling.py).
 4. Each symbol is one step, which blends the contexts' predictions and learns (step.py).
 
 A step's nodes are scattered over a large table, and waiting for them can take longer than the step.
@@ -26,8 +26,8 @@ from tdagzip.models.mix.bets import MISSED, NO_MATCH, Bet, Bets, confidence_of
 from tdagzip.models.mix.facts import Facts, Followers, hash_context
 from tdagzip.models.mix.integers import HASH_A
 from tdagzip.models.mix.match import Finders, Match
-from tdagzip.models.mix.ranks import LISTED, NO_SYMBOL, Spelling
 from tdagzip.models.mix.recipe import MATCH, Recipe
+from tdagzip.models.mix.spelling import LISTED, NO_SYMBOL, Spelling
 from tdagzip.models.mix.step import Channel, Clues, Steps
 from tdagzip.models.mix.text import Text
 

@@ -5,8 +5,8 @@ lanes, as C holds them side by side in one vector: lane 1 is the root, and from 
 to lane 2n + bit. A node holds one context's opinion at each fork, as a logit: positive for a 1,
 negative for a 0, and 0 for no idea. The low 3 bits of a lane count its updates.
 
-Lane 0 is the header. Its low byte checks the hash, and its top 6 bits are the record: whether the
-node was right about each of its last five symbols, behind a leading 1. A new node's record is 0.
+Lane 0 is the header. Its low byte checks the hash, and its top 6 bits are the track: whether the
+node was right about each of its last five symbols, behind a leading 1. A new node's track is 0.
 """
 
 from collections.abc import Sequence
@@ -16,10 +16,10 @@ from tdagzip.models.mix.integers import saturate, scale, top_bits
 from tdagzip.models.mix.recipe import COUNTS, Recipe
 
 LANES = 16
-RECORD_SHIFT = 10
+TRACK_SHIFT = 10
 CHECK_MASK = 255
 CHECK_SHIFT = 32  # The check's bits of a hash lie below those of the largest table's index.
-FULL_RECORD = 32
+FULL_TRACK = 32
 
 Node = Sequence[int]
 BLANK_NODE: Node = (0,) * LANES
@@ -33,8 +33,8 @@ class Input(NamedTuple):
     check: int = 0
 
     @property
-    def record(self) -> int:
-        return self.seen[0] >> RECORD_SHIFT
+    def track(self) -> int:
+        return self.seen[0] >> TRACK_SHIFT
 
 
 class Decision(NamedTuple):
@@ -45,11 +45,11 @@ class Decision(NamedTuple):
     surprise: int  # The probability that the mixer gave to the wrong bit.
 
 
-def next_record(record: int, hit: bool) -> int:
-    if record == 0:
+def next_track(track: int, hit: bool) -> int:
+    if track == 0:
         return 1
-    longer = 2 * record + hit
-    return longer if record < FULL_RECORD else FULL_RECORD | longer % FULL_RECORD
+    longer = 2 * track + hit
+    return longer if track < FULL_TRACK else FULL_TRACK | longer % FULL_TRACK
 
 
 class Nodes:
@@ -77,7 +77,7 @@ class Nodes:
             return Input(first, bucket, check)
         if second[0] & CHECK_MASK == check:
             return Input(second, bucket + 1, check)
-        # The record is on top, so the smaller header belongs to the shorter or worse record.
+        # The track is on top, so the smaller header belongs to the shorter or worse track.
         return Input(BLANK_NODE, bucket + (second[0] < first[0]), check)
 
     def learn(self, inputs: list[Input], path: list[Decision]) -> None:
@@ -89,7 +89,7 @@ class Nodes:
         for found, rates in zip(inputs[:-1], self._rates[:-1], strict=True):
             node = self._moved(found.seen, rates, path)
             hit = all(found.seen[lane] * sign >= 0 for lane, sign, _ in path)
-            node[0] = next_record(found.record, hit) << RECORD_SHIFT | found.check
+            node[0] = next_track(found.track, hit) << TRACK_SHIFT | found.check
             self._table[found.place] = node
 
     def _moved(self, seen: Node, rates: list[int], path: list[Decision]) -> list[int]:

@@ -6,7 +6,7 @@ MAX_CONTEXTS = 23
 COUNTS = 8
 
 # The facts that a context can be made of. facts.py says what each holds.
-HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LEVEL = FACTS = range(8)
+HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LOUDNESS = FACTS = range(8)
 
 # The name, least and greatest value of each of a recipe's first numbers.
 BOUNDS = (

@@ -10,8 +10,8 @@ from tdagzip.models.mix.bets import NO_MATCH
 from tdagzip.models.mix.integers import HASH_A, ONE, top_bits
 from tdagzip.models.mix.mixer import Mixer
 from tdagzip.models.mix.nodes import LANES, Decision, Input, Nodes
-from tdagzip.models.mix.ranks import NO_SYMBOL, STAGE_LOW_NIBBLE
 from tdagzip.models.mix.recipe import Recipe
+from tdagzip.models.mix.spelling import NO_SYMBOL, STAGE_LOW_NIBBLE
 
 CONFIDENCES = 16
 ABSENCES = 8
@@ -65,13 +65,13 @@ class Steps:
         """Find the nodes, and select their weights. The last input is the match model's."""
         depth = min(stage, STAGE_LOW_NIBBLE)
         inputs = [self._nodes.find(context_hash) for context_hash in clues.hashes]
-        records = [found.record for found in inputs]
+        tracks = [found.track for found in inputs]
         match_input = self._nodes.find_for_match(
             (depth * CONFIDENCES + clues.confidence) * (NO_SYMBOL + 1) + expected
         )
 
-        # The match model's nodes keep no record, so its standing chooses their weights instead.
+        # The match model's nodes keep no track, so its standing chooses their weights instead.
         standing = depth * CONFIDENCES + (NO_MATCH if expected == NO_SYMBOL else clues.confidence)
-        situation = standing * ABSENCES + min(records.count(0), ABSENCES - 1)
-        self._mixer.select([*records, standing], situation, top_bits(clues.selector, SELECTOR_BITS))
+        situation = standing * ABSENCES + min(tracks.count(0), ABSENCES - 1)
+        self._mixer.select([*tracks, standing], situation, top_bits(clues.selector, SELECTOR_BITS))
         return [*inputs, match_input]

@@ -5,9 +5,9 @@ import zlib
 import pytest
 
 from tdagzip import CorruptError, _native
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.methods import mix
-from tdagzip.methods.mix import kernel, ranks, recipes, sides
-from tdagzip.methods.reader import pack_numbers
+from tdagzip.methods.mix import engine, ranks, recipes, side_data
 
 
 def test_text_is_smaller_than_by_deflate(prose):
@@ -65,9 +65,9 @@ def test_a_copy_of_a_file_costs_under_a_hundredth(mixture, size):
 
 
 def test_runs_and_noise_do_not_reach_the_model(monkeypatch):
-    modelled, encode = [], kernel.encode
+    modelled, encode = [], engine.encode
     monkeypatch.setattr(
-        kernel, "encode", lambda text, *rest: modelled.append(len(text)) or encode(text, *rest)
+        engine, "encode", lambda text, *rest: modelled.append(len(text)) or encode(text, *rest)
     )
     data = noise(500_000) + bytes(500_000) + noise(500_000, seed=2)
     assert mix.decode(mix.encode(data, 6), len(data)) == data
@@ -77,9 +77,9 @@ def test_runs_and_noise_do_not_reach_the_model(monkeypatch):
 def test_short_text_has_a_head_of_one_byte_and_gains_by_the_common_table():
     text = random.__doc__.encode()
     recipe = recipes.BUILT_IN[(mix.encode(text, 6)[0] - 1) // 2]
-    code = kernel.encode(text, recipe, ranks.COMMON, len(text))
+    code = engine.encode(text, recipe, ranks.COMMON, len(text))
     assert mix.encode(text, 6)[1:] == code
-    assert len(code) < len(kernel.encode(text, recipe, None, len(text)))
+    assert len(code) < len(engine.encode(text, recipe, None, len(text)))
 
 
 def test_a_packed_table_comes_back():
@@ -90,7 +90,7 @@ def test_a_packed_table_comes_back():
 
 
 def two_stored_streams(*stretches):
-    cuts = pack_numbers([0, 0, 2, len(stretches) // 2]) + sides.pack(pack_numbers(stretches))
+    cuts = pack_numbers([0, 0, 2, len(stretches) // 2]) + side_data.pack(pack_numbers(stretches))
     return cuts + pack_numbers([2000, 2001, 0]) + b"a" * 2000 + b"\0" + b"b" * 2000
 
 

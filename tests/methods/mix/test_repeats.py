@@ -3,8 +3,8 @@ import random
 import pytest
 
 from tdagzip import CorruptError
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.methods.mix import repeats
-from tdagzip.methods.reader import pack_numbers
 
 
 def patchwork(chance):

@@ -1,7 +1,7 @@
 from collections import defaultdict
 
 from tdagzip.models.mix.facts import Facts, loudness
-from tdagzip.models.mix.recipe import ABOVE, FOLLOWERS, LEVEL, LINE, WORDS, Context, Recipe
+from tdagzip.models.mix.recipe import ABOVE, FOLLOWERS, LINE, LOUDNESS, WORDS, Context, Recipe
 from tdagzip.models.mix.text import Text
 
 
@@ -40,7 +40,7 @@ def test_loudness_rises_by_sixteen_an_octave():
 
 
 def test_each_byte_of_a_short_record_has_levels_of_its_own():
-    loud = fact_after(b"\x80\0" * 200, LEVEL, stride=2)
-    quiet = fact_after(b"\x80\0" * 200 + b"\x80", LEVEL, stride=2)
+    loud = fact_after(b"\x80\0" * 200, LOUDNESS, stride=2)
+    quiet = fact_after(b"\x80\0" * 200 + b"\x80", LOUDNESS, stride=2)
     assert (loud[0], loud[1], loud[7]) == (176, 176, 0)
     assert (quiet[0], quiet[1], quiet[7]) == (0, 0, 1)

@@ -111,7 +111,7 @@ static PyObject *kept_copy(PyObject *Py_UNUSED(module), PyObject *capsule) {
 static bool kept_can_take(const mix_model *model, size_t size, const mix_model *original) {
     size_t start = model->length + RECORD_GAP;
     if (start > model->limit || size > model->limit - start) return PyErr_Format(PyExc_ValueError, "the model is full");
-    if (original && (!model->marks_at || original->text_at != model->text_at || original->length != model->length))
+    if (original && (!model->touched_at || original->text_at != model->text_at || original->length != model->length))
         return PyErr_Format(PyExc_ValueError, "the model is not a copy of that original");
     return true;
 }

@@ -3,7 +3,7 @@
 #define USES(fact) (model->facts_used & 1u << (fact))
 #define USES_RARE_FACTS (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
 #define WORD_BITS 21
-#define MOST_LANES 24 /* each byte of a record this short has levels of its own */
+#define MOST_PHASES 24 /* each byte of a record this short has means of its own */
 
 typedef struct {
     uint64_t history;
@@ -11,7 +11,7 @@ typedef struct {
     size_t column;
     size_t line_start, line_above;
     uint64_t line_head, field, marks;
-    uint16_t fast_levels[MOST_LANES], slow_levels[MOST_LANES];
+    uint16_t fast_means[MOST_PHASES], slow_means[MOST_PHASES];
 } mix_facts;
 
 /* The seven bytes around the one a stride ago. */
@@ -24,14 +24,14 @@ TDZ_INLINE uint64_t words_of(const mix_facts *facts) {
     return facts->words_before << WORD_BITS | facts->word >> (32 - WORD_BITS);
 }
 
-TDZ_INLINE size_t lane_of(const mix_model *model, const mix_facts *facts) {
-    return model->recipe.stride <= MOST_LANES ? facts->column : 0;
+TDZ_INLINE size_t phase_of(const mix_model *model, const mix_facts *facts) {
+    return model->recipe.stride <= MOST_PHASES ? facts->column : 0;
 }
 
-/* A level's logarithm, in 16ths of an octave. */
-TDZ_INLINE uint64_t loudness(uint32_t level) {
-    uint32_t octave = top_bit(level + 16) - 4;
-    return 16 * octave + ((level + 16) >> octave) - 16;
+/* A mean's logarithm, in 16ths of an octave. */
+TDZ_INLINE uint64_t loudness(uint32_t mean) {
+    uint32_t octave = top_bit(mean + 16) - 4;
+    return 16 * octave + ((mean + 16) >> octave) - 16;
 }
 
 /* Fill in the facts that the recipe uses, all but FACT_MATCH. */
@@ -53,12 +53,12 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
         values[FACT_FOLLOWERS] =
             followers[facts->history & 255] | (uint64_t)followers[256 + (facts->history & 65535)] << 32;
     }
-    if (USES(FACT_LEVEL)) {
-        uint64_t above = row_above(model, text, position), lane = lane_of(model, facts);
+    if (USES(FACT_LOUDNESS)) {
+        uint64_t above = row_above(model, text, position), phase = phase_of(model, facts);
         uint32_t over = 0;
         for (int i = 0; i < 7; i++) over += (uint32_t)(above >> 8 * i & 255) * (uint32_t)(i < 4 ? i + 1 : 7 - i);
-        values[FACT_LEVEL] = loudness(facts->fast_levels[lane]) | loudness(facts->slow_levels[lane]) << 8 |
-                             loudness(16 * over) << 16 | lane << 56;
+        values[FACT_LOUDNESS] = loudness(facts->fast_means[phase]) | loudness(facts->slow_means[phase]) << 8 |
+                             loudness(16 * over) << 16 | phase << 56;
     }
 }
 
@@ -89,12 +89,12 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
             *one = *one << 8 | byte;
             *two = *two << 8 | byte;
         }
-        if (USES(FACT_LEVEL)) {
-            size_t lane = lane_of(model, facts);
-            facts->fast_levels[lane] += (uint16_t)((byte << 6) - ((facts->fast_levels[lane] + 3u) >> 2));
-            facts->slow_levels[lane] += (uint16_t)((byte << 4) - ((facts->slow_levels[lane] + 15u) >> 4));
+        if (USES(FACT_LOUDNESS)) {
+            size_t phase = phase_of(model, facts);
+            facts->fast_means[phase] += (uint16_t)((byte << 6) - ((facts->fast_means[phase] + 3u) >> 2));
+            facts->slow_means[phase] += (uint16_t)((byte << 4) - ((facts->slow_means[phase] + 15u) >> 4));
         }
-        if (USES(FACT_ABOVE) || USES(FACT_LEVEL))
+        if (USES(FACT_ABOVE) || USES(FACT_LOUDNESS))
             facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride, facts->column + 1, 0);
     }
 }

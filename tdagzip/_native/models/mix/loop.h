@@ -37,15 +37,15 @@ typedef struct {
     bool selected;
     bool matching; /* false only if the recipe has no finder */
     bool facts;    /* false only if the recipe uses no fact but the history */
-    bool marking;  /* true for a model from mix_copy() */
+    bool tracing;  /* true for a model from mix_copy() */
     float *costs;  /* NULL unless the loop is a meter */
 } mix_shape;
 
 TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte, const mix_shape shape) {
-    if (shape.marking && USES(FACT_FOLLOWERS)) {
+    if (shape.tracing && USES(FACT_FOLLOWERS)) {
         const uint32_t *followers = TABLE_AT(model, followers);
-        mix_mark(model, followers + (cursor->facts.history & 255), sizeof *followers);
-        mix_mark(model, followers + 256 + (cursor->facts.history & 65535), sizeof *followers);
+        mix_touch(model, followers + (cursor->facts.history & 255), sizeof *followers);
+        mix_touch(model, followers + 256 + (cursor->facts.history & 65535), sizeof *followers);
     }
     if (shape.facts) facts_observe(model, &cursor->facts, position, byte);
     cursor->facts.history = cursor->facts.history << 8 | byte;
@@ -73,7 +73,7 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
     for (; position < cursor->end && cursor->match.distance; position++) {
         uint32_t predicted = cursor->predicted = text[position - cursor->match.distance];
         uint32_t miss = match_place_bet(model, &cursor->match, cursor->facts.history, predicted);
-        if (shape.marking) mix_mark(model, cursor->match.streak, 1);
+        if (shape.tracing) mix_touch(model, cursor->match.streak, 1);
         if (miss >= model->recipe.gate) {
             cursor->confidence = model->confidences[miss >> 5];
             break;
@@ -138,9 +138,9 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
     observe(model, cursor, position, byte, shape);
     if (!shape.matching) return;
     if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
-    if (shape.marking) {
-        mix_mark(model, cursor->match.short_slot, sizeof(uint32_t));
-        mix_mark(model, cursor->match.long_slot, sizeof(uint32_t));
+    if (shape.tracing) {
+        mix_touch(model, cursor->match.short_slot, sizeof(uint32_t));
+        mix_touch(model, cursor->match.long_slot, sizeof(uint32_t));
     }
     match_search(model, &cursor->match, cursor->facts.history, job->text, position);
 }
@@ -153,7 +153,7 @@ TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mi
         step_count(model);
         uint32_t symbol = shape.decoding ? 0 : model->symbols[stage][cursor->rank];
         symbol = step(model, coder, &cursor->clues, symbol, shape.decoding, shape.contexts, shape.selected,
-                      shape.marking);
+                      shape.tracing);
         if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
         if (shape.matching) match_prefetch(model, &cursor->next->match, job->text);
 
@@ -207,7 +207,7 @@ TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8
     size_t contexts = (size_t)model->recipe.context_count;
     bool selected = model->recipe.selector.rate;
 #define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
-    if (model->marks_at) RUN(contexts, selected, .matching = true, .facts = true, .marking = true);
+    if (model->touched_at) RUN(contexts, selected, .matching = true, .facts = true, .tracing = true);
 #ifdef SPECIALIZED
     bool finders = model->recipe.short_order || model->recipe.long_order;
     bool plain = contexts == 1 && model->facts_used == 1 << FACT_HISTORY;
@@ -234,5 +234,5 @@ static void meter(mix_model *model, const uint8_t *source, size_t size, float *c
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
         (mix_shape){false, (size_t)model->recipe.context_count, model->recipe.selector.rate, .matching = true,
-                    .facts = true, .marking = model->marks_at, .costs = costs});
+                    .facts = true, .tracing = model->touched_at, .costs = costs});
 }

@@ -10,7 +10,7 @@
 #define MARGIN 32     /* zeros before the text, so that a look back needs no test */
 #define RECORD_GAP 24 /* zeros before each record of a prior: as far as a finder looks back */
 #define COUNTS 8      /* a lane counts its updates in its low 3 bits */
-#define RECORDS 64    /* a node's record of hits and misses has 6 bits */
+#define TRACKS 64    /* a node's track of hits and misses has 6 bits */
 #define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
 #define CONFIDENCES 16
 #define DEPTHS 4
@@ -23,7 +23,7 @@
 #define FIRST_LIST 14 /* successors that take one step */
 #define LISTED 30     /* successors that take one step or two */
 
-enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LEVEL, FACTS };
+enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LOUDNESS, FACTS };
 enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE, STAGES = STAGE_LOW_NIBBLE + 16 };
 
 /* A byte's rank is its place among the successors, or LISTED plus the byte if it is not there. */
@@ -69,7 +69,7 @@ typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
     size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at, text_at;
-    size_t marks_at; /* 0 unless this is a copy: then a bit for each line of the tables that it has changed */
+    size_t touched_at; /* 0 unless this is a copy: then a bit for each line of the tables that it has changed */
     size_t length;   /* of the text so far, with its margin */
     size_t limit;    /* the most that `length` may become */
     uint64_t steps;
@@ -87,7 +87,7 @@ typedef struct {
     /* The same for every recipe. */
     byte_table squash_low, squash_high, drop_low, drop_high;
     lanes paths[16], blank_node;
-    uint8_t next_record[4 * RECORDS];
+    uint8_t next_track[4 * TRACKS];
     uint8_t next_streak[2][STREAKS];
     uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024], odds_shifts[256];
     uint8_t letters[256];
@@ -95,7 +95,7 @@ typedef struct {
 
     uint32_t odds[MATCH_GRADES][STREAKS];
     lanes match_nodes[DEPTHS][CONFIDENCES][NO_SYMBOL + 1];
-    lanes weights_by_record[MAX_INPUTS][RECORDS];
+    lanes weights_by_track[MAX_INPUTS][TRACKS];
     uint8_t successors[256][LISTED];
     uint16_t ranks[256][256];
 } mix_model;
@@ -109,16 +109,16 @@ bool mix_recipe_is_valid(const mix_recipe *recipe);
 mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity);
 void mix_free(mix_model *model);
 
-/* A copy that marks what it changes, so that mix_restore() can cheaply make it equal `original` again. */
+/* A copy that notes what it changes, so that mix_restore() can cheaply make it equal `original` again. */
 mix_model *mix_copy(const mix_model *original);
 void mix_restore(mix_model *copy, const mix_model *original);
 
-#define LINE 64 /* the bytes that one mark stands for */
+#define LINE 64 /* the bytes that one bit of `touched` stands for */
 
-TDZ_INLINE void mix_mark(mix_model *model, const void *start, size_t size) {
-    uint64_t *marks = TABLE_AT(model, marks);
+TDZ_INLINE void mix_touch(mix_model *model, const void *start, size_t size) {
+    uint64_t *touched = TABLE_AT(model, touched);
     size_t offset = (size_t)((const uint8_t *)start - (const uint8_t *)model);
-    for (size_t line = offset / LINE; line * LINE < offset + size; line++) marks[line / 64] |= 1ull << line % 64;
+    for (size_t line = offset / LINE; line * LINE < offset + size; line++) touched[line / 64] |= 1ull << line % 64;
 }
 
 /* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has none. */

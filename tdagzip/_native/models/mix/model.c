@@ -51,9 +51,9 @@ static void set_up_nodes(mix_model *model) {
         }
     }
     for (int hit = 0; hit < 2; hit++)
-        for (int record = 0; record < RECORDS; record++) {
-            int next = record == 0 ? 1 : record < 32 ? 2 * record + hit : 32 | (2 * record + hit) % 32;
-            model->next_record[4 * record + !hit] = (uint8_t)(4 * next);
+        for (int track = 0; track < TRACKS; track++) {
+            int next = track == 0 ? 1 : track < 32 ? 2 * track + hit : 32 | (2 * track + hit) % 32;
+            model->next_track[4 * track + !hit] = (uint8_t)(4 * next);
         }
     for (int symbol = 0; symbol < 16; symbol++)
         for (int leaf = 16 + symbol; leaf > 1; leaf /= 2) model->paths[symbol].lane[leaf / 2] = leaf & 1 ? 1 : -1;
@@ -76,8 +76,8 @@ static void set_up_mixer(mix_model *model) {
         set_entry(&model->drop_high, bits + 1, (uint64_t)drop >> 8);
     }
     for (size_t input = 0; input <= model->recipe.context_count; input++)
-        for (int record = 0; record < RECORDS; record++)
-            model->weights_by_record[input][record] = in_every_lane(model->recipe.first_weight);
+        for (int track = 0; track < TRACKS; track++)
+            model->weights_by_track[input][track] = in_every_lane(model->recipe.first_weight);
     model->all.half = in_every_lane(16384);
     model->all.largest = in_every_lane(32767);
     model->all.largest_logit = in_every_lane((15 << LOGIT_SHIFT) - 1);
@@ -203,22 +203,22 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     return model;
 }
 
-static size_t mark_words(const mix_model *model) { return model->text_at / LINE / 64 + 1; }
+static size_t touched_words(const mix_model *model) { return model->text_at / LINE / 64 + 1; }
 
 mix_model *mix_copy(const mix_model *original) {
-    uint64_t size = original->size, marks = reserve(&size, mark_words(original) * sizeof(uint64_t));
+    uint64_t size = original->size, touched = reserve(&size, touched_words(original) * sizeof(uint64_t));
     mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!copy) return NULL;
     const size_t tables[] = {original->weights_by_situation_at, original->weights_by_selector_at,
                              original->followers_at, original->streaks_at, original->positions_at,
-                             original->nodes_at, original->text_at - MARGIN, (size_t)marks};
+                             original->nodes_at, original->text_at - MARGIN, (size_t)touched};
     for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
         size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);
         memcpy((uint8_t *)copy + start, (const uint8_t *)original + start, end - start);
         FENCE_OFF(copy, tables[i]);
     }
     copy->size = (size_t)size;
-    copy->marks_at = (size_t)marks;
+    copy->touched_at = (size_t)touched;
     return copy;
 }
 
@@ -226,12 +226,12 @@ mix_model *mix_copy(const mix_model *original) {
 #define BATCH 256
 
 static void restore_lines(mix_model *copy, const mix_model *original) {
-    uint64_t *marks = TABLE_AT(copy, marks);
-    for (size_t word = 0, words = mark_words(copy); word < words;) {
+    uint64_t *touched = TABLE_AT(copy, touched);
+    for (size_t word = 0, words = touched_words(copy); word < words;) {
         size_t offsets[BATCH + 64], count = 0;
         for (; word < words && count < BATCH; word++)
-            for (; marks[word]; marks[word] &= marks[word] - 1) {
-                offsets[count] = (64 * word + low_zero_bits(marks[word])) * LINE;
+            for (; touched[word]; touched[word] &= touched[word] - 1) {
+                offsets[count] = (64 * word + low_zero_bits(touched[word])) * LINE;
                 TDZ_PREFETCH((const uint8_t *)original + offsets[count]);
                 count++;
             }
@@ -249,8 +249,8 @@ void mix_restore(mix_model *copy, const mix_model *original) {
     /* These are small, and a record changes much of them. */
     memcpy(copy->odds, original->odds, sizeof copy->odds);
     memcpy(copy->match_nodes, original->match_nodes, sizeof copy->match_nodes);
-    memcpy(copy->weights_by_record, original->weights_by_record,
-           (size_t)(copy->recipe.context_count + 1) * sizeof *copy->weights_by_record);
+    memcpy(copy->weights_by_track, original->weights_by_track,
+           (size_t)(copy->recipe.context_count + 1) * sizeof *copy->weights_by_track);
 }
 
 void mix_free(mix_model *model) {

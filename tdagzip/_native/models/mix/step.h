@@ -16,9 +16,9 @@ typedef struct {
     size_t standing;
 } mix_clues;
 
-/* Lane 0 is the header: a byte that checks the hash, and a byte with 4 times the record. */
+/* Lane 0 is the header: a byte that checks the hash, and a byte with 4 times the track. */
 #define CHECK_OF(node) (((uint8_t *)(node))[0])
-#define RECORD_OF(node) (((uint8_t *)(node))[1])
+#define TRACK_OF(node) (((uint8_t *)(node))[1])
 
 TDZ_INLINE void step_aim(mix_model *model, mix_clues *clues, size_t input, uint64_t hash) {
     clues->hashes[input] = hash;
@@ -28,8 +28,8 @@ TDZ_INLINE void step_aim(mix_model *model, mix_clues *clues, size_t input, uint6
 
 typedef struct {
     vector seen; /* the node as it was when it predicted */
-    lanes *node, *by_record;
-    size_t record;
+    lanes *node, *by_track;
+    size_t track;
 } mix_input;
 
 /* Find the node of `hash` in its bucket, or the place of the less used one. */
@@ -52,7 +52,7 @@ TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uin
 #endif
     input->seen = v_load(seen);
     input->node = node;
-    input->record = RECORD_OF(seen);
+    input->track = TRACK_OF(seen);
 }
 
 TDZ_INLINE vector squash(const mix_model *model, vector logit) {
@@ -86,30 +86,30 @@ TDZ_INLINE void step_count(mix_model *model) {
 
 /* Find, predict, code and learn. Returns the symbol, which a decoder need not know. */
 TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
-                         const bool decoding, const size_t contexts, const bool selected, const bool marking) {
+                         const bool decoding, const size_t contexts, const bool selected, const bool tracing) {
     mix_input inputs[MAX_INPUTS];
     size_t absent = 0;
-    uint8_t *by_record = (uint8_t *)model->weights_by_record;
-    EACH_INPUT (size_t i = 0; i < contexts; i++, by_record += sizeof *model->weights_by_record) {
+    uint8_t *by_track = (uint8_t *)model->weights_by_track;
+    EACH_INPUT (size_t i = 0; i < contexts; i++, by_track += sizeof *model->weights_by_track) {
         step_find(model, &inputs[i], clues->buckets[i], clues->hashes[i]);
-        inputs[i].by_record = (lanes *)(by_record + inputs[i].record * (sizeof(lanes) / 4));
-        absent += inputs[i].record < 1;
+        inputs[i].by_track = (lanes *)(by_track + inputs[i].track * (sizeof(lanes) / 4));
+        absent += inputs[i].track < 1;
     }
     inputs[contexts].seen = v_load(clues->match_node);
-    inputs[contexts].by_record = &model->weights_by_record[contexts][clues->standing];
+    inputs[contexts].by_track = &model->weights_by_track[contexts][clues->standing];
     size_t situation = clues->standing * ABSENCES + (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
     lanes *by_situation = (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
     lanes *by_selector = (lanes *)TABLE_AT(model, weights_by_selector);
     if (selected) by_selector += (clues->selector >> (64 - SELECTOR_BITS)) * (contexts + 1);
-    if (marking) {
-        for (size_t i = 0; i < contexts; i++) mix_mark(model, clues->buckets[i], LINE);
-        mix_mark(model, by_situation, (contexts + 1) * sizeof(lanes));
-        if (selected) mix_mark(model, by_selector, (contexts + 1) * sizeof(lanes));
+    if (tracing) {
+        for (size_t i = 0; i < contexts; i++) mix_touch(model, clues->buckets[i], LINE);
+        mix_touch(model, by_situation, (contexts + 1) * sizeof(lanes));
+        if (selected) mix_touch(model, by_selector, (contexts + 1) * sizeof(lanes));
     }
 
     vector logit = v_zero();
     EACH_INPUT (size_t i = 0; i <= contexts; i++) {
-        vector weight = v_add(v_load(inputs[i].by_record), v_load(by_situation + i));
+        vector weight = v_add(v_load(inputs[i].by_track), v_load(by_situation + i));
         if (selected) weight = v_add(weight, v_load(by_selector + i));
         logit = v_add(logit, v_scale(inputs[i].seen, weight));
     }
@@ -127,22 +127,22 @@ TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *
     vector error = v_scale(v_sign(surprise, signs), ALL(learning_rate));
     vector push = v_add(ALL(drift), v_scale(surprise, ALL(error_gain)));
     vector change = v_scale(inputs[contexts].seen, error);
-    nudge(inputs[contexts].by_record, change);
+    nudge(inputs[contexts].by_track, change);
     nudge(by_situation + contexts, change);
     if (selected) nudge(by_selector + contexts, change);
     v_store(clues->match_node, moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
     EACH_INPUT (size_t i = 0; i < contexts; i++) {
         const mix_input *input = &inputs[i];
         change = v_scale(input->seen, error);
-        nudge(input->by_record, change);
+        nudge(input->by_track, change);
         nudge(by_situation + i, change);
         if (selected) nudge(by_selector + i, change);
         lanes *node = input->node;
         bool missed = v_any_negative(v_sign(input->seen, signs));
-        uint8_t record = model->next_record[input->record + missed];
+        uint8_t track = model->next_track[input->track + missed];
         v_store(node, moved(model, input->seen, &model->rates[i], signs, push));
         CHECK_OF(node) = (uint8_t)(clues->hashes[i] >> CHECK_SHIFT);
-        RECORD_OF(node) = record;
+        TRACK_OF(node) = track;
     }
     return symbol;
 }

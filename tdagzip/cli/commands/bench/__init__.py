@@ -64,7 +64,7 @@ def bench(
     With neither, repeat the table of Laird's 1992 paper on three samples that come with tdagzip.
     Every output is decoded again and compared with its input.
     """
-    flags.code_path()  # A bad choice of kernel is reported once, not blamed on each method.
+    flags.kernel_in_use()  # A bad choice of kernel is reported once, not blamed on each method.
     on_samples = not paths
     contenders, missing = _contenders(methods, paper.METHODS if on_samples else list(FAMILIES))
     survey = Survey(contenders, repeat)

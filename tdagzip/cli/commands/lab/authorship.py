@@ -30,7 +30,7 @@ def authorship_command(folder: str | None, paths: Sequence[str], authors: Sequen
     """
     if folder is None:
         raise click.UsageError(f"Give a folder with {_LAYOUT}.")
-    flags.code_path()
+    flags.kernel_in_use()
     inside = entries(folder)
     folders = {os.path.basename(path): path for path in inside if os.path.isdir(path)}
     spare = [folders.pop(name) for name in list(folders) if name.lower() in _UNKNOWN]

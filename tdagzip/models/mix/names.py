@@ -7,8 +7,8 @@ from tdagzip.models.mix.recipe import (
     ABOVE,
     FOLLOWERS,
     HISTORY,
-    LEVEL,
     LINE,
+    LOUDNESS,
     MATCH,
     OLDER,
     WORDS,
@@ -48,11 +48,11 @@ PARTS = {
     **{f"marks{n}": (0, LINE, _bytes(5, n)) for n in range(1, 4)},
     **{f"after_one{n}": (0, FOLLOWERS, _bytes(0, n)) for n in range(1, 5)},
     **{f"after_two{n}": (0, FOLLOWERS, _bytes(4, n)) for n in range(1, 5)},
-    # A level's number is how many steps it has to an octave.
-    **{f"fast{1 << n}": (0, LEVEL, 0xFF << 4 - n & 0xFF) for n in range(3)},
-    **{f"slow{1 << n}": (0, LEVEL, (0xFF << 4 - n & 0xFF) << 8) for n in range(3)},
-    **{f"around{1 << n}": (0, LEVEL, (0xFF << 4 - n & 0xFF) << 16) for n in range(3)},
-    "lane": (0, LEVEL, _bytes(7)),
+    # The number says how many steps of loudness make an octave.
+    **{f"fast{1 << n}": (0, LOUDNESS, 0xFF << 4 - n & 0xFF) for n in range(3)},
+    **{f"slow{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 8) for n in range(3)},
+    **{f"around{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 16) for n in range(3)},
+    "phase": (0, LOUDNESS, _bytes(7)),
 }
 
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import tdagzip
 from tdagzip import CorruptError, UnsupportedError
-from tdagzip.format import records
+from tdagzip.format import markers
 from tdagzip.format.fields import check, varint
-from tdagzip.format.records import MAX_BLOCK_SIZE, MAX_BRIEF_SIZE, BlockHeader, Tally
+from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_BRIEF_SIZE, BlockHeader, Tally
 
 checksums = st.integers(0, 2**32 - 1)
 offsets = st.just(0) | st.integers(0, 2**63 - 1)
@@ -19,20 +19,20 @@ offsets = st.just(0) | st.integers(0, 2**63 - 1)
 @given(st.integers(0, 15), offsets, st.integers(1, MAX_BLOCK_SIZE), st.floats(0, 1), checksums)
 def test_a_block_header_reads_back(method, offset, size, ratio, checksum):
     header = BlockHeader(method, offset, size, int(size * ratio), checksum, b"abcd" * (method == 5))
-    data = records.block_header(header)
-    assert len(data) <= records.MAX_RECORD_LENGTH
-    assert records.read_block_header(data + b"payload") == (len(data), header)
+    data = markers.block_header(header)
+    assert len(data) <= markers.MAX_MARKER_LENGTH
+    assert markers.read_block_header(data + b"payload") == (len(data), header)
 
 
 @given(offsets, checksums)
 def test_an_end_mark_reads_back(total, digest):
-    data = records.end_mark(Tally(total, digest))
-    assert records.read_end_mark(data, digest) == (len(data), (total, digest))
+    data = markers.end_mark(Tally(total, digest))
+    assert markers.read_end_mark(data, digest) == (len(data), (total, digest))
 
 
 def test_a_100_byte_input_leaves_one_of_20_bytes_for_a_recipe():
     header = BlockHeader(1, 0, 100, 60, 0)
-    parts = records.frame_header(), records.block_header(header), records.end_mark(Tally(100))
+    parts = markers.frame_header(), markers.block_header(header), markers.end_mark(Tally(100))
     assert sum(map(len, parts)) == 19
 
 
@@ -56,13 +56,13 @@ def test_the_example_in_the_specification_is_what_we_write():
 def test_an_impossible_size_is_refused_despite_a_good_check(start, size, saving, width):
     body = start + varint(size) + varint(saving) + bytes(4)
     with pytest.raises(CorruptError, match="impossible size"):
-        records.read_block_header(body + check(body, width))
+        markers.read_block_header(body + check(body, width))
 
 
 @pytest.mark.parametrize("number", [b"\x81\x00", b"\xff" * 9 + b"\x01"])
 def test_a_padded_or_overlong_number_is_refused(number):
     with pytest.raises(CorruptError, match="malformed number"):
-        records.read_block_header(b"\xa0" + number + bytes(20))
+        markers.read_block_header(b"\xa0" + number + bytes(20))
 
 
 @pytest.mark.parametrize(
@@ -75,4 +75,4 @@ def test_a_padded_or_overlong_number_is_refused(number):
 )
 def test_a_newer_frame_is_told_from_a_damaged_one(ending, error, cause):
     with pytest.raises(error, match=cause):
-        records.read_frame_header(records.MAGIC + ending)
+        markers.read_frame_header(markers.MAGIC + ending)

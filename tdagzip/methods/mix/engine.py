@@ -15,7 +15,7 @@ def encode(text: bytes, recipe: Recipe, successors: bytes | None, room: int) -> 
         return None
     recipe = recipe.fitted(len(text))
     if _native.in_use():
-        return _native.core.mix_encode(_native.path(), recipe.numbers(), successors, text, room)
+        return _native.core.mix_encode(_native.kernel(), recipe.numbers(), successors, text, room)
 
     from tdagzip.coders.arithmetic import RangeEncoder
     from tdagzip.models.mix.model import Mix
@@ -32,7 +32,7 @@ def decode(code: bytes, recipe: Recipe, successors: bytes | None, size: int) -> 
         raise CorruptError("the coded data is too short for its size")
     recipe = recipe.fitted(size)
     if _native.in_use():
-        return _native.core.mix_decode(_native.path(), recipe.numbers(), successors, code, size)
+        return _native.core.mix_decode(_native.kernel(), recipe.numbers(), successors, code, size)
 
     from tdagzip.coders.arithmetic import RangeDecoder
     from tdagzip.models.mix.model import Mix

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tdagzip import CorruptError, _native
-from tdagzip.methods.mix import kernel, recipe_bytes
-from tdagzip.methods.reader import Reader
+from tdagzip.coders.varint import Reader
+from tdagzip.methods.mix import engine, recipe_bytes
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, Context, Recipe
 
 SEEDS = st.integers(0, 2**32).map(random.Random)
@@ -19,8 +19,8 @@ SEEDS = st.integers(0, 2**32).map(random.Random)
 def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, any_case, chance):
     text, recipe, table = any_case(chance)
     text = text[: 2000 // (len(recipe.contexts) + 2)]  # Each context slows Python down.
-    code = on_every_path(kernel.encode, text, recipe, table, 30 * len(text))
-    assert on_every_path(kernel.decode, code, recipe, table, len(text)) == text
+    code = on_every_path(engine.encode, text, recipe, table, 30 * len(text))
+    assert on_every_path(engine.decode, code, recipe, table, len(text)) == text
 
 
 @pytest.mark.parametrize("stride", [0, 1, 24, 25, 300])
@@ -29,7 +29,7 @@ def test_every_path_sees_each_byte_of_a_fact_alike(on_every_path, fact, stride):
     text = b"Id;\tname,  7\n\xff\xc3\xa9\0\n" * 3 + random.Random(1).randbytes(20) + b"x" * 260
     contexts = (Context(0, fact, 0xFFFFFFFF), Context(0, fact, 0xFFFFFFFF << 32))
     recipe = Recipe(contexts, stride=stride, gate=0, cursors=1 + stride % 3, chunk_bits=5)
-    assert on_every_path(kernel.encode, text, recipe, None, 30 * len(text))
+    assert on_every_path(engine.encode, text, recipe, None, 30 * len(text))
 
 
 def test_the_c_paths_agree_on_longer_texts(any_case, monkeypatch, needs):
@@ -39,8 +39,8 @@ def test_the_c_paths_agree_on_longer_texts(any_case, monkeypatch, needs):
         codes = set()
         for name in _native.kernels()[:-1]:
             monkeypatch.setenv(_native.VARIABLE, name)
-            codes.add(code := kernel.encode(text, recipe, table, 30 * len(text)))
-            assert kernel.decode(code, recipe, table, len(text)) == text, (seed, name)
+            codes.add(code := engine.encode(text, recipe, table, 30 * len(text)))
+            assert engine.decode(code, recipe, table, len(text)) == text, (seed, name)
         assert len(codes) == 1, seed
 
 
@@ -49,15 +49,15 @@ def test_the_c_paths_agree_on_longer_texts(any_case, monkeypatch, needs):
 def test_every_path_reads_noise_alike(on_every_path, any_case, chance):
     _, recipe, table = any_case(chance)
     code, size = chance.randbytes(chance.randint(0, 200)), chance.randint(1, 300)
-    text = on_every_path(kernel.decode, code, recipe, table, size)
+    text = on_every_path(engine.decode, code, recipe, table, size)
     assert text is CorruptError or len(text) == size
 
 
 def test_an_encoder_gives_up_exactly_when_it_has_no_room(on_every_path):
     text, recipe = random.Random(1).randbytes(200), Recipe((Context(0xFF),))
-    code = kernel.encode(text, recipe, None, 1000)
-    assert on_every_path(kernel.encode, text, recipe, None, len(code)) == code
-    assert on_every_path(kernel.encode, text, recipe, None, len(code) - 1) is None
+    code = engine.encode(text, recipe, None, 1000)
+    assert on_every_path(engine.encode, text, recipe, None, len(code)) == code
+    assert on_every_path(engine.encode, text, recipe, None, len(code) - 1) is None
 
 
 @given(SEEDS)

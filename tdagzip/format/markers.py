@@ -1,6 +1,6 @@
-"""The three records of a frame: its header, a block's header and the end mark.
+"""The three markers of a frame: its header, a block's header and the end mark.
 
-Each `read_` function takes bytes that start at a record, and returns its length with what it says.
+Each `read_` function takes bytes that start at a marker, and returns its length with what it says.
 It raises `IncompleteError` if they stop short. None keeps any state, so they also serve a reader
 that skips or searches.
 """
@@ -16,7 +16,7 @@ MAGIC = b"\x89TDZ"
 VERSION = 1
 MAX_BLOCK_SIZE = 1 << 30
 
-# A small input cannot afford 32-bit checks on its records, and gets the brief forms.
+# A small input cannot afford 32-bit checks on its markers, and gets the brief forms.
 MAX_BRIEF_SIZE = (1 << 14) - 1  # The most that a varint holds in two bytes.
 BRIEF_CHECK = 2
 FULL_CHECK = 4
@@ -29,7 +29,7 @@ BRIEF_END = 0xC0
 FULL_END = 0xF0
 METHOD_MASK = 0x0F
 
-MAX_RECORD_LENGTH = 1 + 3 * MAX_VARINT_BYTES + 4 + PRIOR_ID_LENGTH + FULL_CHECK
+MAX_MARKER_LENGTH = 1 + 3 * MAX_VARINT_BYTES + 4 + PRIOR_ID_LENGTH + FULL_CHECK
 
 
 class BlockHeader(NamedTuple):
@@ -118,7 +118,7 @@ def end_mark(tally: Tally) -> bytes:
 
 
 def is_end_mark(data: bytes) -> bool:
-    """Whether the record at the start of `data` has an end mark's tag."""
+    """Whether the marker at the start of `data` has an end mark's tag."""
     return bool(data) and data[0] in (BRIEF_END, FULL_END)
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from tdagzip.methods.mix import kernel, recipes
-from tdagzip.methods.reader import Reader, pack_numbers
+from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.methods.mix import engine, recipes
 
 _SHORTEST_CODED = 128  # Less than this does not repay the model's start.
 
@@ -17,7 +17,7 @@ class Side(NamedTuple):
 
     def open(self) -> bytes:
         """The data itself."""
-        return kernel.decode(self.body, recipes.TABLE, None, self.size) if self.coded else self.body
+        return engine.decode(self.body, recipes.TABLE, None, self.size) if self.coded else self.body
 
     def memory(self) -> int:
         """About how many bytes `open` needs."""
@@ -27,7 +27,7 @@ class Side(NamedTuple):
 def pack(data: bytes) -> bytes:
     """`data` with its length, coded if that is shorter."""
     if len(data) >= _SHORTEST_CODED:
-        code = kernel.encode(data, recipes.TABLE, None, len(data) - 4)
+        code = engine.encode(data, recipes.TABLE, None, len(data) - 4)
         if code is not None:
             return pack_numbers([2 * len(data) + 1, len(code)]) + code
     return pack_numbers([2 * len(data)]) + data

@@ -10,7 +10,7 @@ import pytest
 
 from tdagzip import CorruptError, _native
 from tdagzip.coders.arithmetic import RangeEncoder
-from tdagzip.methods.mix import kernel
+from tdagzip.methods.mix import engine
 from tdagzip.models.mix.model import Mix
 from tdagzip.models.mix.recipe import ABOVE, LINE, Context, Recipe
 
@@ -75,7 +75,7 @@ def job(case, code=None, room=None, first_part=0):
 
 
 def check_both_ways(run, cases):
-    codes = [kernel.encode(*case, 30 * len(case[0])) for case in cases]
+    codes = [engine.encode(*case, 30 * len(case[0])) for case in cases]
     assert run(map(job, cases)) == codes
     assert run(map(job, cases, codes)) == [text for text, _, _ in cases]
 
@@ -102,7 +102,7 @@ def test_it_reads_noise_as_the_host_does(run, any_case):
         code = chance.choice([chance.randbytes(len(text)), b"\xff" * 40, chance.randbytes(20)])
         jobs.append(job(case, code))
         try:
-            texts.append(kernel.decode(code, recipe, table, len(text)))
+            texts.append(engine.decode(code, recipe, table, len(text)))
         except CorruptError:
             texts.append(CorruptError)
     assert 0 < texts.count(CorruptError) < len(texts)
@@ -111,7 +111,7 @@ def test_it_reads_noise_as_the_host_does(run, any_case):
 
 def test_it_stays_within_its_room(run):
     case = (random.Random(1).randbytes(300), Recipe((Context(0xFF),)), None)
-    code = kernel.encode(*case, 1000)
+    code = engine.encode(*case, 1000)
     rooms = [0, 1, 100, len(code) - 1, len(code)]
     assert run(job(case, room=room) for room in rooms) == [None, None, None, None, code]
 
