@@ -8,7 +8,7 @@ The table is part of the format, so a new one cannot replace one that has been r
 import sys
 from pathlib import Path
 
-from tdagzip.methods.mix import ranks
+from tdagzip.methods.mix import successor_tables
 
 HEAD = '''"""The built-in table of successors, for text too short to pay for a table of its own.
 
@@ -29,10 +29,10 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"{error.filename}: {error.strerror}")
     text += text[: len(text) // 4].replace(b"\n", b"\r\n")  # Some text comes from Windows.
-    table, _ = ranks.list_successors(text.translate(None, bytes(range(127, 256))))
+    table, _ = successor_tables.list_successors(text.translate(None, bytes(range(127, 256))))
     print(HEAD)
     for previous in b"\t\n\r" + bytes(range(32, 127)):
-        row = table[previous * ranks.LISTED :][: ranks.LISTED].rstrip(b"\xff")
+        row = table[previous * successor_tables.LISTED :][: successor_tables.LISTED].rstrip(b"\xff")
         print(f"    {chr(previous)!r}: {row!r},")
     print("}")
 

@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 
 import click
 
-from tdagzip.methods.mix import engine, filters, kinds, ranks, repeats, stretches
+from tdagzip.methods.mix import engine, filters, successor_tables
 from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
+from tdagzip.planning import classify, segments
+from tdagzip.transforms import repeats
 
 GENERAL = """last0 last1 last2 last3 last4 last5 last6 last8 last12 last1+predicted
     last2+predicted last3+predicted predicted+confidence back2 back2+back3 back1+back3 back3+back4
@@ -73,13 +75,13 @@ class Sample(NamedTuple):
 def sample_of(path: Path, kind: int, size: int) -> Sample:
     """Up to `size` bytes from the middle of the file, treated as its largest stream is."""
     data = path.read_bytes()[: 16 << 20]
-    cuts = stretches.divide(data, 6)
+    cuts = segments.divide(data, 6)
     treatment = max(cuts, key=lambda cut: cut.end - cut.start).treatment
     text = b"".join(data[cut.start : cut.end] for cut in cuts if cut.treatment == treatment)
-    stride = treatment.stride or (2 if kind == kinds.UTF16 else 0)
+    stride = treatment.stride or (2 if kind == classify.UTF16 else 0)
     text = filters.convert(treatment.filter, repeats.remove(text, 2048, 48)[0], undoing=False)
     start = max(len(text) - size, 0) // 2
-    return Sample(text[start : start + size], ranks.choose(text, kind, 6), stride)
+    return Sample(text[start : start + size], successor_tables.choose(text, kind, 6), stride)
 
 
 class Search:

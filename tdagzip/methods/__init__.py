@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.methods import mix, papers
-from tdagzip.methods.mix import kinds, recipes
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Value
+from tdagzip.planning import classify, recipes
 
 STORED, MIX, PRIMED = 0, 1, 5
 _BY_NAME = {paper.name: paper for paper in PAPERS}
@@ -49,7 +49,7 @@ class Settings(NamedTuple):
         if paper := _BY_NAME.get(self.model):
             numbers = papers.with_defaults(paper, dict(self.parameters))
             return papers.memory(paper, numbers, size, decoding=False)
-        models = (recipes.recipe_for(kind, self.level, size) for kind in kinds.KINDS)
+        models = (recipes.recipe_for(kind, self.level, size) for kind in classify.KINDS)
         return 3 * size + max(recipe.memory(size) for recipe in models)
 
 

@@ -12,7 +12,7 @@ from tdagzip.bench import fgk, lzw
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.format.markers import MAX_BLOCK_SIZE
 from tdagzip.methods import papers
-from tdagzip.methods.mix import engine, ranks, recipe_bytes
+from tdagzip.methods.mix import engine, recipe_bytes, successor_tables
 
 C_KERNELS = [name for name in _native.kernels() if name != "python"]
 assert C_KERNELS
@@ -119,7 +119,7 @@ def recipes(data):
     """The input is a choice of table, a recipe and a text, whose matches damaged code lacks."""
     reader = Reader(data)
     try:
-        successors = ranks.COMMON if reader.number("the table", 0, 1) else None
+        successors = successor_tables.COMMON if reader.number("the table", 0, 1) else None
         recipe, text = recipe_bytes.unpack(reader), reader.rest()
     except TdagzipError:
         return

@@ -6,11 +6,12 @@ import seeds
 from payloads import agreed, outcome, paths_for
 
 from tdagzip import TdagzipError
-from tdagzip.methods.mix import ranks
-from tdagzip.methods.prior import stored, training
+from tdagzip.methods.mix import successor_tables
+from tdagzip.methods.prior import stored
 from tdagzip.methods.prior.learner import ample_room
-from tdagzip.methods.prior.menus import RECIPES
 from tdagzip.methods.prior.primed import Primed
+from tdagzip.planning import training
+from tdagzip.planning.prior_menus import RECIPES
 
 MOST_TEXT, MOST_BITS = 40_000, 16  # A larger prior is only read.
 RECORD = seeds.C[:40] * 2
@@ -39,7 +40,7 @@ def _use(data):
 def _seeds():
     samples = [seeds.C[:100], seeds.PROSE[:60], seeds.C[20:90]]
     for number, recipe in enumerate([*RECIPES, *seeds.spelled_recipes()]):
-        successors = ranks.COMMON if number % 4 == 1 else None
+        successors = successor_tables.COMMON if number % 4 == 1 else None
         small = recipe._replace(cursors=1).fitted(200)
         yield stored.pack(training._code(samples, small, successors))[:-32]
 

@@ -9,11 +9,13 @@ from unittest.mock import patch
 from tdagzip import methods
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.methods import mix, papers
-from tdagzip.methods.mix import filters, kinds, ranks, recipes, repeats, stretches
-from tdagzip.methods.mix.samples import MAX_COLUMNS, Samples
+from tdagzip.methods.mix import filters, successor_tables
 from tdagzip.methods.mix.streams import pack_copies
-from tdagzip.methods.mix.stretches import Stretch, Treatment
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
+from tdagzip.planning import classify, recipes, segments
+from tdagzip.planning.segments import Stretch, Treatment
+from tdagzip.transforms import repeats
+from tdagzip.transforms.samples import MAX_COLUMNS, Samples
 
 _CORPORA = Path(__file__).resolve().parents[2] / "corpora"
 _chance = random.Random(1)
@@ -43,12 +45,12 @@ def spelled_recipes():
 def mix_payloads():
     """Pairs of a size and a payload."""
     found = [(len(text), mix.encode(text, level)) for text in TEXTS for level in (1, 5, 9)]
-    prose, noise = Treatment(kinds.PROSE), Treatment(kinds.NOISE)
-    code = Treatment(kinds.X86, filters.X86)
+    prose, noise = Treatment(classify.PROSE), Treatment(classify.NOISE)
+    code = Treatment(classify.X86, filters.X86)
     found.append(_laid_out((C, prose), (NOISE, noise), (CALLS, code), (LISP, prose)))
     found.append(_laid_out((NOISE + bytes(2500), noise), (C + b" " * 2500 + LISP, prose)))
     found.append(_laid_out((b"".join(bytes([i]) * 200 for i in range(50)), prose), level=1))
-    found.append(_laid_out((RAMP[:500], Treatment(kinds.RECORDS, stride=48))))
+    found.append(_laid_out((RAMP[:500], Treatment(classify.RECORDS, stride=48))))
     for text, form in [
         (TONE, Samples(2, big_endian=1, signed=1, kept=2, shift=2)),
         (b"\0" + TONE[:60] * 15, Samples(3, offset=1, channels=2, groups=8)),
@@ -57,13 +59,15 @@ def mix_payloads():
         (RAMP, Samples(1, columns=48)),  # Long enough for the predictor's past to slide.
     ]:
         chosen = filters.Filter(2, form)
-        treatment = Treatment(kinds.SAMPLES, chosen, chosen.stride)
+        treatment = Treatment(classify.SAMPLES, chosen, chosen.stride)
         with patch.object(repeats, "remove", lambda text, *_: (text, b"")):
             found.append(_laid_out((text, treatment), level=1))
     # A copy that starts before the text, and one that ends after it.
     for copy in [1, 99, 2], [1, 100, 1]:
         found.append((100, b"\0" + pack_copies(99, pack_numbers(copy)) + b"\1\0a"))
-    with patch.object(ranks, "choose", lambda text, *_: ranks.list_successors(text)[0]):
+    with patch.object(
+        successor_tables, "choose", lambda text, *_: successor_tables.list_successors(text)[0]
+    ):
         found.append(_laid_out((PROSE + C, prose)))
     with patch.object(recipes, "recipe_for", return_value=recipes.TEXT[0]._replace(stride=9)):
         found.append(_laid_out((PROSE[:300], prose)))
@@ -99,7 +103,7 @@ def _laid_out(*parts, level=6):
     bounds = pairwise([0, *accumulate(len(text) for text, _ in parts)])
     cuts = [Stretch(*span, treatment) for span, (_, treatment) in zip(bounds, parts, strict=True)]
     with (
-        patch.object(stretches, "divide", return_value=cuts),
+        patch.object(segments, "divide", return_value=cuts),
         patch.object(mix, "_SHORTEST_LONG_REPEAT", len(text)),
     ):
         payload = mix.encode(text, level)

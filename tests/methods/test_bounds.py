@@ -11,8 +11,9 @@ import pytest
 from tdagzip import CorruptError, _native, methods
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.methods import papers
-from tdagzip.methods.mix import engine, filters, recipe_bytes, repeats, samples, streams
+from tdagzip.methods.mix import engine, filters, recipe_bytes, streams
 from tdagzip.models.mix.recipe import Context, Recipe
+from tdagzip.transforms import repeats, samples
 
 MIB, GIB = 1 << 20, 1 << 30
 FIXED = 6 * MIB  # For the tables whose size depends on no block's.

@@ -12,10 +12,10 @@ from collections.abc import Container, Iterator
 from itertools import compress, count
 from typing import NamedTuple
 
+from tdagzip.apps.explain import costs
 from tdagzip.apps.explain.blocks import ROW, Block, characters
 from tdagzip.apps.explain.lines import Lines, mask, survey
 from tdagzip.apps.explain.showing import visible
-from tdagzip.methods.mix import costs
 
 _SUSPECTS = 100  # For their cost, and twice as many for their form. At most one line in _FEW.
 _FEW = 16

@@ -7,8 +7,8 @@ from functools import partial
 from typing import NamedTuple
 
 from tdagzip.apps.explain.blocks import ROW, Block, characters
+from tdagzip.apps.explain.costs import block_costs
 from tdagzip.apps.explain.showing import visible
-from tdagzip.methods.mix.costs import block_costs
 
 STEPS = (1, 2, 4, 8)  # The bits at which a character takes the next shade.
 LEGEND = ("under 1", "1 to 2", "2 to 4", "4 to 8", "8 or more")

@@ -15,7 +15,7 @@ from tdagzip.cli.files.handles import Place
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
-from tdagzip.methods.mix.recipes import BLOCK_SIZES
+from tdagzip.planning.recipes import BLOCK_SIZES
 
 _PATH = click.Path(readable=False)
 _BYTES_A_WRITE = 1 << 16

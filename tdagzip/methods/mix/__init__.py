@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import recipes, repeats, side_data, streams, stretches
+from tdagzip.methods.mix import side_data, streams
+from tdagzip.planning import recipes, segments
+from tdagzip.transforms import repeats
 
 _LAID_OUT = 0  # Any other first number is the abbreviated head of the only stream, plus 1.
 _LONG_REPEAT = 1 << 15  # Shorter ones are left to the streams, which know their strides.
@@ -34,7 +36,7 @@ def encode(data: bytes, level: int) -> bytes | None:
         return None
     shortest = min(max(len(data) // 4, _SHORTEST_LONG_REPEAT), _LONG_REPEAT)
     text, copies = repeats.remove(data, shortest, _COMMON_FRAME)
-    cuts = stretches.divide(text, level)
+    cuts = segments.divide(text, level)
     treatments = list(dict.fromkeys(cut.treatment for cut in cuts))
 
     parts = [pack_numbers([_LAID_OUT]), streams.pack_copies(len(data) - len(text), copies)]
@@ -71,7 +73,7 @@ def memory_to_decode(payload: bytes, size: int) -> int:
     return 2 * len(payload) + 2 * size + max(steps) + _MEMORY_A_STRETCH * layout.stretch_count
 
 
-def _join(text: bytes, cuts: list[stretches.Stretch]) -> bytes:
+def _join(text: bytes, cuts: list[segments.Stretch]) -> bytes:
     if len(cuts) == 1:
         return text[cuts[0].start : cuts[0].end]  # No copy, if that is the whole text.
     return b"".join(memoryview(text)[cut.start : cut.end] for cut in cuts)
@@ -85,7 +87,7 @@ def _read(payload: bytes, size: int) -> _Layout:
 
     copies = streams.read_copies(reader, size)
     left = size - copies.removed
-    count = reader.number("the count of streams", 1, stretches.MOST_STREAMS)
+    count = reader.number("the count of streams", 1, segments.MOST_STREAMS)
     cut_count, cuts = 0, side_data.Side()
     if count > 1:
         cut_count = reader.number("the count of stretches", count, left // _BYTES_A_STRETCH + 1)

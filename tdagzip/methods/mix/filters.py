@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tdagzip import _native
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import samples
+from tdagzip.transforms import samples
 
 _NONE, _X86, _SAMPLES = range(3)
 _CALLS = b"\xe8\xe9"  # And jumps.
@@ -31,7 +31,7 @@ NONE, X86 = Filter(_NONE), Filter(_X86)
 
 def for_samples(data: bytes, level: int = 6) -> Filter | None:
     """The filter for `data` if it is sound or an image. Lower levels get a quicker one."""
-    from tdagzip.methods.mix.sample_forms import form_of
+    from tdagzip.planning.sample_forms import form_of
 
     form = form_of(data, level)
     return Filter(_SAMPLES, form) if form else None

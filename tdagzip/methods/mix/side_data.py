@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.methods.mix import engine, recipes
+from tdagzip.methods.mix import engine
+from tdagzip.planning import recipes
 
 _SHORTEST_CODED = 128  # Less than this does not repay the model's start.
 

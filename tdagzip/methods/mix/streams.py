@@ -4,18 +4,11 @@ from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import (
-    engine,
-    filters,
-    kinds,
-    ranks,
-    recipe_bytes,
-    recipes,
-    repeats,
-    side_data,
-)
-from tdagzip.methods.mix.stretches import Treatment
+from tdagzip.methods.mix import engine, filters, recipe_bytes, side_data, successor_tables
 from tdagzip.models.mix.recipe import BOUNDS, Recipe
+from tdagzip.planning import classify, recipes
+from tdagzip.planning.segments import Treatment
+from tdagzip.transforms import repeats
 
 # A stream's first number is its form, times _FORM, plus a flag for each field that follows.
 _COPIES, _STRIDE, _FILTER, _TABLE, _COMMON_TABLE, _FORM = 1, 2, 4, 8, 16, 32
@@ -50,9 +43,9 @@ class Stream(NamedTuple):
         """The stream's bytes."""
         text = self.code
         if self.recipe is not None:
-            successors = ranks.COMMON if self.common_table else None
+            successors = successor_tables.COMMON if self.common_table else None
             if self.table:
-                successors = ranks.unpack(self.table.open())
+                successors = successor_tables.unpack(self.table.open())
             text = engine.decode(text, self.recipe, successors, self.size - self.copies.removed)
         text = filters.convert(self.filter, text, undoing=True)
         return repeats.restore(text, self.copies.side.open(), self.size)
@@ -83,9 +76,9 @@ def read_copies(reader: Reader, size: int) -> Copies:
 def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]:
     """Return the stream's head and its code."""
     size, stride = len(text), treatment.stride
-    noise = treatment.kind == kinds.NOISE
+    noise = treatment.kind == classify.NOISE
     shortest = _SHORTEST_STORED_REPEAT if noise else SHORTEST_REPEAT[level]
-    unit = stride or (2 if treatment.kind == kinds.UTF16 else 1)
+    unit = stride or (2 if treatment.kind == classify.UTF16 else 1)
     text, copies = repeats.remove(text, max(shortest, 2 * stride), unit)
     fields = {_COPIES: pack_copies(size - len(text), copies)} if copies else {}
     stored = _pack_head(_STORED, fields)
@@ -103,11 +96,11 @@ def encode(text: bytes, treatment: Treatment, level: int) -> tuple[bytes, bytes]
     if treatment.filter != filters.NONE:
         fields[_FILTER] = filters.pack(treatment.filter)
         text = filters.convert(treatment.filter, text, undoing=False)
-    successors = ranks.choose(text, treatment.kind, level)
-    if successors is ranks.COMMON:
+    successors = successor_tables.choose(text, treatment.kind, level)
+    if successors is successor_tables.COMMON:
         fields[_COMMON_TABLE] = b""
     elif successors is not None:
-        fields[_TABLE] = side_data.pack(ranks.pack(successors))
+        fields[_TABLE] = side_data.pack(successor_tables.pack(successors))
 
     head = _pack_head(form, fields) + spelling
     code = engine.encode(text, recipe, successors, len(text) + len(stored) - len(head))
@@ -143,7 +136,11 @@ def read(reader: Reader, size: int) -> Stream:
         raise CorruptError("a stream has two tables")
     stride = reader.number("the stride", 1, _LONGEST_STRIDE) if flags & _STRIDE else 0
     chosen = filters.unpack(reader) if flags & _FILTER else filters.NONE
-    table = side_data.unpack(reader, "the table", ranks.LONGEST_PACKED) if flags & _TABLE else None
+    table = (
+        side_data.unpack(reader, "the table", successor_tables.LONGEST_PACKED)
+        if flags & _TABLE
+        else None
+    )
     if form == _SPELLED_OUT:
         recipe = recipe_bytes.unpack(reader)
     else:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, PriorError, UnsupportedError
 from tdagzip.methods import PRIOR_ID_LENGTH
-from tdagzip.methods.mix import ranks, recipe_bytes
+from tdagzip.methods.mix import recipe_bytes, successor_tables
 from tdagzip.models.mix.recipe import Recipe
 
 MAGIC = b"\x89TDP"
@@ -28,7 +28,7 @@ class Stored(NamedTuple):
 
 def pack(stored: Stored) -> bytes:
     """The file."""
-    table = ranks.pack(stored.successors) if stored.successors else b""
+    table = successor_tables.pack(stored.successors) if stored.successors else b""
     parts = [MAGIC, pack_numbers([VERSION]), recipe_bytes.pack(stored.recipe)]
     parts += pack_numbers([len(table)]), table, pack_numbers([len(stored.sizes)])
     for size, code in zip(stored.sizes, stored.codes, strict=True):
@@ -62,8 +62,11 @@ def _read(reader: Reader) -> Stored:
     bits = max(recipe.table_bits, recipe.finder_bits, recipe.gate_bits)
     if recipe.cursors > 1 or bits > MOST_BITS:
         raise CorruptError("the recipe is out of range")
-    table = reader.take(reader.number("the table's length", 0, ranks.LONGEST_PACKED))
-    stored, room = Stored(recipe, ranks.unpack(table) if table else None, [], []), MOST_TEXT
+    table = reader.take(reader.number("the table's length", 0, successor_tables.LONGEST_PACKED))
+    stored, room = (
+        Stored(recipe, successor_tables.unpack(table) if table else None, [], []),
+        MOST_TEXT,
+    )
     for _ in range(reader.number("the count of samples", 1, MOST_SAMPLES)):
         stored.sizes.append(reader.number("a sample's size", 1, min(LONGEST_SAMPLE, room)))
         stored.codes.append(reader.take(reader.number("a sample's length", 0, LONGEST_FILE)))

@@ -5,9 +5,9 @@ import pytest
 
 from tdagzip import _native
 from tdagzip.apps.explain.blocks import Block
+from tdagzip.apps.explain.costs import costs, measure
 from tdagzip.apps.explain.lines import survey
 from tdagzip.apps.explain.odd import odd_lines
-from tdagzip.methods.mix.costs import costs, measure
 
 CORPORA = Path(__file__).resolve().parents[3] / "corpora"
 

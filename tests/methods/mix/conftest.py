@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tdagzip.methods.mix import ranks
+from tdagzip.methods.mix import successor_tables
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
 
 # Nodes and weights reach both ends of their 16 bits within a few steps.
@@ -78,9 +78,11 @@ def any_case():
 
     def draw(chance, most_pieces=12):
         text = any_text(chance, most_pieces)
-        table = chance.choice([None, None, ranks.COMMON, chance.randbytes(ranks.TABLE_SIZE)])
+        table = chance.choice(
+            [None, None, successor_tables.COMMON, chance.randbytes(successor_tables.TABLE_SIZE)]
+        )
         if chance.random() < 0.2:
-            table, _ = ranks.list_successors(text)
+            table, _ = successor_tables.list_successors(text)
         return Case(text, any_recipe(chance), table)
 
     return draw

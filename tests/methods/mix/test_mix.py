@@ -7,7 +7,8 @@ import pytest
 from tdagzip import CorruptError, _native
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.methods import mix
-from tdagzip.methods.mix import engine, ranks, recipes, side_data
+from tdagzip.methods.mix import engine, side_data, successor_tables
+from tdagzip.planning import recipes
 
 
 def test_text_is_smaller_than_by_deflate(prose):
@@ -26,8 +27,8 @@ def test_every_path_writes_the_same_payload(on_every_path, prose):
 
 
 def test_every_path_lists_the_same_successors(on_every_path, prose):
-    table, in_first_list = on_every_path(ranks.list_successors, prose[:5000])
-    assert table[ranks.LISTED * ord("x") :][:2] == b"t\xff"
+    table, in_first_list = on_every_path(successor_tables.list_successors, prose[:5000])
+    assert table[successor_tables.LISTED * ord("x") :][:2] == b"t\xff"
     assert in_first_list == 4999
 
 
@@ -77,16 +78,16 @@ def test_runs_and_noise_do_not_reach_the_model(monkeypatch):
 def test_short_text_has_a_head_of_one_byte_and_gains_by_the_common_table():
     text = random.__doc__.encode()
     recipe = recipes.BUILT_IN[(mix.encode(text, 6)[0] - 1) // 2]
-    code = engine.encode(text, recipe, ranks.COMMON, len(text))
+    code = engine.encode(text, recipe, successor_tables.COMMON, len(text))
     assert mix.encode(text, 6)[1:] == code
     assert len(code) < len(engine.encode(text, recipe, None, len(text)))
 
 
 def test_a_packed_table_comes_back():
-    table, _ = ranks.list_successors(noise(20_000) + b"a\xff" * 9)
-    assert ranks.unpack(ranks.pack(table)) == table
+    table, _ = successor_tables.list_successors(noise(20_000) + b"a\xff" * 9)
+    assert successor_tables.unpack(successor_tables.pack(table)) == table
     with pytest.raises(CorruptError, match="wrong lengths"):
-        ranks.unpack(bytes([31, *bytes(255 + 31)]))
+        successor_tables.unpack(bytes([31, *bytes(255 + 31)]))
 
 
 def two_stored_streams(*stretches):

@@ -4,7 +4,7 @@ import pytest
 
 from tdagzip import CorruptError
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.methods.mix import repeats
+from tdagzip.transforms import repeats
 
 
 def patchwork(chance):

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tdagzip.methods.mix import samples
-from tdagzip.methods.mix.samples import Samples
+from tdagzip.transforms import samples
+from tdagzip.transforms.samples import Samples
 
 
 @st.composite

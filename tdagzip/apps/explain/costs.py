@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING
 
 from tdagzip import _native
 from tdagzip.coders.varint import Reader
-from tdagzip.methods.mix import kinds, ranks, recipes, repeats, streams, stretches
+from tdagzip.methods.mix import streams, successor_tables
 from tdagzip.models.mix.integers import ONE
+from tdagzip.planning import classify, recipes, segments
+from tdagzip.transforms import repeats
 
 if TYPE_CHECKING:
     from tdagzip.models.mix.model import Mix
@@ -80,14 +82,14 @@ class Meter:
     """
 
     def __init__(self, text: bytes, level: int, longest_trial: int = 0) -> None:
-        sizes: Counter[stretches.Treatment] = Counter()
-        for cut in stretches.divide(text, level):
-            if cut.treatment.kind != kinds.NOISE:
+        sizes: Counter[segments.Treatment] = Counter()
+        for cut in segments.divide(text, level):
+            if cut.treatment.kind != classify.NOISE:
                 sizes[cut.treatment] += cut.end - cut.start
-        kind, _, stride = max(sizes, key=sizes.__getitem__, default=(kinds.BINARY, None, 0))
+        kind, _, stride = max(sizes, key=sizes.__getitem__, default=(classify.BINARY, None, 0))
         # With one cursor the model reads in order, so a byte is explained by those before it.
         recipe = recipes.recipe_for(kind, level, len(text), stride)._replace(cursors=1)
-        recipe, successors = recipe.fitted(len(text)), ranks.choose(text, kind, level)
+        recipe, successors = recipe.fitted(len(text)), successor_tables.choose(text, kind, level)
         if longest_trial:  # Trials need a copy of the model, and most of that is an empty table.
             recipe = recipe._replace(table_bits=recipe.fitted(len(text) // 8).table_bits)
 

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import NamedTuple
 
-from tdagzip.methods.mix import kinds
 from tdagzip.methods.mix.built_in import BINARY, BUILT_IN, TEXT
 from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
+from tdagzip.planning import classify
 
 __all__ = ["BLOCK_SIZES", "BUILT_IN", "TABLE", "recipe_for"]
 
@@ -44,20 +44,21 @@ _CACHED = 1 << 20  # A stream below this gains little time from cursors, and the
 
 def recipe_for(kind: int, level: int, size: int, stride: int = 0) -> Recipe:
     """The recipe for a stream of `size` bytes."""
-    if size < _SHORT and kind in (*kinds.TEXTS, kinds.BINARY, kinds.X86):
-        recipe = (TEXT if kind in kinds.TEXTS else BINARY)[(level - 1) // 3]
+    if size < _SHORT and kind in (*classify.TEXTS, classify.BINARY, classify.X86):
+        recipe = (TEXT if kind in classify.TEXTS else BINARY)[(level - 1) // 3]
         if level == 1 and recipe.fitted(size).table_bits > _LEAN_TABLE_BITS:
             return recipe._replace(table_bits=_LEAN_TABLE_BITS)
         return recipe
     recipe = _from_menu(kind, level)
     return recipe._replace(
-        stride=2 if kind == kinds.UTF16 else stride, cursors=1 if size < _CACHED else recipe.cursors
+        stride=2 if kind == classify.UTF16 else stride,
+        cursors=1 if size < _CACHED else recipe.cursors,
     )
 
 
 @cache
 def _from_menu(kind: int, level: int) -> Recipe:
-    from tdagzip.methods.mix.menus import LONG_MATCHES, MENUS, QUICKEST, SHORT_MATCHES
+    from tdagzip.planning.menus import LONG_MATCHES, MENUS, QUICKEST, SHORT_MATCHES
 
     names, selector, numbers = MENUS[kind]
     if level == 1:

@@ -9,9 +9,11 @@ from math import isqrt
 from typing import NamedTuple
 
 from tdagzip import _native
-from tdagzip.methods.mix import engine, samples, strides
-from tdagzip.methods.mix.samples import LEAST_COLUMNS, MAX_WIDTH, Samples
+from tdagzip.methods.mix import engine
 from tdagzip.models.mix.recipe import ABOVE, Context, Recipe
+from tdagzip.planning import records
+from tdagzip.transforms import samples
+from tdagzip.transforms.samples import LEAST_COLUMNS, MAX_WIDTH, Samples
 
 BIT = 16  # Sizes count sixteenths of a bit.
 _CHANGE = 43  # What a difference costs beyond its logarithm: its sign, and doubt about its size.
@@ -119,7 +121,7 @@ def _wins_trial(data: bytes, form: Samples) -> bool:
         form, rows = form._replace(columns=length // frame), range(0, row * height, row)
     else:
         length, rows = min(_TRIAL_PIECE, band) // frame * frame, range(1)
-    places = strides.spread(0, (band - rows[-1] - length) // frame, _TRIAL_PIECES)
+    places = records.spread(0, (band - rows[-1] - length) // frame, _TRIAL_PIECES)
     corners = [form.offset + band * i + frame * place for i, place in enumerate(places)]
     text = b"".join(data[at + down : at + down + length] for at in corners for down in rows)
     residuals = samples.convert(form._replace(offset=0, rate=_SOUND_RATE), text, undoing=False)
@@ -133,7 +135,7 @@ def _wins_trial(data: bytes, form: Samples) -> bool:
 
 def _starts(data: bytes, reach: int, count: int) -> list[int]:
     """Where to put windows that look `reach` bytes back: at multiples of every width."""
-    places = strides.spread(reach + 6, len(data) - _WINDOW - MAX_WIDTH, count)
+    places = records.spread(reach + 6, len(data) - _WINDOW - MAX_WIDTH, count)
     return [place - place % 6 for place in places]
 
 
@@ -202,7 +204,7 @@ def _repeats(data: bytes) -> bool:
 def _find_columns(data: bytes, form: Samples) -> int:
     """The pixels in a row: a distance at which samples are about as alike as neighbours are."""
     frame, longest = form.width * form.channels, min(_LONGEST_ROW, len(data) // 4)
-    misses = strides.survey_strides(data, longest, 32, _starts(data, longest, 16))
+    misses = records.survey_strides(data, longest, 32, _starts(data, longest, 16))
     by_columns = [0, *misses[frame - 1 :: frame]]
     likely = sorted(range(2 * LEAST_COLUMNS, len(by_columns)), key=by_columns.__getitem__)[:12]
     starts = _starts(data, longest, 4 * _WINDOWS)

@@ -4,8 +4,8 @@ import random
 import pytest
 
 from tdagzip import _native
-from tdagzip.methods.mix import sample_forms
-from tdagzip.methods.mix.samples import Samples
+from tdagzip.planning import sample_forms
+from tdagzip.transforms.samples import Samples
 
 needs_speed = pytest.mark.skipif(not _native.in_use(), reason="the C extension is not in use")
 

@@ -1,6 +1,6 @@
 """Tells a kind of data from the counts of its bytes."""
 
-from tdagzip.methods.mix.survey import FLAT, WINDOW, Counts
+from tdagzip.planning.survey import FLAT, WINDOW, Counts
 
 PROSE, MARKUP, LINES, DNA, UTF16, BINARY, X86, RECORDS, SAMPLES = KINDS = range(9)
 NOISE = len(KINDS)  # Stored as it is, so it has no recipe.

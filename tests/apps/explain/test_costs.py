@@ -5,8 +5,9 @@ import pytest
 
 import tdagzip
 from tdagzip import _native
-from tdagzip.methods.mix import kinds, recipe_bytes, recipes
-from tdagzip.methods.mix.costs import Meter, costs, new_spans
+from tdagzip.apps.explain.costs import Meter, costs, new_spans
+from tdagzip.methods.mix import recipe_bytes
+from tdagzip.planning import classify, recipes
 
 CORPORA = Path(__file__).resolve().parents[3] / "corpora"
 TEXT = (CORPORA / "sample.txt").read_bytes()
@@ -35,7 +36,7 @@ def test_every_kernel_meters_as_python_does(monkeypatch, level):
 def test_the_total_is_the_compressed_size_less_the_container(name, level):
     text = (CORPORA / name).read_bytes()
     size = len(tdagzip.compress(text, level=level))
-    if (recipe := recipes.recipe_for(kinds.PROSE, level, len(text))) not in recipes.BUILT_IN:
+    if (recipe := recipes.recipe_for(classify.PROSE, level, len(text))) not in recipes.BUILT_IN:
         size -= len(recipe_bytes.pack(recipe))
     assert sum(costs(text, level=level)) / 8 == pytest.approx(size - 20, rel=0.005, abs=10)
 

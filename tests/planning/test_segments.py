@@ -7,7 +7,7 @@ import zlib
 
 import pytest
 
-from tdagzip.methods.mix import kinds, stretches, survey
+from tdagzip.planning import classify, segments, survey
 
 WINDOW = survey.WINDOW
 NOISE = random.Random(1).randbytes(40 * WINDOW)
@@ -18,7 +18,7 @@ CODE = b"".join(
 
 
 def kinds_in(data):
-    return [stretch.treatment.kind for stretch in stretches.divide(data, 6)]
+    return [stretch.treatment.kind for stretch in segments.divide(data, 6)]
 
 
 def test_every_path_counts_the_same(on_every_path, prose):
@@ -33,28 +33,28 @@ def test_each_kind_is_told_from_its_bytes(prose):
     chance, russian = random.Random(3), "модель предсказывает следующий знак\n" * 500
     rows = [[chance.randrange(10**6) for _ in range(5)] for _ in range(1000)]
     examples = [
-        (kinds.PROSE, prose),
-        (kinds.PROSE, russian.encode()),
-        (kinds.PROSE, russian.encode("cp1251")),
+        (classify.PROSE, prose),
+        (classify.PROSE, russian.encode()),
+        (classify.PROSE, russian.encode("cp1251")),
         (
-            kinds.MARKUP,
+            classify.MARKUP,
             json.dumps([{"name": word} for word in prose[:9000].decode().split()]).encode(),
         ),
-        (kinds.MARKUP, inspect.getsource(stretches).encode()),
-        (kinds.LINES, "\n".join(",".join(map(str, row)) for row in rows).encode()),
-        (kinds.DNA, bytes(chance.choices(b"ACGT", k=20_000))),
-        (kinds.UTF16, russian.encode("utf-16-be")),
-        (kinds.UTF16, prose.decode().encode("utf-16")),
-        (kinds.X86, CODE),
-        (kinds.NOISE, lzma.compress(prose, preset=0)[: 10 * WINDOW]),
+        (classify.MARKUP, inspect.getsource(stretches).encode()),
+        (classify.LINES, "\n".join(",".join(map(str, row)) for row in rows).encode()),
+        (classify.DNA, bytes(chance.choices(b"ACGT", k=20_000))),
+        (classify.UTF16, russian.encode("utf-16-be")),
+        (classify.UTF16, prose.decode().encode("utf-16")),
+        (classify.X86, CODE),
+        (classify.NOISE, lzma.compress(prose, preset=0)[: 10 * WINDOW]),
     ]
     assert [kinds_in(data) for _, data in examples] == [[kind] for kind, _ in examples]
 
 
 def test_a_long_stretch_is_cut_out_and_a_short_one_is_not(prose):
     text = prose[: 20 * WINDOW]
-    assert kinds_in(text + CODE + text) == [kinds.PROSE, kinds.X86, kinds.PROSE]
-    assert kinds_in(text + CODE[: 2 * WINDOW] + text) == [kinds.PROSE]
+    assert kinds_in(text + CODE + text) == [classify.PROSE, classify.X86, classify.PROSE]
+    assert kinds_in(text + CODE[: 2 * WINDOW] + text) == [classify.PROSE]
 
 
 @pytest.mark.parametrize(
@@ -69,4 +69,4 @@ def test_a_long_stretch_is_cut_out_and_a_short_one_is_not(prose):
     ids=["ramp", "multiples", "common headers", "deflated counter", "stuffed as in JPEG"],
 )
 def test_order_behind_a_flat_histogram_is_not_taken_for_noise(data):
-    assert kinds.NOISE not in kinds_in(data)
+    assert classify.NOISE not in kinds_in(data)

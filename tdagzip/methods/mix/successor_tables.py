@@ -6,8 +6,8 @@ from itertools import compress, pairwise
 from tdagzip import _native
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.methods.mix import kinds
 from tdagzip.methods.mix.common_successors import ROWS
+from tdagzip.planning import classify
 
 FIRST_LIST, LISTED = 14, 30
 TABLE_SIZE = 256 * LISTED
@@ -56,11 +56,13 @@ def choose(text: bytes, kind: int, level: int) -> bytes | None:
     costs about 1,000 bytes, which only prose earns back, and makes binary data 2% to 5% larger.
     """
     hurried = level <= 3
-    if kind in kinds.TEXTS and len(text) < (1 << 18 if hurried or kind == kinds.PROSE else 1 << 20):
+    if kind in classify.TEXTS and len(text) < (
+        1 << 18 if hurried or kind == classify.PROSE else 1 << 20
+    ):
         sample = _sample(text, _SLICE * 4)
         if 8 * len(sample.translate(None, _ASCII)) < len(sample):
             return COMMON
-    textual = kind in (*kinds.TEXTS, kinds.DNA, kinds.UTF16)
+    textual = kind in (*classify.TEXTS, classify.DNA, classify.UTF16)
     if len(text) < _LEAST_RANKED or not (textual or hurried):
         return None
     sample = _sample(text, 1 << 19 if hurried else 1 << 21)

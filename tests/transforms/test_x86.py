@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
 from tdagzip.methods.mix import filters
-from tdagzip.methods.mix.samples import Samples
+from tdagzip.transforms.samples import Samples
 
 PARTS = [*(bytes([byte]) for byte in b"\xe8\xe9\x00\xff\x01\x80\x48\x8b\x05"), b"\x4c\x8d\x3d"]
 CODE = st.lists(st.sampled_from([*PARTS, b"\x89\x05"]), max_size=60).map(b"".join)
