@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from tdagzip.methods.mix import successor_tables
+from tdagzip.planning.successors import list_successors
 
 HEAD = '''"""The built-in table of successors, for text too short to pay for a table of its own.
 
@@ -29,7 +30,7 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"{error.filename}: {error.strerror}")
     text += text[: len(text) // 4].replace(b"\n", b"\r\n")  # Some text comes from Windows.
-    table, _ = successor_tables.list_successors(text.translate(None, bytes(range(127, 256))))
+    table, _ = list_successors(text.translate(None, bytes(range(127, 256))))
     print(HEAD)
     for previous in b"\t\n\r" + bytes(range(32, 127)):
         row = table[previous * successor_tables.LISTED :][: successor_tables.LISTED].rstrip(b"\xff")

@@ -3,7 +3,7 @@
     .venv/bin/python scripts/tune_mix.py PROSE book1.txt book2.txt
 
 It adds the context that helps most, again and again, so that the first few make a fast level and
-all of them the best. Then it moves one number at a time. The result goes in methods/mix/menus.py.
+all of them the best. Then it moves one number at a time. The result goes in planning/menus.py.
 Keep some files out of the search, to see whether the result holds.
 """
 
@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 
 import click
 
-from tdagzip.methods.mix import engine, filters, successor_tables
+from tdagzip.methods.mix import engine
 from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
-from tdagzip.planning import classify, segments
-from tdagzip.transforms import repeats
+from tdagzip.planning import drafts, planner, successors
+from tdagzip.planning.settings import Settings
+from tdagzip.transforms.streams import Kind
 
 GENERAL = """last0 last1 last2 last3 last4 last5 last6 last8 last12 last1+predicted
     last2+predicted last3+predicted predicted+confidence back2 back2+back3 back1+back3 back3+back4
@@ -65,23 +66,21 @@ LEAST_GAIN = 0.0005  # Less is noise, or a fit to these files alone.
 
 
 class Sample(NamedTuple):
-    """Part of a file, as the kernel would get it."""
+    """Part of a file, as the model would get it."""
 
     text: bytes
     successors: bytes | None
     stride: int
 
 
-def sample_of(path: Path, kind: int, size: int) -> Sample:
+def sample_of(path: Path, kind: Kind, size: int) -> Sample:
     """Up to `size` bytes from the middle of the file, treated as its largest stream is."""
     data = path.read_bytes()[: 16 << 20]
-    cuts = segments.divide(data, 6)
-    treatment = max(cuts, key=lambda cut: cut.end - cut.start).treatment
-    text = b"".join(data[cut.start : cut.end] for cut in cuts if cut.treatment == treatment)
-    stride = treatment.stride or (2 if kind == classify.UTF16 else 0)
-    text = filters.convert(treatment.filter, repeats.remove(text, 2048, 48)[0], undoing=False)
+    draft = planner.plan(data, Settings())
+    stream = max(drafts.streams_of(draft), key=lambda stream: len(stream.data))
+    text, stride = stream.data, stream.type.stride
     start = max(len(text) - size, 0) // 2
-    return Sample(text[start : start + size], successor_tables.choose(text, kind, 6), stride)
+    return Sample(text[start : start + size], successors.choose(text, kind, 6), stride)
 
 
 class Search:
@@ -99,8 +98,8 @@ class Search:
             numbers["selector"] = named(numbers["selector"])
         recipe = Recipe(tuple(map(named, names)), **numbers)
         total = 0.0
-        for text, successors, stride in self.samples:
-            code = engine.encode(text, recipe._replace(stride=stride), successors, 2 * len(text))
+        for text, table, stride in self.samples:
+            code = engine.encode(text, recipe._replace(stride=stride), table, 2 * len(text))
             total += math.log(len(code or text) / len(text)) * math.sqrt(len(text))
         return total / sum(math.sqrt(len(sample.text)) for sample in self.samples)
 
@@ -136,7 +135,7 @@ class Search:
 @click.option("--size", default=1 << 19, help="The most bytes to take from a file.")
 @click.option("--contexts", default=12, help="How many contexts to find.")
 def main(kind: str, files: tuple[Path, ...], size: int, contexts: int) -> None:
-    search = Search([sample_of(path, getattr(kinds, kind), size) for path in files])
+    search = Search([sample_of(path, Kind[kind], size) for path in files])
     pool = POOLS.get(kind, f"{GENERAL} {TEXT}").split()
     search.add_contexts(pool, min(4, contexts))
     search.move_numbers(CHOICES)

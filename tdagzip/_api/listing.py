@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tdagzip import methods
-from tdagzip.errors import CorruptError
-from tdagzip.format.blocks import memory_to_decode
+from tdagzip.errors import CorruptError, UnsupportedError
+from tdagzip.format.blocks import Block, memory_to_decode
 from tdagzip.format.parser import Parser
+
+Contents = dict[str, tuple[int, int]]  # For each kind of data, its original and compressed bytes.
 
 
 class Summary(NamedTuple):
@@ -19,26 +21,50 @@ class Summary(NamedTuple):
     methods: tuple[str, ...]  # In the order of their first use.
     memory: int  # What one thread needs to decode it.
     priors: tuple[str, ...]  # The ids of those that it needs.
+    contents: Contents  # Empty unless it was asked for.
 
 
-def summarize(chunks: Iterable[bytes]) -> Summary:
+def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summary:
     """Read a whole stream. Its markers are checked, but not its blocks' contents."""
     parser = Parser(concatenated=True)
     blocks = original = memory = 0
     names: dict[str, None] = {}
     priors: dict[str, None] = {}
+    contents: Contents = {}
     for chunk in chunks:
         parser.feed(chunk)
         while block := parser.next_block():
-            try:
-                names[methods.name_of(block.header.method, block.payload)] = None
-            except CorruptError as error:
-                raise CorruptError(f"damaged block: {error}") from error
+            name, shares = _describe(block, with_contents)
+            names[name] = None
+            add_shares(contents, shares)
             if block.header.prior:
                 priors[block.header.prior.hex()] = None
             blocks += 1
             original += block.header.size
             memory = max(memory, memory_to_decode(block))
     parser.finish()
+    if with_contents:
+        rest = parser.position - sum(compressed for _, compressed in contents.values())
+        add_shares(contents, [("headers", 0, rest)])
     sizes = parser.position, original
-    return Summary(parser.frames, blocks, *sizes, tuple(names), memory, tuple(priors))
+    return Summary(parser.frames, blocks, *sizes, tuple(names), memory, tuple(priors), contents)
+
+
+def add_shares(contents: Contents, shares: Iterable[tuple[str, int, int]]) -> None:
+    """Add each kind's original and compressed bytes to `contents`."""
+    for kind, original, compressed in shares:
+        old_original, old_compressed = contents.get(kind, (0, 0))
+        contents[kind] = old_original + original, old_compressed + compressed
+
+
+def _describe(block: Block, with_contents: bool) -> tuple[str, list[tuple[str, int, int]]]:
+    header, payload = block.header, block.payload
+    name = f"unknown-{header.method}"
+    try:
+        method = methods.find(header.method)
+        name = method.name(payload)
+        return name, list(method.contents(payload, header.size)) if with_contents else []
+    except UnsupportedError:
+        return name, [("unsupported", header.size, len(payload))] if with_contents else []
+    except CorruptError as error:
+        raise CorruptError(f"damaged block: {error}") from error

@@ -7,16 +7,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from tdagzip.format.markers import MAX_BLOCK_SIZE
-from tdagzip.methods import Settings, choose
 from tdagzip.methods.parameters import Value
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.settings import Settings, choose
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from tdagzip._api.prior import Prior
 
-LEVELS = range(1, 10)
-DEFAULT_LEVEL = 6
 DEFAULT_MEMORY_LIMIT = 2 << 30
 
 _SHARED = ("threads", "executor", "prior")
@@ -47,7 +46,7 @@ class Options:
             raise TypeError(f"unexpected keyword argument {name!r}")
         given = {name: value for name, value in keywords.items() if value is not None}
         if given.get("preset") == 0:  # lzma's fastest.
-            given["preset"] = LEVELS[0]
+            given["preset"] = min(LEVELS)
         for theirs, ours in _LZMA_NAMES.items():
             if theirs in given:
                 if ours in given:
@@ -68,7 +67,7 @@ class Options:
         return {name: getattr(self, name) for name in _DECOMPRESSING}
 
     def __post_init__(self) -> None:
-        _require("level", self.level, LEVELS[0], LEVELS[-1])
+        _require("level", self.level, min(LEVELS), max(LEVELS))
         _require("threads", self.threads, 0)
         if self.block_size is not None:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)

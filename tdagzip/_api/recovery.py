@@ -22,7 +22,7 @@ from tdagzip.format.scanner import Find, Scanner
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-    from tdagzip.methods import Knowledge
+    from tdagzip.methods.prior import PrimedModel
 
 
 class Recovery:
@@ -86,7 +86,7 @@ class Recovery:
                 yield result
 
 
-def _bytes_or_fault(block: Block, prior: Knowledge | None) -> bytes | str:
+def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
     if len(block.payload) < block.header.payload_size:
         return "the input ends inside their block"
     try:

@@ -9,9 +9,10 @@ from importlib import import_module
 from typing import NamedTuple
 
 import tdagzip
-from tdagzip._api.options import DEFAULT_LEVEL, LEVELS
 from tdagzip.bench import fgk, lzw
 from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.settings import DEFAULT_CODERS
 
 
 class Family(NamedTuple):
@@ -95,11 +96,13 @@ OURS = {
     "mix": Family(
         lambda level, text: tdagzip.compress(text, level=int(level), threads=1),
         _decompress,
-        _levels(LEVELS[0], LEVELS[-1]),
+        _levels(min(LEVELS), max(LEVELS)),
         str(DEFAULT_LEVEL),
     ),
     **{
-        paper.name: Family(partial(_paper, paper.name), _decompress, CODERS, paper.default_coder)
+        paper.name: Family(
+            partial(_paper, paper.name), _decompress, CODERS, DEFAULT_CODERS[paper.name]
+        )
         for paper in PAPERS
     },
 }

@@ -92,7 +92,7 @@ def _check(address: str, client: Client) -> None:
             _fail(address, f"{part} has no tdagzip; install {__version__} there")
         if isinstance(version, str) and version != __version__:  # Else it has just died.
             _fail(address, f"{part} has tdagzip {version}; install {__version__} there")
-    for worker, kernel in client.run(_native.path, on_error="ignore").items():
+    for worker, kernel in client.run(_native.kernel, on_error="ignore").items():
         if kernel == "python":
             warn(f"warning: the worker {worker} is not using the C extension, so it is very slow")
 

@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 import click
 
 from tdagzip import __version__, _native
-from tdagzip._api.options import DEFAULT_LEVEL, DEFAULT_MEMORY_LIMIT, LEVELS
+from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.cli.messages import QUIET, VERBOSE, report
 from tdagzip.errors import TdagzipError
 from tdagzip.format.markers import MAX_BLOCK_SIZE
-from tdagzip.methods import MODELS
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Parameter
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.settings import MODELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -83,7 +84,10 @@ class _LevelFlag(click.Option):
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         if self.flag_value != DEFAULT_LEVEL:
             return None
-        return f"-{LEVELS[0]} ... -{LEVELS[-1]}", f"Faster ... smaller (default -{DEFAULT_LEVEL})."
+        return (
+            f"-{min(LEVELS)} ... -{max(LEVELS)}",
+            f"Faster ... smaller (default -{DEFAULT_LEVEL}).",
+        )
 
 
 def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
@@ -98,8 +102,8 @@ def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
 # A flag fills the field of its own name in `Options` or in `Request`.
 encoding_flags = _together(
     *(click.option(f"-{n}", "level", cls=_LevelFlag, flag_value=n, type=int) for n in LEVELS),
-    click.option("--fast", "level", flag_value=LEVELS[0], type=int, help="The fastest level."),
-    click.option("--best", "level", flag_value=LEVELS[-1], type=int, help="The smallest output."),
+    click.option("--fast", "level", flag_value=min(LEVELS), type=int, help="The fastest level."),
+    click.option("--best", "level", flag_value=max(LEVELS), type=int, help="The smallest output."),
     click.option(
         "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
     ),

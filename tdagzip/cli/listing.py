@@ -5,7 +5,8 @@ import os
 import sys
 from collections.abc import Iterable
 
-from tdagzip._api.listing import Summary, summarize
+from tdagzip._api.listing import Contents, Summary, add_shares, summarize
+from tdagzip.cli import messages
 from tdagzip.cli.files.handles import FileError, OpenFile, Place
 from tdagzip.cli.messages import printable, report
 from tdagzip.cli.request import Request, for_each_input
@@ -20,7 +21,8 @@ def list_all(paths: Iterable[str], request: Request) -> bool:
     rows: list[tuple[str, Summary]] = []
 
     def add(_place: Place, source: OpenFile) -> None:
-        rows.append((source.name, summarize(iter(source.read, b""))))
+        verbose = messages.verbosity == messages.VERBOSE
+        rows.append((source.name, summarize(iter(source.read, b""), with_contents=verbose)))
 
     succeeded = for_each_input(paths, request, add)
     text = _as_json(rows) if request.json else _as_table(rows)
@@ -49,9 +51,21 @@ def _as_json(rows: list[tuple[str, Summary]]) -> str:
             "methods": one.methods,
             "priors": one.priors,
         }
+        | ({"contents": _contents_as_json(one.contents)} if one.contents else {})
         for name, one in rows
     ]
     return json.dumps(records, indent=2) + "\n"
+
+
+def _contents_as_json(contents: Contents) -> list[dict[str, object]]:
+    return [
+        {"kind": kind, "compressed_bytes": compressed, "original_bytes": original}
+        for kind, (original, compressed) in _largest_first(contents)
+    ]
+
+
+def _largest_first(contents: Contents) -> list[tuple[str, tuple[int, int]]]:
+    return sorted(contents.items(), key=lambda row: row[1], reverse=True)
 
 
 def _as_table(rows: list[tuple[str, Summary]]) -> str:
@@ -59,7 +73,10 @@ def _as_table(rows: list[tuple[str, Summary]]) -> str:
         return ""
     if len(rows) > 1:
         rows = [*rows, ("(total)", _total([one for _, one in rows]))]
-    table = [_HEADINGS, *(_cells(name, one) for name, one in rows)]
+    table: list[tuple[str, ...]] = [_HEADINGS]
+    for name, one in rows:
+        table.append(_cells(name, one))
+        table += (_kind_cells(kind, *sizes) for kind, sizes in _largest_first(one.contents))
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = []
     for *cells, name in table:
@@ -86,7 +103,15 @@ def _cells(name: str, one: Summary) -> tuple[str, ...]:
     )
 
 
+def _kind_cells(kind: str, original: int, compressed: int) -> tuple[str, ...]:
+    ratio = f"{original / compressed:.2f}" if original and compressed else "-"
+    return str(compressed), str(original), ratio, "-", "-", "-", "-", f"  {kind}"
+
+
 def _total(summaries: list[Summary]) -> Summary:
+    contents: Contents = {}
+    for one in summaries:
+        add_shares(contents, ((kind, *sizes) for kind, sizes in one.contents.items()))
     return Summary(
         frames=sum(one.frames for one in summaries),
         blocks=sum(one.blocks for one in summaries),
@@ -95,4 +120,5 @@ def _total(summaries: list[Summary]) -> Summary:
         methods=tuple(dict.fromkeys(name for one in summaries for name in one.methods)),
         memory=max(one.memory for one in summaries),
         priors=tuple(dict.fromkeys(prior for one in summaries for prior in one.priors)),
+        contents=contents,
     )

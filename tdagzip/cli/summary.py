@@ -2,8 +2,8 @@
 
 import textwrap
 
-from tdagzip._api.options import DEFAULT_LEVEL
 from tdagzip.cli.commands import COMMANDS
+from tdagzip.planning.levels import DEFAULT_LEVEL
 
 _TEXT = f"""\
 Examples:

@@ -1,12 +1,18 @@
-"""Writes and reads the numbers at the head of a payload."""
+"""Whole numbers in as few bytes as they need: the code of every header and head in the format.
+
+A varint holds seven bits a byte, lowest first, and the top bit of a byte says that more follow.
+"""
 
 from collections.abc import Iterable
 
 from tdagzip.errors import CorruptError
 
+MAX_VARINT_BYTES = 9  # 63 bits, so that any value fits a signed 64-bit file offset.
+MAX_VARINT = (1 << 7 * MAX_VARINT_BYTES) - 1
+
 
 def pack_numbers(numbers: Iterable[int]) -> bytes:
-    """Each number as seven bits a byte, lowest first; the top bit says that more follow."""
+    """A varint for each number."""
     packed = bytearray()
     for number in numbers:
         while number >= 0x80:
@@ -17,31 +23,46 @@ def pack_numbers(numbers: Iterable[int]) -> bytes:
 
 
 class Reader:
-    """Takes an untrusted payload apart from the front."""
+    """Takes untrusted bytes apart from the front."""
 
-    def __init__(self, payload: bytes) -> None:
-        self._payload = payload
-        self._position = 0
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.position = 0
+
+    @property
+    def left(self) -> int:
+        """How many bytes are still to be read."""
+        return len(self.data) - self.position
 
     def take(self, count: int) -> bytes:
         """The next `count` bytes."""
-        if self._position + count > len(self._payload):
-            raise CorruptError("the payload ends early")
-        self._position += count
-        return self._payload[self._position - count : self._position]
+        if count > self.left:
+            raise self.cut_short()
+        self.position += count
+        return self.data[self.position - count : self.position]
 
-    def number(self, name: str, least: int, most: int) -> int:
-        """The next number, which must lie from `least` to `most`."""
+    def number(self, name: str = "a number", least: int = 0, most: int = MAX_VARINT) -> int:
+        """The next varint, which must be in its shortest form, and lie from `least` to `most`."""
         number = 0
-        for shift in range(0, 64, 7):
+        for index in range(MAX_VARINT_BYTES):
             (byte,) = self.take(1)
-            number |= (byte & 0x7F) << shift
-            if byte < 0x80:
-                if least <= number <= most:
-                    return number
+            number |= (byte & 0x7F) << 7 * index
+            if byte == 0 and index > 0:
                 break
-        raise CorruptError(f"{name} is out of range")
+            if byte < 0x80:
+                if not least <= number <= most:
+                    raise self.damaged(f"{name} is out of range")
+                return number
+        raise self.damaged("malformed number")
 
     def rest(self) -> bytes:
         """All that is left."""
-        return self.take(len(self._payload) - self._position)
+        return self.take(self.left)
+
+    def cut_short(self) -> Exception:
+        """The error for a read past the end."""
+        return CorruptError("the payload ends early")
+
+    def damaged(self, cause: str) -> CorruptError:
+        """The error for any other fault."""
+        return CorruptError(cause)

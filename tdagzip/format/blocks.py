@@ -6,6 +6,8 @@ from typing import NamedTuple
 from tdagzip import methods
 from tdagzip.errors import CorruptError, PriorError, TdagzipError, UnsupportedError
 from tdagzip.format.markers import BlockHeader
+from tdagzip.methods.prior import PrimedModel
+from tdagzip.planning.settings import Settings
 
 
 class Block(NamedTuple):
@@ -15,9 +17,11 @@ class Block(NamedTuple):
     payload: bytes
 
 
-def encode_block(data: bytes, offset: int, settings: methods.Settings) -> Block:
+def encode_block(data: bytes, offset: int, settings: Settings) -> Block:
     """Compress the original bytes that start at `offset` in their frame."""
-    method, payload = methods.encode(data, settings)
+    from tdagzip.planning.blocks import encode  # Decoding never loads the planner.
+
+    method, payload = encode(data, settings)
     prior = settings.prior.id if settings.prior and method == methods.PRIMED else b""
     header = BlockHeader(method, offset, len(data), len(payload), zlib.crc32(data), prior)
     return Block(header, payload)
@@ -31,12 +35,12 @@ def store_block(data: bytes, offset: int) -> Block:
 def memory_to_decode(block: Block) -> int:
     """About how many bytes `decode_block` needs."""
     try:
-        return methods.memory_to_decode(block.header.method, block.payload, block.header.size)
+        return methods.find(block.header.method).memory(block.payload, block.header.size)
     except TdagzipError:  # `decode_block` meets the same fault before it allocates, and reports it.
         return block.header.size
 
 
-def decode_block(block: Block, prior: methods.Knowledge | None = None) -> bytes:
+def decode_block(block: Block, prior: PrimedModel | None = None) -> bytes:
     """Return a block's original bytes, once they have passed its checksum."""
     header = block.header
     if header.prior and (prior is None or prior.id != header.prior):

@@ -8,9 +8,11 @@ that skips or searches.
 import zlib
 from typing import NamedTuple
 
+from tdagzip.coders.varint import MAX_VARINT_BYTES, pack_numbers
 from tdagzip.errors import ForeignError, UnsupportedError
-from tdagzip.format.fields import MAX_VARINT_BYTES, Fields, check, u32, varint
-from tdagzip.methods import PRIMED, PRIOR_ID_LENGTH
+from tdagzip.format.fields import Fields, check, u32
+from tdagzip.methods import PRIMED
+from tdagzip.methods.prior import PRIOR_ID_LENGTH
 
 MAGIC = b"\x89TDZ"
 VERSION = 1
@@ -75,18 +77,18 @@ def read_frame_header(data: bytes) -> int:
         raise UnsupportedError(f"format version {version} needs a newer tdagzip")
     if flags:
         raise UnsupportedError(f"frame flags {flags:#x} need a newer tdagzip")
-    return fields.length
+    return fields.position
 
 
 def block_header(header: BlockHeader) -> bytes:
     """The bytes that go before a block's payload."""
     # A prior leaves a record so short that its length takes fewer bytes to state than its saving.
     stated = header.payload_size if header.sole else header.size - header.payload_size
-    rest = varint(header.size) + varint(stated) + u32(header.checksum) + header.prior
+    rest = pack_numbers([header.size, stated]) + u32(header.checksum) + header.prior
     if header.offset == 0 and header.size <= MAX_BRIEF_SIZE:
         body = bytes([(SOLE_BLOCK if header.sole else BRIEF_BLOCK) | header.method]) + rest
         return body + check(body, BRIEF_CHECK)
-    body = bytes([FULL_BLOCK | header.method]) + varint(header.offset) + rest
+    body = bytes([FULL_BLOCK | header.method]) + pack_numbers([header.offset]) + rest
     return body + check(body, FULL_CHECK)
 
 
@@ -98,22 +100,22 @@ def read_block_header(data: bytes) -> tuple[int, BlockHeader]:
     if form not in (SOLE_BLOCK, BRIEF_BLOCK, FULL_BLOCK):
         raise fields.damaged(f"unknown tag {tag:#04x}")
     brief, sole = form != FULL_BLOCK, form == SOLE_BLOCK
-    offset = 0 if brief else fields.varint()
-    size, stated, checksum = fields.varint(), fields.varint(), fields.u32()
+    offset = 0 if brief else fields.number()
+    size, stated, checksum = fields.number(), fields.number(), fields.u32()
     prior = fields.take(PRIOR_ID_LENGTH if method == PRIMED else 0)
     fields.verify(BRIEF_CHECK if brief else FULL_CHECK)
     if not 1 <= size <= (MAX_BRIEF_SIZE if brief else MAX_BLOCK_SIZE) or stated > size:
         raise fields.damaged("impossible size")
     payload_size = stated if sole else size - stated
-    return fields.length, BlockHeader(method, offset, size, payload_size, checksum, prior, sole)
+    return fields.position, BlockHeader(method, offset, size, payload_size, checksum, prior, sole)
 
 
 def end_mark(tally: Tally) -> bytes:
     """The bytes that end a frame."""
     if tally.total <= MAX_BRIEF_SIZE:
-        body = bytes([BRIEF_END]) + varint(tally.total)
+        body = bytes([BRIEF_END]) + pack_numbers([tally.total])
         return body + check(body + u32(tally.digest), BRIEF_CHECK)
-    body = bytes([FULL_END]) + varint(tally.total) + u32(tally.digest)
+    body = bytes([FULL_END]) + pack_numbers([tally.total]) + u32(tally.digest)
     return body + check(body, FULL_CHECK)
 
 
@@ -126,7 +128,7 @@ def read_end_mark(data: bytes, digest: int) -> tuple[int, Tally]:
     """Read an end mark. The brief form stores no digest, and is checked against the one given."""
     fields = Fields(data, "end mark")
     (tag,) = fields.take(1)
-    total = fields.varint()
+    total = fields.number()
     if tag == BRIEF_END:
         fields.verify(BRIEF_CHECK, implied=u32(digest))
         if total > MAX_BRIEF_SIZE:
@@ -134,4 +136,4 @@ def read_end_mark(data: bytes, digest: int) -> tuple[int, Tally]:
     else:
         digest = fields.u32()
         fields.verify(FULL_CHECK)
-    return fields.length, Tally(total, digest)
+    return fields.position, Tally(total, digest)

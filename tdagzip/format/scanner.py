@@ -100,12 +100,12 @@ class Scanner:
                 return markers.read_frame_header(data), Start()
             if data.startswith(bytes([BRIEF_END])):
                 fields = Fields(data, "end mark")
-                _, total, _ = fields.take(1), fields.varint(), fields.take(BRIEF_CHECK)
+                _, total, _ = fields.take(1), fields.number(), fields.take(BRIEF_CHECK)
                 trusted = self._in_step or _LIKELY.match(self._input, index)
                 fits = total <= markers.MAX_BRIEF_SIZE
                 # A mark with a byte lost or changed can reach into the next frame's header.
-                fits &= MAGIC not in data[: fields.length + len(MAGIC) - 1]
-                end = fields.length, End(total, data[: fields.length])
+                fits &= MAGIC not in data[: fields.position + len(MAGIC) - 1]
+                end = fields.position, End(total, data[: fields.position])
                 return end if trusted and fits else None
             if markers.is_end_mark(data):
                 length, tally = markers.read_end_mark(data, 0)

@@ -6,7 +6,8 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
 import tdagzip
-from tdagzip._api.options import DEFAULT_LEVEL, Options
+from tdagzip._api.options import Options
+from tdagzip.planning.levels import DEFAULT_LEVEL
 
 __all__ = ["Tdagzip"]
 

@@ -9,7 +9,8 @@ from zarr.abc.codec import BytesBytesCodec
 from zarr.core.array_spec import ArraySpec
 
 import tdagzip
-from tdagzip._api.options import DEFAULT_LEVEL, Options
+from tdagzip._api.options import Options
+from tdagzip.planning.levels import DEFAULT_LEVEL
 
 __all__ = ["TdagzipCodec"]
 

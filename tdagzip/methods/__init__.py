@@ -1,130 +1,133 @@
-"""Joins a model to a coder: a block's bytes to a payload and back, with no I/O."""
+"""A method turns a block's payload back into its bytes. METHODS finds each by its id.
 
-from collections.abc import Mapping
+Each method's module also writes its payloads, from what planning/ has chosen.
+"""
+
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol
 
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.methods import mix, papers
-from tdagzip.methods.papers import CODERS, PAPERS
-from tdagzip.methods.parameters import Value
-from tdagzip.planning import classify, recipes
+from tdagzip.methods import papers
+from tdagzip.methods.prior import LONGEST_PRIMED, PrimedModel
+from tdagzip.methods.stored import AS_IS
+from tdagzip.methods.tree import decoding, payload
+from tdagzip.methods.tree.nodes import Tree
 
-STORED, MIX, PRIMED = 0, 1, 5
-_BY_NAME = {paper.name: paper for paper in PAPERS}
-_BY_METHOD = {paper.method: paper for paper in PAPERS}
-MODELS = ("mix", *_BY_NAME)
-
-PRIOR_ID_LENGTH = 4
-LONGEST_PRIMED = 1 << 18  # Part of the format. A longer block has enough of its own to learn from.
-_LONGEST_RECORD = 4096  # If its prior halves a block this short, a blank model is not worth a try.
+# The ids are part of the format. The papers' models have 2 to 4.
+STORED, FIRST_LAYOUT, PRIMED, TREE = 0, 1, 5, 6
 
 
-class Knowledge(Protocol):
-    """What a block needs of a prior. prior/primed.py has it, and loads only if one is used."""
+class Method(Protocol):
+    """All that can be done with the `payload` of a block of `size` bytes.
 
-    id: bytes
+    Each function raises CorruptError or UnsupportedError if it cannot read as far as it needs to.
+    """
 
-    def encode(self, text: bytes, room: int) -> bytes | None: ...
-    def decode(self, code: bytes, size: int) -> bytes: ...
+    def name(self, payload: bytes, /) -> str:
+        """The method in a word, for listings."""
 
+    def decode(self, payload: bytes, size: int, prior: PrimedModel | None, /) -> bytes:
+        """The block's bytes."""
 
-class Settings(NamedTuple):
-    """What to compress a block with. `choose` makes valid ones."""
+    def memory(self, payload: bytes, size: int, /) -> int:
+        """About how many bytes `decode` needs, its result included."""
 
-    level: int = 6
-    model: str = "mix"
-    coder: str = "arithmetic"
-    parameters: tuple[tuple[str, int], ...] = ()
-    prior: Knowledge | None = None
-
-    @property
-    def block_size(self) -> int:
-        """The size of block that suits these settings."""
-        paper = _BY_NAME.get(self.model)
-        return paper.block_size if paper else recipes.BLOCK_SIZES[self.level]
-
-    def memory(self, size: int) -> int:
-        """About how many bytes it takes to compress a block of `size` bytes."""
-        if paper := _BY_NAME.get(self.model):
-            numbers = papers.with_defaults(paper, dict(self.parameters))
-            return papers.memory(paper, numbers, size, decoding=False)
-        models = (recipes.recipe_for(kind, self.level, size) for kind in classify.KINDS)
-        return 3 * size + max(recipe.memory(size) for recipe in models)
+    def contents(self, payload: bytes, size: int, /) -> Iterable[tuple[str, int, int]]:
+        """Each kind of data in the block, with its original and compressed bytes."""
 
 
-def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, Value]) -> Settings:
-    """Check what a caller asked for, and fill in the model's own coder if none is named."""
-    if model not in MODELS:
-        raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
-    if coder is not None and coder not in CODERS:
-        raise ValueError(f"coder must be {' or '.join(CODERS)}, not {coder!r}")
-    paper = _BY_NAME.get(model)
-    if paper is None and coder == "huffman":
-        raise ValueError(f"the huffman coder needs one of these models: {', '.join(_BY_NAME)}")
-    known = {one.name: one for one in paper.parameters} if paper else {}
-    for name in parameters:
-        if name not in known:
-            others = f"; it has {', '.join(known)}" if known else ""
-            raise ValueError(f"the {model} model has no parameter {name!r}{others}")
-    numbers = tuple((name, known[name].number(value)) for name, value in parameters.items())
-    return Settings(level, model, coder or (paper.default_coder if paper else CODERS[0]), numbers)
+class _Whole:
+    """A method that treats all of a block alike."""
+
+    def name(self, payload: bytes) -> str:
+        raise NotImplementedError
+
+    def contents(self, payload: bytes, size: int) -> Iterable[tuple[str, int, int]]:
+        return [(self.name(payload), size, len(payload))]
 
 
-def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
-    """Return a method's number and its payload, which is never longer than `data`."""
-    if settings.prior is None or len(data) > LONGEST_PRIMED:
-        return _encode_blank(data, settings)
-    code = settings.prior.encode(data, len(data) - PRIOR_ID_LENGTH - 1)
-    if code is not None and 2 * len(code) <= len(data) <= _LONGEST_RECORD:
-        return PRIMED, code
-    method, payload = _encode_blank(data, settings)
-    if code is not None and len(code) + PRIOR_ID_LENGTH < len(payload):
-        return PRIMED, code
-    return method, payload
+class _Stored(_Whole):
+    def name(self, payload: bytes) -> str:
+        return "stored"
+
+    def decode(self, payload: bytes, size: int, prior: PrimedModel | None) -> bytes:
+        return AS_IS.decode(payload, size)
+
+    def memory(self, payload: bytes, size: int) -> int:
+        return size
 
 
-def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:
-    if paper := _BY_NAME.get(settings.model):
-        method = paper.method
-        payload = papers.encode(paper, settings.coder, dict(settings.parameters), data)
-    else:
-        method, payload = MIX, mix.encode(data, settings.level)
-    return (STORED, data) if payload is None else (method, payload)
+class _Primed(_Whole):
+    def name(self, payload: bytes) -> str:
+        return "prior"
 
-
-def decode(method: int, payload: bytes, size: int, prior: Knowledge | None = None) -> bytes:
-    """Return the `size` bytes that `payload` stands for. Only PRIMED needs the `prior`."""
-    if method == PRIMED:
+    def decode(self, payload: bytes, size: int, prior: PrimedModel | None) -> bytes:
         assert prior is not None
         if size > LONGEST_PRIMED:
             raise CorruptError("the block is too long for a prior")
         return prior.decode(payload, size)
-    if method == MIX:
-        return mix.decode(payload, size)
-    if method in _BY_METHOD:
-        return papers.decode(_BY_METHOD[method], payload, size)
-    if method != STORED:
+
+    def memory(self, payload: bytes, size: int) -> int:
+        return len(payload) + 2 * size  # The prior's tables are the caller's choice.
+
+
+class _Paper(_Whole):
+    def __init__(self, paper: papers.Paper) -> None:
+        self._paper = paper
+
+    def name(self, payload: bytes) -> str:
+        coder, _ = papers.read_head(self._paper, Reader(payload))
+        return f"{self._paper.name}/{coder}"
+
+    def decode(self, payload: bytes, size: int, prior: PrimedModel | None) -> bytes:
+        return papers.decode(self._paper, payload, size)
+
+    def memory(self, payload: bytes, size: int) -> int:
+        _, numbers = papers.read_head(self._paper, Reader(payload))
+        return papers.memory(self._paper, numbers, size, decoding=True)
+
+
+class _Tree(NamedTuple):
+    read: Callable[[bytes, int], Tree]
+
+    def name(self, payload: bytes) -> str:
+        return "mix"
+
+    def decode(self, payload: bytes, size: int, prior: PrimedModel | None) -> bytes:
+        return decoding.decode(self.read(payload, size))
+
+    def memory(self, payload: bytes, size: int) -> int:
+        return 2 * len(payload) + decoding.memory(self.read(payload, size))
+
+    def contents(self, payload: bytes, size: int) -> Iterable[tuple[str, int, int]]:
+        from tdagzip.methods.tree.contents import contents
+
+        return contents(self.read(payload, size))
+
+
+def _read_first_layout(payload: bytes, size: int) -> Tree:
+    from tdagzip.methods.tree import first_layout
+
+    return first_layout.read(payload, size)
+
+
+METHODS: dict[int, Method] = {
+    STORED: _Stored(),
+    FIRST_LAYOUT: _Tree(_read_first_layout),
+    **{paper.method: _Paper(paper) for paper in papers.PAPERS},
+    PRIMED: _Primed(),
+    TREE: _Tree(payload.read),
+}
+
+
+def find(method: int) -> Method:
+    """The method with this id."""
+    if method not in METHODS:
         raise UnsupportedError(f"unknown method {method}")
-    if len(payload) != size:
-        raise CorruptError("a stored block has the wrong length")
-    return payload
+    return METHODS[method]
 
 
-def memory_to_decode(method: int, payload: bytes, size: int) -> int:
-    """About how many bytes `decode` needs. Raises CorruptError if the head is damaged."""
-    if method == PRIMED:  # The prior's own tables are the caller's choice, not the block's.
-        return len(payload) + 2 * size
-    if method == MIX:
-        return mix.memory_to_decode(payload, size)
-    if paper := _BY_METHOD.get(method):
-        _, numbers = papers.read_head(paper, Reader(payload))
-        return papers.memory(paper, numbers, size, decoding=True)
-    return size
-
-
-def name_of(method: int, payload: bytes) -> str:
-    """A block's method in words, with the coder if the model has a choice of them."""
-    if paper := _BY_METHOD.get(method):
-        return f"{paper.name}/{papers.read_head(paper, Reader(payload))[0]}"
-    return {STORED: "stored", MIX: "mix", PRIMED: "prior"}.get(method, f"unknown-{method}")
+def decode(method: int, payload: bytes, size: int, prior: PrimedModel | None = None) -> bytes:
+    """Return the `size` bytes that `payload` stands for. Only PRIMED needs the `prior`."""
+    return find(method).decode(payload, size, prior)

@@ -1,8 +1,8 @@
 """Runs one of the papers' models against either coder. The twin of _native/methods/papers.c.
 
-Each model is a package here. Its `__init__` has DEFAULT_CODER, BLOCK_SIZE and PARAMETERS, and is
-cheap to import. Its `codec` has `code(channel, numbers, text, size) -> bytes`, which returns the
-text: `numbers` holds the parameters by name, and `text` is None when the channel is a decoder.
+Each model is a package here. Its `__init__` has PARAMETERS, and is cheap to import. Its `codec` has
+`code(channel, numbers, text, size) -> bytes`, which returns the text: `numbers` holds the
+parameters by name, and `text` is None when the channel is a decoder.
 """
 
 from importlib import import_module
@@ -25,17 +25,13 @@ class Paper(NamedTuple):
 
     name: str
     method: int
-    default_coder: str
-    block_size: int
     parameters: tuple[Parameter, ...]
 
 
 PAPERS = (
-    Paper("tdag", 2, tdag.DEFAULT_CODER, tdag.BLOCK_SIZE, tdag.PARAMETERS),
-    Paper("alz", 3, alz.DEFAULT_CODER, alz.BLOCK_SIZE, alz.PARAMETERS),
-    Paper(
-        "definitions", 4, definitions.DEFAULT_CODER, definitions.BLOCK_SIZE, definitions.PARAMETERS
-    ),
+    Paper("tdag", 2, tdag.PARAMETERS),
+    Paper("alz", 3, alz.PARAMETERS),
+    Paper("definitions", 4, definitions.PARAMETERS),
 )
 
 

@@ -1,28 +1,25 @@
 """Tells a kind of data from the counts of its bytes."""
 
 from tdagzip.planning.survey import FLAT, WINDOW, Counts
-
-PROSE, MARKUP, LINES, DNA, UTF16, BINARY, X86, RECORDS, SAMPLES = KINDS = range(9)
-NOISE = len(KINDS)  # Stored as it is, so it has no recipe.
-TEXTS = (PROSE, MARKUP, LINES)
+from tdagzip.transforms.streams import Kind
 
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
 # take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
 _FEWEST_PAIRS_AGAIN, _MOST_PAIRS_AGAIN = 200, 500
 
 
-def family_of(window: Counts) -> int:
+def family_of(window: Counts) -> Kind:
     """A window's kind, with PROSE for all of TEXTS, and BINARY for RECORDS and SAMPLES too."""
     size, controls, zeros, _, _, bases, chi_square, calls, zero_pairs, wide_blanks = window[:10]
     if chi_square < FLAT and size == WINDOW and is_noise(window):
-        return NOISE
+        return Kind.NOISE
     # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
     if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 32 * wide_blanks > zeros:
-        return UTF16
+        return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
-        return DNA if 8 * bases > 5 * size else PROSE  # Listings add spaces and numbers.
-    return X86 if 400 * calls > size else BINARY
+        return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
+    return Kind.X86 if 400 * calls > size else Kind.BINARY
 
 
 def is_noise(counts: Counts) -> bool:
@@ -41,9 +38,9 @@ def is_noise(counts: Counts) -> bool:
     )
 
 
-def text_kind(counts: Counts) -> int:
+def text_kind(counts: Counts) -> Kind:
     """Which of TEXTS some text is."""
     size = counts.size - counts.zeros
     if 10 * counts.digits > size and counts.digits > 2 * counts.marks:
-        return LINES
-    return MARKUP if 30 * counts.marks > size else PROSE
+        return Kind.LINES
+    return Kind.MARKUP if 30 * counts.marks > size else Kind.PROSE

@@ -4,62 +4,62 @@ scripts/tune_mix.py finds them. A recipe made from a menu is spelled out in the 
 may change freely.
 """
 
-from tdagzip.planning import classify
+from tdagzip.transforms.streams import Kind
 
 # The contexts, the selector, and the numbers that differ from a Recipe's own.
 Menu = tuple[str, str, dict[str, int]]
 
-MENUS: dict[int, Menu] = {
-    classify.PROSE: (
+MENUS: dict[Kind, Menu] = {
+    Kind.PROSE: (
         "last3+word:8 last5:8 last2:8 last1+word+word2:8 last1+word last2+indent:8 last8:8"
         " last1+marks2:8 last4:2 word+word3:8 last2+marks3:8 over+indent:8 last3",
         "last1",
         {"short_order": 8, "gate_order": 6},
     ),
-    classify.MARKUP: (
+    Kind.MARKUP: (
         "last3 last1+after_two2:8 last8:8 last1+word:48 last2+marks3:8 last16:8 last2+word+word2:8"
         " last1+predicted:8 last1+marks2:8 last1+after_one2:8 last2+over+over_right:8 last5:2"
         " word+word2+word3:8",
         "last1",
         {"long_order": 24, "gate_order": 6, "half_life": 1200},
     ),
-    classify.LINES: (
+    Kind.LINES: (
         "last2+field:48 last2+over+over_right:8 last4:90 last1+word:90 last1+predicted:8"
         " over+indent:8 last12:8 last1+after_two2:8 last1+marks2:2 last5:2 last3:8"
         " last1+word+word2:2",
         "field",
         {"short_order": 6, "long_order": 24, "gate_order": 6, "most_misses": 6, "drift": 100},
     ),
-    classify.DNA: (
+    Kind.DNA: (
         "last1+over:2 last11:8 last4:2 last1:8 last6:8 last2+indent:8",
         "coarse2",
         {"short_order": 8, "gate_order": 1, "drift": 800},
     ),
-    classify.UTF16: (
+    Kind.UTF16: (
         "last4:8 last8 last2+parity last16:8 last1+parity back2+back4+back6+parity:2"
         " after_one1+after_two1:8 last10:2 last2+predicted:8",
         "coarse2",
         {"gate_order": 3, "most_misses": 18, "knee": 14000},
     ),
-    classify.BINARY: (
+    Kind.BINARY: (
         "last2 back3+back4:48 last1:48 last3:8 last0:48 back5+back6+back7+back8 last1+predicted"
         " last5:8 coarse3:48 last1+marks2:2 back4+back8",
         "coarse2",
         {"short_order": 8, "long_order": 12, "drift": 100, "extra_rate": 2000},
     ),
-    classify.X86: (
+    Kind.X86: (
         "last2 back1+back3 back3+back4:48 last1:48 back2+back3 last2+back4:8"
         " back5+back6+back7+back8 after_one1+after_two1 coarse2:48 last1+word+word2:8 back2:48",
         "last1",
         {"gate_order": 6, "most_misses": 6},
     ),
-    classify.RECORDS: (
+    Kind.RECORDS: (
         "last2 back1+back4 back5+back6+back7+back8 after_two3:8 coarse3:48 last1+above:48 last6:8"
         " back2 last1+quarter after_one1+after_two1:8 last5:48 last8:2 last1+predicted",
         "coarse2",
         {"short_order": 4, "long_order": 0, "gate_order": 3, "most_misses": 24, "final_rate": 250},
     ),
-    classify.SAMPLES: (
+    Kind.SAMPLES: (
         "phase+fast1+around1:2 last1+above:4 back2+back4:8 last1+phase+around1:8"
         " phase+fast1+slow1:2 coarse2+phase+slow1:8 column:8",
         "phase",
@@ -74,27 +74,27 @@ MENUS: dict[int, Menu] = {
 }
 
 # The fastest level has one context. These take less work than their menus' first, and each has at
-# most one finder: with none, repeats.py alone finds the repeats.
-QUICKEST: dict[int, tuple[str, dict[str, int]]] = {
-    classify.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 14}),
-    classify.MARKUP: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
-    classify.LINES: (
+# most one finder: with none, the repeats transform alone finds the repeats.
+QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
+    Kind.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 14}),
+    Kind.MARKUP: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
+    Kind.LINES: (
         "last4:8",
         {"short_order": 0, "long_order": 16, "gate_order": 4, "table_bits": 14},
     ),
-    classify.DNA: ("last4:2", {"short_order": 0}),
-    classify.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
-    classify.BINARY: (
+    Kind.DNA: ("last4:2", {"short_order": 0}),
+    Kind.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
+    Kind.BINARY: (
         "last2",
         {"short_order": 6, "long_order": 0, "most_misses": 2, "cursors": 3, "table_bits": 14},
     ),
-    classify.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
-    classify.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
-    classify.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
+    Kind.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
+    Kind.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
+    Kind.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
 }
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.
-SHORT_MATCHES = (classify.PROSE, classify.X86, classify.BINARY)
+SHORT_MATCHES = (Kind.PROSE, Kind.X86, Kind.BINARY)
 
 # These kinds live on matches, which a second cursor breaks up. From level 6 they have one.
-LONG_MATCHES = (classify.MARKUP, classify.LINES)
+LONG_MATCHES = (Kind.MARKUP, Kind.LINES)

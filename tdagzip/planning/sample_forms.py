@@ -12,6 +12,7 @@ from tdagzip import _native
 from tdagzip.methods.mix import engine
 from tdagzip.models.mix.recipe import ABOVE, Context, Recipe
 from tdagzip.planning import records
+from tdagzip.planning.levels import LEVELS
 from tdagzip.transforms import samples
 from tdagzip.transforms.samples import LEAST_COLUMNS, MAX_WIDTH, Samples
 
@@ -23,9 +24,6 @@ _FAR = (61, 97)  # In frames.
 _LONGEST_ROW = 1 << 14  # In bytes.
 _PROBES, _PROBE = 16, 24
 
-# By level, from 1.
-_IMAGE_GROUPS = (2, 3, 3, 4, 4, 4, 5, 5, 5)
-_SOUND_GROUPS = (2, 2, 2, 4, 4, 4, 4, 4, 4)
 _IMAGE_RATE, _SOUND_RATE = 20, 22
 
 _PARITY, _BYTE_ABOVE = Context(0, ABOVE, 1 << 56, rate=4), Context(0, ABOVE, 0xFF << 24)
@@ -86,8 +84,8 @@ def form_of(data: bytes, level: int) -> Samples | None:
     if not _wins_trial(data, form) or _repeats(data):
         return None
     if form.columns:
-        return form._replace(groups=_IMAGE_GROUPS[level - 1], rate=_IMAGE_RATE)
-    return form._replace(groups=_SOUND_GROUPS[level - 1], rate=_SOUND_RATE)
+        return form._replace(groups=LEVELS[level].image_groups, rate=_IMAGE_RATE)
+    return form._replace(groups=LEVELS[level].sound_groups, rate=_SOUND_RATE)
 
 
 def _cheapest(
@@ -170,8 +168,8 @@ def _survey(
 
 def _is_signed(windows: list[list[int]], form: Samples) -> int:
     """Whether the samples jump less when their top bit is flipped."""
-    lanes = [window[i :: form.channels] for window in windows for i in range(form.channels)]
-    pairs = [pair for lane in lanes for pair in pairwise(lane)]
+    channels = [window[i :: form.channels] for window in windows for i in range(form.channels)]
+    pairs = [pair for channel in channels for pair in pairwise(channel)]
     sign = 1 << 8 * form.width - 1
     return int(sum(abs(a - b) - abs((a ^ sign) - (b ^ sign)) for a, b in pairs) > 0)
 
@@ -196,7 +194,7 @@ def _repeats(data: bytes) -> bool:
         for place in range(start, start + gap):
             piece = data[place : place + _PROBE]
             if first.get(piece, place) < place:
-                copies += len(set(piece)) > 6  # Flat stretches cost nothing either way.
+                copies += len(set(piece)) > 6  # Flat segments cost nothing either way.
                 break
     return 4 * copies >= _PROBES
 

@@ -1,90 +1,90 @@
-"""Cuts a block into stretches of one kind, and says which stream each joins."""
+"""Cuts bytes into segments of one kind, and gives each a route.
+
+Each window of the survey gets a label, and then labels that are not worth a cut or a stream of
+their own are merged away. A label is a Kind, or past those a route that a probe has found.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from tdagzip.methods.mix import filters
 from tdagzip.planning import classify, records
+from tdagzip.planning.routes import Route
+from tdagzip.planning.settings import Settings
 from tdagzip.planning.survey import WINDOW, Counts, survey, total
+from tdagzip.transforms import SAMPLES, X86
+from tdagzip.transforms.streams import Kind, StreamType
 
-MOST_STREAMS = 16  # Part of the format.
+_ROUTES: dict[int, Route] = {kind: Route(StreamType(kind)) for kind in Kind} | {
+    Kind.X86: Route(StreamType(Kind.X86), X86),
+    Kind.UTF16: Route(StreamType(Kind.UTF16, stride=2)),
+}
+_FIRST_PROBED = max(Kind) + 1
 
 # These are in windows. A cut loses the context on both sides, and a new stream learns from nothing.
-_SHORTEST_STRETCH = 4
+_SHORTEST_SEGMENT = 4
 _SHORTEST_STREAM = 16
 _SHORTEST_NOISE = 2
 
-# Stretches searched for samples, and again for records. With six families that makes 16 streams.
+# Segments searched for samples, and again for records.
 _MOST_PROBES = 5
 _SHORTEST_PROBED = 2048  # In bytes.
 
 
-class Treatment(NamedTuple):
-    """How a stream is modelled. Stretches with the same treatment join one stream."""
-
-    kind: int
-    filter: filters.Filter = filters.NONE
-    stride: int = 0
-
-
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """The bytes from `start` up to `end`."""
 
     start: int
     end: int
-    treatment: Treatment
+    route: Route
 
 
-def divide(data: bytes, level: int) -> list[Stretch]:
-    """Stretches that cover `data`, in order."""
+def divide(data: bytes, settings: Settings) -> list[Segment]:
+    """Segments that cover `data`, in order."""
     windows = survey(data)
-    labels = _confirm_noise(list(map(classify.family_of, windows)), windows)
+    labels = _confirm_noise([classify.family_of(window) for window in windows], windows)
     labels = _around_noise(_merge_short, labels)
+    routes = dict(_ROUTES)
 
-    # A label is a place in this list. The first labels are the kinds themselves.
-    treatments = [Treatment(kind) for kind in (*classify.KINDS, classify.NOISE)]
-    treatments[classify.X86] = Treatment(classify.X86, filters.X86)
-
-    def probe(test: Callable[[bytes, int], Treatment | None], labels: list[int]) -> None:
+    def probe(test: Callable[[bytes, int], Route | None], labels: list[int]) -> None:
         for first, last in _longest_binary(labels, len(data)):
-            if treatment := test(data[first * WINDOW : last * WINDOW], level):
-                if treatment not in treatments:
-                    treatments.append(treatment)
-                labels[first:last] = [treatments.index(treatment)] * (last - first)
+            if route := test(data[first * WINDOW : last * WINDOW], settings.level):
+                label = next((old for old in routes if routes[old] == route), max(routes) + 1)
+                routes[label] = route
+                labels[first:last] = [label] * (last - first)
 
     probe(_as_samples, labels)
     labels = _around_noise(_merge_rare, labels)
     probe(_as_records, labels)
-    text = [
-        window for window, label in zip(windows, labels, strict=True) if label == classify.PROSE
-    ]
+    text = [window for window, label in zip(windows, labels, strict=True) if label == Kind.PROSE]
     if text:
-        treatments[classify.PROSE] = Treatment(classify.text_kind(total(text)))
+        routes[Kind.PROSE] = routes[classify.text_kind(total(text))]
     return [
-        Stretch(first * WINDOW, min(last * WINDOW, len(data)), treatments[label])
+        Segment(first * WINDOW, min(last * WINDOW, len(data)), routes[label])
         for label, first, last in _runs(labels)
     ]
 
 
 def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
     """The runs of BINARY that are long enough to be streams, or to be most of the block."""
-    runs = [(first, last) for label, first, last in _runs(labels) if label == classify.BINARY]
+    runs = [(first, last) for label, first, last in _runs(labels) if label == Kind.BINARY]
     runs.sort(key=lambda run: run[0] - run[1])
     least = min(_SHORTEST_STREAM, len(labels) // 2)
     long = [(first, last) for first, last in runs[:_MOST_PROBES] if last - first >= least]
     return long if size >= _SHORTEST_PROBED else []
 
 
-def _as_samples(data: bytes, level: int) -> Treatment | None:
-    chosen = filters.for_samples(data, level)
-    return None if chosen is None else Treatment(classify.SAMPLES, chosen, chosen.stride)
+def _as_samples(data: bytes, level: int) -> Route | None:
+    from tdagzip.planning.sample_forms import form_of
+
+    form = form_of(data, level)
+    return form and Route(form.type, SAMPLES, form)
 
 
-def _as_records(data: bytes, _level: int) -> Treatment | None:
+def _as_records(data: bytes, _level: int) -> Route | None:
     stride = records.find_stride(data)
-    return Treatment(classify.RECORDS, stride=stride) if stride else None
+    return Route(StreamType(Kind.RECORDS, stride)) if stride else None
 
 
 def _runs(labels: list[int]) -> Iterator[tuple[int, int, int]]:
@@ -98,44 +98,44 @@ def _runs(labels: list[int]) -> Iterator[tuple[int, int, int]]:
 def _confirm_noise(labels: list[int], windows: list[Counts]) -> list[int]:
     """Keep as noise only the runs that pass as a whole, which is a finer test than one window's."""
     for label, first, last in list(_runs(labels)):
-        if label == classify.NOISE and not (
+        if label == Kind.NOISE and not (
             last - first >= _SHORTEST_NOISE and classify.is_noise(total(windows[first:last]))
         ):
-            labels[first:last] = [classify.BINARY] * (last - first)
+            labels[first:last] = [Kind.BINARY] * (last - first)
     return labels
 
 
 def _around_noise(merge: Callable[[list[int]], list[int]], labels: list[int]) -> list[int]:
     """Merge labels as if the noise between them were not there, as it is not for their models."""
-    merged = iter(merge([label for label in labels if label != classify.NOISE]))
-    return [label if label == classify.NOISE else next(merged) for label in labels]
+    merged = iter(merge([label for label in labels if label != Kind.NOISE]))
+    return [label if label == Kind.NOISE else next(merged) for label in labels]
 
 
 def _merge_short(labels: list[int]) -> list[int]:
     """Give a row of short runs their commonest label or, if they are few, the one before them."""
     merged: list[int] = []
-    for label, first, last in [*_runs(labels), (classify.NOISE, len(labels), len(labels))]:
-        if 0 < last - first < _SHORTEST_STRETCH:
+    for label, first, last in [*_runs(labels), (Kind.NOISE, len(labels), len(labels))]:
+        if 0 < last - first < _SHORTEST_SEGMENT:
             continue
         if mixed := labels[len(merged) : first]:
-            few = merged and len(mixed) < _SHORTEST_STRETCH
+            few = merged and len(mixed) < _SHORTEST_SEGMENT
             merged += [merged[-1] if few else Counter(mixed).most_common(1)[0][0]] * len(mixed)
         merged += [label] * (last - first)
     return merged
 
 
 def _merge_rare(labels: list[int]) -> list[int]:
-    """Give each rare kind the label of the commonest. Probed stretches neither give nor take."""
+    """Give each rare kind the label of the commonest. Probed segments neither give nor take."""
     sizes = Counter(labels)
     heirs = {kind: kind for kind in sizes}
-    # A program's tables and strings come with its code, and the x86 filter does them little harm.
-    if 0 < sizes[classify.BINARY] < 2 * sizes[classify.X86]:
-        heirs[classify.BINARY] = classify.X86
-        sizes[classify.X86] += sizes.pop(classify.BINARY)
+    # A program's tables and strings come with its code, whose transform does them little harm.
+    if 0 < sizes[Kind.BINARY] < 2 * sizes[Kind.X86]:
+        heirs[Kind.BINARY] = Kind.X86
+        sizes[Kind.X86] += sizes.pop(Kind.BINARY)
     commonest = max(
-        (kind for kind in sizes if kind in classify.KINDS), key=sizes.__getitem__, default=0
+        (kind for kind in sizes if kind < _FIRST_PROBED), key=sizes.__getitem__, default=0
     )
     for kind, heir in heirs.items():
-        if kind in classify.KINDS and sizes[heir] < max(_SHORTEST_STREAM, len(labels) // 64):
+        if kind < _FIRST_PROBED and sizes[heir] < max(_SHORTEST_STREAM, len(labels) // 64):
             heirs[kind] = commonest
     return [heirs[label] for label in labels]

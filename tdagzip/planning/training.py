@@ -4,11 +4,11 @@ import heapq
 import random
 from collections.abc import Iterable, Iterator
 
-from tdagzip.methods.mix import successor_tables
 from tdagzip.methods.prior.learner import ample_room, learner
 from tdagzip.methods.prior.stored import LONGEST_SAMPLE, MOST_SAMPLES, Stored
 from tdagzip.models.mix.recipe import Recipe
 from tdagzip.planning.prior_menus import RECIPES
+from tdagzip.planning.successors import list_successors
 
 _TRIAL_SIZE = 1 << 18
 _LEAST_RANKED = 1 << 15  # Less text than this leaves too many successors unlisted.
@@ -54,7 +54,7 @@ def _successors(text: bytes) -> bytes | None:
     """A table, if it saves many steps. It makes codes up to 4% longer."""
     if len(text) < _LEAST_RANKED:
         return None
-    table, in_first_list = successor_tables.list_successors(text)
+    table, in_first_list = list_successors(text)
     return table if 4 * in_first_list > 3 * len(text) else None
 
 

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdagzip
-from tdagzip import methods
 from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
+from tdagzip.planning import blocks
 
 
 @settings(max_examples=12)
@@ -47,7 +47,7 @@ def test_a_frame_that_lost_a_block_cannot_be_finished(monkeypatch):
         raise MemoryError
 
     compressor = Compressor(block_size=2)
-    monkeypatch.setattr(methods, "encode", exhausted)
+    monkeypatch.setattr(blocks, "encode", exhausted)
     with pytest.raises(MemoryError):
         compressor.compress(b"abcd")
     with pytest.raises(ValueError, match="already ended or failed"):

@@ -13,7 +13,7 @@ from tdagzip._api.decompressor import Decompressor
 from tdagzip._api.listing import summarize
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.format import markers
-from tdagzip.methods import Settings
+from tdagzip.planning.settings import Settings
 
 TEXT = b"to be, or not to be, that is the question; to see, or not to see. " * 2
 CAUSE = re.compile("truncated|damaged|not in .tdz|trailing garbage|newer tdagzip|out of order")

@@ -11,6 +11,8 @@ from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import INLINE_BYTES, WINDOW_PER_THREAD, Pipeline
+from tdagzip.planning import blocks
+from tdagzip.planning.settings import Settings
 
 BIG = INLINE_BYTES + 1
 PATIENCE = 20
@@ -116,9 +118,9 @@ def test_a_small_input_asks_nothing_about_the_machine(monkeypatch):
 def test_both_directions_use_the_methods_estimates(machine, monkeypatch, free, at_once):
     machine(free)
     packing, unpacking = Crowd(at_once), Crowd(at_once)
-    monkeypatch.setattr(methods.Settings, "memory", lambda *_: GB)
-    monkeypatch.setattr(methods, "memory_to_decode", lambda *_: GB)
-    monkeypatch.setattr(methods, "encode", lambda data, _: packing.job((methods.STORED, data)))
+    monkeypatch.setattr(Settings, "memory", lambda *_: GB)
+    monkeypatch.setattr(methods.find(methods.STORED), "memory", lambda *_: GB)
+    monkeypatch.setattr(blocks, "encode", lambda data, _: packing.job((methods.STORED, data)))
     monkeypatch.setattr(methods, "decode", lambda _, payload, *rest: unpacking.job(payload))
     data = bytes(8 * BIG)
     assert tdagzip.decompress(convert(Compressor(block_size=BIG), data)) == data
@@ -130,9 +132,9 @@ def test_a_head_too_damaged_to_estimate_is_reported_with_its_place(machine, monk
         raise tdagzip.errors.CorruptError("bad head")
 
     machine(GB)
-    monkeypatch.setattr(methods, "encode", lambda data, _: (methods.STORED, data))
+    monkeypatch.setattr(blocks, "encode", lambda data, _: (methods.STORED, data))
     packed = tdagzip.compress(bytes(BIG))
-    monkeypatch.setattr(methods, "memory_to_decode", refuse)
+    monkeypatch.setattr(methods.find(methods.STORED), "memory", refuse)
     monkeypatch.setattr(methods, "decode", refuse)
     with pytest.raises(tdagzip.errors.CorruptError, match=r"bad head \(original bytes 0 to"):
         tdagzip.decompress(packed)

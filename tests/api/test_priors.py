@@ -12,8 +12,7 @@ from tdagzip import Prior, PriorError
 from tdagzip._api.listing import summarize
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
-from tdagzip.methods import LONGEST_PRIMED
-from tdagzip.methods.prior import stored
+from tdagzip.methods.prior import LONGEST_PRIMED, stored
 
 
 def events(seed, count):

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import tdagzip
 from tdagzip import CorruptError, UnsupportedError
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.format import markers
-from tdagzip.format.fields import check, varint
+from tdagzip.format.fields import check
 from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_BRIEF_SIZE, BlockHeader, Tally
 
 checksums = st.integers(0, 2**32 - 1)
@@ -54,7 +55,7 @@ def test_the_example_in_the_specification_is_what_we_write():
     ],
 )
 def test_an_impossible_size_is_refused_despite_a_good_check(start, size, saving, width):
-    body = start + varint(size) + varint(saving) + bytes(4)
+    body = start + pack_numbers([size, saving]) + bytes(4)
     with pytest.raises(CorruptError, match="impossible size"):
         markers.read_block_header(body + check(body, width))
 

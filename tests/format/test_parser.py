@@ -9,7 +9,7 @@ from tdagzip.format import markers
 from tdagzip.format.blocks import decode_block, encode_block
 from tdagzip.format.parser import Parser
 from tdagzip.format.writer import FrameWriter
-from tdagzip.methods import Settings
+from tdagzip.planning.settings import Settings
 
 
 def blocks_of(*parts):

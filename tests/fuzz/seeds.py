@@ -6,13 +6,14 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from unittest.mock import patch
 
+from tdagzip.methods.mix.streams import pack_copies
+
 from tdagzip import methods
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.methods import mix, papers
 from tdagzip.methods.mix import filters, successor_tables
-from tdagzip.methods.mix.streams import pack_copies
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
-from tdagzip.planning import classify, recipes, segments
+from tdagzip.planning import recipes, segments
 from tdagzip.planning.segments import Stretch, Treatment
 from tdagzip.transforms import repeats
 from tdagzip.transforms.samples import MAX_COLUMNS, Samples
@@ -45,12 +46,12 @@ def spelled_recipes():
 def mix_payloads():
     """Pairs of a size and a payload."""
     found = [(len(text), mix.encode(text, level)) for text in TEXTS for level in (1, 5, 9)]
-    prose, noise = Treatment(classify.PROSE), Treatment(classify.NOISE)
-    code = Treatment(classify.X86, filters.X86)
+    prose, noise = Treatment(Kind.PROSE), Treatment(Kind.NOISE)
+    code = Treatment(Kind.X86, filters.X86)
     found.append(_laid_out((C, prose), (NOISE, noise), (CALLS, code), (LISP, prose)))
     found.append(_laid_out((NOISE + bytes(2500), noise), (C + b" " * 2500 + LISP, prose)))
     found.append(_laid_out((b"".join(bytes([i]) * 200 for i in range(50)), prose), level=1))
-    found.append(_laid_out((RAMP[:500], Treatment(classify.RECORDS, stride=48))))
+    found.append(_laid_out((RAMP[:500], Treatment(Kind.RECORDS, stride=48))))
     for text, form in [
         (TONE, Samples(2, big_endian=1, signed=1, kept=2, shift=2)),
         (b"\0" + TONE[:60] * 15, Samples(3, offset=1, channels=2, groups=8)),
@@ -59,14 +60,14 @@ def mix_payloads():
         (RAMP, Samples(1, columns=48)),  # Long enough for the predictor's past to slide.
     ]:
         chosen = filters.Filter(2, form)
-        treatment = Treatment(classify.SAMPLES, chosen, chosen.stride)
+        treatment = Treatment(Kind.SAMPLES, chosen, chosen.stride)
         with patch.object(repeats, "remove", lambda text, *_: (text, b"")):
             found.append(_laid_out((text, treatment), level=1))
     # A copy that starts before the text, and one that ends after it.
     for copy in [1, 99, 2], [1, 100, 1]:
         found.append((100, b"\0" + pack_copies(99, pack_numbers(copy)) + b"\1\0a"))
     with patch.object(
-        successor_tables, "choose", lambda text, *_: successor_tables.list_successors(text)[0]
+        successor_tables, "choose", lambda text, *_: successors.list_successors(text)[0]
     ):
         found.append(_laid_out((PROSE + C, prose)))
     with patch.object(recipes, "recipe_for", return_value=recipes.TEXT[0]._replace(stride=9)):

@@ -7,7 +7,9 @@ import zlib
 
 import pytest
 
-from tdagzip.planning import classify, segments, survey
+from tdagzip.planning import segments, survey
+from tdagzip.planning.settings import Settings
+from tdagzip.transforms.streams import Kind
 
 WINDOW = survey.WINDOW
 NOISE = random.Random(1).randbytes(40 * WINDOW)
@@ -18,7 +20,7 @@ CODE = b"".join(
 
 
 def kinds_in(data):
-    return [stretch.treatment.kind for stretch in segments.divide(data, 6)]
+    return [segment.route.type.kind for segment in segments.divide(data, Settings())]
 
 
 def test_every_path_counts_the_same(on_every_path, prose):
@@ -33,28 +35,28 @@ def test_each_kind_is_told_from_its_bytes(prose):
     chance, russian = random.Random(3), "модель предсказывает следующий знак\n" * 500
     rows = [[chance.randrange(10**6) for _ in range(5)] for _ in range(1000)]
     examples = [
-        (classify.PROSE, prose),
-        (classify.PROSE, russian.encode()),
-        (classify.PROSE, russian.encode("cp1251")),
+        (Kind.PROSE, prose),
+        (Kind.PROSE, russian.encode()),
+        (Kind.PROSE, russian.encode("cp1251")),
         (
-            classify.MARKUP,
+            Kind.MARKUP,
             json.dumps([{"name": word} for word in prose[:9000].decode().split()]).encode(),
         ),
-        (classify.MARKUP, inspect.getsource(stretches).encode()),
-        (classify.LINES, "\n".join(",".join(map(str, row)) for row in rows).encode()),
-        (classify.DNA, bytes(chance.choices(b"ACGT", k=20_000))),
-        (classify.UTF16, russian.encode("utf-16-be")),
-        (classify.UTF16, prose.decode().encode("utf-16")),
-        (classify.X86, CODE),
-        (classify.NOISE, lzma.compress(prose, preset=0)[: 10 * WINDOW]),
+        (Kind.MARKUP, inspect.getsource(segments).encode()),
+        (Kind.LINES, "\n".join(",".join(map(str, row)) for row in rows).encode()),
+        (Kind.DNA, bytes(chance.choices(b"ACGT", k=20_000))),
+        (Kind.UTF16, russian.encode("utf-16-be")),
+        (Kind.UTF16, prose.decode().encode("utf-16")),
+        (Kind.X86, CODE),
+        (Kind.NOISE, lzma.compress(prose, preset=0)[: 10 * WINDOW]),
     ]
     assert [kinds_in(data) for _, data in examples] == [[kind] for kind, _ in examples]
 
 
 def test_a_long_stretch_is_cut_out_and_a_short_one_is_not(prose):
     text = prose[: 20 * WINDOW]
-    assert kinds_in(text + CODE + text) == [classify.PROSE, classify.X86, classify.PROSE]
-    assert kinds_in(text + CODE[: 2 * WINDOW] + text) == [classify.PROSE]
+    assert kinds_in(text + CODE + text) == [Kind.PROSE, Kind.X86, Kind.PROSE]
+    assert kinds_in(text + CODE[: 2 * WINDOW] + text) == [Kind.PROSE]
 
 
 @pytest.mark.parametrize(
@@ -69,4 +71,4 @@ def test_a_long_stretch_is_cut_out_and_a_short_one_is_not(prose):
     ids=["ramp", "multiples", "common headers", "deflated counter", "stuffed as in JPEG"],
 )
 def test_order_behind_a_flat_histogram_is_not_taken_for_noise(data):
-    assert classify.NOISE not in kinds_in(data)
+    assert Kind.NOISE not in kinds_in(data)

@@ -4,7 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tdagzip.transforms import samples
+from tdagzip import CorruptError
+from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.transforms import SAMPLES, samples
 from tdagzip.transforms.samples import Samples
 
 
@@ -47,3 +49,22 @@ def test_a_ramp_is_learned_and_high_bytes_come_last():
     assert residuals[2000:] == bytes(2000)
     assert residuals[1] == 7
     assert set(residuals[1500:]) == {0}
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "word"),
+    [
+        ("width", 4, "width"),
+        ("offset", 2, "offset"),
+        ("channels", 0, "channels"),
+        ("columns", 7, "columns"),
+        ("kept", 3, "kept"),
+        ("groups", 9, "groups"),
+        ("rate", 27, "rate"),
+        ("shift", 13, "shift"),
+    ],
+)
+def test_a_setting_out_of_range_is_refused(field, value, word):
+    reader = Reader(pack_numbers(Samples(2)._replace(**{field: value})))
+    with pytest.raises(CorruptError, match=word):
+        samples.check(SAMPLES.read_head(reader), [100], 100)

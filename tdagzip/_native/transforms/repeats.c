@@ -27,9 +27,9 @@ static uint8_t *pack_number(uint8_t *packed, size_t number) {
 /* Read as Reader.number does. */
 static bool read_number(const uint8_t **next, const uint8_t *end, size_t least, size_t most, size_t *result) {
     uint64_t number = 0;
-    for (int shift = 0; shift < 64 && *next < end; shift += 7) {
+    for (int shift = 0; shift < 63 && *next < end; shift += 7) {
         uint8_t byte = *(*next)++;
-        if (shift == 63 && byte > 1) return false;
+        if (shift && !byte) return false;
         number |= (uint64_t)(byte & 0x7F) << shift;
         if (byte >= 0x80) continue;
         *result = (size_t)number;

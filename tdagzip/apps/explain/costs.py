@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING
 
 from tdagzip import _native
 from tdagzip.coders.varint import Reader
-from tdagzip.methods.mix import streams, successor_tables
 from tdagzip.models.mix.integers import ONE
-from tdagzip.planning import classify, recipes, segments
+from tdagzip.planning import recipes, segments, successors
+from tdagzip.planning.levels import LEVELS
+from tdagzip.planning.settings import Settings
 from tdagzip.transforms import repeats
+from tdagzip.transforms.streams import Kind, StreamType
 
 if TYPE_CHECKING:
     from tdagzip.models.mix.model import Mix
@@ -28,9 +30,9 @@ def costs(text: bytes, *, level: int = 6, baseline: bytes = b"") -> Sequence[flo
 
     As in compression, each block starts afresh, and a long repeat costs next to nothing: here 0.
     """
-    if level not in recipes.LEVELS:
-        raise ValueError(f"level must be from 1 to {len(recipes.LEVELS)}, not {level!r}")
-    size, bits = recipes.BLOCK_SIZES[level], array("f")
+    if level not in LEVELS:
+        raise ValueError(f"level must be from 1 to {len(LEVELS)}, not {level!r}")
+    size, bits = LEVELS[level].block_size, array("f")
     for start in range(0, len(text), size):
         bits += block_costs(text[start : start + size], level, baseline)
     return bits
@@ -49,7 +51,7 @@ def block_costs(block: bytes, level: int, baseline: bytes) -> "array[float]":
 
 def new_spans(block: bytes, level: int) -> list[range]:
     """The places that the model must walk through: all but the whole lines of long repeats."""
-    copies = repeats.remove(block, streams.SHORTEST_REPEAT[level])[1]
+    copies = repeats.remove(block, LEVELS[level].shortest_repeat)[1]
     reader, spans, start, end = Reader(copies), [], 0, 0
     for _ in range(sum(byte < 0x80 for byte in copies) // 3):  # Such a byte ends a number.
         literals, length, _ = (reader.number("a copy", 0, len(block)) for _ in range(3))
@@ -82,14 +84,14 @@ class Meter:
     """
 
     def __init__(self, text: bytes, level: int, longest_trial: int = 0) -> None:
-        sizes: Counter[segments.Treatment] = Counter()
-        for cut in segments.divide(text, level):
-            if cut.treatment.kind != classify.NOISE:
-                sizes[cut.treatment] += cut.end - cut.start
-        kind, _, stride = max(sizes, key=sizes.__getitem__, default=(classify.BINARY, None, 0))
+        sizes: Counter[StreamType] = Counter()
+        for cut in segments.divide(text, Settings(level)):
+            if cut.route.type.kind != Kind.NOISE:
+                sizes[cut.route.type] += cut.end - cut.start
+        kind, stride = max(sizes, key=sizes.__getitem__, default=StreamType(Kind.BINARY))
         # With one cursor the model reads in order, so a byte is explained by those before it.
         recipe = recipes.recipe_for(kind, level, len(text), stride)._replace(cursors=1)
-        recipe, successors = recipe.fitted(len(text)), successor_tables.choose(text, kind, level)
+        recipe, table = recipe.fitted(len(text)), successors.choose(text, kind, level)
         if longest_trial:  # Trials need a copy of the model, and most of that is an empty table.
             recipe = recipe._replace(table_bits=recipe.fitted(len(text) // 8).table_bits)
 
@@ -97,11 +99,11 @@ class Meter:
         self._copy: object = None
         if _native.in_use():
             room = len(text) + longest_trial + 3 * _GAP
-            self._kept = _native.core.kept_new(recipe.numbers(), successors, room)
+            self._kept = _native.core.kept_new(recipe.numbers(), table, room)
         else:
             from tdagzip.models.mix import model
 
-            self._mix = model.Mix(recipe, successors)
+            self._mix = model.Mix(recipe, table)
 
     def learn(self, text: bytes) -> "memoryview[float]":
         """The cost of each byte of `text`, which the model learns as it goes."""

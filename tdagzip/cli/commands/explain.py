@@ -7,7 +7,6 @@ from itertools import islice
 
 import click
 
-from tdagzip._api.options import DEFAULT_LEVEL
 from tdagzip.apps.explain import views
 from tdagzip.apps.explain.blocks import Block, read_blocks
 from tdagzip.cli import flags, messages
@@ -15,7 +14,7 @@ from tdagzip.cli.files.handles import Place
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
-from tdagzip.planning.recipes import BLOCK_SIZES
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
 
 _PATH = click.Path(readable=False)
 _BYTES_A_WRITE = 1 << 16
@@ -35,7 +34,7 @@ _BYTES_A_WRITE = 1 << 16
 @click.option("--tree", is_flag=True, help="Print the TDAG for Graphviz.")
 @click.option(
     "--level",
-    type=click.IntRange(min(BLOCK_SIZES), max(BLOCK_SIZES)),
+    type=click.IntRange(min(LEVELS), max(LEVELS)),
     metavar="N",
     help=f"Use the model of this level, 1 to 9 (default {DEFAULT_LEVEL}).",
 )
@@ -108,7 +107,7 @@ def _blocks(source: OpenFile, level: int, encoding: str | None) -> Iterator[Bloc
         messages.warn(f"{source.name}: not UTF-8, so read as {name}; --encoding names another")
 
     try:
-        yield from read_blocks(iter(source.read, b""), BLOCK_SIZES[level], encoding, guessed)
+        yield from read_blocks(iter(source.read, b""), LEVELS[level].block_size, encoding, guessed)
     except UnicodeError as error:  # Such as UTF-16 that does not say which byte comes first.
         raise FileError(source.name, str(error)) from None
 

@@ -16,6 +16,7 @@ from tdagzip.cli.run import run
 def list_(**given: Any) -> None:
     """Show each FILE's sizes, methods and need for memory.
 
+    With -v, also show each kind of data that it holds, with its original and compressed bytes.
     Nothing is decoded, so damage inside a block goes unnoticed: `test` finds that.
     """
     run(action=LIST, **given)

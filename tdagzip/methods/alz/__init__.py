@@ -2,8 +2,6 @@
 
 from tdagzip.methods.parameters import Parameter
 
-DEFAULT_CODER = "arithmetic"
-BLOCK_SIZE = 16 << 20
 # _native/methods/alz.c gets their numbers in this order, and has room for a window of 32.
 PARAMETERS = (
     Parameter("max_window", "The most bytes in the window: the order plus 1.", 6, 1, 32),

@@ -2,9 +2,6 @@
 
 from tdagzip.methods.parameters import Parameter
 
-DEFAULT_CODER = "arithmetic"
-# The climb takes 18 bytes for each byte of text, and its tables at worst as much again.
-BLOCK_SIZE = 8 << 20
 PARAMETERS = (
     Parameter("max_definitions", "Define at most this many pairs in a block.", 32_000, 0, 32_000),
     Parameter(

@@ -1,6 +1,7 @@
 """A recipe as it travels in a payload. Reading checks every bound before anything is allocated."""
 
 from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.errors import UnsupportedError
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
 
 
@@ -25,7 +26,8 @@ def unpack(reader: Reader) -> Recipe:
 
 
 def _unpack_context(reader: Reader, least_rate: int) -> Context:
-    fact = reader.number("a context's fact", 0, FACTS[-1])
+    if (fact := reader.number()) not in FACTS:
+        raise UnsupportedError(f"fact {fact} in a recipe needs a newer tdagzip")
     rate = reader.number("a context's rate", least_rate, 127)
     return Context(_unpack_mask(reader), fact, _unpack_mask(reader), rate)
 

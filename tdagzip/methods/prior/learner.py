@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from tdagzip import _native
-from tdagzip.methods import LONGEST_PRIMED
+from tdagzip.methods.prior import LONGEST_PRIMED
 from tdagzip.models.mix.recipe import Recipe
 
 # Zeros before each record, as far back as a finder looks. All records then begin alike, so one can

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, PriorError, UnsupportedError
-from tdagzip.methods import PRIOR_ID_LENGTH
 from tdagzip.methods.mix import recipe_bytes, successor_tables
+from tdagzip.methods.prior import PRIOR_ID_LENGTH
 from tdagzip.models.mix.recipe import Recipe
 
 MAGIC = b"\x89TDP"

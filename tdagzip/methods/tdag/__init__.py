@@ -2,9 +2,6 @@
 
 from tdagzip.methods.parameters import MILLION, Parameter
 
-DEFAULT_CODER = "huffman"
-BLOCK_SIZE = 4 << 20
-
 _SWITCH = ("no", "yes")
 
 # _native/methods/tdag.c takes their numbers in this order.

@@ -1,18 +1,59 @@
 """Takes long repeats and runs out of a text, so that the model never has to walk through them.
 
 A copy is three numbers: the count of literal bytes before it, its length and its distance.
+The first stream lists the copies, and the second holds the literals.
+The twin is _native/transforms/repeats.c.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from tdagzip import _native
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
+from tdagzip.transforms import Applied, Head
+from tdagzip.transforms.streams import SIDE, Stream, StreamType
 
 SHORTEST_COPY = 64  # Part of the format: it bounds the decoder's count of copies.
 _KEY = 64  # The bytes that are hashed to find a repeat.
 _LONGEST_STEP = 128
 _MULTIPLIER = 0x9E3779B97F4A7C15
+
+
+HEAD = ()
+
+
+class Search(NamedTuple):
+    """The arguments of `remove`, and the type of the text, which its literals keep."""
+
+    shortest: int
+    unit: int
+    type: StreamType
+
+
+def apply(data: bytes, search: Search) -> Applied | None:
+    """Declines if it finds no repeat."""
+    literals, copies = remove(data, search.shortest, search.unit)
+    return Applied((), [Stream(SIDE, copies), Stream(search.type, literals)]) if copies else None
+
+
+def check(head: Head, sizes: list[int], size: int) -> None:
+    if len(sizes) != 2 or sizes[1] >= size or sizes[0] > most_copy_bytes(size - sizes[1]):
+        raise CorruptError("the copies do not add up to the text")
+
+
+def undo(head: Head, streams: list[bytes], size: int) -> bytes:
+    copies, literals = streams
+    return restore(literals, copies, size)
+
+
+def memory(head: Head, sizes: list[int], size: int) -> int:
+    return 0
+
+
+def most_copy_bytes(removed: int) -> int:
+    """The longest list of copies for `removed` bytes: three numbers each, of up to five bytes."""
+    return removed // SHORTEST_COPY * 15
 
 
 def remove(text: bytes, shortest: int, unit: int = 1) -> tuple[bytes, bytes]:

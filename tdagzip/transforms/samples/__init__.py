@@ -7,6 +7,9 @@ go. docs/format/samples.md specifies it. The twin is _native/transforms/samples.
 from typing import Literal, NamedTuple
 
 from tdagzip import _native
+from tdagzip.errors import CorruptError
+from tdagzip.transforms import Applied, Head, in_place
+from tdagzip.transforms.streams import Kind, Stream, StreamType
 
 MAX_WIDTH, MAX_CHANNELS, MAX_COLUMNS, MAX_GROUPS, MAX_RATE, MAX_SHIFT = 3, 8, 1 << 16, 8, 26, 12
 LEAST_COLUMNS = 8  # So that every input to the right still lies in a row above.
@@ -41,11 +44,51 @@ class Samples(NamedTuple):
         """The samples in a row."""
         return self.columns * self.channels
 
+    @property
+    def type(self) -> StreamType:
+        """The residuals' type. Its stride is a row, or a frame of sound."""
+        return StreamType(Kind.SAMPLES, (self.row or self.channels) * self.kept)
+
     def memory(self, size: int) -> int:
         """About how many bytes the C twin needs for the past of `size` bytes."""
         reach = max(self.row, *(start for _, start in groups_of(self)))
         # It has room for twice its reach, with a sample and two differences in 8 bytes.
         return 16 * min(reach, size // self.width)
+
+
+HEAD = [
+    ("the samples' width", 1, MAX_WIDTH),
+    ("the samples' byte order", 0, 1),
+    ("the samples' sign", 0, 1),
+    ("the samples' offset", 0, MAX_WIDTH - 1),
+    ("the number of channels", 1, MAX_CHANNELS),
+    ("the number of columns", 0, MAX_COLUMNS),
+    ("the number of bytes kept together", 1, MAX_WIDTH),
+    ("the number of groups", 1, MAX_GROUPS),
+    ("the predictor's rate", 0, MAX_RATE),
+    ("the predictor's shift", 0, MAX_SHIFT),
+]
+
+
+def apply(data: bytes, form: Samples) -> Applied:
+    return Applied(form, [Stream(form.type, convert(form, data, undoing=False))])
+
+
+def check(head: Head, sizes: list[int], size: int) -> None:
+    form = Samples._make(head)
+    if form.offset >= form.width or form.kept > form.width:
+        raise CorruptError("the offset, or the number of bytes kept together, is out of range")
+    if 0 < form.columns < LEAST_COLUMNS:
+        raise CorruptError("the number of columns is out of range")
+    in_place.check(head, sizes, size)
+
+
+def undo(head: Head, streams: list[bytes], size: int) -> bytes:
+    return convert(Samples._make(head), streams[0], undoing=True)
+
+
+def memory(head: Head, sizes: list[int], size: int) -> int:
+    return Samples._make(head).memory(size)
 
 
 def convert(form: Samples, text: bytes, *, undoing: bool) -> bytes:

@@ -7,7 +7,10 @@ import tdagzip
 from tdagzip import _native
 from tdagzip.apps.explain.costs import Meter, costs, new_spans
 from tdagzip.methods.mix import recipe_bytes
-from tdagzip.planning import classify, recipes
+from tdagzip.methods.mix.built_in import BUILT_IN
+from tdagzip.planning import recipes
+from tdagzip.planning.levels import Level
+from tdagzip.transforms.streams import Kind
 
 CORPORA = Path(__file__).resolve().parents[3] / "corpora"
 TEXT = (CORPORA / "sample.txt").read_bytes()
@@ -36,7 +39,7 @@ def test_every_kernel_meters_as_python_does(monkeypatch, level):
 def test_the_total_is_the_compressed_size_less_the_container(name, level):
     text = (CORPORA / name).read_bytes()
     size = len(tdagzip.compress(text, level=level))
-    if (recipe := recipes.recipe_for(classify.PROSE, level, len(text))) not in recipes.BUILT_IN:
+    if (recipe := recipes.recipe_for(Kind.PROSE, level, len(text))) not in BUILT_IN:
         size -= len(recipe_bytes.pack(recipe))
     assert sum(costs(text, level=level)) / 8 == pytest.approx(size - 20, rel=0.005, abs=10)
 
@@ -63,7 +66,7 @@ def test_a_long_repeat_is_free_and_the_bytes_after_it_keep_their_places():
 
 
 def test_each_block_starts_afresh(monkeypatch):
-    monkeypatch.setitem(recipes.BLOCK_SIZES, 6, 1000)
+    monkeypatch.setattr(Level, "block_size", 1000)
     assert costs(TEXT[:1000] * 2) == costs(TEXT[:1000]) * 2
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from tdagzip.methods.mix import successor_tables
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
+from tdagzip.planning import successors
 
 # Nodes and weights reach both ends of their 16 bits within a few steps.
 SATURATING = {
@@ -82,7 +83,7 @@ def any_case():
             [None, None, successor_tables.COMMON, chance.randbytes(successor_tables.TABLE_SIZE)]
         )
         if chance.random() < 0.2:
-            table, _ = successor_tables.list_successors(text)
+            table, _ = successors.list_successors(text)
         return Case(text, any_recipe(chance), table)
 
     return draw

@@ -27,7 +27,7 @@ def test_every_path_writes_the_same_payload(on_every_path, prose):
 
 
 def test_every_path_lists_the_same_successors(on_every_path, prose):
-    table, in_first_list = on_every_path(successor_tables.list_successors, prose[:5000])
+    table, in_first_list = on_every_path(successors.list_successors, prose[:5000])
     assert table[successor_tables.LISTED * ord("x") :][:2] == b"t\xff"
     assert in_first_list == 4999
 
@@ -84,7 +84,7 @@ def test_short_text_has_a_head_of_one_byte_and_gains_by_the_common_table():
 
 
 def test_a_packed_table_comes_back():
-    table, _ = successor_tables.list_successors(noise(20_000) + b"a\xff" * 9)
+    table, _ = successors.list_successors(noise(20_000) + b"a\xff" * 9)
     assert successor_tables.unpack(successor_tables.pack(table)) == table
     with pytest.raises(CorruptError, match="wrong lengths"):
         successor_tables.unpack(bytes([31, *bytes(255 + 31)]))

@@ -1,4 +1,4 @@
-/* The twin of `_Channel` in methods/mix/costs.py: an encoder that keeps no code, and is read like a meter. */
+/* The twin of `_Channel` in apps/explain/costs.py: an encoder that keeps no code, and is read like a meter. */
 
 /* The bits that the coder has spent since it was last read, which is how far its range has shrunk. */
 TDZ_INLINE float meter_read(range_coder *coder) {

@@ -1,0 +1,80 @@
+"""Grows a block's tree. Bytes of unknown type go through three steps:
+
+1. Very long repeats leave, whatever kinds of data they hold.
+2. The rest is cut into segments of one kind, and those with the same route are joined.
+3. Each of those parts follows its route. If a transform there uncovers bytes of unknown type, as
+   one that unpacks does, they go through these steps again.
+"""
+
+from functools import partial
+
+from tdagzip.errors import CorruptError
+from tdagzip.methods.tree import payload
+from tdagzip.planning import drafts, routes, segments
+from tdagzip.planning.drafts import Draft, Step
+from tdagzip.planning.recipes import model_for
+from tdagzip.planning.settings import Settings
+from tdagzip.transforms import REPEATS, SPLIT
+from tdagzip.transforms.repeats import Search
+from tdagzip.transforms.streams import UNKNOWN, Kind, Stream, StreamType
+
+_LONG_REPEAT = 1 << 15  # Shorter ones are left to the routes, which know their strides.
+_SHORTEST_LONG_REPEAT = 512
+_COMMON_FRAME = 48  # Frames of 1, 2, 3, 4, 6, 8, 12 or 16 bytes stay in step across a copy.
+_MOST_ROUNDS = 6  # Each adds up to four transforms to the tree's depth.
+_PLAIN = StreamType(Kind.BINARY)
+
+
+def encode(data: bytes, settings: Settings) -> bytes | None:
+    """Return a payload of the tree method that is shorter than `data`, or None."""
+    if not data:
+        return None
+    models = partial(model_for, level=settings.level)
+    packed = payload.pack(drafts.finish(plan(data, settings), models))
+    try:
+        payload.read(packed, len(data))
+    except CorruptError:  # The tree has outgrown one of the format's bounds.
+        packed = payload.pack(drafts.finish(Stream(_PLAIN, data), models))
+    return packed if len(packed) < len(data) else None
+
+
+def plan(data: bytes, settings: Settings, rounds: int = _MOST_ROUNDS) -> Draft:
+    """The draft for bytes of unknown type."""
+    if not data or not rounds:
+        return Stream(_PLAIN, data)
+    shortest = min(max(len(data) // 4, _SHORTEST_LONG_REPEAT), _LONG_REPEAT)
+    step = drafts.apply(REPEATS, data, Search(shortest, _COMMON_FRAME, UNKNOWN))
+    if step is None:
+        return _plan_unknown(_by_kind(data, settings), settings, rounds - 1)
+    step.children[-1] = _by_kind(_bytes_of(step.children[-1]), settings)
+    return _plan_unknown(step, settings, rounds - 1)
+
+
+def _by_kind(data: bytes, settings: Settings) -> Draft:
+    found = segments.divide(data, settings)
+    parts = {route: part for part, route in enumerate(dict.fromkeys(one.route for one in found))}
+    if len(parts) == 1:
+        return routes.follow(found[0].route, data, settings.level)
+
+    from tdagzip.transforms.split import Cuts
+
+    lengths = [(parts[one.route], one.end - one.start) for one in found]
+    if (step := drafts.apply(SPLIT, data, Cuts([route.type for route in parts], lengths))) is None:
+        return Stream(_PLAIN, data)
+    for place, route in enumerate(parts, start=1):
+        step.children[place] = routes.follow(route, _bytes_of(step.children[place]), settings.level)
+    return step
+
+
+def _plan_unknown(draft: Draft, settings: Settings, rounds: int) -> Draft:
+    """Put a plan in the place of each leaf of unknown type."""
+    if isinstance(draft, Step):
+        for place in range(len(draft.children)):
+            draft.children[place] = _plan_unknown(draft.children[place], settings, rounds)
+        return draft
+    return plan(draft.data, settings, rounds) if draft.type == UNKNOWN else draft
+
+
+def _bytes_of(leaf: Draft) -> bytes:
+    assert isinstance(leaf, Stream)
+    return leaf.data

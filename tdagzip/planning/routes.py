@@ -1,0 +1,50 @@
+"""A route is the way that one kind of data takes to its model."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from tdagzip.methods.tree import payload
+from tdagzip.planning import drafts
+from tdagzip.planning.drafts import Draft
+from tdagzip.planning.levels import LEVELS
+from tdagzip.planning.recipes import model_for
+from tdagzip.transforms import REPEATS, Transform
+from tdagzip.transforms.repeats import Search
+from tdagzip.transforms.streams import Kind, Stream, StreamType
+
+_SHORTEST_STORED_REPEAT = 2048
+
+
+class Route(NamedTuple):
+    """Repeats go first, and then the transform, if there is one.
+
+    `type` is that of the data if no transform takes it. Copies are cut to a whole number of its
+    strides, so that the records or samples after them stay in their columns.
+    """
+
+    type: StreamType
+    transform: Transform | None = None
+    choice: Any = None  # For the transform's `apply`. It must be hashable.
+
+
+def follow(route: Route, data: bytes, level: int) -> Draft:
+    """The draft for `data` along `route`."""
+    kind, stride = route.type
+    shortest = _SHORTEST_STORED_REPEAT if kind == Kind.NOISE else LEVELS[level].shortest_repeat
+    step = drafts.apply(REPEATS, data, Search(max(shortest, 2 * stride), stride or 1, route.type))
+    if step is None:
+        return _transformed(route, data)
+    _, literals = drafts.streams_of(step)
+    step.children[-1] = _transformed(route, literals.data)
+    return step
+
+
+def cost(route: Route, sample: bytes, level: int) -> int:
+    """The bytes that `sample` takes along `route`: a trial, for a guess that could lose much."""
+    tree = drafts.finish(follow(route, sample, level), partial(model_for, level=level))
+    return len(payload.pack(tree))
+
+
+def _transformed(route: Route, data: bytes) -> Draft:
+    step = route.transform and drafts.apply(route.transform, data, route.choice)
+    return step or Stream(route.type, data)

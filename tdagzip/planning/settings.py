@@ -1,0 +1,59 @@
+"""What a caller has asked for, checked, with the defaults that no decoder needs to know."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tdagzip.methods import papers
+from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods.parameters import Value
+from tdagzip.methods.prior import PrimedModel
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+
+BY_NAME = {paper.name: paper for paper in PAPERS}
+MODELS = ("mix", *BY_NAME)
+
+DEFAULT_CODERS = dict.fromkeys(MODELS, "arithmetic") | {"tdag": "huffman"}
+# The climb of `definitions` takes 18 bytes for each byte of text, and its tables as much again.
+_PAPER_BLOCK_SIZES = {"tdag": 4 << 20, "alz": 16 << 20, "definitions": 8 << 20}
+
+
+class Settings(NamedTuple):
+    """What to compress a block with. `choose` makes valid ones."""
+
+    level: int = DEFAULT_LEVEL
+    model: str = "mix"
+    coder: str = "arithmetic"
+    parameters: tuple[tuple[str, int], ...] = ()
+    prior: PrimedModel | None = None
+
+    @property
+    def block_size(self) -> int:
+        """The size of block that suits these settings."""
+        return _PAPER_BLOCK_SIZES.get(self.model) or LEVELS[self.level].block_size
+
+    def memory(self, size: int) -> int:
+        """About how many bytes it takes to compress a block of `size` bytes."""
+        if paper := BY_NAME.get(self.model):
+            numbers = papers.with_defaults(paper, dict(self.parameters))
+            return papers.memory(paper, numbers, size, decoding=False)
+        from tdagzip.planning.recipes import most_memory
+
+        return 3 * size + most_memory(self.level, size)
+
+
+def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, Value]) -> Settings:
+    """Check what a caller asked for, and fill in the model's own coder if none is named."""
+    if model not in MODELS:
+        raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
+    if coder is not None and coder not in CODERS:
+        raise ValueError(f"coder must be {' or '.join(CODERS)}, not {coder!r}")
+    paper = BY_NAME.get(model)
+    if paper is None and coder == "huffman":
+        raise ValueError(f"the huffman coder needs one of these models: {', '.join(BY_NAME)}")
+    known = {one.name: one for one in paper.parameters} if paper else {}
+    for name in parameters:
+        if name not in known:
+            others = f"; it has {', '.join(known)}" if known else ""
+            raise ValueError(f"the {model} model has no parameter {name!r}{others}")
+    numbers = tuple((name, known[name].number(value)) for name, value in parameters.items())
+    return Settings(level, model, coder or DEFAULT_CODERS[model], numbers)

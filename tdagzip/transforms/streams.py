@@ -1,0 +1,41 @@
+"""A stream is some bytes with a type. In a block, all streams of one type share a model."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Kind(IntEnum):
+    """What a stream holds. A payload notes the number for listings; decoding does not use it."""
+
+    UNKNOWN = 0  # Not looked at yet, so planning will look, and may transform it again.
+    SIDE = 1  # A transform's own notes, such as a list of copies.
+    NOISE = 2
+    BINARY = 3
+    PROSE = 4
+    MARKUP = 5
+    LINES = 6
+    DNA = 7
+    UTF16 = 8
+    RECORDS = 9
+    X86 = 10
+    SAMPLES = 11
+
+
+TEXTS = (Kind.PROSE, Kind.MARKUP, Kind.LINES)
+
+
+class StreamType(NamedTuple):
+    """A kind, and the length in bytes of a record or row, or 0 if there are none."""
+
+    kind: Kind
+    stride: int = 0
+
+
+UNKNOWN, SIDE = StreamType(Kind.UNKNOWN), StreamType(Kind.SIDE)
+
+
+class Stream(NamedTuple):
+    """Bytes of one type."""
+
+    type: StreamType
+    data: bytes

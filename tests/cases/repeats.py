@@ -1,0 +1,8 @@
+from tdagzip.transforms.repeats import Search
+from tdagzip.transforms.streams import Kind, StreamType
+
+
+def cases(chance):
+    piece = chance.randbytes(400)
+    for data in piece * 3, bytes(3000), piece + b"ab" * 300 + piece[50:] + b"end":
+        yield data, Search(128, chance.choice([1, 48]), StreamType(Kind.BINARY))

@@ -1,0 +1,10 @@
+from tdagzip.transforms.split import Cuts
+from tdagzip.transforms.streams import Kind, StreamType
+
+
+def cases(chance):
+    for count in 2, 3, 9:
+        parts = [*range(count), *chance.choices(range(count), k=count)]
+        segments = [(part, chance.randint(32, 200)) for part in parts]
+        data = chance.randbytes(sum(length for _, length in segments))
+        yield data, Cuts([StreamType(Kind.BINARY, part) for part in range(count)], segments)
