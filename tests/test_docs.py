@@ -1,4 +1,5 @@
 import re
+import runpy
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -54,6 +55,11 @@ def test_every_page_that_the_source_names_exists():
     named = set(re.findall(r"docs/[\w/-]+\.md", text))
     assert named
     assert named - set(PAGES) == set()
+
+
+def test_the_formats_tables_are_current():
+    page = runpy.run_path(str(ROOT / "scripts/make_format_tables.py"))["page"]()
+    assert PAGES["docs/format/tables.md"] == page, "run scripts/make_format_tables.py"
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES)
