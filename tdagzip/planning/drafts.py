@@ -59,7 +59,6 @@ def finish(draft: Draft, model_for: Callable[[Stream], Model]) -> Tree:
         return Leaf(len(draft.data), list(pieces).index(draft.type))
 
     root, coded = as_node(draft), []
-    del draft  # So that each stream's bytes can go as soon as they are coded.
     for stream_type in list(pieces):
         stream = Stream(stream_type, b"".join(pieces.pop(stream_type)))
         coded.append(payload.code_stream(stream_type.kind, model_for(stream), stream.data))
