@@ -16,6 +16,8 @@ _SHORTEST_SIDE = 128  # A transform's notes that are shorter do not repay a mode
 _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
 _CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
 _LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
+_TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
+_DIGITS_AND_CAPITALS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _BUILT_IN = dict.fromkeys(TEXTS, TEXT) | dict.fromkeys([Kind.BINARY, Kind.X86], BINARY)
 
 
@@ -27,7 +29,13 @@ def model_for(stream: Stream, level: int) -> Model:
     if kind == Kind.SIDE:
         return MixModel(_lean(BINARY[0], len(data)))
     recipe = recipe_for(kind, level, len(data), stride)
-    return MixModel.of(recipe, successors.choose(data, kind, level))
+    guess = MixModel.of(recipe, successors.choose(data, kind, level))
+    if len(data) >= _SHORT or LEVELS[level].haste or (kind in TEXTS and _is_wordy(data)):
+        return guess
+    # A short stream gives little evidence of its kind, and may not repay a spelled-out recipe. The
+    # plain binary recipe assumes least. If that is the guess, one that learns slowly is its rival.
+    rival = recipe_for(Kind.SAMPLES if kind == Kind.BINARY else Kind.BINARY, level, len(data))
+    return _best_on_a_sample([guess, MixModel(rival)], data)
 
 
 def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
@@ -44,6 +52,24 @@ def most_memory(level: int, size: int) -> int:
     from tdagzip.planning.menus import MENUS
 
     return max(recipe_for(kind, level, size).memory(size) for kind in MENUS)
+
+
+def _is_wordy(text: bytes) -> bool:
+    """Whether few of its visible bytes are digits or capitals, as in what the text recipes suit."""
+    visible = text.translate(None, b" \t\r\n")
+    return 5 * len(visible.translate(None, _DIGITS_AND_CAPITALS)) > 4 * len(visible)
+
+
+def _best_on_a_sample(models: list[MixModel], data: bytes) -> MixModel:
+    """The model whose settings and code would be shortest."""
+    length = min(max(len(data) // _TRIAL_SHARE, _SHORTEST_TRIAL), len(data))
+    sample = data[(len(data) - length) // 2 :][:length]
+
+    def cost(model: MixModel) -> int:
+        code = model.encode(sample, length) or sample
+        return len(code) * len(data) // length + len(model.pack())
+
+    return min(models, key=cost)
 
 
 def _lean(recipe: Recipe, size: int) -> Recipe:
