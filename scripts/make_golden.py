@@ -24,7 +24,7 @@ ENGLISH, C, LISP = (
 
 
 def kinds() -> dict[str, bytes]:
-    """An input for each of mix's filters and menus: long enough to reach it, but predictable."""
+    """An input for each transform and menu: long enough to reach it, but predictable."""
     chance = random.Random(1)
 
     def shuffled(pieces: list[bytes], size: int) -> bytes:

@@ -14,7 +14,8 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=50,
-    suppress_health_check=[HealthCheck.too_slow],
+    # `verdicts` is meant to gather all of a test's examples.
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
 
@@ -54,7 +55,10 @@ def prose():
 
 @pytest.fixture(scope="session")
 def on_every_path(needs):
-    """Calls a function under each code path, and returns the result that all agree on."""
+    """Calls a function under each kernel, and returns the result that all agree on.
+
+    An error under any kernel fails the test. The next two fixtures are for bad input.
+    """
     needs("the C extension", found=len(_native.kernels()) > 1)
 
     def call(function, *arguments, **options):
@@ -62,14 +66,47 @@ def on_every_path(needs):
         for name in _native.kernels():
             with pytest.MonkeyPatch.context() as patch:
                 patch.setenv(_native.VARIABLE, name)
-                try:
-                    results[name] = function(*arguments, **options)
-                except CorruptError:
-                    results[name] = CorruptError
+                results[name] = function(*arguments, **options)
         assert results == dict.fromkeys(results, results["python"])
         return results["python"]
 
     return call
+
+
+@pytest.fixture(scope="session")
+def refused_on_every_path(on_every_path):
+    """Every kernel must raise CorruptError. Python's must name the `cause`, which C's cannot."""
+
+    def check(cause, function, *arguments):
+        def attempt():
+            with pytest.raises(CorruptError, match=None if _native.in_use() else cause):
+                function(*arguments)
+
+        on_every_path(attempt)
+
+    return check
+
+
+@pytest.fixture
+def verdicts(on_every_path):
+    """For damaged input. `verdicts(function, ...)` gives the agreed result, or None if all refuse.
+
+    A test whose every input was refused has compared no results, so it fails at its end.
+    """
+    results = []
+
+    def attempt(function, *arguments):
+        try:
+            return function(*arguments)
+        except CorruptError:
+            return None
+
+    def call(function, *arguments):
+        results.append(on_every_path(attempt, function, *arguments))
+        return results[-1]
+
+    yield call
+    assert any(results), "no input gave any bytes"
 
 
 def pytest_make_parametrize_id(val, argname):

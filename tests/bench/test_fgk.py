@@ -6,7 +6,6 @@ from bitarray.util import huffman_code
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tdagzip import CorruptError
 from tdagzip.bench import fgk
 
 texts = st.binary(max_size=150) | st.text("aaabbcde", max_size=300).map(str.encode)
@@ -56,12 +55,16 @@ def test_a_full_alphabet_is_coded_near_its_entropy(on_every_path):
     assert entropy < 8 * len(code) < 1.04 * entropy
 
 
-def test_every_cut_is_refused(on_every_path):
+DAMAGED = fgk.encode(b"abracadabra")[:-1]
+
+
+def test_every_cut_is_refused(refused_on_every_path):
     code = fgk.encode(b"abracadabra")
-    assert {on_every_path(fgk.decode, code[:size]) for size in range(len(code))} == {CorruptError}
+    for size in range(len(code)):
+        refused_on_every_path("stops before its end mark", fgk.decode, code[:size])
 
 
-@given(code=st.binary(max_size=60))
-def test_every_path_treats_arbitrary_bytes_alike(on_every_path, code):
-    result = on_every_path(fgk.decode, code)
-    assert result is CorruptError or len(fgk.encode(result)) <= len(code)
+@given(code=st.binary(max_size=60) | st.binary(max_size=9).map(lambda end: DAMAGED + end))
+def test_every_path_treats_arbitrary_bytes_alike(verdicts, code):
+    result = verdicts(fgk.decode, code)
+    assert result is None or len(fgk.encode(result)) <= len(code)

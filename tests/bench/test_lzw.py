@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tdagzip import CorruptError
 from tdagzip.bench import lzw
 
 HEADER = b"\x1f\x9d\x90"
@@ -69,14 +68,17 @@ def test_files_with_narrower_codes_are_read(on_every_path, compress, shifting, w
 
 
 @pytest.mark.parametrize(
-    "code",
-    [b"", b"\x1f\x9d", b"\x1f\x8b\x90", b"\x1f\x9d\x91", b"\x1f\x9d\x10", nine_bit_codes(97, 258)],
+    "code", [b"", b"\x1f\x9d", b"\x1f\x8b\x90", b"\x1f\x9d\x91", b"\x1f\x9d\x10"]
 )
-def test_a_bad_header_or_an_unknown_phrase_is_refused(on_every_path, code):
-    assert on_every_path(lzw.decode, code) is CorruptError
+def test_a_bad_header_is_refused(refused_on_every_path, code):
+    refused_on_every_path("not a .Z file", lzw.decode, code)
+
+
+def test_an_unknown_phrase_is_refused(refused_on_every_path):
+    refused_on_every_path("phrase", lzw.decode, nine_bit_codes(97, 258))
 
 
 @given(numbers=st.lists(st.integers(250, 264), max_size=30))
-def test_every_path_treats_arbitrary_codes_alike(on_every_path, numbers):
-    result = on_every_path(lzw.decode, nine_bit_codes(*numbers))
-    assert result is not CorruptError or max(numbers) > lzw.CLEAR
+def test_every_path_treats_arbitrary_codes_alike(verdicts, numbers):
+    result = verdicts(lzw.decode, nine_bit_codes(*numbers))
+    assert result is not None or max(numbers) > lzw.CLEAR

@@ -16,7 +16,7 @@ from tdagzip._api.listing import summarize
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
 from tdagzip.format import markers
-from tdagzip.methods import MIX, STORED
+from tdagzip.methods import FIRST_LAYOUT, STORED, TREE
 
 zlib.crc32 = lambda *_: 0
 
@@ -55,7 +55,7 @@ def _first_frame(data):
 
 def _summary(parts):
     try:
-        return summarize(parts)
+        return summarize(parts, with_contents=True)
     except TdagzipError:
         return None
 
@@ -78,6 +78,7 @@ def frames(data):
     if error is None:
         assert ended
         assert (summary.compressed, summary.original) == (len(data), len(text))
+        assert sum(original for original, _ in summary.contents.values()) == len(text)
         assert (recovered, losses) == ((text, None), [])
     else:
         assert losses or recovered[1], "recovery passed over damage in silence"
@@ -96,10 +97,12 @@ def _seeds():
     sole = frame(short, prior=PRIOR)
     yield from (sole, sole + stored + sole, frame(short, prior=PRIOR, block_size=60))
     yield frame(bytes(markers.MAX_BRIEF_SIZE + 1), level=1)
-    # A stream stored inside another, whose records recovery must not take for the outer one's.
+    # A stream stored inside another, whose markers recovery must not take for the outer one's.
     yield _forged(STORED, len(blocks), blocks)
     for size in 0, 1, markers.MAX_BRIEF_SIZE, markers.MAX_BLOCK_SIZE, markers.MAX_BLOCK_SIZE + 1:
-        yield from (_forged(method, size, b"\1"[:size]) for method in (STORED, MIX, 15))
+        yield from (
+            _forged(method, size, b"\1"[:size]) for method in (STORED, FIRST_LAYOUT, TREE, 15)
+        )
 
 
 def _forged(method, size, payload):

@@ -1,80 +1,49 @@
 """The targets below the frame, where there is no checksum to pass."""
 
-import time
-import zlib
 from functools import partial
 
-import sanitized
 import seeds
+import tree_seeds
+from checks import C_KERNELS, agreed, outcome, paths_for, within_bounds
 
-from tdagzip import TdagzipError, _native, methods
+from tdagzip import TdagzipError, methods
 from tdagzip.bench import fgk, lzw
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.format.markers import MAX_BLOCK_SIZE
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine, recipe_bytes, successor_tables
-
-C_KERNELS = [name for name in _native.kernels() if name != "python"]
-assert C_KERNELS
+from tdagzip.methods.tree import nodes
+from tdagzip.methods.tree.payload import seal
+from tdagzip.planning import blocks
+from tdagzip.planning.settings import Settings
 
 # A few valid bytes may stand for a whole block, so above these sizes only the heads are read.
-LARGEST_MIX, LARGEST_PAPER = 1 << 16, 1 << 13
-LARGEST_IN_PYTHON = 4000
-
-# What a decoder may allocate: twice its estimate, as arrays grow by doubling, and its fixed tables.
-GROWTH, FIXED_BYTES = 2, 6 << 20
-# Its CPU time. This leaves room for the portable kernel with 23 contexts, under the sanitizers.
-FIXED_SECONDS, SECONDS_A_BYTE = 1, 0.001
+LARGEST_TREE, LARGEST_PAPER = 1 << 16, 1 << 13
 
 
-def outcome(path, function, *arguments):
-    """The function's result, or None if it refuses. Any other exception is a finding."""
-    with sanitized.kernel(path):
-        try:
-            return function(*arguments)
-        except TdagzipError:
-            return None
-
-
-def paths_for(data, size, *, mix):
-    """The fastest path, and the others for a sample of inputs that is thinner the slower they are.
-
-    Only `mix` has more than one kernel in C.
-    """
-    lot = zlib.crc32(data)
-    paths = C_KERNELS if mix and lot % (4 + size // 500) == 0 else C_KERNELS[:1]
-    in_python = size <= LARGEST_IN_PYTHON and lot % (40 + size // 2) == 0
-    return [*paths, "python"] if in_python else paths
-
-
-def agreed(paths, function, *arguments):
-    """The outcome, which must be the same on every path."""
-    first, *others = (outcome(path, function, *arguments) for path in paths)
-    assert all(other == first for other in others), f"these disagree: {paths}"
-    return first
-
-
-def decode(method, data):
+def decode(number, data):
     """The input is a block's size, less 1, in four bytes, and then its payload."""
     size, payload = int.from_bytes(data[:4], "little") % MAX_BLOCK_SIZE + 1, data[4:]
-    estimate = outcome(C_KERNELS[0], methods.memory_to_decode, method, payload, size)
-    if size > (LARGEST_MIX if method == methods.MIX else LARGEST_PAPER) and estimate is not None:
+    method, is_tree = methods.METHODS[number], number in (methods.FIRST_LAYOUT, methods.TREE)
+    estimate = outcome(C_KERNELS[0], method.memory, payload, size)
+    largest = work = size
+    if is_tree and estimate is not None:
+        sizes = [node.size for node in nodes.walk(method.read(payload, size).root)]
+        largest, work = max(sizes), sum(sizes)
+        shares = list(method.contents(payload, size))
+        assert sum(original for _, original, _ in shares) == size
+        assert sum(compressed for _, _, compressed in shares) <= len(payload)
+    if largest > (LARGEST_TREE if is_tree else LARGEST_PAPER) and estimate is not None:
         return
-    paths = paths_for(data, size, mix=method == methods.MIX)
-    text = agreed(paths, _decode_within_bounds, method, payload, size, estimate or 0)
+    paths = paths_for(data, work, mix=is_tree)
+    text = agreed(paths, within_bounds, estimate or 0, work, method.decode, payload, size, None)
     assert text is None or (len(text) == size and estimate is not None)
 
 
-def _decode_within_bounds(method, payload, size, estimate):
-    start = time.thread_time()
-    sanitized.reset_peak()
-    try:
-        return methods.decode(method, payload, size)
-    finally:
-        peak, seconds = sanitized.peak_bytes(), time.thread_time() - start
-        if _native.in_use():
-            assert peak <= GROWTH * estimate + FIXED_BYTES, f"took {peak} bytes, not {estimate}"
-            assert seconds <= FIXED_SECONDS + SECONDS_A_BYTE * size, f"took {seconds} s"
+def tree(data):
+    """The same, but what lies before a CUT is an outline, which gets its length and check here."""
+    outline, cut, codes = data[4:].partition(seeds.CUT)
+    decode(methods.TREE, data[:4] + seal(outline) + codes if cut else data)
 
 
 def _with_sizes(make_payloads, *arguments):
@@ -95,7 +64,7 @@ def _baseline_seeds():
     yield b"\x1f\x9d\x8a" + lzw.encode(seeds.C + seeds.LISP)[3:]  # Fills a table of 10-bit codes.
 
 
-SETTINGS = [methods.Settings(level) for level in range(1, 10)] * 8
+SETTINGS = [Settings(level) for level in range(1, 10)] * 8
 SETTINGS += [one for paper in papers.PAPERS for one in seeds.paper_settings(paper.name)]
 
 
@@ -105,7 +74,7 @@ def round_trip(data):
         return
     settings, text = SETTINGS[data[0] % len(SETTINGS)], data[1:]
     paths = paths_for(data, 2 * len(text), mix=settings.model == "mix")
-    method, payload = agreed(paths, methods.encode, text, settings)
+    method, payload = agreed(paths, blocks.encode, text, settings)
     assert agreed(paths, methods.decode, method, payload, len(text)) == text
 
 
@@ -137,7 +106,11 @@ def _recipe_seeds():
 
 # Each target, and what makes its seeds.
 TARGETS = {
-    "mix": (partial(decode, methods.MIX), partial(_with_sizes, seeds.mix_payloads)),
+    "tree": (tree, partial(_with_sizes, tree_seeds.trees)),
+    "first_layout": (
+        partial(decode, methods.FIRST_LAYOUT),
+        partial(_with_sizes, tree_seeds.first_layouts),
+    ),
     **{
         one.name: (
             partial(decode, one.method),

@@ -3,7 +3,7 @@
 from hashlib import sha256
 
 import seeds
-from payloads import agreed, outcome, paths_for
+from checks import agreed, outcome, paths_for
 
 from tdagzip import TdagzipError
 from tdagzip.methods.mix import successor_tables

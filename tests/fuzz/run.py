@@ -9,10 +9,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tdagzip.transforms import TRANSFORMS
+
 # Each target, and how many inputs it tries in the short run.
 SHORT_RUNS = {
     "frames": 400,
-    "mix": 400,
+    "tree": 500,
+    "first_layout": 300,
     "tdag": 600,
     "alz": 600,
     "definitions": 600,
@@ -20,6 +23,7 @@ SHORT_RUNS = {
     "round_trip": 100,
     "recipes": 200,
     "priors": 200,
+    **{f"{verb}_{one.name}": 200 for one in TRANSFORMS for verb in ("apply", "undo")},
 }
 
 

@@ -6,6 +6,7 @@ import os
 import sys
 from contextlib import contextmanager
 from functools import cache
+from types import BuiltinFunctionType
 
 NAME = "tdagzip._native._core"
 PATH = os.environ["FUZZ_EXTENSION"]
@@ -18,25 +19,15 @@ _libc = ctypes.CDLL(None)
 _libc.malloc.restype, _libc.malloc.argtypes = ctypes.c_void_p, [ctypes.c_size_t]
 _libc.free.argtypes = [ctypes.c_void_p]
 
-# The decoders, and the places of their arguments that come from a payload.
-_INPUTS = {
-    "mix_decode": [3],
-    "paper_decode": [3],
-    "restore_repeats": [0, 1],
-    "samples": [0],
-    "x86": [0],
-    "lzw_decode": [0],
-    "fgk_decode": [0],
-}
-
 
 def install():
     """Call this before tdagzip is imported."""
     assert NAME not in sys.modules
     spec = importlib.util.spec_from_file_location(NAME, PATH)
     core = sys.modules[NAME] = importlib.util.module_from_spec(spec)
-    for name, places in _INPUTS.items():
-        setattr(core, name, _with_exact_inputs(getattr(core, name), places))
+    for name, function in list(vars(core).items()):
+        if isinstance(function, BuiltinFunctionType):
+            setattr(core, name, _with_exact_inputs(function))
     assert _library.meter_install()
 
 
@@ -50,23 +41,41 @@ def kernel(name):
         del os.environ["TDAGZIP_KERNEL"]
 
 
-def _with_exact_inputs(function, places):
-    """A `bytes` has a header before it and a zero after it, which would hide a short overrun."""
+def _with_exact_inputs(function):
+    """A `bytes` has a header before it and a zero after it, which would hide a short overrun.
+
+    So each goes as a bare copy, unless the function takes nothing else in that place.
+    """
+    only_bytes = set()
 
     def call(*arguments):
-        arguments, addresses = list(arguments), []
-        for place in places:
-            data = arguments[place]
-            addresses.append(_libc.malloc(len(data)))
-            ctypes.memmove(addresses[-1], data, len(data))
-            arguments[place] = _array_type(len(data)).from_address(addresses[-1])
+        places = {place for place, one in enumerate(arguments) if isinstance(one, bytes)}
         try:
-            return function(*arguments)
-        finally:
-            for address in addresses:
-                _libc.free(address)
+            return _call_with_copies(function, arguments, places - only_bytes)
+        except (TypeError, ValueError):
+            function(*arguments)  # If the copies are not to blame, this raises too.
+        for place in places:
+            try:
+                _call_with_copies(function, arguments, {place})
+            except (TypeError, ValueError):
+                only_bytes.add(place)
+        return _call_with_copies(function, arguments, places - only_bytes)
 
     return call
+
+
+def _call_with_copies(function, arguments, places):
+    arguments, addresses = list(arguments), []
+    for place in places:
+        data = arguments[place]
+        addresses.append(_libc.malloc(len(data)))
+        ctypes.memmove(addresses[-1], data, len(data))
+        arguments[place] = _array_type(len(data)).from_address(addresses[-1])
+    try:
+        return function(*arguments)
+    finally:
+        for address in addresses:
+            _libc.free(address)
 
 
 @cache

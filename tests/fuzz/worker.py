@@ -2,29 +2,46 @@
 
 import sys
 from contextlib import nullcontext
+from importlib import import_module
 from pathlib import Path
 
 import atheris
 import sanitized
 
 ROOT = Path(__file__).resolve().parents[2]
-MUCH_PYTHON = ("frames", "mix", "round_trip")  # The others are spared seconds of instrumenting.
+# The others are spared seconds of instrumenting.
+MUCH_PYTHON = ("frames", "tree", "first_layout", "round_trip")
+
+
+def guiding():
+    """What is imported under this guides the fuzzer. The models' Python twins load later."""
+    return atheris.instrument_imports(include=["tdagzip"])
+
+
+def find(name):
+    """The target, and what makes its seeds."""
+    verb, _, only = name.partition("_")
+    of_transform = verb in ("apply", "undo")
+    family = "transforms" if of_transform else name if name in ("frames", "priors") else "payloads"
+    if of_transform:
+        with guiding():
+            import_module(f"tdagzip.transforms.{only}")
+    with guiding() if name in MUCH_PYTHON else nullcontext():
+        targets = import_module(family).TARGETS
+        if name in ("tree", "first_layout"):  # These would load only when some data needs them.
+            from tdagzip.methods.tree.stream_models import MODULES
+            from tdagzip.transforms import TRANSFORMS
+
+            for module in *MODULES.values(), *(f"tdagzip.transforms.{t.name}" for t in TRANSFORMS):
+                import_module(module)
+    return targets[name]
 
 
 def main():
     name, corpus = sys.argv.pop(1), Path(sys.argv[-1])
     sys.path.insert(0, str(ROOT))
     sanitized.install()
-    # What is imported here guides the fuzzer. The models' Python twins load later, and do not.
-    with atheris.instrument_imports(include=["tdagzip"]) if name in MUCH_PYTHON else nullcontext():
-        if name == "frames":
-            import frames as family
-        elif name == "priors":
-            import priors as family
-        else:
-            import payloads as family
-
-    target, make_seeds = family.TARGETS[name]
+    target, make_seeds = find(name)
     if corpus.is_dir():
         for number, seed in enumerate(make_seeds()):
             (corpus / f"seed-{number}").write_bytes(seed)

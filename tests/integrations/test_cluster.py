@@ -16,14 +16,19 @@ from tdagzip._api.pipeline import Pipeline
 BLOCK_SIZE = 20_000
 # Sets `call` to run in a worker before each block that it codes.
 BEFORE_EACH_BLOCK = """
-import os, time, tdagzip.methods as methods
-real, blocks = methods.{function}, []
+import os, time, {module} as module
+real, blocks = module.{function}, []
 def {function}(*arguments):
     blocks.append(None)
     {call}
     return real(*arguments)
-methods.{function} = {function}
+module.{function} = {function}
 """
+
+
+def before_each_block(function, call):
+    module = {"encode": "tdagzip.planning.blocks", "decode": "tdagzip.methods"}[function]
+    return BEFORE_EACH_BLOCK.format(module=module, function=function, call=call)
 
 
 @pytest.fixture
@@ -85,7 +90,7 @@ def test_the_default_is_the_clusters_size_whatever_this_machine_has(cluster, mon
 def test_the_output_is_the_same_when_a_worker_is_killed_midway(cluster, prose, packed, function):
     ((address, victim),) = cluster.add_workers(1).items()
     call = "len(blocks) == 2 and os.kill(os.getpid(), 9)"
-    cluster.execute(BEFORE_EACH_BLOCK.format(function=function, call=call), address)
+    cluster.execute(before_each_block(function, call), address)
     Path("packed").write_bytes(packed)
     args, expected = {
         "encode": (["compress", "book", f"--block-size={BLOCK_SIZE}"], packed),
@@ -134,7 +139,7 @@ def test_a_cluster_is_refused_while_empty_and_left_cleanly_when_stuck(new_cluste
         assert run(address, "book") == (1, f"tdagzip: {address}: the cluster has no workers\n")
 
         (worker,) = cluster.add_workers(1)
-        cluster.execute(BEFORE_EACH_BLOCK.format(function="encode", call="time.sleep(999)"), worker)
+        cluster.execute(before_each_block("encode", "time.sleep(999)"), worker)
         with started(address, "--rm", "book") as process:
             cluster.wait_until(lambda: client.processing()[worker])
             process.terminate()

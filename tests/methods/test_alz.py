@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tdagzip
-from tdagzip import CorruptError
 from tdagzip.methods.papers import CODERS, decode_text, encode_text
 from tdagzip.models.alz import ActiveLeZi
 
@@ -39,10 +38,13 @@ def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, coder,
 
 
 @every_coder
-@given(numbers=parameters, noise=st.binary(max_size=200), size=st.integers(0, 300))
-def test_every_path_decodes_noise_alike(on_every_path, coder, numbers, noise, size):
-    result = on_every_path(decode_text, "alz", coder, numbers, noise, size)
-    assert result is CorruptError or len(result) == size
+@given(numbers=parameters, text=texts(), kept=st.integers(0, 30), seed=st.integers(0, 1000))
+def test_every_path_decodes_noise_alike(verdicts, coder, numbers, text, kept, seed):
+    text = text[:300]
+    code = encode_text("alz", coder, numbers, text, 4 * len(text) + 8)
+    damaged = code[:kept] + random.Random(seed).randbytes(600)
+    result = verdicts(decode_text, "alz", coder, numbers, damaged, len(text))
+    assert result is None or len(result) == len(text)
 
 
 @every_coder

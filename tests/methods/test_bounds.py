@@ -11,9 +11,14 @@ import pytest
 from tdagzip import CorruptError, _native, methods
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.methods import papers
-from tdagzip.methods.mix import engine, filters, recipe_bytes, streams
+from tdagzip.methods.mix import engine
+from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.stored import AS_IS
+from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
+from tdagzip.methods.tree.payload import pack
 from tdagzip.models.mix.recipe import Context, Recipe
-from tdagzip.transforms import repeats, samples
+from tdagzip.transforms import REPEATS, SAMPLES, SPLIT, X86, repeats, samples
+from tdagzip.transforms.streams import Kind
 
 MIB, GIB = 1 << 20, 1 << 30
 FIXED = 6 * MIB  # For the tables whose size depends on no block's.
@@ -48,36 +53,56 @@ def peaks(needs):
     return measure
 
 
-def traced_peak_of_refusal(function, *arguments):
+def traced_peak_of_refusal(cause, function, *arguments):
     tracemalloc.start()
     try:
-        with pytest.raises(CorruptError):
+        with pytest.raises(CorruptError, match=cause):
             function(*arguments)
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
 
 
+def coded(recipe, text):
+    model = MixModel(recipe)
+    return CodedStream(Kind.BINARY, model, len(text), model.encode(text, 2 * len(text)))
+
+
+def stored(text):
+    return CodedStream(Kind.BINARY, AS_IS, len(text), text)
+
+
+def forged(root, *streams):
+    return methods.TREE, pack(Tree(root, list(streams))), root.size
+
+
+def run_of(size):
+    """A node that takes a list of copies from stream 0, and a byte from stream 1; and that list."""
+    copies = pack_numbers([1, size - 1, 1])
+    return Branch(size, REPEATS, (), [Leaf(len(copies), 0), Leaf(1, 1)]), copies
+
+
 def wide_image(size):
-    head = pack_numbers([0, 0, 1, streams._SPELLED_OUT * streams._FORM + streams._FILTER])
-    head += filters.pack(filters.Filter(2, WIDEST)) + recipe_bytes.pack(QUICK)
-    return methods.MIX, head + engine.encode(bytes(size), QUICK, None, size), size
+    return forged(Branch(size, SAMPLES, WIDEST, [Leaf(size, 0)]), coded(QUICK, bytes(size)))
 
 
-def most_stretches(size):
-    count, half = size // 1024, size // 2
-    cuts = b"".join(pack_numbers([i % 2, 1024]) for i in range(count))
-    run = pack_numbers([streams._COPIES])
-    run += streams.pack_copies(half - 1, pack_numbers([1, half - 1, 1])) + b"a"
-    head = pack_numbers([0, 0, 2, count, 2 * len(cuts)]) + cuts
-    return methods.MIX, head + pack_numbers([half, len(run)]) + run + run, size
+def most_segments(size):
+    count, (run, copies) = size // 32, run_of(size // 2)
+    order = pack_numbers([0, 32, 1, 32]) * (count // 2)
+    root = Branch(size, SPLIT, (count,), [Leaf(len(order), 0), run, run])
+    return forged(root, stored(order + 2 * copies), stored(b"ab"))
+
+
+def deep_tree(size):
+    node, copies = run_of(size)
+    for _ in range(10):
+        node = Branch(size, X86, (), [node])
+    return forged(node, stored(copies), stored(b"a"))
 
 
 def largest_table(size):
     recipe = Recipe(tuple(Context(2**64 - 1 >> i) for i in range(23)), table_bits=24)
-    head = pack_numbers([0, 0, 1, streams._SPELLED_OUT * streams._FORM]) + recipe_bytes.pack(recipe)
-    code = engine.encode(random.Random(1).randbytes(size), recipe, None, 2 * size)
-    return methods.MIX, head + code, size
+    return forged(Leaf(size, 0), coded(recipe, random.Random(1).randbytes(size)))
 
 
 def paper_noise(name, coder, size, **changes):
@@ -92,7 +117,8 @@ def paper_noise(name, coder, size, **changes):
 
 GREEDY = {
     "wide image": lambda: wide_image(6 * MIB),
-    "most stretches": lambda: most_stretches(64 * MIB),
+    "most segments": lambda: most_segments(16 * MIB),
+    "deep tree": lambda: deep_tree(16 * MIB),
     "largest table": lambda: largest_table(20_000),
     "tdag": lambda: paper_noise(
         "tdag", "huffman", 300_000, theta=0, min_count=1, max_nodes=530_000
@@ -107,13 +133,14 @@ def test_the_real_peak_of_memory_is_near_the_estimate(peaks, case):
     method, payload, size = GREEDY[case]()
     length, peak, _ = peaks(method, payload, size)
     assert length == size
-    assert peak <= 1.1 * methods.memory_to_decode(method, payload, size) + FIXED
+    assert peak <= 1.1 * methods.find(method).memory(payload, size) + FIXED
 
 
+@pytest.mark.parametrize("method", [methods.FIRST_LAYOUT, methods.TREE])
 @pytest.mark.parametrize("path", _native.kernels())
-def test_a_code_too_short_for_its_size_is_refused_before_any_allocation(monkeypatch, path):
+def test_a_code_too_short_for_its_size_is_refused_before_any_allocation(monkeypatch, path, method):
     monkeypatch.setenv(_native.VARIABLE, path)
-    assert traced_peak_of_refusal(methods.decode, methods.MIX, b"\x05abcd", GIB) < 8 * MIB
+    assert traced_peak_of_refusal("too short", methods.decode, method, b"\x05abcd", GIB) < 8 * MIB
 
 
 def test_the_densest_code_is_not_taken_for_too_short(needs):
@@ -128,7 +155,8 @@ def test_the_densest_code_is_not_taken_for_too_short(needs):
 def test_copies_are_added_up_before_any_is_made(monkeypatch, path):
     monkeypatch.setenv(_native.VARIABLE, path)
     one_short = pack_numbers([1, 64 * MIB - 2, 1])
-    assert traced_peak_of_refusal(repeats.restore, b"a", one_short, 64 * MIB) < MIB
+    cause = "do not add up" if path == "python" else "coded data"
+    assert traced_peak_of_refusal(cause, repeats.restore, b"a", one_short, 64 * MIB) < MIB
 
 
 def test_a_short_text_gets_no_room_for_long_rows(peaks):

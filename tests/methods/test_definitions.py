@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tdagzip import CorruptError, _native
+from tdagzip import CorruptError
 from tdagzip.coders.arithmetic import RangeEncoder
 from tdagzip.coders.huffman import HuffmanEncoder
 from tdagzip.methods import definitions
@@ -59,14 +59,8 @@ def doublings(count):
 
 
 @pytest.fixture
-def refused(on_every_path, monkeypatch):
-    def check(cause, *arguments):
-        assert on_every_path(decode, *arguments) is CorruptError
-        monkeypatch.setenv(_native.VARIABLE, "python")
-        with pytest.raises(CorruptError, match=cause):
-            decode(*arguments)
-
-    return check
+def refused(refused_on_every_path):
+    return lambda cause, *arguments: refused_on_every_path(cause, decode, *arguments)
 
 
 @given(texts, coders, parameters)
@@ -86,11 +80,11 @@ def test_they_agree_over_many_rounds_and_a_growing_table(on_every_path, coder):
 
 @settings(max_examples=100)
 @given(texts, coders, parameters, st.integers(0, 9999), st.binary(max_size=40))
-def test_they_decode_noise_alike(on_every_path, text, coder, numbers, place, noise):
+def test_they_decode_noise_alike(verdicts, text, coder, numbers, place, noise):
     code = encode(text, coder, numbers)
     damaged = code[: place % (len(code) + 1)] + noise
-    result = on_every_path(decode, damaged, len(text), coder, numbers)
-    assert result is CorruptError or len(result) == len(text)
+    result = verdicts(decode, damaged, len(text), coder, numbers)
+    assert result is None or len(result) == len(text)
 
 
 def test_the_arithmetic_code_is_as_long_as_the_papers_probability_says(prose):
@@ -148,7 +142,7 @@ def test_the_climb_keeps_to_that_limit(monkeypatch, prose):
 
 def test_a_huffman_word_for_a_symbol_not_yet_defined_is_refused(refused):
     encoder = HuffmanEncoder()
-    with pytest.raises(CorruptError):
+    with pytest.raises(CorruptError, match="names no symbol"):
         Words(encoder).code_symbol(256, NOTHING, True)
     refused("names no symbol", encoder.finish(), 9, "huffman")
 

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tdagzip
-from tdagzip import CorruptError
 from tdagzip.bench import fgk, lzw
-from tdagzip.methods import choose, papers, tdag
+from tdagzip.methods import papers, tdag
+from tdagzip.planning.settings import choose
 
 DEFAULTS = {parameter.name: parameter.default for parameter in tdag.PARAMETERS}
 ROOM = 1 << 16
@@ -50,10 +50,10 @@ def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, coder,
 
 
 @given(coder=coders, numbers=parameters, seed=st.integers(0, 1000), size=st.integers(0, 200))
-def test_every_path_decodes_noise_alike(on_every_path, coder, numbers, seed, size):
+def test_every_path_decodes_noise_alike(verdicts, coder, numbers, seed, size):
     noise = random.Random(seed).randbytes(150)
-    text = on_every_path(papers.decode_text, "tdag", coder, numbers, noise, size)
-    assert text is CorruptError or len(text) == size
+    text = verdicts(papers.decode_text, "tdag", coder, numbers, noise, size)
+    assert text is None or len(text) == size
 
 
 @pytest.mark.parametrize("coder", papers.CODERS)

@@ -2,7 +2,6 @@ import random
 
 import pytest
 
-from tdagzip import CorruptError
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.transforms import repeats
 
@@ -22,9 +21,16 @@ def test_every_path_finds_the_same_copies_and_restores_them(on_every_path, seed)
     text, shortest, unit = patchwork(chance), chance.choice([1, 200, 512]), chance.choice([1, 48])
     literals, copies = on_every_path(repeats.remove, text, shortest, unit)
     assert on_every_path(repeats.restore, literals, copies, len(text)) == text
-    for place in range(len(copies)):
-        damaged = copies[:place] + chance.randbytes(chance.randrange(3)) + copies[place + 1 :]
-        on_every_path(repeats.restore, literals, damaged, len(text))
+
+
+def test_every_path_reads_damaged_copies_alike(verdicts):
+    chance = random.Random(1)
+    for _ in range(60):
+        literals, copies = repeats.remove(text := patchwork(chance), 200)
+        for place in range(len(copies)):
+            damaged = copies[:place] + chance.randbytes(chance.randrange(3)) + copies[place + 1 :]
+            result = verdicts(repeats.restore, literals, damaged, len(text))
+            assert result is None or len(result) == len(text)
 
 
 def test_a_repeat_is_found_at_any_distance():
@@ -43,16 +49,16 @@ def test_records_stay_in_their_columns():
 
 
 @pytest.mark.parametrize(
-    "numbers",
+    ("numbers", "cause"),
     [
-        [4, 100, 1],
-        [3, 100, 0],
-        [2, 100, 3],
-        [3, 101, 1],
-        [3, 99, 1],
-        [3, 50, 1, 0, 50, 1],
-        [3, 100],
+        ([4, 100, 1], "count of literals"),
+        ([3, 100, 0], "distance"),
+        ([2, 100, 3], "distance"),
+        ([3, 101, 1], "length"),
+        ([3, 99, 1], "do not add up"),
+        ([3, 50, 1, 0, 50, 1], "length"),
+        ([3, 100], "do not add up"),
     ],
 )
-def test_copies_that_do_not_fit_are_refused(on_every_path, numbers):
-    assert on_every_path(repeats.restore, b"abc", pack_numbers(numbers), 103) is CorruptError
+def test_copies_that_do_not_fit_are_refused(refused_on_every_path, numbers, cause):
+    refused_on_every_path(cause, repeats.restore, b"abc", pack_numbers(numbers), 103)

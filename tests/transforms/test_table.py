@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tdagzip import CorruptError, transforms
+from tdagzip import transforms
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.transforms import BY_ID, TRANSFORMS
 
@@ -22,13 +22,10 @@ def cases_of(transform, seed):
 
 
 def undone(transform, head, streams, size):
-    """As a decoder does it: the bytes, or the error's class."""
-    try:
-        head = transform.read_head(Reader(pack_numbers(head)))
-        transform.code.check(head, list(map(len, streams)), size)
-        return transform.code.undo(head, streams, size)
-    except CorruptError:
-        return CorruptError
+    """As a decoder does it."""
+    head = transform.read_head(Reader(pack_numbers(head)))
+    transform.code.check(head, list(map(len, streams)), size)
+    return transform.code.undo(head, streams, size)
 
 
 def test_every_folder_has_one_row_and_every_row_its_own_id():
@@ -49,16 +46,17 @@ def test_every_kernel_makes_the_same_streams_and_undoes_them(on_every_path, tran
 
 
 @every_transform
-def test_damaged_streams_are_refused_or_give_the_stated_size(on_every_path, transform):
+def test_damaged_streams_are_refused_or_give_the_stated_size(verdicts, transform):
     chance, outcomes = random.Random(1), set()
     for data, choice in cases_of(transform, 1):
         head, streams = transform.code.apply(data, choice)
+        assert verdicts(undone, transform, head, [one.data for one in streams], len(data)) == data
         for removed in 0, 0, 0, 1:
             damaged = [stream.data for stream in streams]
             which = chance.choice([place for place, stream in enumerate(damaged) if stream])
             place, old = chance.randrange(len(damaged[which])), damaged[which]
             damaged[which] = old[:place] + chance.randbytes(1 - removed) + old[place + 1 :]
-            result = on_every_path(undone, transform, head, damaged, len(data))
-            assert result is CorruptError or len(result) == len(data)
+            result = verdicts(undone, transform, head, damaged, len(data))
+            assert result is None or len(result) == len(data)
             outcomes.add(result == data)
     assert False in outcomes

@@ -26,8 +26,10 @@ class Cuts(NamedTuple):
 
 
 def apply(data: bytes, cuts: Cuts) -> Applied | None:
-    """Declines if there is only one part, or the segments are too many."""
+    """Declines if there is only one part, or the segments are too many or do not cover `data`."""
     if len(cuts.types) < 2 or len(cuts.segments) > _most_segments(len(data)):
+        return None
+    if sum(length for _, length in cuts.segments) != len(data):
         return None
     pieces: list[list[memoryview]] = [[] for _ in cuts.types]
     start = 0

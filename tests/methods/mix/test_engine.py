@@ -46,11 +46,11 @@ def test_the_c_paths_agree_on_longer_texts(any_case, monkeypatch, needs):
 
 @settings(max_examples=30)
 @given(SEEDS)
-def test_every_path_reads_noise_alike(on_every_path, any_case, chance):
+def test_every_path_reads_noise_alike(verdicts, any_case, chance):
     _, recipe, table = any_case(chance)
     code, size = chance.randbytes(chance.randint(0, 200)), chance.randint(1, 300)
-    text = on_every_path(engine.decode, code, recipe, table, size)
-    assert text is CorruptError or len(text) == size
+    text = verdicts(engine.decode, code, recipe, table, size)
+    assert text is None or len(text) == size
 
 
 def test_an_encoder_gives_up_exactly_when_it_has_no_room(on_every_path):
