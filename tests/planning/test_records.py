@@ -9,8 +9,8 @@ from tdagzip.planning import records
 def test_the_length_of_a_record_is_found_on_every_path(on_every_path, length):
     rng = random.Random(length)
     fixed = rng.randbytes(length // 2)
-    records = b"".join(fixed + rng.randbytes(length - len(fixed)) for _ in range(2400 // length))
-    assert on_every_path(records.find_stride, records) == length
+    data = b"".join(fixed + rng.randbytes(length - len(fixed)) for _ in range(2400 // length))
+    assert on_every_path(records.find_stride, data) == length
 
 
 @pytest.mark.parametrize(
