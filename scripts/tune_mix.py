@@ -17,8 +17,9 @@ import click
 from tdagzip.methods.mix import engine
 from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
-from tdagzip.planning import drafts, planner, successors
+from tdagzip.planning import drafts, planner, recipes, successors
 from tdagzip.planning.settings import Settings
+from tdagzip.planning.survey import WINDOW
 from tdagzip.transforms.streams import Kind
 
 GENERAL = """last0 last1 last2 last3 last4 last5 last6 last8 last12 last1+predicted
@@ -39,16 +40,42 @@ LOUDNESS = """phase phase+fast1+around1 phase+fast1+slow1 phase+fast2 phase+slow
     last1+phase+slow1 last1+phase+around1 coarse2+phase+slow1 back3+above_right back3+back4+phase"""
 UNITS = """last1+parity last2+parity last3+parity last4+parity last6+parity last8+parity last10
     last16 back2+back4+back6+parity back1+back3+back5+parity"""
+ARM64 = """arm_op arm_all arm_all+arm_ops1 arm_all+arm_ops2 arm_all+arm_ops3 arm_all+arm_ops4
+    arm_all+arm_destination arm_all+arm_destination+arm_ops1 arm_op+arm_destination last1+arm_place
+    last2+arm_place last3+arm_place last4+arm_place last6+arm_place last8+arm_place back4+arm_op
+    back4+arm_all back8+arm_all back4+back8+arm_place back3+back7+arm_op last12 last1+predicted
+    last2+after_two2 back2+back3+arm_place back5+back6+back7+back8+arm_all"""
+X86 = """x86_op x86_all last1+x86_place last2+x86_place last1+x86_all last2+x86_all x86_all+x86_ops1
+    x86_all+x86_ops2 x86_all+x86_ops4 x86_all+x86_ops1+x86_modrm_before last1+x86_all+x86_ops2
+    last1+x86_all+x86_modrm_before last2 last3 last4 last6 back1+back3 back2+back3+x86_place
+    back3+back4+x86_place back4+back5+x86_op back5+back6+back7+back8+x86_place last1+predicted
+    after_one1+after_two1"""
+WASM = """wasm_stack1 wasm_stack2 wasm_stack3 last1+wasm_stack2 last2+wasm_stack4 wasm_op+wasm_ops2
+    wasm_op+wasm_ops4 last1+wasm_op+wasm_ops3 last1+wasm_op last2+wasm_op last3+wasm_op last4 last6
+    last8 last12 wasm_op+wasm_locals1 wasm_op+wasm_locals2 wasm_op+wasm_locals1+wasm_ops1
+    back3+back4+wasm_op back2+back3+wasm_op back5+back6+back7+back8+wasm_op last1+predicted
+    last2+after_two2"""
+WORDS = """quarter last1+quarter last2+quarter back4+quarter back4+back8+quarter back8+column
+    last1+back8+column coarse3+column"""
 POOLS = {
     "DNA": "last1 last2 last3 last4 last6 last8 last9 last10 last11 last12 last14 last16 indent"
     " last2+indent last4+indent last2+predicted last4+predicted last1+word last1+over",
     "UTF16": f"{GENERAL} {UNITS}",
     "BINARY": f"{GENERAL} {BINARY}",
-    "X86": f"{GENERAL} {BINARY}",
+    "ARM64": ARM64,
+    "X86": X86,
+    "WASM": WASM,
+    "TABLES": f"{GENERAL} {BINARY} {WORDS}",
     "RECORDS": f"{GENERAL} {BINARY} {ROWS}",
     "SAMPLES": f"last0 last1 last2 last3 back2 back2+back4 coarse2 coarse4 {ROWS} {LOUDNESS}",
 }
 SELECTORS = "last0 last1 coarse2 predicted marks1 column field phase phase+slow1"
+OWN_SELECTORS = {
+    "ARM64": "arm_place arm_op arm_place+arm_ops1",
+    "X86": "x86_place x86_op",
+    "WASM": "wasm_op wasm_stack1",
+    "TABLES": "last1 coarse2 quarter coarse1+quarter",
+}
 RATES = (2, 8, 48, 90)
 CHOICES = {
     "short_order": (3, 4, 6, 8),
@@ -74,12 +101,11 @@ class Sample(NamedTuple):
 
 
 def sample_of(path: Path, kind: Kind, size: int) -> Sample:
-    """Up to `size` bytes from the middle of the file, treated as its largest stream is."""
-    data = path.read_bytes()[: 16 << 20]
-    draft = planner.plan(data, Settings())
-    stream = max(drafts.streams_of(draft), key=lambda stream: len(stream.data))
-    text, stride = stream.data, stream.type.stride
-    start = max(len(text) - size, 0) // 2
+    """Up to `size` bytes from the middle of the file's stream of that kind, or else its largest."""
+    streams = list(drafts.streams_of(planner.plan(path.read_bytes()[: 16 << 20], Settings())))
+    stream = max(streams, key=lambda stream: (stream.type.kind == kind, len(stream.data)))
+    text, stride = stream.data, recipes.recipe_for(kind, 6, 1 << 20, stream.type.stride).stride
+    start = max(len(text) - size, 0) // 2 // WINDOW * WINDOW  # Keeps words in step.
     return Sample(text[start : start + size], successors.choose(text, kind, 6), stride)
 
 
@@ -140,7 +166,7 @@ def main(kind: str, files: tuple[Path, ...], size: int, contexts: int) -> None:
     search.add_contexts(pool, min(4, contexts))
     search.move_numbers(CHOICES)
     search.add_contexts(pool, contexts)
-    search.move_numbers({"selector": SELECTORS.split()})
+    search.move_numbers({"selector": OWN_SELECTORS.get(kind, SELECTORS).split()})
     click.echo(f"{' '.join(search.names)!r}, {search.numbers}")
 
 

@@ -52,6 +52,19 @@ TDZ_INLINE uint64_t load_little(const uint8_t *bytes) {
     return value;
 }
 
+/* Four bytes, lowest first. */
+TDZ_INLINE uint32_t load_word(const uint8_t *bytes) {
+    uint32_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+TDZ_INLINE void store_word(uint8_t *bytes, uint32_t word) { memcpy(bytes, &word, sizeof word); }
+
+TDZ_INLINE uint32_t swap_word(uint32_t word) {
+    return word << 24 | (word & 0xFF00) << 8 | (word >> 8 & 0xFF00) | word >> 24;
+}
+
 TDZ_INLINE uint64_t load_big(const uint8_t *bytes) {
 #if defined(__GNUC__)
     return __builtin_bswap64(load_little(bytes));

@@ -1,11 +1,14 @@
 """Tells a kind of data from the counts of its bytes."""
 
-from tdagzip.planning.survey import FLAT, WINDOW, Counts
+from tdagzip.planning.survey import FLAT, WASM_DIALECT, WINDOW, X86_DIALECT, Counts
 from tdagzip.transforms.streams import Kind
 
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
 # take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
 _FEWEST_PAIRS_AGAIN, _MOST_PAIRS_AGAIN = 200, 500
+
+# Of 24 signs, nine in ten windows of machine code show 16 or more, and other data rarely shows 13.
+SURE_SIGNS, LIKELY_SIGNS = 16, 12
 
 
 def family_of(window: Counts) -> Kind:
@@ -13,6 +16,8 @@ def family_of(window: Counts) -> Kind:
     size, controls, zeros, _, _, bases, chi_square, calls, zero_pairs, wide_blanks = window[:10]
     if chi_square < FLAT and size == WINDOW and is_noise(window):
         return Kind.NOISE
+    if window.signs >= SURE_SIGNS:
+        return code_kind(window)
     # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
     if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 32 * wide_blanks > zeros:
         return Kind.UTF16
@@ -20,6 +25,11 @@ def family_of(window: Counts) -> Kind:
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
         return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
     return Kind.X86 if 400 * calls > size else Kind.BINARY
+
+
+def code_kind(window: Counts) -> Kind:
+    """The machine code that a window is most like."""
+    return {X86_DIALECT: Kind.X86, WASM_DIALECT: Kind.WASM}.get(window.dialect, Kind.ARM64)
 
 
 def is_noise(counts: Counts) -> bool:

@@ -4,7 +4,7 @@ scripts/tune_mix.py finds them. A recipe made from a menu is spelled out in the 
 may change freely.
 """
 
-from tdagzip.transforms.streams import Kind
+from tdagzip.transforms.streams import CODES, Kind
 
 # The contexts, the selector, and the numbers that differ from a Recipe's own.
 Menu = tuple[str, str, dict[str, int]]
@@ -48,10 +48,43 @@ MENUS: dict[Kind, Menu] = {
         {"short_order": 8, "long_order": 12, "drift": 100, "extra_rate": 2000},
     ),
     Kind.X86: (
-        "last2 back1+back3 back3+back4:48 last1:48 back2+back3 last2+back4:8"
-        " back5+back6+back7+back8 after_one1+after_two1 coarse2:48 last1+word+word2:8 back2:48",
-        "last1",
-        {"gate_order": 6, "most_misses": 6},
+        "last1+x86_place x86_all+x86_ops1+x86_modrm_before x86_op:48 x86_all+x86_ops4 last3"
+        " after_one1+after_two1 x86_all+x86_ops2 back5+back6+back7+back8+x86_place:8"
+        " back3+back4+x86_place:48 last1+predicted last2+x86_place:48 last6:2"
+        " back2+back3+x86_place:48",
+        "x86_op",
+        {"long_order": 12, "drift": 100, "half_life": 1200},
+    ),
+    Kind.ARM64: (
+        "arm_op:48 arm_all+arm_destination+arm_ops1 arm_all+arm_ops4 last2+arm_place:48"
+        " back4+arm_op back4+back8+arm_place:48 back2+back3+arm_place:8 last1+predicted"
+        " back5+back6+back7+back8+arm_all:8 last2+after_two2 back3+back7+arm_op last4+arm_place"
+        " last1+arm_place:48",
+        "arm_op",
+        {"gate_order": 6, "drift": 100},
+    ),
+    Kind.WASM: (
+        "wasm_stack2 wasm_op+wasm_ops4 last2+wasm_op:48 last1+wasm_op:48 last4"
+        " back5+back6+back7+back8+wasm_op:48 last2+after_two2 back2+back3+wasm_op:48"
+        " last1+predicted last2+wasm_stack4:2 wasm_op+wasm_locals2:48 wasm_op+wasm_ops2:48"
+        " last12:2",
+        "wasm_stack1",
+        {"short_order": 6, "long_order": 12, "drift": 100},
+    ),
+    Kind.TABLES: (
+        "last1+quarter:48 back2+back3+back4:48 after_two3 back4+back8+quarter:48 last3:8"
+        " coarse2:48 last12:8 quarter:48 last2+predicted last1+word:8 coarse3+column:8"
+        " back5+back6+back7+back8 after_one1+after_two1:8",
+        "coarse1+quarter",
+        {
+            "stride": 8,
+            "short_order": 4,
+            "gate_order": 6,
+            "knee": 14000,
+            "drift": 100,
+            "extra_rate": 2000,
+            "final_rate": 250,
+        },
     ),
     Kind.RECORDS: (
         "last2 back1+back4 back5+back6+back7+back8 after_two3:8 coarse3:48 last1+above:48 last6:8"
@@ -89,12 +122,15 @@ QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
         {"short_order": 6, "long_order": 0, "most_misses": 2, "cursors": 3, "table_bits": 14},
     ),
     Kind.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
+    Kind.ARM64: ("arm_op", {"short_order": 6, "long_order": 0, "table_bits": 14}),
+    Kind.WASM: ("last2", {"short_order": 6, "long_order": 0, "most_misses": 2, "table_bits": 14}),
+    Kind.TABLES: ("last2", {"short_order": 4, "long_order": 0, "most_misses": 2, "table_bits": 14}),
     Kind.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
     Kind.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
 }
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.
-SHORT_MATCHES = (Kind.PROSE, Kind.X86, Kind.BINARY)
+SHORT_MATCHES = (Kind.PROSE, Kind.BINARY, Kind.TABLES, *CODES)
 
 # These kinds live on matches, which a second cursor breaks up. From level 6 they have one.
 LONG_MATCHES = (Kind.MARKUP, Kind.LINES)

@@ -18,7 +18,7 @@ _CACHED = 1 << 20  # A stream below this gains little time from cursors, and the
 _LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
 _DIGITS_AND_CAPITALS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-_BUILT_IN = dict.fromkeys(TEXTS, TEXT) | dict.fromkeys([Kind.BINARY, Kind.X86], BINARY)
+_BUILT_IN = dict.fromkeys(TEXTS, TEXT) | {Kind.BINARY: BINARY}
 
 
 def model_for(stream: Stream, level: int) -> Model:
@@ -44,6 +44,7 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
         return _lean(recipe, size) if LEVELS[level].haste == 3 else recipe
     recipe = _from_menu(kind, level)
+    stride = stride or recipe.stride
     return recipe._replace(stride=stride, cursors=1 if size < _CACHED else recipe.cursors)
 
 

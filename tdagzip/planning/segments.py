@@ -9,15 +9,14 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from tdagzip.planning import classify, records
+from tdagzip.planning import classify, programs, records
 from tdagzip.planning.routes import Route
 from tdagzip.planning.settings import Settings
 from tdagzip.planning.survey import WINDOW, Counts, survey, total
-from tdagzip.transforms import SAMPLES, X86
-from tdagzip.transforms.streams import Kind, StreamType
+from tdagzip.transforms import SAMPLES
+from tdagzip.transforms.streams import CODES, Kind, StreamType
 
 _ROUTES: dict[int, Route] = {kind: Route(StreamType(kind)) for kind in Kind} | {
-    Kind.X86: Route(StreamType(Kind.X86), X86),
     Kind.UTF16: Route(StreamType(Kind.UTF16, stride=2)),
 }
 _FIRST_PROBED = max(Kind) + 1
@@ -26,6 +25,9 @@ _FIRST_PROBED = max(Kind) + 1
 _SHORTEST_SEGMENT = 4
 _SHORTEST_STREAM = 16
 _SHORTEST_NOISE = 2
+
+# Binary data is taken for a program's tables, unless there is this many times as much as of code.
+_MOST_TABLES_TO_CODE = 8
 
 # Segments searched for samples, and again for records.
 _MOST_PROBES = 5
@@ -44,8 +46,8 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
     """Segments that cover `data`, in order."""
     windows = survey(data)
     labels = _confirm_noise([classify.family_of(window) for window in windows], windows)
-    labels = _around_noise(_merge_short, labels)
-    routes = dict(_ROUTES)
+    labels = _around_noise(_merge_short, programs.extend_code(labels, windows))
+    routes = _ROUTES | programs.routes(settings.level)
 
     def probe(test: Callable[[bytes, int], Route | None], labels: list[int]) -> None:
         for first, last in _longest_binary(labels, len(data)):
@@ -60,6 +62,8 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
     text = [window for window, label in zip(windows, labels, strict=True) if label == Kind.PROSE]
     if text:
         routes[Kind.PROSE] = routes[classify.text_kind(total(text))]
+    if spans := [(first, last) for label, first, last in _runs(labels) if label == Kind.ARM64]:
+        routes[Kind.ARM64] = programs.arm64_route(data, windows, spans)
     return [
         Segment(first * WINDOW, min(last * WINDOW, len(data)), routes[label])
         for label, first, last in _runs(labels)
@@ -128,14 +132,16 @@ def _merge_rare(labels: list[int]) -> list[int]:
     """Give each rare kind the label of the commonest. Probed segments neither give nor take."""
     sizes = Counter(labels)
     heirs = {kind: kind for kind in sizes}
-    # A program's tables and strings come with its code, whose transform does them little harm.
-    if 0 < sizes[Kind.BINARY] < 2 * sizes[Kind.X86]:
-        heirs[Kind.BINARY] = Kind.X86
-        sizes[Kind.X86] += sizes.pop(Kind.BINARY)
+    code = sum(sizes[kind] for kind in CODES)
+    if sizes[Kind.BINARY] < _MOST_TABLES_TO_CODE * code:
+        heirs[Kind.BINARY] = Kind.TABLES
+        sizes[Kind.TABLES] = sizes.pop(Kind.BINARY, 0)
     commonest = max(
         (kind for kind in sizes if kind < _FIRST_PROBED), key=sizes.__getitem__, default=0
     )
     for kind, heir in heirs.items():
-        if kind < _FIRST_PROBED and sizes[heir] < max(_SHORTEST_STREAM, len(labels) // 64):
-            heirs[kind] = commonest
+        # Code gains much from a model of its instructions, which is of no use to anything else.
+        least = max(0 if kind in CODES else _SHORTEST_STREAM, len(labels) // 64)
+        if kind < _FIRST_PROBED and sizes[heir] < least:
+            heirs[kind] = Kind.TABLES if commonest in CODES else commonest
     return [heirs[label] for label in labels]

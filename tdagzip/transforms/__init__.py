@@ -68,5 +68,8 @@ TRANSFORMS = (
     REPEATS := Transform(2, "repeats", structural=True),
     X86 := Transform(3, "x86"),
     SAMPLES := Transform(4, "samples"),
+    ARM64 := Transform(5, "arm64"),
+    UNWIND := Transform(6, "unwind", parses=True),
+    COLUMNS := Transform(7, "columns"),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}

@@ -19,9 +19,13 @@ class Kind(IntEnum):
     RECORDS = 9
     X86 = 10
     SAMPLES = 11
+    ARM64 = 12
+    WASM = 13
+    TABLES = 14  # All of a program but its code.
 
 
 TEXTS = (Kind.PROSE, Kind.MARKUP, Kind.LINES)
+CODES = (Kind.X86, Kind.ARM64, Kind.WASM)
 
 
 class StreamType(NamedTuple):

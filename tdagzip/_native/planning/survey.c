@@ -1,14 +1,22 @@
 /* The twin of planning/survey.py. */
 #include "bindings.h"
 
-enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 5 };
+enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 5, SIGNS = 24 };
 
 typedef struct {
     uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, stuffed, pairs_again, echoes;
+    uint32_t signs, dialect;
 } window_counts;
 
-static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membership, window_counts *counts) {
-    uint16_t histograms[4][256] = {{0}}; /* Four, so that a run does not wait on one counter. */
+static uint32_t count_signs(const uint8_t *signs, const uint16_t *histogram, size_t size) {
+    uint32_t count = 0;
+    for (int i = 0; i < SIGNS; i++) count += histogram[signs[2 * i]] > 2u * histogram[signs[2 * i + 1]] + size / 1024;
+    return count;
+}
+
+static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membership, const uint8_t *signs,
+                        window_counts *counts) {
+    uint16_t histogram[256], histograms[4][256] = {{0}}; /* Four, so that a run does not wait on one counter. */
     size_t place = 0;
     for (; place + 4 <= size; place += 4)
         for (size_t lane = 0; lane < 4; lane++) histograms[lane][window[place + lane]]++;
@@ -19,6 +27,12 @@ static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membe
         for (int lane = 0; lane < 4; lane++) count += histograms[lane][byte];
         for (int bit = 0; bit < CLASSES; bit++) counts->classes[bit] += count * (membership[byte] >> bit & 1u);
         squares += count * count;
+        histogram[byte] = (uint16_t)count;
+    }
+    for (uint32_t dialect = 0; dialect < 6; dialect++) {
+        uint32_t count = dialect < 4 ? count_signs(signs, histograms[(dialect + 3) % 4], size / 3)
+                                     : count_signs(signs + 2 * SIGNS * (dialect - 3), histogram, size);
+        if (count > counts->signs) counts->signs = count, counts->dialect = dialect;
     }
     counts->size = (uint32_t)size;
     counts->chi_square = (uint32_t)(256 * squares / size - size);
@@ -69,11 +83,11 @@ static void count_order(const uint8_t *window, uint32_t *heard, window_counts *c
 }
 
 static PyObject *survey_windows(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    uint8_t *data, *membership, *rows;
-    Py_ssize_t size, members;
-    if (!PyArg_ParseTuple(arguments, "y#y#", &data, &size, &membership, &members)) return NULL;
-    if (members != 256) {
-        PyErr_SetString(PyExc_ValueError, "the membership must be 256 bytes");
+    uint8_t *data, *membership, *signs, *rows;
+    Py_ssize_t size, members, signs_size;
+    if (!PyArg_ParseTuple(arguments, "y#y#y#", &data, &size, &membership, &members, &signs, &signs_size)) return NULL;
+    if (members != 256 || signs_size != 3 * 2 * SIGNS) {
+        PyErr_SetString(PyExc_ValueError, "the membership or the signs have the wrong length");
         return NULL;
     }
     uint32_t *heard = tdz_pages_new(sizeof *heard << ECHO_BITS);
@@ -82,7 +96,7 @@ static PyObject *survey_windows(PyObject *Py_UNUSED(module), PyObject *arguments
     Py_BEGIN_ALLOW_THREADS
     for (Py_ssize_t start = 0; result && start < size; start += WINDOW) {
         window_counts counts = {0};
-        count_bytes(data + start, (size_t)TDZ_MIN(WINDOW, size - start), membership, &counts);
+        count_bytes(data + start, (size_t)TDZ_MIN(WINDOW, size - start), membership, signs, &counts);
         count_patterns(data + start, counts.size, &counts);
         if (counts.size == WINDOW && counts.chi_square < FLAT) count_order(data + start, heard, &counts);
         memcpy(rows, &counts, sizeof counts);

@@ -14,6 +14,7 @@ from tdagzip.methods.tree import nodes
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.payload import IN_FULL, abbreviated
 from tdagzip.methods.tree.stream_models import Model
+from tdagzip.models.mix.recipe import LOUDNESS
 from tdagzip.transforms import REPEATS, SAMPLES, SPLIT, X86
 from tdagzip.transforms.repeats import most_copy_bytes
 from tdagzip.transforms.streams import Kind
@@ -91,6 +92,8 @@ class _Builder:
                 recipe = recipe_bytes.unpack(reader)
             except UnsupportedError:  # No later release writes this method.
                 raise CorruptError("the recipe is out of range") from None
+            if any(context.fact > LOUDNESS for context in (recipe.selector, *recipe.contexts)):
+                raise CorruptError("the recipe is out of range")
         else:
             recipe = BUILT_IN[form - _FIRST_BUILT_IN]
         recipe = recipe._replace(stride=stride) if stride else recipe

@@ -13,11 +13,14 @@ can say "the last three bytes" or "this word and the one before" with masks alon
     FOLLOWERS  the 4 bytes that last followed the previous byte, then the same for the previous two
     LOUDNESS   for samples: the loudness of a fast average, a slow one and the row above, and in the
                top byte the phase: each byte of a short record has averages of its own
+
+instructions.py defines the facts about machine code.
 """
 
 from collections import defaultdict
 from operator import mul
 
+from tdagzip.models.mix.instructions import READERS
 from tdagzip.models.mix.integers import HASH_A, HASH_B, HASH_C, MASK_32, MASK_64
 from tdagzip.models.mix.recipe import (
     ABOVE,
@@ -84,6 +87,7 @@ class Facts:
         self._line_head = self._field = self._marks = 0
         self._fast_means = [0] * MOST_PHASES  # Means count 256ths.
         self._slow_means = [0] * MOST_PHASES
+        self._instructions = dict.fromkeys(self._used & READERS.keys(), 0)
 
     def gather(self) -> list[int]:
         """The value of each fact that the recipe uses, all but MATCH."""
@@ -103,6 +107,8 @@ class Facts:
             values[FOLLOWERS] = self._followers[one] | self._followers[two] << 32
         if LOUDNESS in self._used:
             values[LOUDNESS] = self._loudness()
+        for fact, value in self._instructions.items():
+            values[fact] = value
         return values
 
     def observe(self, byte: int) -> None:
@@ -119,6 +125,8 @@ class Facts:
             phase = self._phase()
             self._fast_means[phase] += (byte << 6) - ((self._fast_means[phase] + 3) >> 2)
             self._slow_means[phase] += (byte << 4) - ((self._slow_means[phase] + 15) >> 4)
+        for fact, value in self._instructions.items():
+            self._instructions[fact] = READERS[fact](value, byte)
         self.history = (self.history << 8 | byte) & MASK_64
         self._text[self.position] = byte
         self.position += 1

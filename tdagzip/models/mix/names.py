@@ -5,13 +5,17 @@
 
 from tdagzip.models.mix.recipe import (
     ABOVE,
+    ARM64,
     FOLLOWERS,
     HISTORY,
     LINE,
     LOUDNESS,
     MATCH,
     OLDER,
+    WASM,
+    WASM_STACK,
     WORDS,
+    X86,
     Context,
 )
 
@@ -53,6 +57,21 @@ PARTS = {
     **{f"slow{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 8) for n in range(3)},
     **{f"around{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 16) for n in range(3)},
     "phase": (0, LOUDNESS, _bytes(7)),
+    # An instruction's "op" includes its place, and "all" includes its "op".
+    "arm_place": (0, ARM64, 3),
+    "arm_op": (0, ARM64, 3 | _bytes(1)),
+    "arm_all": (0, ARM64, 3 | _bytes(1, 3)),
+    "arm_destination": (0, ARM64, 31 << 2),
+    **{f"arm_ops{n}": (0, ARM64, _bytes(4, n)) for n in range(1, 5)},
+    "x86_place": (0, X86, _bytes(0)),
+    "x86_op": (0, X86, _bytes(0, 2)),
+    "x86_all": (0, X86, _bytes(0, 3)),
+    "x86_modrm_before": (0, X86, _bytes(3)),
+    **{f"x86_ops{n}": (0, X86, _bytes(4, n)) for n in range(1, 5)},
+    "wasm_op": (0, WASM, _bytes(0, 2)),
+    **{f"wasm_locals{n}": (0, WASM, _bytes(2, n)) for n in range(1, 3)},
+    **{f"wasm_ops{n}": (0, WASM, _bytes(4, n)) for n in range(1, 5)},
+    **{f"wasm_stack{n}": (0, WASM_STACK, _bytes(0, 2 + n)) for n in range(1, 7)},
 }
 
 

@@ -6,7 +6,9 @@ MAX_CONTEXTS = 23
 COUNTS = 8
 
 # The facts that a context can be made of. facts.py says what each holds.
-HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LOUDNESS = FACTS = range(8)
+HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LOUDNESS = range(8)
+ARM64, X86, WASM, WASM_STACK = range(8, 12)
+FACTS = range(12)
 
 # The name, least and greatest value of each of a recipe's first numbers.
 BOUNDS = (

@@ -1,7 +1,9 @@
 /* The twin of models/mix/facts.py: what contexts are made of. */
+#include "instructions.h"
 
 #define USES(fact) (model->facts_used & 1u << (fact))
 #define USES_RARE_FACTS (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
+#define USES_INSTRUCTIONS (model->facts_used >= 1u << FACT_ARM64)
 #define WORD_BITS 21
 #define MOST_PHASES 24 /* each byte of a record this short has means of its own */
 
@@ -12,6 +14,7 @@ typedef struct {
     size_t line_start, line_above;
     uint64_t line_head, field, marks;
     uint16_t fast_means[MOST_PHASES], slow_means[MOST_PHASES];
+    uint64_t arm64, x86, wasm, wasm_stack;
 } mix_facts;
 
 /* The seven bytes around the one a stride ago. */
@@ -40,6 +43,12 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
     values[FACT_HISTORY] = facts->history;
     values[FACT_WORDS] = words_of(facts);
     if (!USES_RARE_FACTS) return;
+    if (USES_INSTRUCTIONS) {
+        values[FACT_ARM64] = facts->arm64;
+        values[FACT_X86] = facts->x86;
+        values[FACT_WASM] = facts->wasm;
+        values[FACT_WASM_STACK] = facts->wasm_stack;
+    }
     if (USES(FACT_OLDER)) values[FACT_OLDER] = load_big(text + position - 16);
     if (USES(FACT_ABOVE)) values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
     if (USES(FACT_LINE)) {
@@ -93,6 +102,12 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
             size_t phase = phase_of(model, facts);
             facts->fast_means[phase] += (uint16_t)((byte << 6) - ((facts->fast_means[phase] + 3u) >> 2));
             facts->slow_means[phase] += (uint16_t)((byte << 4) - ((facts->slow_means[phase] + 15u) >> 4));
+        }
+        if (USES_INSTRUCTIONS) {
+            if (USES(FACT_ARM64)) facts->arm64 = read_arm64(facts->arm64, byte);
+            if (USES(FACT_X86)) facts->x86 = read_x86(facts->x86, byte);
+            if (USES(FACT_WASM)) facts->wasm = read_wasm(facts->wasm, byte);
+            if (USES(FACT_WASM_STACK)) facts->wasm_stack = read_wasm_stack(facts->wasm_stack, byte);
         }
         if (USES(FACT_ABOVE) || USES(FACT_LOUDNESS))
             facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride, facts->column + 1, 0);

@@ -23,7 +23,8 @@
 #define FIRST_LIST 14 /* successors that take one step */
 #define LISTED 30     /* successors that take one step or two */
 
-enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LOUDNESS, FACTS };
+enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LOUDNESS };
+enum { FACT_ARM64 = FACT_LOUDNESS + 1, FACT_X86, FACT_WASM, FACT_WASM_STACK, FACTS };
 enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE, STAGES = STAGE_LOW_NIBBLE + 16 };
 
 /* A byte's rank is its place among the successors, or LISTED plus the byte if it is not there. */
