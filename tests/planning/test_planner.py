@@ -7,8 +7,13 @@ from tdagzip import _native
 from tdagzip.methods import METHODS, TREE
 from tdagzip.methods.mix import engine, successor_tables
 from tdagzip.methods.mix.built_in import BUILT_IN
-from tdagzip.planning import planner
+from tdagzip.methods.tree import nodes
+from tdagzip.methods.tree.payload import read
+from tdagzip.planning import planner, segments
+from tdagzip.planning.routes import Route
 from tdagzip.planning.settings import Settings
+from tdagzip.transforms import X86, Applied, x86
+from tdagzip.transforms.streams import UNKNOWN, Kind, Stream, StreamType
 
 
 def encode(data, level=6):
@@ -93,3 +98,53 @@ def test_level_1_keeps_its_tables_small_for_a_short_stream_and_for_many_copies(n
         payload = encode(data, 1)
         assert METHODS[TREE].memory(payload, len(data)) < 2 * len(data) + (12 << 20)
         assert decode(payload, len(data)) == data
+
+
+WRAPPER = b"wrapped:"
+
+
+@pytest.fixture
+def unwrapping(monkeypatch):
+    """Makes x86 a transform that takes off a WRAPPER, and does not know what it has uncovered."""
+    divide = segments.divide
+
+    def divide_or_unwrap(data, settings):
+        if not data.startswith(WRAPPER):
+            return divide(data, settings)
+        return [segments.Segment(0, len(data), Route(StreamType(Kind.BINARY), X86))]
+
+    def apply(data, _choice):
+        return Applied((), [Stream(UNKNOWN, data.removeprefix(WRAPPER))])
+
+    monkeypatch.setattr(segments, "divide", divide_or_unwrap)
+    monkeypatch.setattr(x86, "apply", apply)
+    monkeypatch.setattr(x86, "check", lambda *_: None)
+    monkeypatch.setattr(x86, "undo", lambda _head, streams, _size: WRAPPER + streams[0])
+
+
+def shape(data):
+    """The names of the transforms in the tree for `data`, and the kinds of its streams."""
+    payload = encode(data)
+    assert decode(payload, len(data)) == data
+    root, streams = read(payload, len(data))
+    branches = [node for node in nodes.walk(root) if isinstance(node, nodes.Branch)]
+    return [node.transform.name for node in branches], [stream.kind for stream in streams]
+
+
+def test_what_a_transform_uncovers_is_planned_like_a_block(unwrapping, prose):
+    assert shape(WRAPPER * 2 + prose[:3000]) == (["x86", "x86"], [Kind.PROSE])
+    transforms, kinds = shape(WRAPPER + prose[:100_000] + noise(40_000))
+    assert transforms == ["x86", "split"]
+    assert kinds == [Kind.SIDE, Kind.PROSE, Kind.NOISE]
+
+
+def test_planning_stops_after_its_last_round_and_takes_the_rest_as_it_is(unwrapping, prose):
+    rounds = planner._MOST_ROUNDS
+    assert shape(WRAPPER * (rounds - 1) + prose[:3000]) == (["x86"] * (rounds - 1), [Kind.PROSE])
+    assert shape(WRAPPER * 50 + prose[:3000]) == (["x86"] * rounds, [Kind.BINARY])
+
+
+def test_a_plan_that_outgrows_a_bound_of_the_format_is_given_up(unwrapping, prose, monkeypatch):
+    monkeypatch.setattr(nodes, "MOST_DEPTH", 2)
+    assert shape(WRAPPER * 2 + prose[:3000])[0] == ["x86", "x86"]
+    assert shape(WRAPPER * 3 + prose[:3000]) == ([], [Kind.BINARY])
