@@ -17,8 +17,8 @@ _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one
 _CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
 _LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
-_DIGITS_AND_CAPITALS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _BUILT_IN = dict.fromkeys(TEXTS, TEXT) | {Kind.BINARY: BINARY}
+_DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
 
 
 def model_for(stream: Stream, level: int) -> Model:
@@ -56,9 +56,10 @@ def most_memory(level: int, size: int) -> int:
 
 
 def _is_wordy(text: bytes) -> bool:
-    """Whether few of its visible bytes are digits or capitals, as in what the text recipes suit."""
+    """Whether it has few digits and some small letters, as the text recipes expect."""
     visible = text.translate(None, b" \t\r\n")
-    return 5 * len(visible.translate(None, _DIGITS_AND_CAPITALS)) > 4 * len(visible)
+    digits, small = (len(visible) - len(visible.translate(None, one)) for one in (_DIGITS, _SMALL))
+    return 10 * digits < len(visible) < 10 * small
 
 
 def _best_on_a_sample(models: list[MixModel], data: bytes) -> MixModel:
