@@ -88,11 +88,13 @@ def __dir__() -> list[str]:
 
 
 def compress(data: ReadableBuffer, **keywords: Unpack[CompressingKeywords]) -> bytes:
-    """Return `data` as one .tdz frame. The keywords, such as `level`, are `Compressor`'s."""
-    from tdagzip._api.buffers import convert
-    from tdagzip._api.compressor import Compressor
+    """Return `data` as one .tdz frame. The keywords, such as `level`, are `Compressor`'s.
 
-    return convert(Compressor(**keywords), data)
+    If `data` is an array of numbers, its type and shape guide the model. They are not stored.
+    """
+    from tdagzip._api.compressor import Compressor, compress_whole
+
+    return compress_whole(Compressor(**keywords), data)
 
 
 def decompress(data: ReadableBuffer, **keywords: Unpack[DecompressingKeywords]) -> bytes:

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tdagzip._api.buffers import byte_view
+from tdagzip._api.buffers import byte_view, convert
 from tdagzip._api.limits import warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
 from tdagzip.format.blocks import Block, encode_block, store_block
 from tdagzip.format.cutter import Cutter
 from tdagzip.format.writer import FrameWriter
+from tdagzip.planning.arrays.hints import hint_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -123,3 +124,9 @@ class Compressor:
             job = partial(encode_block, data, offset, self._settings)
             memory = partial(self._settings.memory, len(data))
             yield from self._write(self._pipeline.run(job, len(data), memory))
+
+
+def compress_whole(compressor: Compressor, data: ReadableBuffer) -> bytes:
+    """The frame for all of `data`. Only a buffer that is the whole input can speak for its type."""
+    compressor._settings = compressor._settings._replace(hint=hint_of(memoryview(data)))
+    return convert(compressor, data)

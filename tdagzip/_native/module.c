@@ -56,10 +56,13 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
 /* Each file that faces Python has a list of its functions, named tdz_NAME_functions. */
 #define EACH_LIST(LIST) \
     LIST(arm64) \
+    LIST(arrays) \
     LIST(baseline) \
     LIST(columns) \
     LIST(explain) \
     LIST(mix) \
+    LIST(numbers) \
+    LIST(palette) \
     LIST(paper) \
     LIST(records) \
     LIST(repeats) \

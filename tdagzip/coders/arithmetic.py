@@ -37,6 +37,10 @@ class RangeEncoder:
         share = self._range // total
         self._narrow(share * start, share * count)
 
+    def progress(self) -> tuple[int, int]:
+        """The count of bytes written, and the range that is left. Together they give the cost."""
+        return len(self._bytes), self._range
+
     def finish(self) -> bytes:
         """End with the fewest bytes that, followed by zeros, lie within the range."""
         count = 0

@@ -22,7 +22,8 @@ class Tdagzip(Codec):  # type: ignore[misc]  # numcodecs declares no types.
 
     def encode(self, buf: Any) -> bytes:
         """Compress the bytes of `buf`, in the order that they have in memory."""
-        return tdagzip.compress(ensure_contiguous_ndarray(buf), level=self.level)
+        array = ensure_contiguous_ndarray(buf, flatten=False)  # Its type and shape are a hint.
+        return tdagzip.compress(array if array.flags.c_contiguous else array.T, level=self.level)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         """Return the original bytes, or put them in `out`, which must be of just their size."""

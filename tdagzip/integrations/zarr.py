@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import dataclass
+from math import prod
 from typing import Any, Self
 
 from zarr.abc.buffer import Buffer
@@ -34,8 +35,11 @@ class TdagzipCodec(BytesBytesCodec):
         return {"name": "tdagzip", "configuration": {"level": self.level}}
 
     async def _encode_single(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
-        data = chunk.as_numpy_array().data
-        packed = await asyncio.to_thread(tdagzip.compress, data, level=self.level)
+        array, dtype = chunk.as_numpy_array(), spec.dtype.to_native_dtype()
+        # The type and shape are a hint, unless an earlier codec has changed the chunk's size.
+        if dtype.kind in "iufc" and array.nbytes == prod(spec.shape) * dtype.itemsize:
+            array = array.view(dtype).reshape(spec.shape)
+        packed = await asyncio.to_thread(tdagzip.compress, array.data, level=self.level)
         return spec.prototype.buffer.from_bytes(packed)
 
     async def _decode_single(self, chunk: Buffer, spec: ArraySpec) -> Buffer:

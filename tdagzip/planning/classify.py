@@ -6,13 +6,17 @@ from tdagzip.transforms.streams import Kind
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
 # take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
 _FEWEST_PAIRS_AGAIN, _MOST_PAIRS_AGAIN = 200, 500
+GLIMPSE = 128
 
 # Of 24 signs, nine in ten windows of machine code show 16 or more, and other data rarely shows 13.
 SURE_SIGNS, LIKELY_SIGNS = 16, 12
 
 
-def family_of(window: Counts) -> Kind:
-    """A window's kind, with PROSE for all of TEXTS, and BINARY for RECORDS and SAMPLES too."""
+def family_of(window: Counts, glimpse: bytes) -> Kind:
+    """A window's kind, with PROSE for all of TEXTS, and BINARY for records and arrays too.
+
+    `glimpse` is its first bytes.
+    """
     size, controls, zeros, _, _, bases, chi_square, calls, zero_pairs, wide_blanks = window[:10]
     if chi_square < FLAT and size == WINDOW and is_noise(window):
         return Kind.NOISE
@@ -23,6 +27,8 @@ def family_of(window: Counts) -> Kind:
         return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
+        if glimpse.count(b"\xff\xff") > GLIMPSE // 16:  # The top halves of small negative numbers.
+            return Kind.BINARY
         return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
     return Kind.X86 if 400 * calls > size else Kind.BINARY
 

@@ -23,6 +23,8 @@ class Level(NamedTuple):
     # The groups of inputs that predict a sample.
     image_groups: int
     sound_groups: int
+    # The percentage that mixing must save on an array of numbers, for it doubles the time.
+    mixing_gain: int
 
     @property
     def block_size(self) -> int:
@@ -33,15 +35,15 @@ DEFAULT_LEVEL = 6
 
 # fmt: off
 LEVELS = {
-    #        block haste repeat grade contexts selector   gate table finder cursors image sound
-    1: Level(    4,    3,   128,    0,       1,   False, 18000,   16,    16,      2,    2,    2),
-    2: Level(    8,    2,  1024,    0,       2,   False,  6000,   17,    18,      3,    3,    2),
-    3: Level(   16,    1,  1024,    0,       3,   False,  4000,   18,    18,      3,    3,    2),
-    4: Level(   16,    0,  2048,    1,       4,   False,  2000,   19,    20,      3,    4,    4),
-    5: Level(   16,    0,  2048,    1,       5,   False,  1500,   20,    20,      2,    4,    4),
-    6: Level(   16,    0,  2048,    1,       6,    True,  1000,   20,    21,      2,    4,    4),
-    7: Level(   16,    0,  2048,    2,       8,    True,   600,   21,    22,      2,    5,    4),
-    8: Level(   32,    0,  2048,    2,      10,    True,   300,   21,    22,      2,    5,    4),
-    9: Level(   32,    0,  2048,    2,      13,    True,   150,   22,    23,      1,    5,    4),
+    #       block haste repeat grade contexts selector   gate table finder cursors image sound mix
+    1: Level(   4,    3,   128,    0,       1,   False, 18000,   16,    16,      2,    2,    2, 99),
+    2: Level(   8,    2,  1024,    0,       2,   False,  6000,   17,    18,      3,    3,    2,  8),
+    3: Level(  16,    1,  1024,    0,       3,   False,  4000,   18,    18,      3,    3,    2,  4),
+    4: Level(  16,    0,  2048,    1,       4,   False,  2000,   19,    20,      3,    4,    4,  2),
+    5: Level(  16,    0,  2048,    1,       5,   False,  1500,   20,    20,      2,    4,    4,  1),
+    6: Level(  16,    0,  2048,    1,       6,    True,  1000,   20,    21,      2,    4,    4,  1),
+    7: Level(  16,    0,  2048,    2,       8,    True,   600,   21,    22,      2,    5,    4,  0),
+    8: Level(  32,    0,  2048,    2,      10,    True,   300,   21,    22,      2,    5,    4,  0),
+    9: Level(  32,    0,  2048,    2,      13,    True,   150,   22,    23,      1,    5,    4,  0),
 }
 # fmt: on

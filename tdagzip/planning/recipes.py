@@ -23,7 +23,11 @@ _DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
 
 def model_for(stream: Stream, level: int) -> Model:
     """The model that suits `stream`."""
-    (kind, stride), data = stream
+    (kind, stride, form), data = stream
+    if form:
+        from tdagzip.methods.numbers import NumbersModel
+
+        return NumbersModel(form)
     if kind == Kind.NOISE or len(data) < (_SHORTEST_SIDE if kind == Kind.SIDE else 1):
         return AS_IS
     if kind == Kind.SIDE:

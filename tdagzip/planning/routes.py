@@ -36,7 +36,7 @@ def follow(route: Route, data: bytes, level: int) -> Draft:
     """The draft for `data` along `route`."""
     if route.then:
         return _chained(route, route.then, data, level)
-    kind, stride = route.type
+    kind, stride, _ = route.type
     shortest = _SHORTEST_STORED_REPEAT if kind == Kind.NOISE else LEVELS[level].shortest_repeat
     unit = stride or _UNITS.get(kind, 1)
     step = drafts.apply(REPEATS, data, Search(max(shortest, 2 * stride), unit, route.type))

@@ -29,7 +29,7 @@ _SHORTEST_NOISE = 2
 # Binary data is taken for a program's tables, unless there is this many times as much as of code.
 _MOST_TABLES_TO_CODE = 8
 
-# Segments searched for samples, and again for records.
+# Segments searched for arrays, and again for records.
 _MOST_PROBES = 5
 _SHORTEST_PROBED = 2048  # In bytes.
 
@@ -44,20 +44,32 @@ class Segment(NamedTuple):
 
 def divide(data: bytes, settings: Settings) -> list[Segment]:
     """Segments that cover `data`, in order."""
+    if settings.hint and (hinted := _as_hinted(data, settings)):
+        return [Segment(0, len(data), hinted)]
     windows = survey(data)
-    labels = _confirm_noise([classify.family_of(window) for window in windows], windows)
+    labels: list[int] = [
+        classify.family_of(window, data[place * WINDOW : place * WINDOW + classify.GLIMPSE])
+        for place, window in enumerate(windows)
+    ]
+    labels = _confirm_noise(labels, windows)
     labels = _around_noise(_merge_short, programs.extend_code(labels, windows))
     routes = _ROUTES | programs.routes(settings.level)
 
-    def probe(test: Callable[[bytes, int], Route | None], labels: list[int]) -> None:
+    def probe(test: Callable[[bytes, int], list[Segment]], labels: list[int]) -> None:
         for first, last in _longest_binary(labels, len(data)):
-            if route := test(data[first * WINDOW : last * WINDOW], settings.level):
+            for start, end, route in test(data[first * WINDOW : last * WINDOW], settings.level):
                 label = next((old for old in routes if routes[old] == route), max(routes) + 1)
                 routes[label] = route
-                labels[first:last] = [label] * (last - first)
+                for place in range(start, end, WINDOW):
+                    labels[first + place // WINDOW] = label
 
-    probe(_as_samples, labels)
+    # A program's tables have transforms of their own, but it may carry sound or images.
+    program = _MOST_TABLES_TO_CODE * sum(map(labels.count, CODES)) > labels.count(Kind.BINARY)
+    broken_up = not _longest_binary(labels, len(data))
+    probe(_as_samples if program else _as_arrays, labels)
     labels = _around_noise(_merge_rare, labels)
+    if broken_up:
+        probe(_as_arrays, labels)
     probe(_as_records, labels)
     text = [window for window, label in zip(windows, labels, strict=True) if label == Kind.PROSE]
     if text:
@@ -72,6 +84,9 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
 
 def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
     """The runs of BINARY that are long enough to be streams, or to be most of the block."""
+    # While a byte of some slowly changing numbers is E8, they pass for the calls of x86 code.
+    if _MOST_TABLES_TO_CODE * labels.count(Kind.X86) < labels.count(Kind.BINARY):
+        labels = [Kind.BINARY if label == Kind.X86 else label for label in labels]
     runs = [(first, last) for label, first, last in _runs(labels) if label == Kind.BINARY]
     runs.sort(key=lambda run: run[0] - run[1])
     least = min(_SHORTEST_STREAM, len(labels) // 2)
@@ -79,16 +94,28 @@ def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
     return long if size >= _SHORTEST_PROBED else []
 
 
-def _as_samples(data: bytes, level: int) -> Route | None:
+def _as_hinted(data: bytes, settings: Settings) -> Route | None:
+    from tdagzip.planning.arrays.finding import route_for
+
+    return route_for(data, settings.level, settings.hint)
+
+
+def _as_samples(data: bytes, level: int) -> list[Segment]:
     from tdagzip.planning.sample_forms import form_of
 
     form = form_of(data, level)
-    return form and Route(form.type, SAMPLES, form)
+    return [Segment(0, len(data), Route(form.type, SAMPLES, form))] if form else []
 
 
-def _as_records(data: bytes, _level: int) -> Route | None:
+def _as_arrays(data: bytes, level: int) -> list[Segment]:
+    from tdagzip.planning.arrays.finding import arrays_in
+
+    return [Segment(*found) for found in arrays_in(data, level)]
+
+
+def _as_records(data: bytes, _level: int) -> list[Segment]:
     stride = records.find_stride(data)
-    return Route(StreamType(Kind.RECORDS, stride)) if stride else None
+    return [Segment(0, len(data), Route(StreamType(Kind.RECORDS, stride)))] if stride else []
 
 
 def _runs(labels: list[int]) -> Iterator[tuple[int, int, int]]:

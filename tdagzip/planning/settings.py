@@ -7,6 +7,7 @@ from tdagzip.methods import papers
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Value
 from tdagzip.methods.prior import PrimedModel
+from tdagzip.planning.arrays.hints import Hint
 from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
 
 BY_NAME = {paper.name: paper for paper in PAPERS}
@@ -25,6 +26,7 @@ class Settings(NamedTuple):
     coder: str = "arithmetic"
     parameters: tuple[tuple[str, int], ...] = ()
     prior: PrimedModel | None = None
+    hint: Hint | None = None
 
     @property
     def block_size(self) -> int:

@@ -71,5 +71,6 @@ TRANSFORMS = (
     ARM64 := Transform(5, "arm64"),
     UNWIND := Transform(6, "unwind", parses=True),
     COLUMNS := Transform(7, "columns"),
+    PALETTE := Transform(8, "palette"),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}

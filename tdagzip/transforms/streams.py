@@ -1,7 +1,10 @@
 """A stream is some bytes with a type. In a block, all streams of one type share a model."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from tdagzip.models.numbers.form import Form
 
 
 class Kind(IntEnum):
@@ -22,6 +25,7 @@ class Kind(IntEnum):
     ARM64 = 12
     WASM = 13
     TABLES = 14  # All of a program but its code.
+    NUMBERS = 16
 
 
 TEXTS = (Kind.PROSE, Kind.MARKUP, Kind.LINES)
@@ -33,6 +37,7 @@ class StreamType(NamedTuple):
 
     kind: Kind
     stride: int = 0
+    form: "Form | None" = None  # How NUMBERS are stored and predicted.
 
 
 UNKNOWN, SIDE = StreamType(Kind.UNKNOWN), StreamType(Kind.SIDE)

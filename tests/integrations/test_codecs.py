@@ -37,11 +37,22 @@ def test_the_configuration_survives_json_and_pickle(library, codec):
 def test_an_array_is_coded_in_memory_order_and_decoded_into_out(numpy, codec, grid, kind, order):
     array = grid.astype(kind, order=order)
     packed = codec.encode(array)
-    assert packed == tdagzip.compress(array.tobytes("A"), level=2)
+    assert tdagzip.decompress(packed) == array.tobytes("A")
     assert codec.decode(packed) == array.tobytes("A")
     out = numpy.zeros_like(array)
     codec.decode(packed, out=out)
     assert (out == array).all()
+
+
+def test_each_codec_passes_on_the_type_and_shape(library, numpy, codec):
+    noise = numpy.random.default_rng(1).normal(size=(8, 5000))
+    array = (1000 * noise[0] + noise).astype("<f4")  # Its rows are too long to be found unaided.
+    hinted = tdagzip.compress(array, level=2)
+    assert len(hinted) < 0.9 * len(tdagzip.compress(array.tobytes(), level=2))
+    assert codec.encode(array) == codec.encode(array.T) == hinted
+    compressors = {"name": "tdagzip", "configuration": {"level": 2}}
+    library("zarr").create_array("v3", data=array, chunks=array.shape, compressors=compressors)
+    assert Path("v3/c/0/0").read_bytes() == hinted
 
 
 @pytest.mark.parametrize("size", [0, 4, 6])

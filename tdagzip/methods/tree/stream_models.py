@@ -10,6 +10,7 @@ from tdagzip.errors import UnsupportedError
 MODULES = {
     0: "tdagzip.methods.stored",
     1: "tdagzip.methods.mix.stream",
+    2: "tdagzip.methods.numbers",
 }
 
 

@@ -1,0 +1,55 @@
+/* The twin of methods/numbers/copies.py. A table holds places plus 1, so that 0 means none. */
+#ifndef TDZ_NUMBERS_COPIES_H
+#define TDZ_NUMBERS_COPIES_H
+
+#include "models/numbers/form.h"
+
+enum { RUN = 12, LONGEST = 256, PRICE = 11 * BIT, FOLLOWING = 200 };
+
+typedef struct {
+    const uint8_t *text;
+    size_t count;
+    int bits;
+    uint32_t *tables, sources[2];
+} number_finder;
+
+static inline int finder_bits(size_t count, bool mixed) { return clamp(bit_length(count), 8, mixed ? 18 : 15); }
+
+TDZ_INLINE uint64_t scramble(uint64_t number) { return number * 0x9E3779B97F4A7C15u; }
+
+TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t place, uint64_t number) {
+    size_t width = (size_t)form->width, left = (self->count - place) * width;
+    const uint8_t *start = self->text + (size_t)form->offset + place * width;
+    uint8_t last[RUN] = {0};
+    if (TDZ_RARELY(left < RUN)) start = memcpy(last, start, left);
+    uint64_t keys[2] = {scramble(number), scramble(scramble(load_little(start)) + load_little(start + RUN - 8))};
+    for (size_t i = 0; i < 2; i++) {
+        uint32_t *slot = self->tables + (i << self->bits) + (keys[i] >> (64 - self->bits));
+        self->sources[i] = *slot;
+        *slot = (uint32_t)place + 1;
+    }
+}
+
+/* How many numbers from `place` on are those from a source on. */
+TDZ_INLINE int finder_length(const number_finder *self, const number_form *form, size_t place, size_t source) {
+    size_t length = 0, longest = TDZ_MIN(LONGEST, self->count - place);
+    while (length < longest && form_read(form, self->text, source + length) == form_read(form, self->text, place + length))
+        length++;
+    return (int)length;
+}
+
+TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place, int own, int usual) {
+    size_t best = 0;
+    int most = 0;
+    for (int i = 0; i < 2; i++) {
+        if (!self->sources[i]) continue;
+        size_t source = self->sources[i] - 1;
+        int length = finder_length(self, form, place, source);
+        if (!length) continue;
+        int gain = own + (length - 1) * TDZ_MAX(usual - FOLLOWING, usual / 4) - logarithm(place - source) - PRICE;
+        if (gain > most) best = place - source, most = gain;
+    }
+    return best;
+}
+
+#endif

@@ -1,0 +1,58 @@
+"""Finds numbers that came before, where naming the place is cheaper than a literal.
+
+Only the encoder runs this. The twin is _native/methods/numbers/copies.h.
+"""
+
+from tdagzip.models.numbers.form import Form
+from tdagzip.models.numbers.integers import BIT, clamp, log
+
+_RUN = 12  # This many bytes seldom repeat by chance.
+_LONGEST = 256  # A copy this long has paid for itself, so no more is compared.
+_PRICE = 11 * BIT  # Of starting and ending a copy, besides the logarithm of its distance.
+_FOLLOWING = 200  # The price of each further number, in 256ths of a bit.
+_MULTIPLIER = 0x9E3779B97F4A7C15
+
+
+def finder_bits(count: int, mixed: int) -> int:
+    """The logarithm of the places in each of the two tables."""
+    return clamp(count.bit_length(), 8, 18 if mixed else 15)
+
+
+def scramble(number: int) -> int:
+    """A 64-bit hash."""
+    return number * _MULTIPLIER % (1 << 64)
+
+
+class Finder:
+    """Remembers where each number, and each short run, came last."""
+
+    def __init__(self, form: Form, numbers: list[int], bits: int) -> None:
+        self._numbers, self._width, self._bits = numbers, form.width, bits
+        self._bytes = b"".join(number.to_bytes(form.width, form.order) for number in numbers)
+        self._tables: tuple[dict[int, int], dict[int, int]] = ({}, {})
+        self._sources: list[int] = []
+
+    def note(self, place: int) -> None:
+        """Look up the number at `place`, and then enter it."""
+        piece = self._bytes[place * self._width : place * self._width + _RUN]
+        first, last = (int.from_bytes(part, "little") for part in (piece[:8], piece[_RUN - 8 :]))
+        run = scramble(scramble(first) + last)
+        self._sources = []
+        for table, key in zip(self._tables, (scramble(self._numbers[place]), run), strict=True):
+            slot = key >> 64 - self._bits
+            if slot in table:
+                self._sources.append(table[slot])
+            table[slot] = place
+
+    def distance(self, place: int, own: int, usual: int) -> int:
+        """How far back to copy from, or 0. As a literal it costs `own`, and the next `usual`."""
+        numbers, best, most = self._numbers, 0, 0
+        for source in self._sources:
+            length, longest = 0, min(_LONGEST, len(numbers) - place)
+            while length < longest and numbers[source + length] == numbers[place + length]:
+                length += 1
+            gain = own + (length - 1) * max(usual - _FOLLOWING, usual // 4)
+            gain -= log(place - source) + _PRICE
+            if length and gain > most:
+                best, most = place - source, gain
+        return best

@@ -1,0 +1,102 @@
+"""Decides whether some bytes are an array, spending little on those that are not."""
+
+from collections.abc import Iterator
+
+from tdagzip.methods.mix import engine
+from tdagzip.models.mix.recipe import ABOVE, Context, Recipe
+from tdagzip.models.numbers.form import Form
+from tdagzip.models.numbers.integers import clamp
+from tdagzip.planning import records, sample_forms
+from tdagzip.planning.arrays import forms, layouts
+from tdagzip.planning.arrays.hints import Hint
+from tdagzip.planning.arrays.layouts import Layout, Priced
+from tdagzip.planning.levels import LEVELS
+from tdagzip.planning.routes import Route
+from tdagzip.planning.survey import WINDOW
+from tdagzip.transforms import SAMPLES
+from tdagzip.transforms.streams import Kind, StreamType
+
+# Arrays that follow one another, as in an archive, are told apart piece by piece.
+_MOST_PIECES, _SHORTEST_PIECE = 16, 16 * WINDOW
+# The byte model goes on learning from an image for longer than a trial can show.
+_LARGE_IMAGE = 2 << 20
+
+_CONTEXTS = Context(0, ABOVE, 1 << 56, rate=4), Context(0, ABOVE, 0xFF << 24), Context(0xFF)
+_TRIAL = Recipe((*_CONTEXTS, Context(0xFFFF)), table_bits=12)
+
+
+def arrays_in(data: bytes, level: int) -> Iterator[tuple[int, int, Route]]:
+    """The start, end and route of each array, or of each run of samples."""
+    count = 1 if LEVELS[level].haste else clamp(len(data) // _SHORTEST_PIECE, 1, _MOST_PIECES)
+    bounds = [len(data) * i // count // WINDOW * WINDOW for i in range(count)]
+    for start, end in layouts.alike(data, [*bounds, len(data)]):
+        if route := route_for(data[start:end], level):
+            yield start, end, route
+
+
+def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None:
+    """The best route for `data` as numbers or samples, or None if it is better left as bytes."""
+    if len(data) < layouts.SHORTEST:
+        return None
+    found = sample_forms.form_of(data, level)
+    samples = found and Route(found.type, SAMPLES, found)
+    priced = layouts.price(data, 0, len(data))
+    width = hint.width if hint else priced[0].layout.width
+    if found and LEVELS[level].haste and (found.width == 3 or width == 2):
+        return samples  # It is the faster way, and is seldom much larger.
+    agreed = found and (found.width, found.channels) == (width, priced[0].channels)
+    if found and agreed and found.columns and len(data) > _LARGE_IMAGE:
+        return samples
+    if hint:
+        own = [one for one in priced if one.layout.width == width]
+        form = forms.first_guess(data, layouts.likely(own, 25), hint.type)
+    elif not priced[0].saves:
+        return samples
+    else:
+        priced = layouts.short_list(priced)
+        floats = [one for one in priced if _holds_floats(data, one.layout)]
+        if not (samples or floats or _is_promising(data, forms.first_guess(data, priced[:2]))):
+            return None
+        form = _recurring(data, floats) or forms.first_guess(data, priced)
+
+    from tdagzip.planning.arrays import contest
+
+    form = forms.refine(form, data, level, hint.lags if hint and hint.lags else None)
+    stride = records.find_stride(data)
+    plain = Route(StreamType(Kind.RECORDS if stride else Kind.BINARY, stride))
+    winner = contest.winner(data, form, [plain, samples] if samples else [plain], level)
+    return None if winner == plain else winner
+
+
+def _is_promising(data: bytes, form: Form) -> bool:
+    """Whether a tiny sample codes about as well as numbers as it does as bytes."""
+    text = forms.glance(data, form.channels)
+    recipe = _TRIAL._replace(stride=form.width * form.channels)
+    return engine.encode(text, recipe, None, forms.cost(form, text) * 7 // 8) is None
+
+
+def _holds_floats(data: bytes, layout: Layout) -> bool:
+    """Whether nearly all of some wide numbers, read as floats, lie within 2^32 times of 1."""
+    if layout.width == 2:
+        return False
+    form = _float_form(layout)
+    one = (1 << 8 * form.width - 2 - form.fraction) - 1  # The exponent of 1.0.
+    places = records.spread(0, len(data) // form.width - 2, 48)
+    numbers = {form.read(data, place) for place in places}
+    usual = sum(abs(form.exponent(number) - one) < 32 for number in numbers)
+    return len(numbers) > 8 and 8 * usual > 7 * len(numbers)
+
+
+def _recurring(data: bytes, floats: list[Priced]) -> Form | None:
+    """The form of floats whose values recur. A trial would not show what a palette can do."""
+    if not floats:
+        return None
+    from tdagzip.transforms.palette import distinct
+
+    _, channels, layout = floats[0]
+    form = _float_form(layout)._replace(channels=channels)
+    return form if 0 < len(distinct(data, form)) < len(data) // 2 else None
+
+
+def _float_form(layout: Layout) -> Form:
+    return Form(f"float{8 * layout.width}", layout.big_endian, layout.offset)
