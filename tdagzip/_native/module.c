@@ -61,6 +61,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(columns) \
     LIST(explain) \
     LIST(mix) \
+    LIST(multiples) \
     LIST(numbers) \
     LIST(palette) \
     LIST(paper) \

@@ -30,7 +30,10 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
         if glimpse.count(b"\xff\xff") > GLIMPSE // 16:  # The top halves of small negative numbers.
             return Kind.BINARY
         return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
-    return Kind.X86 if 400 * calls > size else Kind.BINARY
+    # A byte of some slowly changing numbers may be E8, but code has no byte that stays the same.
+    if 400 * calls > size and all(len(set(glimpse[lane::8])) > 2 for lane in range(8)):
+        return Kind.X86
+    return Kind.BINARY
 
 
 def code_kind(window: Counts) -> Kind:

@@ -31,7 +31,7 @@ _MOST_TABLES_TO_CODE = 8
 
 # Segments searched for arrays, and again for records.
 _MOST_PROBES = 5
-_SHORTEST_PROBED = 2048  # In bytes.
+_SHORTEST_PROBED = 1024  # In bytes.
 
 
 class Segment(NamedTuple):
@@ -84,9 +84,6 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
 
 def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
     """The runs of BINARY that are long enough to be streams, or to be most of the block."""
-    # While a byte of some slowly changing numbers is E8, they pass for the calls of x86 code.
-    if _MOST_TABLES_TO_CODE * labels.count(Kind.X86) < labels.count(Kind.BINARY):
-        labels = [Kind.BINARY if label == Kind.X86 else label for label in labels]
     runs = [(first, last) for label, first, last in _runs(labels) if label == Kind.BINARY]
     runs.sort(key=lambda run: run[0] - run[1])
     least = min(_SHORTEST_STREAM, len(labels) // 2)

@@ -72,5 +72,6 @@ TRANSFORMS = (
     UNWIND := Transform(6, "unwind", parses=True),
     COLUMNS := Transform(7, "columns"),
     PALETTE := Transform(8, "palette"),
+    MULTIPLES := Transform(9, "multiples"),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}

@@ -11,7 +11,7 @@ from tdagzip.planning import segments
 from tdagzip.planning.arrays import finding, forms, layouts
 from tdagzip.planning.arrays.hints import Hint, hint_of
 from tdagzip.planning.settings import Settings
-from tdagzip.transforms import PALETTE
+from tdagzip.transforms import MULTIPLES, PALETTE
 
 
 @pytest.fixture(autouse=True)
@@ -87,6 +87,15 @@ def test_values_with_gaps_between_them_take_a_palette():
     (route,) = routes_of(data)
     assert route.transform == PALETTE
     assert len(tdagzip.compress(data)) < 1.4 * len(tdagzip.compress(pack("<i", counts)))
+
+
+@pytest.mark.parametrize(("code", "scale"), [("<d", 10**5), (">q", 1000)])
+def test_multiples_of_a_unit_cost_about_as_much_as_their_counts(code, scale):
+    counts = [round(1000 * value) for value in walk(40000)]
+    data = pack(code, [count / scale if "d" in code else count * scale + 7 for count in counts])
+    (route,) = routes_of(data)
+    assert (route.transform, route.choice.scale) == (MULTIPLES, scale)
+    assert len(tdagzip.compress(data)) < 1.03 * len(tdagzip.compress(pack("<q", counts)))
 
 
 def test_arrays_that_follow_one_another_each_get_their_own_form():

@@ -15,7 +15,7 @@ _MULTIPLIER = 0x9E3779B97F4A7C15
 
 def finder_bits(count: int, mixed: int) -> int:
     """The logarithm of the places in each of the two tables."""
-    return clamp(count.bit_length(), 8, 18 if mixed else 15)
+    return clamp(count.bit_length(), 8, 18 if mixed else 14)
 
 
 def scramble(number: int) -> int:
@@ -29,8 +29,9 @@ class Finder:
     def __init__(self, form: Form, numbers: list[int], bits: int) -> None:
         self._numbers, self._width, self._bits = numbers, form.width, bits
         self._bytes = b"".join(number.to_bytes(form.width, form.order) for number in numbers)
-        self._tables: tuple[dict[int, int], dict[int, int]] = ({}, {})
-        self._sources: list[int] = []
+        # By the top bits of a hash: its next bits, which spare a look at the array, and the place.
+        self._tables: list[dict[int, tuple[int, int]]] = [{}, {}]
+        self._sources: list[int | None] = []
 
     def note(self, place: int) -> None:
         """Look up the number at `place`, and then enter it."""
@@ -40,14 +41,17 @@ class Finder:
         self._sources = []
         for table, key in zip(self._tables, (scramble(self._numbers[place]), run), strict=True):
             slot = key >> 64 - self._bits
-            if slot in table:
-                self._sources.append(table[slot])
-            table[slot] = place
+            check, source = table.get(slot, (None, None))
+            self._sources.append(source if check == (key >> 14) % (1 << 32) else None)
+            table[slot] = (key >> 14) % (1 << 32), place
 
     def distance(self, place: int, own: int, usual: int) -> int:
         """How far back to copy from, or 0. As a literal it costs `own`, and the next `usual`."""
         numbers, best, most = self._numbers, 0, 0
-        for source in self._sources:
+        # A cheap number has nearly always come before, and is not worth a look by itself.
+        for source in self._sources[own <= _PRICE + 3 * BIT :]:
+            if source is None:
+                continue
             length, longest = 0, min(_LONGEST, len(numbers) - place)
             while length < longest and numbers[source + length] == numbers[place + length]:
                 length += 1

@@ -5,59 +5,97 @@ from itertools import pairwise
 from tdagzip.models.numbers.form import FLOAT, Form
 from tdagzip.planning import routes
 from tdagzip.planning.arrays import forms
+from tdagzip.planning.arrays.scales import scale_of
 from tdagzip.planning.levels import LEVELS
 from tdagzip.planning.routes import Route
-from tdagzip.transforms import PALETTE, palette
+from tdagzip.transforms import MULTIPLES, PALETTE, multiples, palette
 from tdagzip.transforms.streams import Kind, StreamType
 
 _SAMPLE, _LARGE_SAMPLE = 32 << 10, 192 << 10
 
 
 def winner(data: bytes, form: Form, rivals: list[Route], level: int) -> Route:
-    """The cheapest route: as numbers in `form`, by a palette of them, or one of the `rivals`."""
-    direct, values = Route(_type_of(form)), _sparse_values(data, form)
-    # The byte model learns slowly where values recur, and from samples, so those take a long trial.
-    size = _LARGE_SAMPLE if (values or len(rivals) > 1) and not LEVELS[level].haste else _SAMPLE
-    size = max(size, min(16 * direct.type.stride, _LARGE_SAMPLE))
-    text = data
-    if len(data) > 2 * size:
-        text = forms.sample(data, direct.type.stride, size, form.offset)
-    costs = {route: routes.cost(route, text, level) for route in (direct, *rivals)}
+    """The cheapest route: as numbers in `form`, through a transform first, or one of `rivals`."""
+    values = _sparse_values(data, form)
+    text = _sample(data, form, _SAMPLE)
+    own = [Route(_type_of(form))]
     if values:
+        own.append(_by_palette(text, form, values, level))
+    if not LEVELS[level].haste and (scaled := _by_multiples(text, form, level)):
+        own.append(scaled)
+
+    def cost(route: Route, text: bytes, level: int) -> int:
+        if route.transform != PALETTE:
+            return routes.cost(route, text, level)
+        # The table serves all of the data, so a sample pays only its share.
         table = palette.table_of(values, form)
-        table_form = _table_form(form, data[: form.offset] + table)
-        indices = palette.indices_of(text, form, table)
-        index_form = Form("uint16", channels=form.channels, across=1)
-        lags = [form.row] if form.row else None
-        index_type = _type_of(forms.refine(index_form, indices, level, lags))
-        choice = palette.Palette(form, _type_of(table_form), index_type)
-        table_cost = routes.cost(Route(choice.table), data[: form.offset] + table, level)
-        cost = routes.cost(Route(index_type), indices, level) + table_cost * len(text) // len(data)
-        costs[Route(direct.type, PALETTE, choice)] = cost
-    return min(costs, key=costs.__getitem__)
+        whole = routes.cost(Route(route.choice.table), text[: form.offset] + table, level)
+        indices = Route(route.choice.indices), palette.indices_of(text, form, table)
+        return whole * len(text) // len(data) + routes.cost(*indices, level)
+
+    costs = {route: cost(route, text, level) for route in own}
+    best = min(own, key=costs.__getitem__)
+    # In numbers that are mostly noise, such as weights, a strong byte model finds no more than a
+    # quick one does.
+    noisy = not values and len(text) < len(data) // 16 and 2 * costs[best] > len(text)
+    costs |= {route: cost(route, text, min(level, 2) if noisy else level) for route in rivals}
+    rival = min(rivals, key=costs.__getitem__)
+    # The byte model learns more slowly, so a close contest is run again on a larger sample.
+    close = 7 * costs[best] < 8 * costs[rival] < 10 * costs[best]
+    if close and not (noisy or LEVELS[level].haste) and len(text) < len(data):
+        text = _sample(data, form, _LARGE_SAMPLE)
+        costs = {route: cost(route, text, level) for route in (best, rival)}
+    return min(best, rival, key=costs.__getitem__)
+
+
+def _sample(data: bytes, form: Form, size: int) -> bytes:
+    stride = _type_of(form).stride
+    size = max(size, min(16 * stride, _LARGE_SAMPLE))
+    return forms.sample(data, stride, size, form.offset) if len(data) > 2 * size else data
 
 
 def _type_of(form: Form) -> StreamType:
     return StreamType(Kind.NUMBERS, form.width * (form.row or form.channels), form)
 
 
-def _sparse_values(data: bytes, form: Form) -> list[int] | None:
+def _integers_like(form: Form, name: str, text: bytes, level: int) -> StreamType:
+    """The type for `text`, which has an integer for each number of an array in `form`."""
+    first = Form(name, channels=form.channels, across=1)
+    return _type_of(forms.refine(first, text, level, [form.row] if form.row else None))
+
+
+def _by_multiples(text: bytes, form: Form, level: int) -> Route | None:
+    stored = Form(form.type.removeprefix("u"), form.big_endian, form.offset)
+    if not (scale := scale_of(text, stored)):
+        return None
+    name = f"int{8 * form.width}"
+    counts = _integers_like(form, name, multiples.split(text, stored, scale)[0], level)
+    remainders = _type_of(stored._replace(type=name))
+    return Route(_type_of(form), MULTIPLES, multiples.Multiples(stored, scale, counts, remainders))
+
+
+def _by_palette(text: bytes, form: Form, values: list[int], level: int) -> Route:
+    table = palette.table_of(values, form)
+    indices = palette.indices_of(text, form, table)
+    index_type = _integers_like(form, "uint16", indices, level)
+    # A sorted table rises in even steps or in uneven ones. Read as integers, so do floats.
+    table = text[: form.offset] + table
+    plain = Form(f"int{8 * form.width}", form.big_endian, form.offset, mixed=1)
+    piece = forms.sample(table, form.width, _SAMPLE // 2, form.offset)
+    options = (plain._replace(across=across) for across in (1, 2))
+    table_type = _type_of(min(options, key=lambda option: forms.cost(option, piece)))
+    return Route(_type_of(form), PALETTE, palette.Palette(form, table_type, index_type))
+
+
+def _sparse_values(data: bytes, form: Form) -> list[int]:
     """The distinct values, if they recur and have gaps between them that a palette would close."""
     if form.width == 2 and form.family == FLOAT:  # These have too few values for gaps.
-        return None
+        return []
     values = palette.values_of(data, form)
     if not values or 5 * form.width * len(values) > 4 * len(data):
-        return None
+        return []
     # The model itself passes over low bits that are always 0, and so closes gaps of a power of 2.
     gaps = sorted(abs(high - low) for low, high in pairwise(values))
     if len(gaps) > 256 and (gap := gaps[len(gaps) // 8]) == gaps[len(gaps) * 5 // 8]:
-        return values if gap & gap - 1 else None
+        return values if gap & gap - 1 else []
     return values
-
-
-def _table_form(form: Form, table: bytes) -> Form:
-    """A sorted table rises in even steps or in uneven ones. Read as integers, so do floats."""
-    plain = Form(f"int{8 * form.width}", form.big_endian, form.offset, mixed=1)
-    text = forms.sample(table, form.width, _SAMPLE // 2, form.offset)
-    options = (plain._replace(across=across) for across in (1, 2))
-    return min(options, key=lambda option: forms.cost(option, text))

@@ -57,7 +57,7 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
         floats = [one for one in priced if _holds_floats(data, one.layout)]
         if not (samples or floats or _is_promising(data, forms.first_guess(data, priced[:2]))):
             return None
-        form = _recurring(data, floats) or forms.first_guess(data, priced)
+        form = _transformable(data, priced, floats) or forms.first_guess(data, priced)
 
     from tdagzip.planning.arrays import contest
 
@@ -87,15 +87,21 @@ def _holds_floats(data: bytes, layout: Layout) -> bool:
     return len(numbers) > 8 and 8 * usual > 7 * len(numbers)
 
 
-def _recurring(data: bytes, floats: list[Priced]) -> Form | None:
-    """The form of floats whose values recur. A trial would not show what a palette can do."""
-    if not floats:
-        return None
+def _transformable(data: bytes, priced: list[Priced], floats: list[Priced]) -> Form | None:
+    """The form of multiples of a unit, or of floats whose values recur. Until they are transformed
+    these code badly, so a trial would prefer some wrong way of reading them."""
+    from tdagzip.planning.arrays.scales import scale_of
     from tdagzip.transforms.palette import distinct
 
-    _, channels, layout = floats[0]
-    form = _float_form(layout)._replace(channels=channels)
-    return form if 0 < len(distinct(data, form)) < len(data) // 2 else None
+    for _, channels, layout in floats[:1]:
+        form = _float_form(layout)._replace(channels=channels)
+        if scale_of(data, form) or 0 < len(distinct(data, form)) < len(data) // 2:
+            return form
+    for _, channels, (width, big_endian, offset) in priced:
+        form = Form(f"int{8 * width}", big_endian, offset, channels=channels)
+        if scale_of(data, form):
+            return form
+    return None
 
 
 def _float_form(layout: Layout) -> Form:

@@ -83,7 +83,7 @@ def refine(form: Form, data: bytes, level: int, lags: Iterable[int] | None = Non
         """The cheapest form, where each after the first must save `percent` for its time."""
         frame = max(one.row or one.channels for one in forms) * form.width
         rows = 24 * frame if any(one.columns for one in forms) else 0
-        text = sample(data, frame, clamp(rows, size, 4 * size), form.offset)
+        text = sample(data, frame, clamp(rows, size, 2 * size), form.offset)
         chosen, least = forms[0], cost(forms[0], text)
         for other in dict.fromkeys(forms[1:]):
             if other != forms[0] and 100 * (own := cost(other, text)) < (100 - percent) * least:
@@ -114,9 +114,9 @@ def refine(form: Form, data: bytes, level: int, lags: Iterable[int] | None = Non
     if form.columns and not form.across:
         form = best(0.5, form._replace(taps=3), form)
     else:
-        bare = [form._replace(taps=0, across=across) for across in range(3)]
-        bare.append(form._replace(taps=1, across=1))  # The one tap is the mean step, as of a clock.
-        form = best(0.2 + may.mixing_gain / 20, best(0, *bare), form)
+        bare = best(0, *(form._replace(taps=0, across=across) for across in range(3)))
+        bare = best(3, bare, form._replace(taps=1, across=1))  # The mean step, as of a clock.
+        form = best(0.2 + may.mixing_gain / 20, bare, form)
     return best(may.mixing_gain, form, form._replace(mixed=1))
 
 

@@ -135,7 +135,7 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
                                          .bits = rows,
                                          .counters = calloc((size_t)QUESTIONS << rows, sizeof(uint32_t))}},
         .literals.seen = calloc(channels, sizeof(bits_seen)),
-        .finder = {.text = text, .count = count, .bits = slots, .tables = calloc(decoding ? 1 : 2u << slots, sizeof(uint32_t))},
+        .finder = {.text = text, .count = count, .bits = slots, .tables = calloc(decoding ? 1 : 2u << slots, sizeof(uint64_t))},
         .text = text,
         .usual = calloc(channels, sizeof(int)),
     };

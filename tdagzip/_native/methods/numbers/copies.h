@@ -1,4 +1,4 @@
-/* The twin of methods/numbers/copies.py. A table holds places plus 1, so that 0 means none. */
+/* The twin of methods/numbers/copies.py. An entry is a check over a place plus 1, so that 0 means none. */
 #ifndef TDZ_NUMBERS_COPIES_H
 #define TDZ_NUMBERS_COPIES_H
 
@@ -10,10 +10,11 @@ typedef struct {
     const uint8_t *text;
     size_t count;
     int bits;
-    uint32_t *tables, sources[2];
+    uint64_t *tables;
+    uint32_t sources[2];
 } number_finder;
 
-static inline int finder_bits(size_t count, bool mixed) { return clamp(bit_length(count), 8, mixed ? 18 : 15); }
+static inline int finder_bits(size_t count, bool mixed) { return clamp(bit_length(count), 8, mixed ? 18 : 14); }
 
 TDZ_INLINE uint64_t scramble(uint64_t number) { return number * 0x9E3779B97F4A7C15u; }
 
@@ -24,9 +25,10 @@ TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t
     if (TDZ_RARELY(left < RUN)) start = memcpy(last, start, left);
     uint64_t keys[2] = {scramble(number), scramble(scramble(load_little(start)) + load_little(start + RUN - 8))};
     for (size_t i = 0; i < 2; i++) {
-        uint32_t *slot = self->tables + (i << self->bits) + (keys[i] >> (64 - self->bits));
-        self->sources[i] = *slot;
-        *slot = (uint32_t)place + 1;
+        uint64_t *slot = self->tables + (i << self->bits) + (keys[i] >> (64 - self->bits));
+        uint64_t check = keys[i] >> 14 << 32;
+        self->sources[i] = (*slot ^ check) >> 32 ? 0 : (uint32_t)*slot;
+        *slot = check | (place + 1);
     }
 }
 
@@ -41,7 +43,7 @@ TDZ_INLINE int finder_length(const number_finder *self, const number_form *form,
 TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place, int own, int usual) {
     size_t best = 0;
     int most = 0;
-    for (int i = 0; i < 2; i++) {
+    for (int i = own <= PRICE + 3 * BIT; i < 2; i++) {
         if (!self->sources[i]) continue;
         size_t source = self->sources[i] - 1;
         int length = finder_length(self, form, place, source);
