@@ -27,7 +27,7 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
         return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
-        if glimpse.count(b"\xff\xff") > GLIMPSE // 16:  # The top halves of small negative numbers.
+        if glimpse.count(0xFF) > GLIMPSE // 8:  # The top bytes of small negative numbers.
             return Kind.BINARY
         return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
     # A byte of some slowly changing numbers may be E8, but code has no byte that stays the same.

@@ -53,7 +53,7 @@ MENUS: dict[Kind, Menu] = {
         " back3+back4+x86_place:48 last1+predicted last2+x86_place:48 last6:2"
         " back2+back3+x86_place:48",
         "x86_op",
-        {"long_order": 12, "drift": 100, "half_life": 1200},
+        {"short_order": 6, "long_order": 0, "drift": 100, "half_life": 1200, "knee": 14000},
     ),
     Kind.ARM64: (
         "arm_op:48 arm_all+arm_destination+arm_ops1 arm_all+arm_ops4 last2+arm_place:48"
@@ -69,7 +69,7 @@ MENUS: dict[Kind, Menu] = {
         " last1+predicted last2+wasm_stack4:2 wasm_op+wasm_locals2:48 wasm_op+wasm_ops2:48"
         " last12:2",
         "wasm_stack1",
-        {"short_order": 6, "long_order": 12, "drift": 100},
+        {"short_order": 8, "knee": 14000, "drift": 100},
     ),
     Kind.TABLES: (
         "last1+quarter:48 back2+back3+back4:48 after_two3 back4+back8+quarter:48 last3:8"
@@ -78,12 +78,13 @@ MENUS: dict[Kind, Menu] = {
         "coarse1+quarter",
         {
             "stride": 8,
-            "short_order": 4,
+            "short_order": 8,
             "gate_order": 6,
             "knee": 14000,
             "drift": 100,
             "extra_rate": 2000,
             "final_rate": 250,
+            "most_misses": 24,
         },
     ),
     Kind.RECORDS: (
@@ -128,6 +129,9 @@ QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
     Kind.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
     Kind.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
 }
+
+# With only two contexts, following x86's instructions takes a tenth more time and saves 3%.
+PLAIN_PAIRS = {Kind.X86: "last2 back1+back3"}
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.
 SHORT_MATCHES = (Kind.PROSE, Kind.BINARY, Kind.TABLES, *CODES)

@@ -10,7 +10,7 @@ from tdagzip.models.mix.names import named
 from tdagzip.models.mix.recipe import Recipe
 from tdagzip.planning import successors
 from tdagzip.planning.levels import LEVELS
-from tdagzip.transforms.streams import TEXTS, Kind, Stream
+from tdagzip.transforms.streams import CODES, TEXTS, Kind, Stream
 
 _SHORTEST_SIDE = 128  # A transform's notes that are shorter do not repay a model's start.
 _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
@@ -18,6 +18,10 @@ _CACHED = 1 << 20  # A stream below this gains little time from cursors, and the
 _LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
 _BUILT_IN = dict.fromkeys(TEXTS, TEXT) | {Kind.BINARY: BINARY}
+# The plain binary recipe assumes least, so it is every other's rival. That of samples learns
+# slowly, and that of tables suits a part of a program that came without its code.
+_RIVALS = {Kind.BINARY: [Kind.SAMPLES, Kind.TABLES], Kind.RECORDS: [Kind.BINARY, Kind.TABLES]}
+_SURE_PROGRAM = 1 << 14  # From here its recipe wins, though a sample is too short to show that.
 _DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
 
 
@@ -36,10 +40,14 @@ def model_for(stream: Stream, level: int) -> Model:
     guess = MixModel.of(recipe, successors.choose(data, kind, level))
     if len(data) >= _SHORT or LEVELS[level].haste or (kind in TEXTS and _is_wordy(data)):
         return guess
-    # A short stream gives little evidence of its kind, and may not repay a spelled-out recipe. The
-    # plain binary recipe assumes least. If that is the guess, one that learns slowly is its rival.
-    rival = recipe_for(Kind.SAMPLES if kind == Kind.BINARY else Kind.BINARY, level, len(data))
-    return _best_on_a_sample([guess, MixModel(rival)], data)
+    if kind in (*CODES, Kind.TABLES) and len(data) >= _SURE_PROGRAM:
+        return guess
+    # A short stream gives little evidence of its kind, and may not repay a spelled-out recipe.
+    rivals = (
+        recipe_for(rival, level, len(data), stride if rival == Kind.TABLES else 0)
+        for rival in _RIVALS.get(kind, [Kind.BINARY])
+    )
+    return _best_on_a_sample([guess, *map(MixModel, rivals)], data)
 
 
 def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
@@ -69,7 +77,7 @@ def _is_wordy(text: bytes) -> bool:
 def _best_on_a_sample(models: list[MixModel], data: bytes) -> MixModel:
     """The model whose settings and code would be shortest."""
     length = min(max(len(data) // _TRIAL_SHARE, _SHORTEST_TRIAL), len(data))
-    sample = data[(len(data) - length) // 2 :][:length]
+    sample = data[(len(data) - length) // 16 * 8 :][:length]  # From the middle, with words in step.
 
     def cost(model: MixModel) -> int:
         code = model.encode(sample, length) or sample
@@ -87,7 +95,7 @@ def _lean(recipe: Recipe, size: int) -> Recipe:
 
 @cache
 def _from_menu(kind: Kind, level: int) -> Recipe:
-    from tdagzip.planning.menus import LONG_MATCHES, MENUS, QUICKEST, SHORT_MATCHES
+    from tdagzip.planning.menus import LONG_MATCHES, MENUS, PLAIN_PAIRS, QUICKEST, SHORT_MATCHES
 
     may = LEVELS[level]
     names, selector, numbers = MENUS[kind]
@@ -98,6 +106,8 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
         numbers = numbers | {"long_order": 0}
     elif may.selector and kind in LONG_MATCHES:
         numbers = numbers | {"cursors": 1}
+    if may.haste == 2:
+        names = PLAIN_PAIRS.get(kind, names)
     contexts = tuple(map(named, names.split()[: may.contexts]))
     recipe = Recipe(contexts, gate=may.gate, cursors=may.cursors)._replace(**numbers)  # type: ignore[arg-type]
     recipe = recipe._replace(

@@ -166,6 +166,8 @@ def _merge_rare(labels: list[int]) -> list[int]:
     for kind, heir in heirs.items():
         # Code gains much from a model of its instructions, which is of no use to anything else.
         least = max(0 if kind in CODES else _SHORTEST_STREAM, len(labels) // 64)
+        if kind == Kind.BINARY and 4 * sizes[heir] > len(labels):
+            continue  # A model of text would lose more on this much than a new stream costs.
         if kind < _FIRST_PROBED and sizes[heir] < least:
             heirs[kind] = Kind.TABLES if commonest in CODES else commonest
     return [heirs[label] for label in labels]
