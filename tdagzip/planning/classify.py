@@ -17,7 +17,7 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
 
     `glimpse` is its first bytes.
     """
-    size, controls, zeros, _, _, bases, chi_square, calls, zero_pairs, wide_blanks = window[:10]
+    size, controls, zeros, _, _, bases, _, chi_square, calls, zero_pairs, wide_blanks = window[:11]
     if chi_square < FLAT and size == WINDOW and is_noise(window):
         return Kind.NOISE
     if window.signs >= SURE_SIGNS:
@@ -27,7 +27,7 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
         return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
-        if glimpse.count(0xFF) > GLIMPSE // 8:  # The top bytes of small negative numbers.
+        if 8 * window.highest > size:  # The top bytes of small negative numbers.
             return Kind.BINARY
         return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
     # A byte of some slowly changing numbers may be E8, but code has no byte that stays the same.

@@ -50,8 +50,7 @@ MENUS: dict[Kind, Menu] = {
     Kind.X86: (
         "last1+x86_place x86_all+x86_ops1+x86_modrm_before x86_op:48 x86_all+x86_ops4 last3"
         " after_one1+after_two1 x86_all+x86_ops2 back5+back6+back7+back8+x86_place:8"
-        " back3+back4+x86_place:48 last1+predicted last2+x86_place:48 last6:2"
-        " back2+back3+x86_place:48",
+        " back3+back4+x86_place:48 last1+predicted last2+x86_place:48",
         "x86_op",
         {"short_order": 6, "long_order": 0, "drift": 100, "half_life": 1200, "knee": 14000},
     ),
@@ -66,15 +65,13 @@ MENUS: dict[Kind, Menu] = {
     Kind.WASM: (
         "wasm_stack2 wasm_op+wasm_ops4 last2+wasm_op:48 last1+wasm_op:48 last4"
         " back5+back6+back7+back8+wasm_op:48 last2+after_two2 back2+back3+wasm_op:48"
-        " last1+predicted last2+wasm_stack4:2 wasm_op+wasm_locals2:48 wasm_op+wasm_ops2:48"
-        " last12:2",
+        " last1+predicted last2+wasm_stack4:2 wasm_op+wasm_locals2:48",
         "wasm_stack1",
         {"short_order": 8, "knee": 14000, "drift": 100},
     ),
     Kind.TABLES: (
         "last1+quarter:48 back2+back3+back4:48 after_two3 back4+back8+quarter:48 last3:8"
-        " coarse2:48 last12:8 quarter:48 last2+predicted last1+word:8 coarse3+column:8"
-        " back5+back6+back7+back8 after_one1+after_two1:8",
+        " coarse2:48 last12:8 quarter:48 last2+predicted last1+word:8 coarse3+column:8",
         "coarse1+quarter",
         {
             "stride": 8,
@@ -130,8 +127,9 @@ QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
     Kind.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
 }
 
-# With only two contexts, following x86's instructions takes a tenth more time and saves 3%.
-PLAIN_PAIRS = {Kind.X86: "last2 back1+back3"}
+# Following x86's instructions takes about as long as a context, which shows where there are few.
+# So levels 3 to 5 give one up for it, and level 2 has these two in its place.
+PLAIN_X86 = "last2 back1+back3"
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.
 SHORT_MATCHES = (Kind.PROSE, Kind.BINARY, Kind.TABLES, *CODES)

@@ -95,7 +95,7 @@ def _lean(recipe: Recipe, size: int) -> Recipe:
 
 @cache
 def _from_menu(kind: Kind, level: int) -> Recipe:
-    from tdagzip.planning.menus import LONG_MATCHES, MENUS, PLAIN_PAIRS, QUICKEST, SHORT_MATCHES
+    from tdagzip.planning.menus import LONG_MATCHES, MENUS, PLAIN_X86, QUICKEST, SHORT_MATCHES
 
     may = LEVELS[level]
     names, selector, numbers = MENUS[kind]
@@ -106,9 +106,10 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
         numbers = numbers | {"long_order": 0}
     elif may.selector and kind in LONG_MATCHES:
         numbers = numbers | {"cursors": 1}
-    if may.haste == 2:
-        names = PLAIN_PAIRS.get(kind, names)
-    contexts = tuple(map(named, names.split()[: may.contexts]))
+    count = may.contexts
+    if kind == Kind.X86 and count > 1 and not may.selector:
+        names, count = (PLAIN_X86, 2) if count == 2 else (names, count - 1)
+    contexts = tuple(map(named, names.split()[:count]))
     recipe = Recipe(contexts, gate=may.gate, cursors=may.cursors)._replace(**numbers)  # type: ignore[arg-type]
     recipe = recipe._replace(
         table_bits=min(may.table_bits, numbers.get("table_bits", 99)),

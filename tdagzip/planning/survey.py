@@ -23,6 +23,7 @@ class Counts(NamedTuple):
     digits: int
     marks: int  # The punctuation of code and markup.
     bases: int  # ACGTN, in either case.
+    highest: int  # Bytes FF.
     chi_square: int  # Of the bytes against a flat histogram: about 255 for noise.
     calls: int  # Of x86 code, to somewhere near.
     zero_pairs: int
@@ -59,6 +60,7 @@ _CLASSES = (
     b"0123456789",
     b'<>{}[]()=_/\\;$#&*"',
     b"ACGTNacgtn",
+    b"\xff",
 )
 _MEMBERSHIP = bytearray(256)  # For the C twin: a bit for each class that a byte is in.
 for _bit, _members in enumerate(_CLASSES):

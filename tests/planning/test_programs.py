@@ -8,7 +8,7 @@ import pytest
 import tdagzip
 from tdagzip.planning import drafts, planner, segments, survey
 from tdagzip.planning.settings import Settings
-from tdagzip.transforms.streams import Kind
+from tdagzip.transforms.streams import TEXTS, Kind
 
 WINDOW = survey.WINDOW
 CASES = Path(__file__).parent.parent / "cases"
@@ -93,3 +93,15 @@ def test_a_program_takes_its_transforms_and_comes_back(needs, level, used):
     data = program()
     assert transforms_in(planner.plan(data, Settings(level))) - {"split", "repeats"} == used
     assert tdagzip.decompress(tdagzip.compress(data, level=level)) == data
+
+
+def test_a_jump_table_is_not_taken_for_text():
+    offsets = random.Random(1).choices([-0x11020, -0x11134, -0x1BB50], k=3000)
+    assert routes_in(struct.pack("<3000i", *offsets))[0].type.kind not in TEXTS
+
+
+def test_a_short_table_beside_as_much_text_keeps_a_stream_of_its_own(prose):
+    table = bytes(random.Random(1).choices(b"\0\1\2\x80", k=6 * WINDOW))
+    first, second = routes_in(prose[: 10 * WINDOW] + table)
+    assert first.type.kind in TEXTS
+    assert second.type.kind not in TEXTS

@@ -1,7 +1,7 @@
 /* The twin of planning/survey.py. */
 #include "bindings.h"
 
-enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 5, SIGNS = 24 };
+enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 6, SIGNS = 24 };
 
 typedef struct {
     uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, stuffed, pairs_again, echoes;
