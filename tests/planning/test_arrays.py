@@ -104,6 +104,12 @@ def test_arrays_that_follow_one_another_each_get_their_own_form():
     assert [(form.width, form.big_endian) for form in found] == [(4, 0), (8, 1)]
 
 
+def test_arrays_of_one_width_are_parted_at_their_headers():
+    ids = pack("<i", sorted(random.Random(1).sample(range(1 << 24), 49150)))
+    data = pack("<f", list(walk(49152, 3))) + b"\x93NUMPY\1\0" + ids
+    assert [route.type.form.channels for route in routes_of(data)] == [3, 1]
+
+
 def test_records_of_words_are_left_to_the_byte_model():
     chance = random.Random(1)
     words = [chance.randbytes(chance.randrange(3, 9)) + b"\0" for _ in range(50)]

@@ -48,8 +48,8 @@ class Finder:
     def distance(self, place: int, own: int, usual: int) -> int:
         """How far back to copy from, or 0. As a literal it costs `own`, and the next `usual`."""
         numbers, best, most = self._numbers, 0, 0
-        # A cheap number has nearly always come before, and is not worth a look by itself.
-        for source in self._sources[own <= _PRICE + 3 * BIT :]:
+        # A cheap 16-bit number has nearly always come before, and is not worth a look by itself.
+        for source in self._sources[self._width == 2 and own <= _PRICE + 3 * BIT :]:
             if source is None:
                 continue
             length, longest = 0, min(_LONGEST, len(numbers) - place)

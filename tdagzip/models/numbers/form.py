@@ -55,6 +55,11 @@ class Form(NamedTuple):
         return TYPES[self.type][2]
 
     @property
+    def bias(self) -> int:
+        """The stored exponent of 1.0."""
+        return (1 << 8 * self.width - 2 - self.fraction) - 1
+
+    @property
     def order(self) -> Literal["big", "little"]:
         """The byte order, as `int.from_bytes` names it."""
         return "big" if self.big_endian else "little"

@@ -1,5 +1,6 @@
 """Sets the routes that an array might take against each other, on a sample."""
 
+from collections import Counter
 from itertools import pairwise
 
 from tdagzip.models.numbers.form import FLOAT, Form
@@ -35,9 +36,9 @@ def winner(data: bytes, form: Form, rivals: list[Route], level: int) -> Route:
 
     costs = {route: cost(route, text, level) for route in own}
     best = min(own, key=costs.__getitem__)
-    # In numbers that are mostly noise, such as weights, a strong byte model finds no more than a
-    # quick one does.
-    noisy = not values and len(text) < len(data) // 16 and 2 * costs[best] > len(text)
+    # In numbers that hold over a byte of noise each, such as weights, a strong byte model finds
+    # no more than a quick one does.
+    noisy = not values and len(text) < len(data) // 16 and form.width * costs[best] > len(text)
     costs |= {route: cost(route, text, min(level, 2) if noisy else level) for route in rivals}
     rival = min(rivals, key=costs.__getitem__)
     # The byte model learns more slowly, so a close contest is run again on a larger sample.
@@ -95,7 +96,6 @@ def _sparse_values(data: bytes, form: Form) -> list[int]:
     if not values or 5 * form.width * len(values) > 4 * len(data):
         return []
     # The model itself passes over low bits that are always 0, and so closes gaps of a power of 2.
-    gaps = sorted(abs(high - low) for low, high in pairwise(values))
-    if len(gaps) > 256 and (gap := gaps[len(gaps) // 8]) == gaps[len(gaps) * 5 // 8]:
-        return values if gap & gap - 1 else []
-    return values
+    gaps = Counter(abs(high - low) for low, high in pairwise(values))
+    even = sum(count for gap, count in gaps.most_common(1) if not gap & gap - 1)
+    return [] if len(values) > 256 and 3 * even > len(values) else values

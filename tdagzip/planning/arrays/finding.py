@@ -1,11 +1,11 @@
 """Decides whether some bytes are an array, spending little on those that are not."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from tdagzip.methods.mix import engine
 from tdagzip.models.mix.recipe import ABOVE, Context, Recipe
 from tdagzip.models.numbers.form import Form
-from tdagzip.models.numbers.integers import clamp
 from tdagzip.planning import records, sample_forms
 from tdagzip.planning.arrays import forms, layouts
 from tdagzip.planning.arrays.hints import Hint
@@ -18,6 +18,7 @@ from tdagzip.transforms.streams import Kind, StreamType
 
 # Arrays that follow one another, as in an archive, are told apart piece by piece.
 _MOST_PIECES, _SHORTEST_PIECE = 16, 16 * WINDOW
+_HEADERS = b"ustar", b"\x93NUMPY"
 # The byte model goes on learning from an image for longer than a trial can show.
 _LARGE_IMAGE = 2 << 20
 
@@ -27,9 +28,7 @@ _TRIAL = Recipe((*_CONTEXTS, Context(0xFFFF)), table_bits=12)
 
 def arrays_in(data: bytes, level: int) -> Iterator[tuple[int, int, Route]]:
     """The start, end and route of each array, or of each run of samples."""
-    count = 1 if LEVELS[level].haste else clamp(len(data) // _SHORTEST_PIECE, 1, _MOST_PIECES)
-    bounds = [len(data) * i // count // WINDOW * WINDOW for i in range(count)]
-    for start, end in layouts.alike(data, [*bounds, len(data)]):
+    for start, end in [(0, len(data))] if LEVELS[level].haste else _parts(data):
         if route := route_for(data[start:end], level):
             yield start, end, route
 
@@ -53,8 +52,8 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
     elif not priced[0].saves:
         return samples
     else:
-        priced = layouts.short_list(priced)
-        floats = [one for one in priced if _holds_floats(data, one.layout)]
+        floats = [one for one in layouts.short_list(priced, 100) if _holds_floats(data, one.layout)]
+        priced = layouts.short_list(priced, 25)
         if not (samples or floats or _is_promising(data, forms.first_guess(data, priced[:2]))):
             return None
         form = _transformable(data, priced, floats) or forms.first_guess(data, priced)
@@ -66,6 +65,18 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
     plain = Route(StreamType(Kind.RECORDS if stride else Kind.BINARY, stride))
     winner = contest.winner(data, form, [plain, samples] if samples else [plain], level)
     return None if winner == plain else winner
+
+
+def _parts(data: bytes) -> Iterator[tuple[int, int]]:
+    """Cut between windows: at the headers of an archive's large members, and where the layout
+    changes."""
+    piece = max(len(data) // _MOST_PIECES // WINDOW * WINDOW, _SHORTEST_PIECE)
+    cuts = [0]
+    for mark in _HEADERS:
+        while (place := data.find(mark, cuts[-1] + piece, max(len(data) - _SHORTEST_PIECE, 0))) > 0:
+            cuts.append(place - place % WINDOW)
+    for start, end in pairwise([*cuts, len(data)]):
+        yield from layouts.alike(data, [*range(start, max(end - piece, start) + 1, piece), end])
 
 
 def _is_promising(data: bytes, form: Form) -> bool:
@@ -80,10 +91,9 @@ def _holds_floats(data: bytes, layout: Layout) -> bool:
     if layout.width == 2:
         return False
     form = _float_form(layout)
-    one = (1 << 8 * form.width - 2 - form.fraction) - 1  # The exponent of 1.0.
     places = records.spread(0, len(data) // form.width - 2, 48)
     numbers = {form.read(data, place) for place in places}
-    usual = sum(abs(form.exponent(number) - one) < 32 for number in numbers)
+    usual = sum(abs(form.exponent(number) - form.bias) < 32 for number in numbers)
     return len(numbers) > 8 and 8 * usual > 7 * len(numbers)
 
 

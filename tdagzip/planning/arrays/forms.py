@@ -1,6 +1,5 @@
 """Searches for an array's Form, one choice at a time, by coding samples of it."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 from tdagzip import _native
@@ -22,6 +21,7 @@ from tdagzip.planning.levels import LEVELS
 
 _PIECES = 4
 _GLANCE = 4096  # The bytes of a trial that only has to tell sense from nonsense.
+_MARKS = 64  # Missing data is marked by a NaN, or by a value such as 1e20, which is over 2^64.
 _LONGEST_ROW = 1 << 14  # In bytes.
 _LAG_WINDOWS, _LAG_WINDOW = 128, 8
 
@@ -65,10 +65,10 @@ def with_top(form: Form, data: bytes, count: int) -> Form:
     if form.family != FLOAT:
         return form
     last = (len(data) - form.offset) // form.width - 1
-    numbers = Counter(form.read(data, place) for place in records.spread(0, last, count))
+    numbers = {form.read(data, place) for place in records.spread(0, last, count)}
     exponents = sorted(map(form.exponent, numbers))
-    # Each value counts once, so a mark is among the few that are passed over, like a header's text.
-    usual = exponents[(len(exponents) - 1) * 31 // 32]
+    exponents = [own for own in exponents if own < form.bias + _MARKS] or exponents
+    usual = exponents[-1 - len(exponents) // 32]  # The few above may be a header's text.
     # A float64 keeps all its bits only in the top five exponents, and the others in far more.
     return form._replace(top=min(usual + (5 if form.width == 8 else 12), MAX_TOP))
 

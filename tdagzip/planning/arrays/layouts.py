@@ -66,9 +66,11 @@ def likely(priced: list[Priced], percent: int) -> list[Priced]:
     return [one for one in priced if 100 * one.cost <= (100 + percent) * priced[0].cost]
 
 
-def short_list(priced: list[Priced]) -> list[Priced]:
-    """The best few layouts of each likely width. Prices compare less well across widths."""
-    widths = ([one for one in likely(priced, 25) if one.layout.width == width] for width in WIDTHS)
+def short_list(priced: list[Priced], percent: int) -> list[Priced]:
+    """The best few of the `likely` layouts of each width. Prices compare badly across widths."""
+    widths = (
+        [one for one in likely(priced, percent) if one.layout.width == width] for width in WIDTHS
+    )
     return sorted(one for own in widths for one in likely(own, 8)[:4])
 
 

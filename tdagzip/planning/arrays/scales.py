@@ -9,6 +9,7 @@ from tdagzip.planning import records
 from tdagzip.transforms.multiples import MAX_SCALE, count_of, multiple
 
 _PROBES = 48
+_DECIMALS: list[int] = [10**places for places in range(10)]
 _SLACK = 2  # Arithmetic may have left a float this many steps from the nearest one.
 
 
@@ -20,7 +21,7 @@ def scale_of(data: bytes, form: Form) -> int:
         return 0
     if form.family != FLOAT:
         return _common_step([wrap(number, 8 * form.width) for number in numbers])
-    for scale in (10**places for places in range(10)):
+    for scale in _DECIMALS:
         if 4 * sum(_is_multiple(form, number, scale) for number in numbers) > 3 * len(numbers):
             return scale
     return 0

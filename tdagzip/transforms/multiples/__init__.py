@@ -86,7 +86,7 @@ def multiple(form: Form, count: int, scale: int) -> int:
     quotient = (abs(count) << 96) // scale  # Enough places for any significand and one bit more.
     length = quotient.bit_length()
     significand = (quotient >> length - form.fraction - 2) + 1 >> 1
-    exponent = (1 << bits - 2 - form.fraction) - 1 + length - 97
+    exponent = form.bias + length - 97
     return ((count < 0) << bits - 1) + (exponent - 1 << form.fraction) + significand
 
 
@@ -95,7 +95,7 @@ def count_of(form: Form, number: int, scale: int) -> int:
     bits = 8 * form.width
     if form.family != FLOAT:
         return wrap(number, bits) // scale
-    places = form.exponent(number) - (1 << bits - 2 - form.fraction) + 1 - form.fraction
+    places = form.exponent(number) - form.bias - form.fraction
     if places + form.fraction + 1 + scale.bit_length() > bits - 2:
         return 0
     count = shift(form.significand(number) * scale, places + 1) + 1 >> 1

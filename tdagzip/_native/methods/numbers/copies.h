@@ -43,7 +43,7 @@ TDZ_INLINE int finder_length(const number_finder *self, const number_form *form,
 TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place, int own, int usual) {
     size_t best = 0;
     int most = 0;
-    for (int i = own <= PRICE + 3 * BIT; i < 2; i++) {
+    for (int i = form->width == 2 && own <= PRICE + 3 * BIT; i < 2; i++) {
         if (!self->sources[i]) continue;
         size_t source = self->sources[i] - 1;
         int length = finder_length(self, form, place, source);
