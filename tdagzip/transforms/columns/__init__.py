@@ -10,11 +10,11 @@ twin is _native/transforms/columns.c.
 """
 
 import struct
-from typing import NamedTuple
 
 from tdagzip import _native
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.transforms import Applied, Head
+from tdagzip.transforms.columns.table import Table
 from tdagzip.transforms.in_place import check_noted as check
 from tdagzip.transforms.streams import SIDE, Kind, Stream, StreamType
 
@@ -22,19 +22,6 @@ __all__ = ["HEAD", "apply", "check", "memory", "undo"]
 
 HEAD = ()
 MOST_COLUMNS = 8
-
-
-class Table(NamedTuple):
-    """Rows of words, from the byte at `start`."""
-
-    start: int
-    rows: int
-    lags: tuple[int, ...]  # For each column, how many words back to subtract, or 0 for none.
-
-    @property
-    def end(self) -> int:
-        """The place after its last byte."""
-        return self.start + 4 * self.rows * len(self.lags)
 
 
 def apply(data: bytes, _choice: None) -> Applied | None:

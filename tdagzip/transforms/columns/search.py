@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import sub
 
 from tdagzip import _native
-from tdagzip.transforms.columns import Table
+from tdagzip.transforms.columns.table import Table
 
 _WIDTHS = (1, 2, 3, 4, 6)  # In words. ELF's relocations and symbols have 6, and Mach-O's symbols 4.
 _FEWEST_ROWS = 24

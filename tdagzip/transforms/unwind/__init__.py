@@ -12,30 +12,20 @@ The first stream lists the chains, and the second is the text with each changed 
 """
 
 import struct
-from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError
 from tdagzip.transforms import Applied, Head
 from tdagzip.transforms.in_place import check_noted as check
 from tdagzip.transforms.streams import SIDE, Kind, Stream, StreamType
+from tdagzip.transforms.unwind.chain import INDEX_HEADER, Chain
 
 __all__ = ["HEAD", "apply", "check", "memory", "undo"]
 
 HEAD = ()
-INDEX_HEADER = 12  # Its version and encodings, the table's place, and the count of entries.
 _WORD, _PAIR = struct.Struct("<I"), struct.Struct("<II")
 _MASK = 2**32 - 1
 _SIGN = 2**31
-
-
-class Chain(NamedTuple):
-    """The records from `start` up to `end`."""
-
-    start: int
-    end: int
-    width: int  # Of a function's address, and of its length: 4 or 8 bytes.
-    entries: int = 0  # Where the entries of its index start, or 0 if it has none.
 
 
 def apply(data: bytes, _choice: None) -> Applied | None:

@@ -3,7 +3,7 @@
 import re
 import struct
 
-from tdagzip.transforms.unwind import INDEX_HEADER, Chain
+from tdagzip.transforms.unwind.chain import INDEX_HEADER, Chain
 
 # A CIE from its ninth byte: the version, then letters that say which extras follow. The search is
 # for the "z", as the zeros before it are too common to find quickly.
