@@ -5,7 +5,8 @@ from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
 from tdagzip.planning import planner
 from tdagzip.planning.settings import BY_NAME, Settings
 
-_LONGEST_RECORD = 4096  # If its prior halves a block this short, a blank model is not worth a try.
+# Trying a blank model takes twenty times as long as coding a short record with its prior.
+_LONGEST_RECORD = 4096
 
 
 def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
@@ -13,12 +14,27 @@ def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
     if settings.prior is None or len(data) > LONGEST_PRIMED:
         return _encode_blank(data, settings)
     code = settings.prior.encode(data, len(data) - PRIOR_ID_LENGTH - 1)
-    if code is not None and 2 * len(code) <= len(data) <= _LONGEST_RECORD:
+    if code is not None and _beats_any_blank(data, len(code) + PRIOR_ID_LENGTH):
         return PRIMED, code
     method, payload = _encode_blank(data, settings)
     if code is not None and len(code) + PRIOR_ID_LENGTH < len(payload):
         return PRIMED, code
     return method, payload
+
+
+def _beats_any_blank(record: bytes, cost: int) -> bool:
+    """Whether `record` is short, and so varied that no blank model is likely to get under `cost`.
+
+    Such a model pays for each run of three bytes that it has not met before. On logs, tables, prose
+    and programs that came to 0.63 bytes each or more, so 3/5 is a floor.
+    """
+    if len(record) > _LONGEST_RECORD:
+        return False
+    # Nearly always the record's start is enough to show it.
+    return any(
+        3 * len(set(zip(part, part[1:], part[2:], strict=False))) >= 5 * cost
+        for part in (record[: 3 * cost], record)
+    )
 
 
 def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:

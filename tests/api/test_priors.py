@@ -115,12 +115,19 @@ def test_bad_arguments_are_refused(prior):
         tdagzip.train([b"", b""])
 
 
-@pytest.mark.parametrize("size", [0, 1, 300, 5000, LONGEST_PRIMED, LONGEST_PRIMED + 1])
+@pytest.mark.parametrize(
+    "size", [0, 1, 30, 100, 300, 1000, 4000, 5000, LONGEST_PRIMED, LONGEST_PRIMED + 1]
+)
 def test_a_prior_makes_other_data_no_larger(prior, prose, size):
     for data in prose[:size], random.Random(0).randbytes(size), bytes(size):
         packed = tdagzip.compress(data, prior=prior)
         assert tdagzip.decompress(packed, prior=prior) == data
-        assert len(packed) <= len(tdagzip.compress(data)) or size == 300
+        assert len(packed) <= len(tdagzip.compress(data))
+
+
+def test_a_record_like_the_samples_is_spared_the_trial_of_a_blank_model(prior, frames, monkeypatch):
+    monkeypatch.delattr("tdagzip.planning.planner.encode")
+    assert [tdagzip.compress(record, prior=prior) for record in RECORDS] == frames
 
 
 def test_a_frame_that_needs_no_prior_ignores_one(prior):
@@ -150,7 +157,7 @@ def test_a_file_of_appended_records_can_be_sought(prior, frames, tmp_path):
     with tdagzip.open(tmp_path / "f", prior=prior) as file:
         file.seek(-len(RECORDS[2]), io.SEEK_END)
         assert file.read() == RECORDS[2]
-    with pytest.raises(tdagzip.TruncatedError):
+    with pytest.raises(tdagzip.TruncatedError, match="truncated"):
         tdagzip.open(io.BytesIO(frames[0][:-1]), prior=prior).seek(0, io.SEEK_END)
 
 
