@@ -16,13 +16,16 @@ FUZZ_CFLAGS := -O1 -gline-tables-only -fPIC -DTDZ_CHECKED_MEMORY -Dalways_inline
     -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp
 FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(C_SOURCES))
 
-.PHONY: demo test lint check-package fuzz fuzz-short build clean
+.PHONY: demo test test-slow lint check-package fuzz fuzz-short build clean
 
 demo: build
 	$(BIN)/python scripts/demo.py
 
 test: build .venv/dev-installed
 	$(BIN)/python -m pytest --numprocesses=logical --maxprocesses=4 --dist=loadfile
+
+test-slow: build .venv/dev-installed
+	$(BIN)/python -m pytest -m slow --durations=0
 
 lint: .venv/dev-full-installed
 	$(BIN)/ruff check .

@@ -13,7 +13,8 @@ from tdagzip import _native
 FOLDER = Path(__file__).parent
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 GOOD = [name for name in EXPECTED if "sha256" in EXPECTED[name]]
-MOST_FOR_PYTHON = 1500
+# Python takes from many seconds to minutes over each longer one, unless copies make most of it.
+SLOW_IN_PYTHON = {name for name in GOOD if EXPECTED[name]["size"] > 100_000} - {"mix-1-prose.tdz"}
 
 
 def test_every_file_is_listed():
@@ -23,10 +24,11 @@ def test_every_file_is_listed():
 @pytest.mark.parametrize(
     ("name", "kernel"),
     [
-        (name, kernel)
+        pytest.param(name, kernel, marks=pytest.mark.slow)
+        if kernel == "python" and name in SLOW_IN_PYTHON
+        else (name, kernel)
         for name in GOOD
         for kernel in _native.kernels()
-        if kernel != "python" or EXPECTED[name]["size"] <= MOST_FOR_PYTHON
     ],
 )
 def test_a_good_file_decodes(name, kernel, monkeypatch):

@@ -1,0 +1,186 @@
+"""The numbers that a decoder obeys. If one changes, stored files stop opening: mend the code.
+
+A table of ids may gain rows. Add each here once files use it, and never change what is here.
+"""
+
+import hashlib
+import runpy
+from importlib import import_module
+
+import pytest
+
+from tdagzip import methods
+from tdagzip.coders.varint import Reader
+from tdagzip.methods import papers
+from tdagzip.methods.mix import built_in, recipe_bytes, successor_tables
+from tdagzip.methods.tree import nodes, stream_models
+from tdagzip.models.mix import facts
+from tdagzip.models.mix.recipe import BOUNDS, Context, Recipe
+from tdagzip.transforms import BY_ID
+from tdagzip.transforms.streams import Kind
+
+# fmt: off
+FROZEN = {
+    "format.markers": {
+        "MAGIC": b"\x89TDZ", "VERSION": 1, "MAX_BLOCK_SIZE": 2**30, "MAX_BRIEF_SIZE": 16383,
+        "BRIEF_CHECK": 2, "FULL_CHECK": 4, "SOLE_BLOCK": 0x60, "BRIEF_BLOCK": 0x90,
+        "FULL_BLOCK": 0xA0, "BRIEF_END": 0xC0, "FULL_END": 0xF0, "METHOD_MASK": 0x0F,
+    },
+    "coders.varint": {"MAX_VARINT_BYTES": 9},
+    "coders.arithmetic": {"PROBABILITY_BITS": 15, "RANGE_FLOOR": 2**32, "RANGE_LOOKAHEAD": 8},
+    "coders.huffman": {"MAX_SYMBOLS": 32768},
+    "methods": {"STORED": 0, "FIRST_LAYOUT": 1, "PRIMED": 5, "TREE": 6},
+    "methods.papers": {"CODERS": ("arithmetic", "huffman")},
+    "methods.node_coding": {"REBUILD_SHIFT": 4},
+    "methods.definitions.symbols": {"REBUILD_GROWTH": 16, "SPARE_WORDS": 64},
+    "methods.prior": {"PRIOR_ID_LENGTH": 4, "LONGEST_PRIMED": 2**18},
+    "methods.prior.learner": {"RECORD_GAP": 24},
+    "methods.prior.stored": {
+        "MAGIC": b"\x89TDP", "VERSION": 1, "MOST_TEXT": 2**24, "MOST_SAMPLES": 2**20,
+        "LONGEST_SAMPLE": 2**14, "MOST_BITS": 22, "LONGEST_FILE": 2**26,
+    },
+    "methods.mix.stream": {"LAST_ABBREVIATION": 12},
+    "methods.mix.successor_tables": {"FIRST_LIST": 14, "LISTED": 30, "FILLER": b"\xff"},
+    "methods.tree.first_layout": {
+        "_COPIES": 1, "_STRIDE": 2, "_FILTER": 4, "_TABLE": 8, "_COMMON_TABLE": 16, "_FORM": 32,
+        "_RECIPES": 6, "_MOST_PARTS": 16, "_BYTES_A_SEGMENT": 1024, "_LONGEST_STRIDE": 2**24,
+    },
+    "methods.tree.nodes": {
+        "MOST_DEPTH": 32, "MOST_NODES": 4096, "MOST_STREAMS": 64, "LARGEST_NODE": 2**30,
+    },
+    "methods.tree.payload": {"IN_FULL": 0, "_LEAF": 0, "_CHECK_BYTES": 2},
+    "transforms.split": {"BYTES_A_SEGMENT": 32},
+    "transforms.repeats": {"SHORTEST_COPY": 64},
+    "transforms.x86": {
+        "_CALLS": b"\xe8\xe9", "_MOVES": b"\x89\x8b\x8d", "_WIDE_PREFIXES": b"\x48\x4c",
+        "_WIDE_REACH": 4096,
+    },
+    "transforms.samples": {
+        "MAX_WIDTH": 3, "MAX_CHANNELS": 8, "MAX_COLUMNS": 2**16, "MAX_GROUPS": 8, "MAX_RATE": 26,
+        "MAX_SHIFT": 12, "LEAST_COLUMNS": 8, "_GROUP": 8, "_POINT": 13, "_LEAST_SPREAD": 33,
+    },
+    "models.definitions.climb": {"MAX_DEFINITIONS": 32_000, "MAX_FORBIDDEN": 1024},
+    "models.mix.integers": {
+        "HASH_A": 0x9E3779B97F4A7C15, "HASH_B": 0xD6E8FEB86659FD93, "HASH_C": 0x2F0B4C47,
+        "ONE": 2**15,
+    },
+    "models.mix.model": {"INPUT_SALT": 0x9E3779B97F4A7C1500},
+    "models.mix.recipe": {
+        "MAX_CONTEXTS": 23, "COUNTS": 8, "HISTORY": 0, "OLDER": 1, "MATCH": 2, "WORDS": 3,
+        "ABOVE": 4, "LINE": 5, "FOLLOWERS": 6, "LOUDNESS": 7, "ARM64": 8, "X86": 9, "WASM": 10,
+        "WASM_STACK": 11,
+    },
+    "models.mix.facts": {
+        "WORD_BITS": 21, "MOST_PHASES": 24, "ABOVE_WEIGHTS": (1, 2, 3, 4, 3, 2, 1),
+        "SEPARATORS": b",\t ;",
+    },
+    "models.mix.match": {
+        "VERIFIED": 16, "LONGEST_MATCH": 64, "LENGTH_STEPS": (1, 3, 6, 10, 16, 28, 64),
+        "MISS_STEPS": (1, 2, 5),
+    },
+    "models.mix.bets": {"RUNS": 32, "LINE_BITS": 6, "CERTAIN_MISS": 2**24 - 1, "MISSED": 15},
+    "models.mix.nodes": {
+        "LANES": 16, "TRACK_SHIFT": 10, "CHECK_MASK": 255, "CHECK_SHIFT": 32, "FULL_TRACK": 32,
+    },
+    "models.mix.mixer": {
+        "LOGIT_SHIFT": 10, "LARGEST_LOGIT": 15359, "RATE_PERIOD": 64,
+        "SQUASH_POINTS": [
+            16384, 10923, 6554, 3641, 1928, 993, 504, 254, 128, 64, 32, 16, 8, 4, 2, 1,
+        ],
+    },
+    "models.mix.spelling": {"FIRST_LIST": 14, "LISTED": 30},
+    "models.mix.step": {"CONFIDENCES": 16, "ABSENCES": 8, "SELECTOR_BITS": 12},
+}
+
+# By method, with each parameter's default, least and greatest value, in the payload's order.
+PAPERS = {
+    2: ("tdag", [
+        ("max_height", 15, 1, 255), ("theta", 2000, 0, 10**6), ("sample_size", 10, 1, 10**6),
+        ("min_count", 2, 1, 10**6), ("eager", 1, 0, 1), ("recheck", 1, 0, 1),
+        ("max_nodes", 4_000_000, 257, 2**24), ("freeze_after", 0, 0, 2**30), ("escape", 0, 0, 1),
+    ]),
+    3: ("alz", [("max_window", 6, 1, 32), ("max_nodes", 4_000_000, 1000, 16_000_000)]),
+    4: ("definitions", [("max_definitions", 32_000, 0, 32_000), ("forbid", 1, 0, 1)]),
+}
+
+RECIPE_BOUNDS = (
+    ("table_bits", 4, 24), ("stride", 0, 2**24), ("cursors", 1, 4), ("chunk_bits", 4, 20),
+    ("short_order", 0, 8), ("long_order", 0, 24), ("finder_bits", 4, 26), ("shortest_match", 0, 16),
+    ("most_misses", 0, 32), ("gate", 0, 32767), ("gate_order", 0, 7), ("gate_bits", 6, 26),
+    *[("first_rates", 0, 127)] * 7, ("match_rate", 0, 127), ("knee", 0, 32767), ("drift", 0, 32767),
+    ("error_gain", 0, 32767), ("first_weight", 0, 32767), ("extra_rate", 0, 16383),
+    ("final_rate", 0, 16383), ("half_life", 1, 32767),
+)
+
+# Digests of the recipes as a payload would spell them: the six with numbers, and that of side data.
+RECIPES = [
+    "5afbbc59bcc1039e", "849855d3e692ddc3", "25dcd6d3d98a56d0", "ce4490893e09b163",
+    "3097030dc87c2080", "fdd31089a1336ab3", "8afbeb55af217a50",
+]
+
+TRANSFORMS = {
+    1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
+    8: "palette", 9: "multiples",
+}
+STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers"}
+KINDS = {
+    0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
+    8: "UTF16", 9: "RECORDS", 10: "X86", 11: "SAMPLES", 12: "ARM64", 13: "WASM", 14: "TABLES",
+    16: "NUMBERS",
+}
+# fmt: on
+
+
+def digest(data):
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def digests(numbered, side_data):
+    return [digest(recipe_bytes.pack(recipe)) for recipe in (*numbered[:6], side_data)]
+
+
+@pytest.mark.parametrize("name", FROZEN)
+def test_no_frozen_constant_has_changed(name):
+    module = import_module(f"tdagzip.{name}")
+    assert {constant: getattr(module, constant) for constant in FROZEN[name]} == FROZEN[name]
+
+
+def test_the_built_in_recipes_and_tables_have_not_changed():
+    assert digests(built_in.BUILT_IN, built_in.SIDE_DATA) == RECIPES
+    assert digest(successor_tables.COMMON) == "c4d1e986c02072cb"
+    assert digest(facts.LETTERS) == "7f59ef4ee4748f79"
+
+
+def test_the_bounds_have_not_changed():
+    assert BOUNDS == RECIPE_BOUNDS
+    assert [nodes.most_unpacked(size) for size in (0, 1000)] == [2**30, 2**30 + 8000]
+
+
+def test_every_id_has_the_meaning_that_it_had():
+    assert set(methods.METHODS) >= set(range(7))
+    assert {number: BY_ID[number].name for number in TRANSFORMS} == TRANSFORMS
+    assert {number: Kind(number).name for number in KINDS} == KINDS
+    for number, name in STREAM_MODELS.items():
+        assert stream_models.MODULES[number] == f"tdagzip.methods.{name}"
+
+
+def test_the_papers_parameters_have_not_changed():
+    def rows(paper):
+        return [(one.name, one.default, one.least, one.greatest) for one in paper.parameters]
+
+    assert {paper.method: (paper.name, rows(paper)) for paper in papers.PAPERS} == PAPERS
+
+
+def test_a_recipe_s_own_defaults_are_no_part_of_the_format(monkeypatch):
+    def changed(default):
+        return default + 1 if isinstance(default, int) else tuple(map(changed, default))
+
+    usual = Recipe((Context(),))
+    for record in Recipe, Context:
+        monkeypatch.setattr(record.__new__, "__defaults__", changed(record.__new__.__defaults__))
+    tuned = Recipe((Context(),))
+    assert all(old != new for old, new in zip(usual, tuned, strict=True))
+
+    again = runpy.run_path(built_in.__file__)
+    assert digests(again["BUILT_IN"], again["SIDE_DATA"]) == RECIPES
+    assert recipe_bytes.unpack(Reader(recipe_bytes.pack(usual))) == usual
