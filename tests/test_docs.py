@@ -43,6 +43,10 @@ def test_every_relative_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(path)
 
 
+def test_links_with_and_without_anchors_are_found():
+    assert {bool(anchor) for page in PAGES for _, anchor in links(page)} == {False, True}
+
+
 def test_the_index_lists_every_page():
     listed = {path for path, _ in links("docs/README.md")}
     missing = {page for page in PAGES if (ROOT / page).resolve() not in listed}

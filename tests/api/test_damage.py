@@ -13,10 +13,10 @@ from tdagzip._api.decompressor import Decompressor
 from tdagzip._api.listing import summarize
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.format import markers
+from tdagzip.format.parser import Parser
 from tdagzip.planning.settings import Settings
 
 TEXT = b"to be, or not to be, that is the question; to see, or not to see. " * 2
-CAUSE = re.compile("truncated|damaged|not in .tdz|trailing garbage|newer tdagzip|out of order")
 PRIOR = tdagzip.train([TEXT[:50]])
 FILES = {
     "prior": (TEXT, {"prior": PRIOR}),
@@ -48,37 +48,66 @@ def test_every_cut_is_called_truncated(small):
             tdagzip.decompress(packed[:length], prior=PRIOR)
 
 
-def test_every_flipped_bit_gives_a_cause_or_the_right_bytes(small, needs):
+def parts_of(packed):
+    """For each byte of a frame, the part of it that the byte is in."""
+    parser = Parser(concatenated=False)
+    parser.feed(packed)
+    parts = ["magic"] * 4 + ["frame header"] * 2
+    while block := parser.next_block():
+        parts += ["block header"] * (parser.position - len(block.payload) - len(parts))
+        parts += ["payload"] * len(block.payload)
+    return parts + ["end mark"] * (len(packed) - len(parts))
+
+
+# The error for damage in each part. A marker that runs past the input cannot be told from a cut
+# one, and one whose tag is unknown is taken for a block's header.
+ERRORS = {
+    "magic": "ForeignError: not in .tdz format",
+    "frame header": "CorruptError: damaged frame header",
+    "block header": "CorruptError: damaged block header|TruncatedError: truncated",
+    "payload": r"CorruptError: damaged block: .*\(original bytes",
+    "end mark": "CorruptError: damaged (end mark|block header: unknown tag)|TruncatedError",
+}
+
+
+def test_every_flipped_bit_is_blamed_on_its_own_part_or_is_a_code_s_spare_one(small, needs):
     needs("the C extension", found=_native.in_use())
     data, packed = small
-    refused = 0
+    parts, harmless = parts_of(packed), 0
     for bit in range(8 * len(packed)):
-        damaged, output = bytearray(packed), []
+        damaged, output, part = bytearray(packed), [], parts[bit // 8]
         damaged[bit // 8] ^= 1 << bit % 8
         decompressor = Decompressor(concatenated=True, prior=PRIOR)
         try:
             output += decompressor.feed(damaged)
             output += decompressor.finish()
         except tdagzip.TdagzipError as error:
-            refused += 1
-            assert CAUSE.search(str(error)), bit
+            assert re.match(ERRORS[part], f"{type(error).__name__}: {error}"), (bit, part, error)
             assert data.startswith(b"".join(output)), bit
         else:
-            assert b"".join(output) == data, bit
-    assert refused > 7 * len(packed)
+            harmless += 1
+            assert (part, b"".join(output)) == ("payload", data), bit
+    assert harmless <= 16 * summarize([packed]).blocks
 
 
-def test_damage_in_a_second_frame_is_an_error():
+def test_a_byte_lost_from_a_second_frame_is_blamed_on_its_own_part():
     packed = tdagzip.compress(TEXT)
-    for place in range(len(packed)):
-        with pytest.raises(tdagzip.TdagzipError):
+    errors = ERRORS | {"magic": "CorruptError: trailing garbage"}
+    for place, part in enumerate(parts_of(packed)):
+        with pytest.raises(tdagzip.CorruptError) as caught:
             tdagzip.decompress(packed + packed[:place] + packed[place + 1 :])
+        assert re.match(errors[part], f"{caught.typename}: {caught.value}"), (place, part)
 
 
-@pytest.mark.parametrize("garbage", [b"\0", b"\x1f", b"\n", b"\x89TD", gzip.compress(b"")])
+@pytest.mark.parametrize("garbage", [b"\0", b"\x1f", b"\n", gzip.compress(b"")])
 def test_trailing_garbage_is_an_error(garbage):
-    with pytest.raises(tdagzip.CorruptError, match=r"trailing garbage|truncated"):
+    with pytest.raises(tdagzip.CorruptError, match="trailing garbage"):
         tdagzip.decompress(tdagzip.compress(TEXT) + garbage)
+
+
+def test_the_start_of_another_frame_is_called_truncated():
+    with pytest.raises(tdagzip.TruncatedError, match="stops inside a frame"):
+        tdagzip.decompress(tdagzip.compress(TEXT) + b"\x89TD")
 
 
 @pytest.mark.parametrize(
@@ -112,8 +141,9 @@ def test_the_memory_that_a_listing_gives_is_just_enough():
 @pytest.mark.parametrize("limit", ["memory_limit", "max_output"])
 def test_a_large_block_is_refused_before_its_payload_arrives(limit):
     header = markers.block_header(markers.BlockHeader(0, 0, 1 << 30, 1 << 30, 0))
-    with pytest.raises(tdagzip.LimitError):
+    with pytest.raises(tdagzip.LimitError) as caught:
         tdagzip.decompress(markers.frame_header() + header, **{limit: 1 << 20})
+    assert caught.value.limit == limit
 
 
 @pytest.mark.parametrize("level", range(1, 10))

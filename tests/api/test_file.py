@@ -115,12 +115,12 @@ def test_a_visit_to_the_end_does_not_end_the_file_early(packed):
 @pytest.mark.parametrize("cut", [True, False])
 def test_damage_never_looks_like_the_end(packed, wrap, cut):
     place = len(packed) * 3 // 4
-    output = []
+    output, cause = [], "truncated" if cut else "damaged block"
     with tdagzip.open(wrap(packed[:place] + (b"" if cut else packed[place + 1 :]))) as file:
-        with pytest.raises(tdagzip.CorruptError):
+        with pytest.raises(tdagzip.CorruptError, match=cause):
             output += file
         for _ in range(2):
-            with pytest.raises(tdagzip.CorruptError):
+            with pytest.raises(tdagzip.CorruptError, match=cause):
                 file.read()
     assert len(b"".join(output)) > 4 * BLOCK - 100
     assert LINES.startswith(b"".join(output))
@@ -128,7 +128,7 @@ def test_damage_never_looks_like_the_end(packed, wrap, cut):
 
 def test_blocks_after_a_damaged_one_can_be_sought(packed):
     with tdagzip.open(io.BytesIO(packed[:99] + b"????" + packed[103:])) as file:
-        with pytest.raises(tdagzip.CorruptError):
+        with pytest.raises(tdagzip.CorruptError, match=r"damaged block: .* bytes 0 to"):
             file.read(1)
         file.seek(BLOCK)
         assert file.read() == LINES[BLOCK:]

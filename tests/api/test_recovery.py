@@ -72,7 +72,7 @@ def test_any_damaged_byte_costs_at_most_its_own_block(prose):
         hit = [n for n, (start, _, end) in enumerate(spans(packed)) if start <= place < end]
         if output != data:  # A code's last byte has bits to spare.
             assert output == data[: 100 * hit[0]] + data[100 * hit[0] + 100 :], place
-        assert lines or hit, place
+        assert lines or (hit and output == data), place
         assert output == without_reported(data, lines), place
 
 
@@ -148,12 +148,16 @@ def test_repeated_and_moved_blocks_are_reported():
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"),
-    [(b"", "nothing to recover"), (NOISE, "not in .tdz"), (gzip.compress(b"text"), "gzip data")],
+    ("data", "error", "cause"),
+    [
+        (b"", tdagzip.TruncatedError, "nothing to recover"),
+        (NOISE, tdagzip.ForeignError, "not in .tdz"),
+        (gzip.compress(b"text"), tdagzip.ForeignError, "gzip data"),
+    ],
     ids=["empty", "noise", "gzip"],
 )
-def test_input_with_nothing_of_ours_is_an_error(data, cause):
-    with pytest.raises(tdagzip.TdagzipError, match=cause):
+def test_input_with_nothing_of_ours_is_an_error(data, error, cause):
+    with pytest.raises(error, match=cause):
         recover(data)
 
 

@@ -11,4 +11,4 @@ def test_the_papers_finding_holds_on_our_samples(sample):
     assert len(text) == pytest.approx(sample.size_1992, rel=0.05)
     tdag, lzw, fgk = (measure(one, text).compressed_size for one in choose(["tdag,lzw,fgk"]))
     assert tdag < fgk
-    assert tdag < lzw or sample.language == "C"
+    assert tdag < lzw

@@ -44,11 +44,11 @@ def test_no_flipped_bit_gives_wrong_bytes():
     for bit in range(8 * len(TWO_FRAMES)):
         damaged = bytearray(TWO_FRAMES)
         damaged[bit // 8] ^= 1 << bit % 8
-        # A coder's last bytes may have bits to spare, and a recipe may turn into an unknown one.
+        # A coder's last bytes may have bits to spare.
         if start <= bit // 8 < start + len(payload):
             try:
                 assert tdagzip.decompress(damaged) == ORIGINAL
-            except (CorruptError, UnsupportedError) as error:
+            except CorruptError as error:
                 assert "original bytes 0 to 59" in str(error)
         else:
             with pytest.raises(ForeignError if bit < 32 else CorruptError):

@@ -20,7 +20,6 @@ from tdagzip import (
     CorruptError,
     ForeignError,
     Predictor,
-    TdagzipError,
     TruncatedError,
     UnsupportedError,
 )
@@ -245,7 +244,7 @@ def test_wrong_contents_under_a_right_checksum_are_refused_or_work(model, trials
         data, holder[key] = sealed(body), old
         try:
             loaded = load(data)
-        except TdagzipError:
+        except (CorruptError, ForeignError, UnsupportedError):
             refused += 1
             continue
         for event in "aabacabaxaab":

@@ -40,7 +40,9 @@ def test_any_bytes_convert_both_ways_alike_on_every_path(on_every_path, form, si
 @pytest.mark.parametrize("columns", [0, 100])
 def test_the_paths_agree_after_the_past_has_slid(on_every_path, columns):
     text = random.Random(1).randbytes(18_000)
-    on_every_path(samples.convert, Samples(1, columns=columns), text, undoing=False)
+    form = Samples(1, columns=columns)
+    residuals = on_every_path(samples.convert, form, text, undoing=False)
+    assert samples.convert(form, residuals, undoing=True) == text != residuals
 
 
 def test_a_ramp_is_learned_and_high_bytes_come_last():

@@ -22,7 +22,8 @@ def _compiled(needs):
 
 
 @pytest.mark.parametrize("level", [1, 6])
-def test_every_kernel_meters_as_python_does(monkeypatch, level):
+def test_every_kernel_meters_as_python_does(monkeypatch, needs, level):
+    needs("the C extension", found=len(_native.kernels()) > 1)
     text = TEXT[:200] + b"again and again\n" * 40 + b"\xff\0 and not"  # The gate holds, then fails.
     found = {}
     for name in _native.kernels():

@@ -36,6 +36,7 @@ def test_morse_is_the_international_code():
 def test_roman_tests_are_labelled_rightly_and_are_not_examples():
     assert [roman.numeral(n) for n in (4, 1994, 3888)] == ["IV", "MCMXCIV", "MMMDCCCLXXXVIII"]
     trial = roman.trial(3)
+    assert {legal for _, legal in trial.tests} == {False, True}
     assert all(bool(LEGAL.fullmatch(text)) == legal for text, legal in trial.tests)
     assert not set(trial.examples) & {text for text, _ in trial.tests}
 

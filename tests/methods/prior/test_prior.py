@@ -1,5 +1,4 @@
 import random
-from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
@@ -58,8 +57,8 @@ def test_a_record_leaves_no_trace(recipe, needs):
         record = TEXT[chance.randrange(3000) :][: chance.randrange(100, 1500)]
         assert used.code(False, record, 2000) == trained().learn(False, record, 2000)
         assert used.code(False, TEXT, 20) is None  # Nor does one that fails, either way.
-        with suppress(CorruptError):
-            used.code(True, chance.randbytes(30), 5000)
+        with pytest.raises(CorruptError, match="coded data"):
+            used.code(True, chance.randbytes(3), 5000)
 
 
 def test_too_many_samples_give_a_fair_draw_that_fits():

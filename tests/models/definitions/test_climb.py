@@ -84,6 +84,7 @@ def test_the_first_steps_take_the_best_of_all_pairs_and_the_gains_add_up(prose):
     text = prose[:600]
     code = climb(text, max_definitions=0, forbid=False)
     start, top = code.bits(forbid=False), climb(text, forbid=False)
+    assert len(top.definitions) >= 3
     for pair in top.definitions[:3]:
         rivals = [with_definition(code, one).bits(False) for one in set(pairwise(code.body))]
         code = with_definition(code, pair)
