@@ -29,13 +29,13 @@ RAMP = bytes((i % 48 * 3 + i // 48) % 256 for i in range(20_000))
 TEXTS = [b"a", bytes(300), b"abracadabra" * 20, PROSE[:200], C, LISP, CALLS, TONE, NOISE[:300] * 3]
 
 
-def spelled_recipes():
+def spelled_recipes(facts=FACTS):
     """One for each copy of the C loop, and some with every fact and several cursors."""
     last = Context(0xFFFF)
     yield Recipe((last,), short_order=0, long_order=0)
     yield Recipe((last,), gate=20_000)
-    each_fact = tuple(Context(0xFF, fact, 2**64 - 1) for fact in FACTS)
-    for count in 1, 2, 3, 4, len(FACTS):
+    each_fact = tuple(Context(0xFF, fact, 2**64 - 1) for fact in facts)
+    for count in 1, 2, 3, 4, len(facts):
         yield Recipe(each_fact[-count:], stride=3 * count, cursors=count % 4 + 1, chunk_bits=6)
     yield Recipe(each_fact, selector=last, stride=48, cursors=4, chunk_bits=4, table_bits=4)
 

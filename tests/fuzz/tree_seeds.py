@@ -78,7 +78,7 @@ def _forged_first_layouts():
         return pack_numbers([sum(numbers[1::3])]) + side(*numbers)
 
     text, one_stream = PROSE[:150] * 2 + C[:300], pack_numbers([0, 0, 1])
-    for recipe in seeds.spelled_recipes():
+    for recipe in seeds.spelled_recipes(facts=range(8)):  # The later facts came after it.
         code = engine.encode(text, recipe, None, 30 * len(text))
         yield len(text), one_stream + b"\x20" + recipe_bytes.pack(recipe) + code
     # A built-in recipe with a stride, the x86 filter and a table of its own.
