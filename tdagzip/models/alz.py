@@ -29,6 +29,9 @@ class ActiveLeZi(Saveable, Generic[Symbol]):
     could outgrow it with the next symbol forgets everything and starts again.
     """
 
+    _saved_as = "ActiveLeZi"
+    _greatest_mark = PHRASE
+
     def __init__(self, *, max_window: int = 32, max_nodes: int = 500_000) -> None:
         self.max_window = arguments.whole("max_window", max_window, least=1)
         self.max_nodes = arguments.whole("max_nodes", max_nodes, least=2)

@@ -40,6 +40,9 @@ class TDAG(Saveable, Generic[Symbol]):
         alphabet: Symbols that start with a count of 1 at the root.
     """
 
+    _saved_as = "TDAG"
+    _greatest_mark = UNEXTENDIBLE
+
     def __init__(
         self,
         *,

@@ -25,6 +25,8 @@ from tdagzip import (
 )
 from tdagzip.models.saving import load_any
 
+CLASSES = Predictor, ActiveLeZi, TDAG
+
 CLASSES = [Predictor, TDAG, ActiveLeZi]
 each_class = pytest.mark.parametrize("cls", CLASSES)
 small = st.integers(1, 6)
@@ -65,7 +67,7 @@ def saved(model):
 
 
 def load(data):
-    return load_any(io.BytesIO(data))
+    return load_any(io.BytesIO(data), CLASSES)
 
 
 def sealed(body):
@@ -191,7 +193,7 @@ def test_a_file_that_an_editor_has_saved_again_still_loads(encoding):
     data = saved(feed(Predictor()))
     text = json.dumps(json.loads(data), indent=1).replace("\n", "\r\n")
     assert saved(load(text.encode(encoding))) == data
-    assert saved(load_any(io.StringIO(codecs.BOM_UTF8.decode() + text))) == data
+    assert saved(load_any(io.StringIO(codecs.BOM_UTF8.decode() + text), CLASSES)) == data
 
 
 GOOD = saved(feed(TDAG()))

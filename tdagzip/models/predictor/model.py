@@ -32,6 +32,8 @@ class Predictor(Saveable, Generic[Symbol]):
         max_contexts: The most contexts of each length. The least recently seen is dropped.
     """
 
+    _saved_as = "Predictor"
+
     def __init__(
         self, *, learning_rate: float = 0.015, max_symbols: int = 32_768, max_contexts: int = 8192
     ) -> None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import IO, TYPE_CHECKING, Any, Self
+from typing import IO, TYPE_CHECKING, Any, ClassVar, Self
 
 if TYPE_CHECKING:
+    from collections.abc import Collection
     from os import PathLike
 
     Place = str | bytes | PathLike[str] | PathLike[bytes] | IO[bytes] | IO[str]
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 class Saveable:
     """Gives a model `save` and `load`. They import what they need, which compressing does not."""
+
+    _saved_as: ClassVar[str]  # Its key in document.KINDS.
 
     def save(self, file: Place) -> None:
         """Write the model to a path or an open file. If that fails, the path keeps its old file.
@@ -21,7 +24,7 @@ class Saveable:
         """
         from tdagzip.models.saving import document, files
 
-        files.write(file, document.dumps(self))
+        files.write(file, document.dumps(self._saved_as, self))
 
     @classmethod
     def load(cls, file: Place) -> Self:
@@ -31,12 +34,12 @@ class Saveable:
         """
         from tdagzip.models.saving import document
 
-        model: Self = document.load(file, cls)
+        model: Self = document.load(file, {cls._saved_as: cls})
         return model
 
 
-def load_any(file: Place) -> Any:
-    """Read a saved `Predictor`, `TDAG` or `ActiveLeZi`, whichever the file holds."""
+def load_any(file: Place, classes: Collection[type[Saveable]]) -> Any:
+    """Read a saved model of any of these classes."""
     from tdagzip.models.saving import document
 
-    return document.load(file, None)
+    return document.load(file, {cls._saved_as: cls for cls in classes})

@@ -15,12 +15,9 @@ from tdagzip.errors import (
     TruncatedError,
     UnsupportedError,
 )
-from tdagzip.models.alz import ActiveLeZi
-from tdagzip.models.predictor.model import Predictor
 from tdagzip.models.saving import files, predictor, tries
 from tdagzip.models.saving.checks import fields, items, require, whole
 from tdagzip.models.saving.symbols import SymbolTable, decode
-from tdagzip.models.tdag import TDAG
 
 if TYPE_CHECKING:
     from tdagzip.models.saving import Place
@@ -32,7 +29,6 @@ VERSION = 1
 class Kind(NamedTuple):
     """How one class of model is saved. `settings` are its constructor's keywords."""
 
-    cls: type[Any]
     settings: tuple[str, ...]
     dump: Callable[[Any, SymbolTable], dict[str, Any]]
     restore: Callable[[Any, object, list[Any]], None]
@@ -40,13 +36,11 @@ class Kind(NamedTuple):
 
 KINDS = {
     "Predictor": Kind(
-        Predictor,
         ("learning_rate", "max_symbols", "max_contexts"),
         predictor.dump_predictor,
         predictor.restore_predictor,
     ),
     "TDAG": Kind(
-        TDAG,
         (
             "max_height",
             "theta",
@@ -61,12 +55,12 @@ KINDS = {
         tries.dump_tdag,
         tries.restore_tdag,
     ),
-    "ActiveLeZi": Kind(ActiveLeZi, ("max_window", "max_nodes"), tries.dump_alz, tries.restore_alz),
+    "ActiveLeZi": Kind(("max_window", "max_nodes"), tries.dump_alz, tries.restore_alz),
 }
 
 
-def dumps(model: object) -> str:
-    name, table = _name_of(type(model)), SymbolTable()
+def dumps(name: str, model: object) -> str:
+    table = SymbolTable()
     learned = KINDS[name].dump(model, table)
     settings = {key: getattr(model, key) for key in KINDS[name].settings}
     body = {"class": name, "settings": settings, "symbols": table.encoded, "learned": learned}
@@ -75,18 +69,14 @@ def dumps(model: object) -> str:
     return f'{{{head},"model":{text}}}\n'
 
 
-def load(file: Place, cls: type[Any] | None) -> Any:
-    """The model in `file`, which must be of the class `cls` if one is given."""
+def load(file: Place, classes: dict[str, type[Any]]) -> Any:
+    """The model in `file`, which must be of one of the `classes`, given by name."""
     try:
-        return _build(_parse(file), cls)
+        return _build(_parse(file), classes)
     except TdagzipError as error:
         if isinstance(file, str | bytes | os.PathLike):
             raise type(error)(f"{os.fsdecode(file)}: {error}") from None
         raise
-
-
-def _name_of(cls: type[Any]) -> str:
-    return next(name for name, kind in KINDS.items() if issubclass(cls, kind.cls))
 
 
 def _canonical(body: object) -> str:
@@ -116,7 +106,7 @@ def _parse(file: Place) -> dict[str, Any]:
     return document
 
 
-def _build(document: dict[str, Any], cls: type[Any] | None) -> Any:
+def _build(document: dict[str, Any], classes: dict[str, type[Any]]) -> Any:
     try:
         version = whole("version", document.get("version"), least=1)
         if version > VERSION:
@@ -130,11 +120,11 @@ def _build(document: dict[str, Any], cls: type[Any] | None) -> Any:
         require(isinstance(name, str), "class must be a string")
         if name not in KINDS:
             raise UnsupportedError(f"a saved model of class {name[:40]!r} needs a newer tdagzip")
-        if cls is not None and _name_of(cls) != name:
-            raise ForeignError(f"the saved model is of class {name}, not {_name_of(cls)}")
+        if name not in classes:
+            raise ForeignError(f"the saved model is of class {name}, not {' or '.join(classes)}")
         kind = KINDS[name]
         fields("settings", settings, *kind.settings)
-        model = (cls or kind.cls)(**settings)
+        model = classes[name](**settings)
         kind.restore(model, learned, [*map(decode, items("symbols", symbols))])
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise CorruptError(f"the saved model is damaged: {error}") from None

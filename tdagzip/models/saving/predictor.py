@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tdagzip.models.predictor.evidence import LEAST_WEIGHT, MOST_WEIGHT, WEIGHTS
 from tdagzip.models.predictor.memory import FOLLOWERS, NOVELTIES, ORDERS, Context
-from tdagzip.models.predictor.model import Predictor
 from tdagzip.models.predictor.vocabulary import NEWEST, TRACE_BITS, Vocabulary, Word
 from tdagzip.models.saving.checks import fields, items, pick, require, whole
 from tdagzip.models.saving.symbols import SymbolTable
+
+if TYPE_CHECKING:
+    from tdagzip.models.predictor.model import Predictor
 
 FULL_TRACE = (1 << TRACE_BITS) - 1
 

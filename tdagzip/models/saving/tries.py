@@ -5,13 +5,15 @@ Nodes go in a flat list, so no depth of tree can reach a limit on recursion.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tdagzip.models.alz import PHRASE, ActiveLeZi
 from tdagzip.models.saving.checks import fields, items, pick, require, whole
 from tdagzip.models.saving.symbols import SymbolTable
-from tdagzip.models.tdag import TDAG, UNEXTENDIBLE
 from tdagzip.models.trie import Node
+
+if TYPE_CHECKING:
+    from tdagzip.models.alz import ActiveLeZi
+    from tdagzip.models.tdag import TDAG
 
 
 def dump_tdag(model: TDAG[Any], table: SymbolTable) -> dict[str, Any]:
@@ -33,7 +35,7 @@ def dump_tdag(model: TDAG[Any], table: SymbolTable) -> dict[str, Any]:
 def restore_tdag(model: TDAG[Any], learned: object, symbols: list[Any]) -> None:
     keys = "nodes", "state", "symbol_count", "node_count", "frozen", "most_likely"
     rows, state, symbol_count, node_count, frozen, most_likely = fields("learned", learned, *keys)
-    nodes = _restore_nodes(rows, symbols, model.max_height, UNEXTENDIBLE)
+    nodes = _restore_nodes(rows, symbols, model.max_height, model._greatest_mark)
     model.root, model.state = nodes[0], _restore_state(state, nodes)
     model.symbol_count = whole("symbol_count", symbol_count)
     model.node_count = whole("node_count", node_count, len(nodes), model.max_nodes)
@@ -61,7 +63,8 @@ def dump_alz(model: ActiveLeZi[Any], table: SymbolTable) -> dict[str, Any]:
 def restore_alz(model: ActiveLeZi[Any], learned: object, symbols: list[Any]) -> None:
     rows, state, phrase_length = fields("learned", learned, "nodes", "state", "phrase_length")
     window = len(items("state", state, 1, model.max_window + 1)) - 1
-    nodes = _restore_nodes(items("nodes", rows, most=model.max_nodes), symbols, window, PHRASE)
+    rows = items("nodes", rows, most=model.max_nodes)
+    nodes = _restore_nodes(rows, symbols, window, model._greatest_mark)
     model.root, model.state = nodes[0], _restore_state(state, nodes)
     model.node_count = len(nodes)
     model._phrase_length = whole("phrase_length", phrase_length, most=window)

@@ -40,7 +40,7 @@ def starting_model(name: str, saved: str | None) -> tuple[str, Model[str]]:
     if saved is None:
         return name, MODELS[name]()
     with blaming(saved):
-        model = load_any(saved)
+        model = load_any(saved, [Predictor, ActiveLeZi, TDAG])
     return next(kind for kind, cls in SAVEABLE.items() if isinstance(model, cls)), model
 
 
