@@ -24,10 +24,7 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
         return code_kind(window)
     # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
     if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 32 * wide_blanks > zeros:
-        # A high byte of some slowly changing numbers may stay a blank, while the low one moves.
-        lanes = [set(glimpse[lane::4]) for lane in range(4)]
-        still = any(lanes[i] in ({32}, {10}) and len(lanes[i - 2]) > 8 for i in range(4))
-        return Kind.BINARY if still else Kind.UTF16
+        return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
         if 8 * window.highest > size:  # The top bytes of small negative numbers.

@@ -84,6 +84,9 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
 
 def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
     """The runs of BINARY that are long enough to be streams, or to be most of the block."""
+    # While a high byte of some slowly changing numbers is a blank, they pass for UTF-16.
+    if labels.count(Kind.UTF16) < min(_SHORTEST_STREAM, labels.count(Kind.BINARY) // 4):
+        labels = [Kind.BINARY if label == Kind.UTF16 else label for label in labels]
     runs = [(first, last) for label, first, last in _runs(labels) if label == Kind.BINARY]
     runs.sort(key=lambda run: run[0] - run[1])
     least = min(_SHORTEST_STREAM, len(labels) // 2)

@@ -36,7 +36,7 @@ class _Array:
         self._literals = Literals(form, self._predictor, questions)
         bits = finder_bits(len(numbers), form.mixed)
         self._finder = Finder(form, numbers, bits) if encoding else None
-        self._usual = [0] * form.channels  # 16 times the mean cost of each channel's literals.
+        self._usual = 0  # 16 times the mean cost of a literal.
         self._distance = 0  # Of the copy, if there is one.
         self._hits = 0  # A bit for each of the last 8 times that a copy was asked about.
 
@@ -59,9 +59,7 @@ class _Array:
                 predictor.observe(numbers[place], COPIED)
             else:
                 numbers[place] = self._literals.code(numbers[place], channel, left)
-                self._usual[channel] += (
-                    self._questions.spent() - before - self._usual[channel] // 16
-                )
+                self._usual += self._questions.spent() - before - self._usual // 16
                 predictor.observe(numbers[place], LITERAL)
 
     def _follows(self, place: int, left: int) -> int:
@@ -87,7 +85,7 @@ class _Array:
         form, questions, predictor = self._form, self._questions, self._predictor
         distance = 0
         if self._finder:
-            usual = self._usual[channel] // 16
+            usual = self._usual // 16
             distance = self._finder.distance(place, self._price(place, channel, usual), usual)
         ways = predictor.ways
         contexts = [

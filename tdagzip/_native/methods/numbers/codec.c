@@ -13,7 +13,7 @@ typedef struct {
     number_finder finder;
     uint8_t *text;
     size_t distance;
-    int *usual, hits;
+    int usual, hits;
 } number_array;
 
 TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint64_t offered, uint64_t left) {
@@ -49,7 +49,7 @@ TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t 
     number_questions *questions = &self->literals.questions;
     size_t distance = 0, unit = 1, channels = (size_t)form->channels;
     if (!mode.decoding) {
-        int usual = self->usual[channel] / 16;
+        int usual = self->usual / 16;
         distance = finder_distance(&self->finder, form, place, price(self, number, channel, usual), usual);
     }
     CHOOSE(&questions->mixer, 0, START, self->hits % 16, back(predictor, form->above)->way);
@@ -103,7 +103,7 @@ TDZ_INLINE tdz_status code_as(number_array array, variant mode, size_t size, siz
                 if (mode.decoding)
                     number = coded;
                 else
-                    self->usual[channel] += (int)(spent(questions) - before) - self->usual[channel] / 16;
+                    self->usual += (int)(spent(questions) - before) - self->usual / 16;
             }
             predictor_observe(predictor, form, number, way);
         }
@@ -137,12 +137,11 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
         .literals.seen = calloc(channels, sizeof(bits_seen)),
         .finder = {.text = text, .count = count, .bits = slots, .tables = calloc(decoding ? 1 : 2u << slots, sizeof(uint64_t))},
         .text = text,
-        .usual = calloc(channels, sizeof(int)),
     };
     number_predictor *predictor = &array.literals.predictor;
     number_mixer *mixer = &array.literals.questions.mixer;
     void *blocks[] = {predictor->channels, predictor->columns,  predictor->past,     mixer->tables,
-                      mixer->counters,     array.literals.seen, array.finder.tables, array.usual};
+                      mixer->counters,     array.literals.seen, array.finder.tables};
     tdz_status status = TDZ_OK;
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
         if (!blocks[i]) status = TDZ_NO_MEMORY;
