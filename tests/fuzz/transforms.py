@@ -22,9 +22,9 @@ def apply(transform, data):
     cases = cases_of(transform)
     (_, choice), text = cases[data[0] % len(cases)], data[1:]
     paths = _paths_for(data, len(text))
-    # An error in `apply` is no refusal, so the pair tells it from declining.
-    _, step = agreed(paths, lambda: (True, drafts.apply(transform, text, choice)))
-    if step:
+    applied = agreed(paths, lambda: [drafts.apply(transform, text, choice)])
+    assert applied is not None, "`apply` raised an error, where it should decline"
+    if step := applied[0]:
         streams = [stream.data for stream in step.children]
         assert _undone(transform, paths, pack_numbers(step.head), streams, len(text)) == text
 

@@ -47,8 +47,10 @@ class Piece(NamedTuple):
 
 
 def apply(data: bytes, pieces: Sequence[Piece]) -> Applied | None:
-    """Declines if the pieces are too many."""
+    """Declines if the pieces are too many, or do not cover `data`."""
     if not data or len(pieces) > _most_pieces(len(data)):
+        return None
+    if sum(piece.length for piece in pieces) != len(data):
         return None
     reader, converted = Reader(data), []
     for piece in pieces:
