@@ -31,3 +31,7 @@ class LimitError(TdagzipError):
 
 class PriorError(TdagzipError):
     """The prior that is needed is missing, wrong or damaged."""
+
+
+class PatchError(TdagzipError):
+    """The old file that a patch needs is missing, unreadable or not the right one."""

@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tdagzip._api.buffers import byte_view, convert
-from tdagzip._api.limits import warn_if_over_default
+from tdagzip._api.limits import Limits, warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
 from tdagzip.format.blocks import Block, encode_block, store_block
@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer, StrPath
 
+    from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
+    from tdagzip.format.far.blocks import FarCut
 
 
 class Compressor:
@@ -33,6 +35,10 @@ class Compressor:
     take a `coder` ("huffman" or "arithmetic") and `parameters`. Blocks of up to `block_size` bytes
     run on `threads` (0 is every core) or on an `executor`, and neither changes the result.
     A `prior`, from `train` or by its path, makes small inputs smaller; decoding then needs it too.
+
+    Repeats are found up to `window` bytes back. With a `block_size` and no `window`, or a window of
+    0, blocks are independent; `rsyncable` also cuts them by content. `patch_from` is an older
+    version, as a path, bytes or a binary file, which decoding then needs too.
     """
 
     def __init__(
@@ -47,6 +53,9 @@ class Compressor:
         executor: Executor | None = None,
         prior: Prior | StrPath | None = None,
         preset: int | None = None,
+        window: int | None = None,
+        patch_from: Old | None = None,
+        rsyncable: bool = False,
     ) -> None:
         options = Options.of(
             level=level,
@@ -58,9 +67,12 @@ class Compressor:
             executor=executor,
             prior=prior,
             preset=preset,
+            window=window,
+            patch_from=patch_from,
+            rsyncable=rsyncable,
         )
         self._settings = options.settings
-        self._cutter = Cutter(options.block_size or self._settings.block_size)
+        self._cutter = Cutter(options.cutting, Limits(options).window_room)
         self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
         self._offset = self._fed = 0
@@ -74,10 +86,10 @@ class Compressor:
     def end_block(self) -> bytes:
         """Return the output for all the input so far, and leave the frame open.
 
-        The next block learns from nothing, so frequent calls cost size.
+        The next block's model learns from nothing, so frequent calls cost size.
         """
         with self._lock, self._pipeline.in_use():
-            return b"".join(self._drain())
+            return b"".join(self._drain(last=False))
 
     def flush(self) -> bytes:
         """End the frame, and return the rest of it."""
@@ -104,26 +116,35 @@ class Compressor:
 
     def _finish(self) -> Iterator[bytes]:
         self._writer.final_total = self._fed
-        yield from self._drain()
+        yield from self._drain(last=True)
         self._pipeline.close()
         yield self._writer.end()
 
-    def _drain(self) -> Iterator[bytes]:
-        yield from self._encode(self._cutter.finish())
+    def _drain(self, *, last: bool) -> Iterator[bytes]:
+        yield from self._encode(self._cutter.flush(last=last))
         yield from self._write(self._pipeline.drain())
 
     def _write(self, blocks: Iterable[Block]) -> Iterator[bytes]:
         return self._writer.blocks(map(warn_if_over_default, blocks))
 
-    def _encode(self, cuts: Iterable[bytes]) -> Iterator[bytes]:
-        for data in cuts:
-            offset, self._offset = self._offset, self._offset + len(data)
-            if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
-                yield from self._write([*self._pipeline.drain(), store_block(data, offset)])
-                continue
-            job = partial(encode_block, data, offset, self._settings)
-            memory = partial(self._settings.memory, len(data))
-            yield from self._write(self._pipeline.run(job, len(data), memory))
+    def _encode(self, cuts: Iterable[bytes | FarCut]) -> Iterator[bytes]:
+        for cut in cuts:
+            offset, self._writer.frame = self._offset, self._cutter.frame
+            if isinstance(cut, bytes):
+                self._offset += (size := len(cut))
+                if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
+                    yield from self._write([*self._pipeline.drain(), store_block(cut, offset)])
+                    continue
+                job = partial(encode_block, cut, offset, self._settings)
+            else:
+                from tdagzip.format.far.blocks import encode
+
+                self._offset += cut.size
+                size = len(cut.literals) + len(cut.context)
+                job = partial(encode, cut, offset, self._settings)
+            del cut
+            memory = partial(self._settings.memory, size)
+            yield from self._write(self._pipeline.run(job, size, memory))
 
 
 def compress_whole(compressor: Compressor, data: ReadableBuffer) -> bytes:

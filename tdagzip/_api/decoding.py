@@ -1,24 +1,89 @@
 """Decodes blocks in order, several at once, within the limits."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
 from tdagzip.format.blocks import Block, decode_block
+from tdagzip.format.markers import FAR
+
+if TYPE_CHECKING:
+    from tdagzip.format.far.window import Window
 
 
 class Decoding(Pipeline[bytes]):
-    """A pipeline whose jobs are blocks to decode."""
+    """A pipeline whose jobs are blocks to decode. It applies far copies as it hands them over."""
 
     def __init__(self, options: Options, limits: Limits) -> None:
         super().__init__(options)
         self._limits = limits
-        self._prior = options.settings.prior
+        self._prior, self._base = options.settings.prior, options.patch_from
+        self._started: deque[Block] = deque()  # With their payloads left out.
+        self._window: Window | None = None
+        self._unbroken_to = 0  # How far the frame's blocks have been started, from its first on.
+
+    def can_start(self, block: Block) -> bool:
+        """False for a block with far copies, if some of its frame was skipped before it."""
+        return block.header.method != FAR or block.header.offset in (0, self._unbroken_to)
 
     def start(self, block: Block) -> Iterator[bytes]:
         """`run` for a block. If the block is refused, this raises before it is iterated."""
+        header, job = block.header, self._job_for(block)
         memory = self._limits.memory_for(block)
-        job = partial(decode_block, block, self._prior if block.header.prior else None)
-        return self.run(job, block.header.size, lambda: memory)
+        if self._window:
+            self._window.shrink()  # This block may need memory that the window has.
+        if header.offset in (0, self._unbroken_to):
+            self._unbroken_to = header.offset + header.size
+        self._started.append(block._replace(payload=b""))
+        return self.run(job, header.size, lambda: memory)
+
+    def close(self) -> None:
+        super().close()
+        self._drop_window()
+
+    def _job_for(self, block: Block) -> Callable[[], Any]:
+        if block.frame.base:
+            from tdagzip.format.far.base import require
+
+            require(block.frame.base, self._base)
+        if block.header.method != FAR:
+            return partial(decode_block, block, self._prior if block.header.prior else None)
+        from tdagzip.format.far.blocks import job_for
+
+        return job_for(block, self._base)
+
+    def _collect(self, result: Any) -> bytes:
+        header, _, frame = self._started.popleft()
+        if header.offset == 0:
+            self._drop_window()
+            if frame.window:
+                from tdagzip.format.far.window import Window
+
+                self._window = Window(frame.window, self._limits.window_room)
+        data: bytes = result
+        if header.method == FAR:
+            from tdagzip.format.far.blocks import collect
+
+            data = collect(header, result, self._read)
+        if self._window:
+            self._window.append(data)
+        return data
+
+    def _reserved(self) -> int:
+        return self._window.held if self._window else 0
+
+    def _read(self, position: int, count: int) -> bytes:
+        source = self._base if position < 0 else self._window
+        assert source is not None
+        return source.read(position, count)
+
+    def _drop_window(self) -> None:
+        if self._window:
+            self._window.close()
+        self._window = None

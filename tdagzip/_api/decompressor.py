@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer, StrPath
 
+    from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
 
 
@@ -32,7 +33,8 @@ class Decompressor:
 
     A `LimitError` refuses a block that needs more than `memory_limit` bytes (2 GiB if not given;
     `memlimit` is `lzma`'s name for it), or that would take the whole output past `max_output`.
-    A `PriorError` refuses one that needs a prior other than `prior`.
+    A `PriorError` refuses one that needs a prior other than `prior`, and a `PatchError` a patch
+    against an old file other than `patch_from`.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class Decompressor:
         prior: Prior | StrPath | None = None,
         concatenated: bool = False,
         memlimit: int | None = None,
+        patch_from: Old | None = None,
     ) -> None:
         options = Options.of(
             memory_limit=memory_limit,
@@ -53,6 +56,7 @@ class Decompressor:
             executor=executor,
             prior=prior,
             memlimit=memlimit,
+            patch_from=patch_from,
         )
         limits = Limits(options)
         self._parser = Parser(concatenated=concatenated, admit=limits.admit)

@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from os import PathLike
-from typing import TypedDict
+from typing import IO, TypedDict
 
 from tdagzip._api.prior import Prior
+
+Old = str | PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
 
 class SharedKeywords(TypedDict, total=False):
     threads: int
     executor: Executor | None
     prior: Prior | str | PathLike[str] | None
+    patch_from: Old | None
 
 
 class CompressingKeywords(SharedKeywords, total=False):
@@ -21,6 +24,8 @@ class CompressingKeywords(SharedKeywords, total=False):
     coder: str | None
     parameters: Mapping[str, int | float | str] | None
     block_size: int | None
+    window: int | None
+    rsyncable: bool
 
 
 class DecompressingKeywords(SharedKeywords, total=False):

@@ -1,11 +1,15 @@
 """Refuses a block, before it is decoded, if it would take too much memory or give too much."""
 
+import sys
 import warnings
 
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT, Options
+from tdagzip._api.resources import free_memory
 from tdagzip.errors import LimitError
 from tdagzip.format.blocks import Block, memory_to_decode
 from tdagzip.format.markers import BlockHeader
+
+_UNNOTICED = 32 << 20  # A window this small is kept without asking the system what is free.
 
 
 class Limits:
@@ -16,6 +20,8 @@ class Limits:
         self._memory = DEFAULT_MEMORY_LIMIT if given is None else given
         self._most_output = options.max_output
         self._output = 0
+        self._greatest_need = 0
+        self._free: int | None = None
 
     def admit(self, header: BlockHeader) -> None:
         """Count a block's output. This is all that can be checked before its payload is read."""
@@ -30,7 +36,20 @@ class Limits:
         """The memory that `block` needs, if that is within the limit."""
         need = memory_to_decode(block)
         self._check_memory(need)
+        self._greatest_need = max(self._greatest_need, need)
         return need
+
+    def window_room(self, held: int) -> int:
+        """How much of a window may be in memory, now that `held` bytes are. The rest is in a file.
+
+        It has what the blocks leave of the limit, but only half of what the machine has free.
+        """
+        room = self._memory - self._greatest_need
+        if held < _UNNOTICED:
+            return room
+        if self._free is None:
+            self._free = free_memory() or sys.maxsize
+        return min(room, _UNNOTICED + self._free // 2)
 
     def _check_memory(self, need: int, more: str = "") -> None:
         if need > self._memory:

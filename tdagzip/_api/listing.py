@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tdagzip import methods
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.format.blocks import Block, memory_to_decode
+from tdagzip.format.markers import FAR, BaseId
 from tdagzip.format.parser import Parser
 
 Contents = dict[str, tuple[int, int]]  # For each kind of data, its original and compressed bytes.
@@ -22,12 +23,15 @@ class Summary(NamedTuple):
     memory: int  # What one thread needs to decode it.
     priors: tuple[str, ...]  # The ids of those that it needs.
     contents: Contents  # Empty unless it was asked for.
+    window: int  # The longest of any frame.
+    bases: tuple[BaseId, ...]  # The old files that it needs.
 
 
 def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summary:
     """Read a whole stream. Its markers are checked, but not its blocks' contents."""
     parser = Parser(concatenated=True)
-    blocks = original = memory = 0
+    blocks = original = memory = window = 0
+    bases: dict[BaseId, None] = {}
     names: dict[str, None] = {}
     priors: dict[str, None] = {}
     contents: Contents = {}
@@ -39,6 +43,9 @@ def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summar
             add_shares(contents, shares)
             if block.header.prior:
                 priors[block.header.prior.hex()] = None
+            if block.frame.base:
+                bases[block.frame.base] = None
+            window = max(window, block.frame.window)
             blocks += 1
             original += block.header.size
             memory = max(memory, memory_to_decode(block))
@@ -46,8 +53,8 @@ def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summar
     if with_contents:
         rest = parser.position - sum(compressed for _, compressed in contents.values())
         add_shares(contents, [("headers", 0, rest)])
-    sizes = parser.position, original
-    return Summary(parser.frames, blocks, *sizes, tuple(names), memory, tuple(priors), contents)
+    counts = parser.frames, blocks, parser.position, original
+    return Summary(*counts, tuple(names), memory, tuple(priors), contents, window, tuple(bases))
 
 
 def add_shares(contents: Contents, shares: Iterable[tuple[str, int, int]]) -> None:
@@ -61,6 +68,11 @@ def _describe(block: Block, with_contents: bool) -> tuple[str, list[tuple[str, i
     header, payload = block.header, block.payload
     name = f"unknown-{header.method}"
     try:
+        if header.method == FAR:
+            from tdagzip.format.far import parts
+
+            shares = parts.contents(payload, header.size) if with_contents else []
+            return parts.name(payload, header.size), list(shares)
         method = methods.find(header.method)
         name = method.name(payload)
         return name, list(method.contents(payload, header.size)) if with_contents else []

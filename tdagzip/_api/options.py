@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from tdagzip.format.markers import MAX_BLOCK_SIZE
+from tdagzip.format.cutter import Cutting
+from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.parameters import Value
 from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
 from tdagzip.planning.settings import Settings, choose
@@ -15,11 +16,22 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from tdagzip._api.prior import Prior
+    from tdagzip.format.far.base import Base
 
 DEFAULT_MEMORY_LIMIT = 2 << 30
+_RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
 
-_SHARED = ("threads", "executor", "prior")
-_COMPRESSING = ("level", "model", "coder", "parameters", "block_size", *_SHARED)
+_SHARED = ("threads", "executor", "prior", "patch_from")
+_COMPRESSING = (
+    "level",
+    "model",
+    "coder",
+    "parameters",
+    "block_size",
+    "window",
+    "rsyncable",
+    *_SHARED,
+)
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
 _LZMA_NAMES = {"preset": "level", "memlimit": "memory_limit"}
 
@@ -38,6 +50,9 @@ class Options:
     max_output: int | None = None
     executor: Executor | None = None
     prior: Prior | None = None
+    window: int | None = None  # None leaves it to the level, unless blocks are asked for.
+    patch_from: Base | None = None
+    rsyncable: bool = False
 
     @classmethod
     def of(cls, **keywords: Any) -> Options:
@@ -56,6 +71,10 @@ class Options:
             from tdagzip._api.prior import as_prior
 
             given["prior"] = as_prior(given["prior"])
+        if "patch_from" in given:
+            from tdagzip.format.far.base import Base
+
+            given["patch_from"] = Base.of(given["patch_from"])
         return cls(**given)
 
     def for_compressing(self) -> dict[str, Any]:
@@ -71,6 +90,10 @@ class Options:
         _require("threads", self.threads, 0)
         if self.block_size is not None:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
+        if self.window is not None:
+            _require("window", self.window, 0, MAX_WINDOW)
+        if self.rsyncable and (self.window or self.patch_from):
+            raise ValueError("rsyncable blocks are independent, so they have no window or old file")
         if self.executor is not None and not hasattr(self.executor, "submit"):
             raise TypeError(f"executor must be an Executor, not {type(self.executor).__name__}")
         for name in "memory_limit", "max_output":
@@ -85,6 +108,20 @@ class Options:
         """The part that decides how one block is coded."""
         settings = choose(self.level, self.model, self.coder, self.parameters)
         return settings._replace(prior=self.prior._primed) if self.prior else settings
+
+    @property
+    def cutting(self) -> Cutting:
+        """The part that decides how the input is cut into blocks."""
+        if self.rsyncable:
+            return Cutting(self.block_size or _RSYNCABLE_BLOCK_SIZE, by_content=True)
+        level, window = LEVELS[self.level], self.window
+        if window is None:
+            independent = self.block_size is not None or self.model != "mix"
+            window = 0 if independent and not self.patch_from else level.window_mebibytes << 20
+        # A patch is mostly copies, so the time to find more of them is well spent.
+        spacing = level.anchor_spacing // (4 if self.patch_from else 1)
+        block_size = self.block_size or self.settings.block_size
+        return Cutting(block_size, window, self.patch_from, spacing)
 
 
 def _require(name: str, value: object, least: int, most: int | None = None) -> None:

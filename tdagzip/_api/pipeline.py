@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from tdagzip._api.resources import free_memory, usable_cores
 
@@ -26,7 +26,7 @@ INLINE_BYTES = 128 << 10
 
 # Blocks in flight, running or finished, for each thread. Beyond the one that runs, they let a
 # thread work on while an earlier block is slow.
-WINDOW_PER_THREAD = 3
+IN_FLIGHT_PER_THREAD = 3
 
 # A job's memory is only an estimate, and other processes grow too, so some is left unclaimed.
 USABLE_SHARE = 7 / 8
@@ -55,18 +55,16 @@ class Pipeline(Generic[Result]):
         self._given = options.executor
         self._own: Executor | None = None
         # With each job, the bytes that it holds while it runs, and once it has finished.
-        self._window: deque[tuple[Future[Result], int, int]] = deque()
+        self._in_flight: deque[tuple[Future[Any], int, int]] = deque()
         self._closed = False
         self._unexhausted = False
         self._process = os.getpid()
 
     def __len__(self) -> int:
         """The number of results still to be handed over."""
-        return len(self._window)
+        return len(self._in_flight)
 
-    def run(
-        self, job: Callable[[], Result], size: int, memory: Callable[[], int]
-    ) -> Iterator[Result]:
+    def run(self, job: Callable[[], Any], size: int, memory: Callable[[], int]) -> Iterator[Result]:
         """Start the job for a block of `size` bytes, and yield the results that become ready.
 
         `memory` estimates the bytes that the job needs. It is called only if they matter.
@@ -74,7 +72,7 @@ class Pipeline(Generic[Result]):
         self._notice_fork()
         self._submitted_bytes += size
         if self._given is None and self._submitted_bytes <= INLINE_BYTES:
-            yield job()
+            yield self._collect(job())
             return
         need = 0 if self._budget is None else size if self._cluster else memory()
         yield from self._make_room(need, size)
@@ -85,9 +83,9 @@ class Pipeline(Generic[Result]):
                 raise
             # No thread can start: the system is out of them, or Python is ending.
             yield from self.drain()
-            yield job()
+            yield self._collect(job())
             return
-        self._window.append((future, need, size))
+        self._in_flight.append((future, need, size))
         job_ended = self._job_ended
         future.add_done_callback(lambda _: job_ended.set())
         # A lone thread gains little by reading ahead, and would pay for it in memory.
@@ -97,17 +95,17 @@ class Pipeline(Generic[Result]):
     def take(self) -> Result:
         """Wait for the oldest result."""
         self._notice_fork()
-        self._wait_for_any({self._window[0][0]})
-        return self._window.popleft()[0].result()
+        self._wait_for_any({self._in_flight[0][0]})
+        return self._collect(self._in_flight.popleft()[0].result())
 
     def ready(self) -> Iterator[Result]:
         """Yield the results that need no waiting."""
-        while self._window and self._window[0][0].done():
+        while self._in_flight and self._in_flight[0][0].done():
             yield self.take()
 
     def drain(self) -> Iterator[Result]:
         """Yield all the results."""
-        while self._window:
+        while self._in_flight:
             yield self.take()
 
     @contextmanager
@@ -139,12 +137,20 @@ class Pipeline(Generic[Result]):
         """Drop all jobs, without waiting for those that are running."""
         self._closed = True
         if self._process != os.getpid():  # The jobs and the pool are a parent's.
-            self._window.clear()
+            self._in_flight.clear()
             return
-        while self._window:
-            self._window.pop()[0].cancel()  # The newest first, so that none starts meanwhile.
+        while self._in_flight:
+            self._in_flight.pop()[0].cancel()  # The newest first, so that none starts meanwhile.
         if self._own is not None:
             self._own.shutdown(wait=False, cancel_futures=True)
+
+    def _collect(self, result: Any) -> Result:
+        """What to hand over for a job's result. It is called in the jobs' order."""
+        return result  # type: ignore[no-any-return]
+
+    def _reserved(self) -> int:
+        """The bytes that `_collect` holds, which the jobs cannot have."""
+        return 0
 
     @cached_property
     def _cluster(self) -> Cluster | None:
@@ -181,30 +187,31 @@ class Pipeline(Generic[Result]):
     def _notice_fork(self) -> None:
         """A fork copies no threads, so waiting for the parent's would never end."""
         if self._process != os.getpid():
-            if self._window or (self._given is not None and self._submitted_bytes):
+            if self._in_flight or (self._given is not None and self._submitted_bytes):
                 raise RuntimeError("this stream was at work before a fork, and cannot go on here")
             self._process, self._own = os.getpid(), None
 
     def _fits(self, held: int, size: int) -> bool:
-        return self._budget is None or held + BLOCKS_AHEAD * size <= self._budget
+        return self._budget is None or held + self._reserved() + BLOCKS_AHEAD * size <= self._budget
 
     def _make_room(self, need: int, size: int) -> Iterator[Result]:
-        """Wait for a thread, a place in the window and memory. A job alone always may run."""
-        while self._window:
-            running = {future for future, _, _ in self._window if not future.done()}
-            held = sum(busy if future in running else done for future, busy, done in self._window)
+        """Wait for a thread, a place in the queue and memory. A job alone always may run."""
+        while self._in_flight:
+            running = {future for future, _, _ in self._in_flight if not future.done()}
+            jobs = self._in_flight
+            held = sum(busy if future in running else done for future, busy, done in jobs)
             if (
                 len(running) < self._threads
-                and len(self._window) < WINDOW_PER_THREAD * self._threads
+                and len(self._in_flight) < IN_FLIGHT_PER_THREAD * self._threads
                 and self._fits(held + need, size)
             ):
                 return
-            if self._window[0][0].done():
+            if self._in_flight[0][0].done():
                 yield self.take()
             else:
                 self._wait_for_any(running)
 
-    def _wait_for_any(self, futures: set[Future[Result]]) -> None:
+    def _wait_for_any(self, futures: set[Future[Any]]) -> None:
         """`concurrent.futures.wait` would sleep through a `shutdown(cancel_futures=True)`."""
         while not any(future.done() for future in futures):
             if not self._job_ended.wait(CHECK_SECONDS) and self._cluster:

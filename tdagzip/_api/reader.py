@@ -17,10 +17,13 @@ from tdagzip._api.options import Options
 from tdagzip.errors import TdagzipError
 from tdagzip.format.blocks import Block
 from tdagzip.format.index import Index
+from tdagzip.format.markers import FAR, MAX_BLOCK_SIZE
 from tdagzip.format.parser import Parser
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
+
+    from tdagzip.format.far.seeking import Seeker
 
 Placed = tuple[int, bytes]  # A block's original bytes, after the offset of the first.
 
@@ -40,6 +43,7 @@ class RawReader(io.RawIOBase):
         self._following: Generator[Placed, None, None] | None = None
         self._failure: BaseException | None = None
         self._process = os.getpid()
+        self._seeker: Seeker | None = None
 
     def readable(self) -> bool:
         return True
@@ -58,13 +62,17 @@ class RawReader(io.RawIOBase):
         if whence != io.SEEK_SET:
             offset += self._position if whence == io.SEEK_CUR else self._index.reach()
         self._position = self._index.reach(max(offset, 0))
-        if not self._start <= self._position <= self._start + len(self._block):
+        end = self._start + len(self._block)
+        if self._position > end and self._following:  # The next block is on its way anyway.
+            start, block = self._index.block_at(end)
+            end = start + block.header.size - 1
+        if not self._start <= self._position <= end:
             self._stop()
         return self._position
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         with memoryview(buffer) as view, view.cast("B") as target:
-            piece = self._unread(to_the_end=False)[: len(target)]
+            piece = self._unread(len(target))[: len(target)]
             target[: len(piece)] = piece
         self._position += len(piece)
         return len(piece)
@@ -72,7 +80,7 @@ class RawReader(io.RawIOBase):
     def readall(self) -> bytes:
         output, position = io.BytesIO(), self._position
         try:
-            while piece := self._unread(to_the_end=True):
+            while piece := self._unread(None):
                 self._position += output.write(piece)
         except BaseException as error:
             self._position = position  # The caller got none of it.
@@ -82,28 +90,56 @@ class RawReader(io.RawIOBase):
 
     def close(self) -> None:
         self._stop()
-        self._block = b""
+        self._block, self._seeker = b"", None
         super().close()
 
-    def _unread(self, *, to_the_end: bool) -> memoryview:
-        """The rest of the block that holds the position. Empty only at the end of the file."""
+    def _unread(self, wanted: int | None) -> memoryview:
+        """Some bytes from the position on, for a read of `wanted` bytes or, if None, of all.
+
+        They are none only at the end of the file.
+        """
         if self._failure is not None:
             raise self._failure
-        if not self._start <= self._position < self._start + len(self._block):
-            if self._index and self._process != os.getpid():  # The parent had the work ahead.
-                self._process = os.getpid()
-                self._stop()
-            self._following = self._following or self._decode(to_the_end)
-            try:
-                self._start, self._block = next(self._following)
-            except StopIteration:
-                if self._index:  # A seek may yet go back into the block that is held.
-                    self._stop()
-                return memoryview(b"")
-            except BaseException as error:
-                self._fail(error)
-                raise
+        try:
+            while not self._start <= self._position < self._start + len(self._block):
+                if not self._advance(wanted):
+                    return memoryview(b"")
+        except BaseException as error:
+            self._fail(error)
+            raise
         return memoryview(self._block)[self._position - self._start :]
+
+    def _advance(self, wanted: int | None) -> bool:
+        """Hold the next bytes, unless the file has ended."""
+        if self._index and self._process != os.getpid():  # The parent had the work ahead.
+            self._process = os.getpid()
+            self._stop()
+        if self._following and (placed := next(self._following, None)):
+            self._start, self._block = placed
+            return True
+        if self._index is None:
+            started, self._following = self._following, self._following or self._decode(not wanted)
+            return not started
+        self._stop()
+        if self._index.reach(self._position + 1) == self._position:
+            return False
+        header = self._index.block_at(self._position)[1].header
+        if header.method == FAR and header.offset:
+            self._follow_copies(self._index, wanted)
+        else:
+            self._following = self._decode(not wanted)
+        return True
+
+    def _follow_copies(self, index: Index, wanted: int | None) -> None:
+        """With no window to copy from, rebuild just what is wanted: more, as reads go on."""
+        if self._seeker is None:
+            from tdagzip.format.far.seeking import Seeker
+
+            needs = self._options.settings.prior, self._options.patch_from
+            self._seeker = Seeker(index, *needs, self._limits.memory_for, self._limits.window_room)
+        goes_on = self._position == self._start + len(self._block)
+        count = max(wanted or MAX_BLOCK_SIZE, 2 * len(self._block) * goes_on)
+        self._start, self._block = self._position, self._seeker.read(self._position, count)
 
     def _fail(self, error: BaseException) -> None:
         """A failed generator looks like an ended one. A pipe cannot go back to start another."""
@@ -127,6 +163,8 @@ class RawReader(io.RawIOBase):
             for count in itertools.count():
                 try:
                     start, block = next(blocks)
+                    if not decoding.can_start(block):
+                        break
                     running = decoding.start(block)
                 except StopIteration:
                     break

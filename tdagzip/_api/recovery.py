@@ -1,28 +1,39 @@
-"""Decompression that goes on past damage, and saves every intact block."""
+"""Decompression that goes on past damage, and saves every byte that depends on nothing lost."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip._api.buffers import byte_view
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
-from tdagzip.errors import CorruptError, PriorError, TruncatedError, UnsupportedError
+from tdagzip.errors import CorruptError, PatchError, PriorError, TruncatedError, UnsupportedError
 from tdagzip.format import foreign
 from tdagzip.format.blocks import Block, decode_block
+from tdagzip.format.far import blocks as far
+from tdagzip.format.far.base import require
+from tdagzip.format.far.copies import CopyList
+from tdagzip.format.far.salvage import Salvage
 from tdagzip.format.ledger import Ledger
-from tdagzip.format.markers import MAX_MARKER_LENGTH, BlockHeader
+from tdagzip.format.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, PLAIN, BlockHeader, Frame
 from tdagzip.format.nesting import Sieve
-from tdagzip.format.scanner import Find, Scanner
+from tdagzip.format.scanner import End, Find, Scanner, Start
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
     from tdagzip.methods.prior import PrimedModel
+
+
+class _Parts(NamedTuple):
+    """A block with far copies, whose literals may be lost though its copies are not."""
+
+    copies: CopyList
+    literals: bytes | None
 
 
 class Recovery:
@@ -32,9 +43,14 @@ class Recovery:
         self._scanner, self._sieve, self._ledger = Scanner(), Sieve(), Ledger(on_loss)
         self._limits = Limits(options)
         self._prior = options.settings.prior
-        self._pipeline: Pipeline[bytes | str] = Pipeline(options)
-        self._in_flight: deque[Find] = deque()
+        self._pipeline: Pipeline[bytes | str | _Parts] = Pipeline(options)
+        self._in_flight: deque[tuple[Find, Frame]] = deque()
         self._first_bytes = b""
+        self._base = options.patch_from
+        # Where a frame's header is lost, its copies may reach anywhere.
+        self._unknown = Frame(MAX_WINDOW, self._base.id if self._base else None)
+        self._frame = self._unknown  # That of the blocks being started.
+        self._salvage: Salvage | None = None  # That of the blocks being kept, if it has a window.
         self.progress = 0
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
@@ -66,24 +82,61 @@ class Recovery:
 
     def _decode(self, finds: Iterable[Find]) -> Iterator[bytes]:
         for find in finds:
-            job: Callable[[], bytes | str] = bytes  # Other markers only keep their place in line.
+            job: Callable[[], object] = bytes  # Other markers only keep their place in line.
             size = memory = 0
-            if isinstance(find.marker, BlockHeader):
-                block = Block(find.marker, find.payload)
+            if isinstance(find.marker, Start):
+                self._frame = find.marker.frame
+                if self._frame.base:
+                    require(self._frame.base, self._base)
+            elif isinstance(find.marker, BlockHeader):
+                # A frame whose header and predecessor's end are both lost may have another window.
+                block = Block(find.marker, find.payload, self._frame._replace(window=MAX_WINDOW))
                 self._limits.admit(block.header)
                 size, memory = block.header.size, self._limits.memory_for(block)
-                job = partial(_bytes_or_fault, block, self._prior)
-            self._in_flight.append(find._replace(payload=b""))
+                job = self._job_for(block)
+            self._in_flight.append((find._replace(payload=b""), self._frame))
+            if isinstance(find.marker, End):
+                self._frame = self._unknown
             yield from self._keep(self._pipeline.run(job, size, partial(int, memory)))
 
-    def _keep(self, results: Iterable[bytes | str]) -> Iterator[bytes]:
+    def _job_for(self, block: Block) -> Callable[[], object]:
+        if block.header.method != FAR:
+            return partial(_bytes_or_fault, block, self._prior)
+        try:
+            return partial(_parts_or_fault, block, far.job_for(block, self._base))
+        except (CorruptError, UnsupportedError, PatchError):
+            return partial(_parts_or_fault, block, None)
+
+    def _keep(self, results: Iterable[bytes | str | _Parts]) -> Iterator[bytes]:
         for result in results:
-            find = self._in_flight.popleft()
+            find, frame = self._in_flight.popleft()
             self.progress = max(self.progress, find.end)
-            if isinstance(result, str):
-                self._ledger.enter(find, result)
-            elif self._ledger.enter(find, None):
-                yield result
+            frames, fault = self._ledger.frames, result if isinstance(result, str) else None
+            intact = not isinstance(result, _Parts) or result.literals is not None
+            kept = self._ledger.enter(find, fault, intact=intact)
+            if frames != self._ledger.frames:
+                self._salvage = None
+            if not kept or isinstance(result, str) or not isinstance(find.marker, BlockHeader):
+                continue
+            if self._salvage is None and (frame != PLAIN or isinstance(result, _Parts)):
+                self._salvage = Salvage(frame.window, self._base, self._limits.window_room)
+            if isinstance(result, _Parts):
+                yield from self._rebuild(find.marker, result)
+                continue
+            if self._salvage:
+                self._salvage.add(find.marker, result)
+            yield result
+
+    def _rebuild(self, header: BlockHeader, parts: _Parts) -> Iterator[bytes]:
+        assert self._salvage is not None
+        cause = "their block is damaged" if parts.literals is None else "they copy lost bytes"
+        position, end = header.offset, header.offset + header.size
+        for start, data in *self._salvage.rebuild(header, *parts), (end, b""):
+            if position < start:
+                self._ledger.lose(position, start, cause)
+            position = start + len(data)
+            if data:
+                yield data
 
 
 def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
@@ -93,7 +146,22 @@ def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
         return decode_block(block, prior)
     except PriorError as error:
         return f"their block cannot be decoded: {error}"
-    except CorruptError:
-        return "their block is damaged"
-    except UnsupportedError:
-        return "their block needs a newer tdagzip"
+    except (CorruptError, UnsupportedError) as error:
+        return _fault(error)
+
+
+def _parts_or_fault(block: Block, job: Callable[[], far.Decoded] | None) -> _Parts | str:
+    try:
+        copies = far.copies_of(block)
+        deque(copies, maxlen=0)  # Going through them checks them.
+    except (CorruptError, UnsupportedError) as error:
+        return _fault(error)
+    try:
+        return _Parts(copies, job().literals if job else None)
+    except (CorruptError, UnsupportedError):
+        return _Parts(copies, None)
+
+
+def _fault(error: Exception) -> str:
+    is_newer = isinstance(error, UnsupportedError)
+    return "their block needs a newer tdagzip" if is_newer else "their block is damaged"

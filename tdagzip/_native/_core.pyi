@@ -1,6 +1,8 @@
 # Every function releases the GIL while it works. An encoder returns None if its output needs more
 # than `room` bytes. A decoder raises CorruptError.
 
+from mmap import mmap
+
 def kernels() -> list[str]: ...  # Those that can run here, fastest first.
 def mix_encode(
     kernel: str, recipe: list[int], successors: bytes | None, text: bytes, room: int, /
@@ -53,4 +55,8 @@ def remove_repeats(
 def restore_repeats(literals: bytes, copies: bytes, size: int, /) -> bytes: ...
 def survey_windows(  # A row of unsigned ints each.
     data: bytes, membership: bytes, signs: bytes, /
+) -> bytes: ...
+def find_anchors(data: bytes, spacing: int, /) -> bytes: ...  # Pairs of 64-bit numbers.
+def note_anchors(  # The same.
+    table: mmap, data: bytes, bits: int, spacing: int, position: int, near: int, first: int, /
 ) -> bytes: ...

@@ -11,7 +11,7 @@ from tdagzip import __version__, _native
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.cli.messages import QUIET, VERBOSE, report
 from tdagzip.errors import TdagzipError
-from tdagzip.format.markers import MAX_BLOCK_SIZE
+from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Parameter
 from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
@@ -20,6 +20,7 @@ from tdagzip.planning.settings import MODELS
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30, "T": 40}
+_LONG = "4G"
 
 _PARAMETERS: dict[str, list[tuple[str, Parameter]]] = {}  # Models may share a name.
 for _paper in PAPERS:
@@ -40,6 +41,20 @@ def _block_size(text: str) -> int:
     if not 1 <= size <= MAX_BLOCK_SIZE:
         raise click.BadParameter(f"{text!r} is not between 1 byte and {MAX_BLOCK_SIZE >> 30}G")
     return size
+
+
+def _window(text: str) -> int:
+    # As with zstd, a small bare number is the power of two.
+    size = 1 << int(text) if text in map(str, range(10, 41)) else byte_count(text)
+    if size > MAX_WINDOW:
+        raise click.BadParameter(f"{text!r} is more than {MAX_WINDOW >> 40}T")
+    return size
+
+
+def with_values(args: list[str]) -> list[str]:
+    """Give a bare --long its value, which click would otherwise take from the next argument."""
+    end = args.index("--") if "--" in args else len(args)
+    return [f"--long={_LONG}" if arg == "--long" else arg for arg in args[:end]] + args[end:]
 
 
 def _suffix(text: str) -> str:
@@ -100,6 +115,14 @@ def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
 
 
 # A flag fills the field of its own name in `Options` or in `Request`.
+long_flag = click.option(
+    "--long",
+    "window",
+    type=_window,
+    metavar="SIZE",
+    help=f"Find repeats up to {_LONG} back, or with --long=SIZE that far. Decoding ignores it.",
+)
+
 encoding_flags = _together(
     *(click.option(f"-{n}", "level", cls=_LevelFlag, flag_value=n, type=int) for n in LEVELS),
     click.option("--fast", "level", flag_value=min(LEVELS), type=int, help="The fastest level."),
@@ -107,6 +130,8 @@ encoding_flags = _together(
     click.option(
         "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
     ),
+    long_flag,
+    click.option("--rsyncable", is_flag=True, help="Cut independent blocks by content, for rsync."),
     click.option(
         "--model", type=click.Choice(MODELS), metavar="NAME", help=f"One of {', '.join(MODELS)}."
     ),
@@ -161,8 +186,20 @@ threads_flag = click.option(
     help="Threads; 0, the default, is all cores.",
 )
 
-prior_flag = click.option(
-    "--prior", type=click.Path(readable=False), metavar="FILE", help="Use a prior made by train."
+# The files that decoding needs again.
+companion_flags = _together(
+    click.option(
+        "--prior",
+        type=click.Path(readable=False),
+        metavar="FILE",
+        help="Use a prior made by train.",
+    ),
+    click.option(
+        "--patch-from",
+        type=click.Path(readable=False),
+        metavar="OLD",
+        help="Store only how each file differs from OLD, or restore it from that.",
+    ),
 )
 
 scheduler_flag = click.option(

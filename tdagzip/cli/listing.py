@@ -50,6 +50,8 @@ def _as_json(rows: list[tuple[str, Summary]]) -> str:
             "memory_bytes": one.memory,
             "methods": one.methods,
             "priors": one.priors,
+            "window_bytes": one.window,
+            "patch_from": [{"bytes": size, "sha256_start": id.hex()} for size, id in one.bases],
         }
         | ({"contents": _contents_as_json(one.contents)} if one.contents else {})
         for name, one in rows
@@ -91,6 +93,7 @@ def _as_table(rows: list[tuple[str, Summary]]) -> str:
 def _cells(name: str, one: Summary) -> tuple[str, ...]:
     """No cell but the name has a space in it, so that awk can split a row."""
     priors = "/".join(["prior", *one.priors])
+    methods = (priors if method == "prior" else method for method in one.methods)
     return (
         str(one.compressed),
         str(one.original),
@@ -98,7 +101,7 @@ def _cells(name: str, one: Summary) -> tuple[str, ...]:
         str(one.frames),
         str(one.blocks),
         f"{-(-one.memory >> 20)}M",  # Rounded up, so that --memory-limit can be given just this.
-        ",".join(priors if method == "prior" else method for method in one.methods) or "-",
+        ",".join([*methods, *(f"patch/{base.digest[:4].hex()}" for base in one.bases)]) or "-",
         printable(name),
     )
 
@@ -121,4 +124,6 @@ def _total(summaries: list[Summary]) -> Summary:
         memory=max(one.memory for one in summaries),
         priors=tuple(dict.fromkeys(prior for one in summaries for prior in one.priors)),
         contents=contents,
+        window=max(one.window for one in summaries),
+        bases=tuple(dict.fromkeys(base for one in summaries for base in one.bases)),
     )

@@ -9,7 +9,7 @@ from tdagzip.cli.files.handles import STANDARD_STREAM, FileError, OpenFile, Plac
 from tdagzip.cli.files.opening import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.errors import LimitError, PriorError, TdagzipError
+from tdagzip.errors import LimitError, PatchError, PriorError, TdagzipError
 
 SUFFIX = ".tdz"
 COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
@@ -27,7 +27,7 @@ class Request(NamedTuple):
     suffix: str = SUFFIX
     recover: bool = False
     json: bool = False
-    prior_file: str | None = None
+    companions: tuple[tuple[str, str], ...] = ()  # What each is, such as "the prior", and its path.
 
     @property
     def derives_names(self) -> bool:
@@ -50,10 +50,12 @@ class Request(NamedTuple):
         suffix = self.suffix_of(place)
         return place.renamed(place.path.removesuffix(suffix)) if suffix else None
 
-    def is_prior(self, status: os.stat_result) -> bool:
-        """Whether this is the prior's file, without which the output could not be decoded."""
-        prior = self.prior_file and Place(self.prior_file).status(follow=True)
-        return isinstance(prior, os.stat_result) and os.path.samestat(prior, status)
+    def companion(self, status: os.stat_result) -> str | None:
+        """What this file is, if the output could not be decoded without it."""
+        for role, path in self.companions:
+            if (own := Place(path).status(follow=True)) and os.path.samestat(own, status):
+                return role
+        return None
 
     def suffix_of(self, place: Place) -> str | None:
         """The end of the name that marks a compressed file, as it is spelled there."""
@@ -133,6 +135,8 @@ def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], N
             raise FileError(source.name, f"{error}; {flag} sets the limit") from error
         except PriorError as error:
             raise FileError(source.name, f"{error}; --prior names the file") from error
+        except PatchError as error:
+            raise FileError(source.name, f"{error}; --patch-from names the old file") from error
         except TdagzipError as error:
             raise FileError(source.name, str(error)) from error
         except MemoryError as error:

@@ -21,11 +21,13 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     scheduler = given.pop("scheduler", None)
     given = {name: value for name, value in given.items() if value is not None}
     request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
-    request = request._replace(prior_file=given.get("prior"))
+    roles = {"prior": "the prior", "patch_from": "the old file"}
+    companions = tuple((role, given[name]) for name, role in roles.items() if name in given)
+    request = request._replace(companions=companions)
     _check(request, files)
     try:
         options = Options.of(parameters=parameters, **given)
-    except TdagzipError as error:  # The prior cannot be read.
+    except TdagzipError as error:  # The prior or the old file cannot be read.
         messages.report(str(error))
         raise SystemExit(1) from None
     except ValueError as error:

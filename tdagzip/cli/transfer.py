@@ -36,8 +36,8 @@ def transfer(request: Request, options: Options, place: Place, source: OpenFile)
     if damaged:
         outcome = f"were saved to {target.name}" if target else "can be saved"
         raise FileError(source.name, f"damaged; {pump.written:,} bytes {outcome}")
-    if request.remove and target and request.is_prior(source.status):
-        warn(f"{source.name}: kept, because it is the prior")
+    if request.remove and target and (role := request.companion(source.status)):
+        warn(f"{source.name}: kept, because it is {role}")
     elif request.remove and target:
         from tdagzip.cli.files.removal import remove_source
 
@@ -57,10 +57,10 @@ def _open_output(
         return nullcontext()
     if (target := request.target(place)) is None:
         raise FileError(source.name, _why_unnamed(source, request.suffix))
-    if request.prior_file and not target.is_standard:
+    if request.companions and not target.is_standard:
         existing = target.status(follow=request.output is not None)
-        if existing and request.is_prior(existing):
-            raise FileError(target.name, "is both the prior and the output")
+        if existing and (role := request.companion(existing)):
+            raise FileError(target.name, f"is both {role} and the output")
     return open_target(
         target,
         source,

@@ -1,11 +1,16 @@
-"""The work on one block. It needs nothing from any other, so it can run on any thread or host."""
+"""The work on one block. It needs nothing from any other, so it can run on any thread or host.
+
+far/blocks.py has the same for a block with far copies.
+"""
 
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from tdagzip import methods
 from tdagzip.errors import CorruptError, PriorError, TdagzipError, UnsupportedError
-from tdagzip.format.markers import BlockHeader
+from tdagzip.format.markers import FAR, PLAIN, BlockHeader, Frame
 from tdagzip.methods.prior import PrimedModel
 from tdagzip.planning.settings import Settings
 
@@ -15,6 +20,7 @@ class Block(NamedTuple):
 
     header: BlockHeader
     payload: bytes
+    frame: Frame = PLAIN
 
 
 def encode_block(data: bytes, offset: int, settings: Settings) -> Block:
@@ -35,6 +41,10 @@ def store_block(data: bytes, offset: int) -> Block:
 def memory_to_decode(block: Block) -> int:
     """About how many bytes `decode_block` needs."""
     try:
+        if block.header.method == FAR:
+            from tdagzip.format.far import parts
+
+            return parts.memory(block.payload, block.header.size)
         return methods.find(block.header.method).memory(block.payload, block.header.size)
     except TdagzipError:  # `decode_block` meets the same fault before it allocates, and reports it.
         return block.header.size
@@ -46,13 +56,20 @@ def decode_block(block: Block, prior: PrimedModel | None = None) -> bytes:
     if header.prior and (prior is None or prior.id != header.prior):
         given = prior.id.hex() if prior else "none"
         raise PriorError(f"needs prior {header.prior.hex()}, but {given} was given")
+    with blaming(header):
+        data = methods.decode(header.method, block.payload, header.size, prior)
+        if len(data) != header.size or zlib.crc32(data) != header.checksum:
+            raise CorruptError("checksum mismatch")
+    return data
+
+
+@contextmanager
+def blaming(header: BlockHeader) -> Iterator[None]:
+    """Say which block a fault is in."""
     place = f"original bytes {header.offset} to {header.offset + header.size - 1}"
     try:
-        data = methods.decode(header.method, block.payload, header.size, prior)
+        yield
     except CorruptError as error:
         raise CorruptError(f"damaged block: {error} ({place})") from error
     except UnsupportedError as error:
         raise UnsupportedError(f"unsupported block: {error} ({place})") from error
-    if len(data) != header.size or zlib.crc32(data) != header.checksum:
-        raise CorruptError(f"damaged block: checksum mismatch ({place})")
-    return data

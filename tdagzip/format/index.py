@@ -37,13 +37,20 @@ class Index:
     def blocks(self, offset: int) -> Iterator[tuple[int, Block]]:
         """Each block from the one that holds `offset`, with the offset of its first byte."""
         while self.reach(offset + 1) > offset:
-            number = bisect_right(self._entries, offset, key=lambda entry: entry.start) - 1
-            start, position, block = self._entries[number]
+            start, position, block = self._entry_at(offset)
             payload = self._read(position, block.header.payload_size)
             if len(payload) < block.header.payload_size:
                 raise TruncatedError("truncated: the data stops inside a block")
             yield start, block._replace(payload=payload)
             offset = start + block.header.size
+
+    def block_at(self, offset: int) -> tuple[int, Block]:
+        """The same for one block, with its payload left out. `reach` must have found it."""
+        start, _, block = self._entry_at(offset)
+        return start, block
+
+    def _entry_at(self, offset: int) -> _Entry:
+        return self._entries[bisect_right(self._entries, offset, key=lambda entry: entry.start) - 1]
 
     def _extend(self) -> bool:
         """Add the next block, if there is one."""

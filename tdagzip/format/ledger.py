@@ -21,8 +21,11 @@ class Ledger:
         self._kept: set[BlockHeader] = set()
         self.frames = 0
 
-    def enter(self, find: Find, fault: str | None) -> bool:
-        """Enter a marker, with why its block did not decode. Returns whether to keep the block."""
+    def enter(self, find: Find, fault: str | None, *, intact: bool = True) -> bool:
+        """Enter a marker, with why its block did not decode. Returns whether to keep the block.
+
+        A block with no fault may still not be `intact`, if only one of its parts has decoded.
+        """
         if find.start < self._intact_until:
             return False
         marker, in_step = find.marker, find.start == self._accounted
@@ -42,12 +45,12 @@ class Ledger:
                 self._report(f"a frame header is missing at input byte {find.start}")
             tally = self._open()
         if offset > tally.total:
-            self._lose(tally.total, offset, "no intact header for them")
+            self.lose(tally.total, offset, "no intact header for them")
             self._whole = False
         if isinstance(marker, End):
             self._close(marker, tally)
             return False
-        if fault is None:
+        if fault is None and intact:
             self._intact_until = find.end
         return self._add(marker, tally, fault)
 
@@ -64,7 +67,7 @@ class Ledger:
             self._report(f"left out a second copy of {self._range(start, end)}")
             return False
         if fault is not None:
-            self._lose(start, end, fault)
+            self.lose(start, end, fault)
             return False
         if start < tally.total:
             self._report(f"found {self._range(start, end)} out of order, and wrote them there")
@@ -88,14 +91,15 @@ class Ledger:
 
     def _abandon(self) -> None:
         if self._tally is not None:
-            self._lose(self._tally.total, None, "the end mark is missing")
+            self.lose(self._tally.total, None, "the end mark is missing")
             self._before = None
 
     def _skip_to(self, position: int) -> None:
         if position > self._accounted:
             self._report(f"skipped input bytes {self._accounted} to {position - 1}")
 
-    def _lose(self, start: int, end: int | None, cause: str) -> None:
+    def lose(self, start: int, end: int | None, cause: str) -> None:
+        """Report that the present frame's bytes from `start` up to `end` are lost."""
         self._report(f"lost {self._range(start, end)}: {cause}")
 
     def _range(self, start: int, end: int | None) -> str:

@@ -17,6 +17,13 @@ from tdagzip.methods.prior import PRIOR_ID_LENGTH
 MAGIC = b"\x89TDZ"
 VERSION = 1
 MAX_BLOCK_SIZE = 1 << 30
+MAX_WINDOW = 1 << 40
+FAR = 7  # In the place of a method: the block has far copies, and a method for each of its parts.
+
+# A frame's two lowest flags name a usual window, which then costs no byte, or say that one follows.
+_WINDOWS = (0, 64 << 20, 256 << 20)
+_STATED_WINDOW, _HAS_BASE = 3, 4
+DIGEST_LENGTH = 16
 
 # A small input cannot afford 32-bit checks on its markers, and gets the brief forms.
 MAX_BRIEF_SIZE = (1 << 14) - 1  # The most that a varint holds in two bytes.
@@ -31,7 +38,35 @@ BRIEF_END = 0xC0
 FULL_END = 0xF0
 METHOD_MASK = 0x0F
 
-MAX_MARKER_LENGTH = 1 + 3 * MAX_VARINT_BYTES + 4 + PRIOR_ID_LENGTH + FULL_CHECK
+MAX_MARKER_LENGTH = max(
+    len(MAGIC) + 2 + 2 * MAX_VARINT_BYTES + DIGEST_LENGTH + FULL_CHECK,
+    1 + 3 * MAX_VARINT_BYTES + 4 + PRIOR_ID_LENGTH + FULL_CHECK,
+)
+
+
+class BaseId(NamedTuple):
+    """Identifies the older file that a patch is made against."""
+
+    size: int
+    digest: bytes  # The start of its SHA-256.
+
+    @property
+    def checksum(self) -> int:
+        """What stands for it in a block's list of sources."""
+        return int.from_bytes(self.digest[:4], "little")
+
+    def __str__(self) -> str:
+        return f"{self.size:,} bytes (SHA-256 {self.digest[:8].hex()}...)"
+
+
+class Frame(NamedTuple):
+    """What a frame's header says: how far back its copies may reach, and into which file."""
+
+    window: int = 0
+    base: BaseId | None = None
+
+
+PLAIN = Frame()
 
 
 class BlockHeader(NamedTuple):
@@ -57,14 +92,20 @@ class Tally(NamedTuple):
         return Tally(self.total + header.size, zlib.crc32(u32(header.checksum), self.digest))
 
 
-def frame_header() -> bytes:
+def frame_header(frame: Frame = PLAIN) -> bytes:
     """The bytes that start a frame."""
-    descriptor = VERSION << 4
-    return MAGIC + bytes([descriptor, descriptor ^ 0xFF])
+    flags = _WINDOWS.index(frame.window) if frame.window in _WINDOWS else _STATED_WINDOW
+    fields = pack_numbers([frame.window]) if flags == _STATED_WINDOW else b""
+    if frame.base:
+        flags |= _HAS_BASE
+        fields += pack_numbers([frame.base.size]) + frame.base.digest
+    descriptor = VERSION << 4 | flags
+    header = MAGIC + bytes([descriptor, descriptor ^ 0xFF]) + fields
+    return header + check(header, FULL_CHECK) if fields else header
 
 
-def read_frame_header(data: bytes) -> int:
-    """Check a frame's header, and return its length."""
+def read_frame_header(data: bytes) -> tuple[int, Frame]:
+    """Read a frame's header."""
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ForeignError("not in .tdz format")
     fields = Fields(data, "frame header")
@@ -75,9 +116,17 @@ def read_frame_header(data: bytes) -> int:
     version, flags = divmod(descriptor, 16)
     if version != VERSION:
         raise UnsupportedError(f"format version {version} needs a newer tdagzip")
-    if flags:
+    if flags & ~(_STATED_WINDOW | _HAS_BASE):
         raise UnsupportedError(f"frame flags {flags:#x} need a newer tdagzip")
-    return fields.position
+    if flags < _STATED_WINDOW:
+        return fields.position, Frame(_WINDOWS[flags])
+    code = flags & _STATED_WINDOW
+    window = fields.number() if code == _STATED_WINDOW else _WINDOWS[code]
+    base = BaseId(fields.number(), fields.take(DIGEST_LENGTH)) if flags & _HAS_BASE else None
+    fields.verify(FULL_CHECK)
+    if window > MAX_WINDOW:
+        raise fields.damaged("impossible window")
+    return fields.position, Frame(window, base)
 
 
 def block_header(header: BlockHeader) -> bytes:

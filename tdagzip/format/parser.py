@@ -24,6 +24,7 @@ class Parser:
         self._concatenated = concatenated
         self._input = bytearray()  # Deleting from the front of a bytearray moves no bytes.
         self.frames = 0
+        self.frame = markers.PLAIN  # The latest.
         self._tally: markers.Tally | None = None  # None between frames.
         self._header: markers.BlockHeader | None = None  # Set while its payload arrives.
         self._payload = io.BytesIO()
@@ -59,7 +60,7 @@ class Parser:
             return None
         except CorruptError as error:
             raise CorruptError(f"{error} (at byte {self.position})") from None
-        return Block(self._header, b"")
+        return Block(self._header, b"", self.frame)
 
     def skip_payload(self) -> int:
         """Pass the payload. Returns how many of its bytes the caller must pass without feeding."""
@@ -90,7 +91,7 @@ class Parser:
     def _start_frame(self, data: bytes) -> int:
         if foreign.is_foreign(data):
             raise IncompleteError if foreign.may_be_named(data) else self._not_a_frame(data)
-        length = markers.read_frame_header(data)
+        length, self.frame = markers.read_frame_header(data)
         self._tally = markers.Tally()
         return length
 

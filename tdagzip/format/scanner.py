@@ -22,6 +22,8 @@ _BARE_HEADER = len(markers.frame_header())
 class Start(NamedTuple):
     """A frame header."""
 
+    frame: markers.Frame
+
 
 class End(NamedTuple):
     """An end mark."""
@@ -97,7 +99,8 @@ class Scanner:
         data = bytes(self._input[index : index + MAX_MARKER_LENGTH])
         try:
             if data.startswith(MAGIC):
-                return markers.read_frame_header(data), Start()
+                length, frame = markers.read_frame_header(data)
+                return length, Start(frame)
             if data.startswith(bytes([BRIEF_END])):
                 fields = Fields(data, "end mark")
                 _, total, _ = fields.take(1), fields.number(), fields.take(BRIEF_CHECK)

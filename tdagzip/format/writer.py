@@ -12,6 +12,7 @@ class FrameWriter:
     def __init__(self) -> None:
         self._tally = markers.Tally()
         self._sole = False
+        self.frame = markers.PLAIN  # Set before the first block.
         self.final_total: int | None = None  # Set once the length of the whole input is known.
 
     @property
@@ -21,7 +22,7 @@ class FrameWriter:
 
     def blocks(self, blocks: Iterable[Block]) -> Iterator[bytes]:
         """Yield headers and payloads apart, since joining them would copy each payload."""
-        for header, payload in blocks:
+        for header, payload, _ in blocks:
             # An end mark would add a sixth to a record that its prior predicts well.
             whole = header.size == self.final_total
             self._sole = whole and bool(header.prior) and header.size <= markers.MAX_BRIEF_SIZE
@@ -34,4 +35,4 @@ class FrameWriter:
         return b"" if self._sole else self._opening() + markers.end_mark(self._tally)
 
     def _opening(self) -> bytes:
-        return b"" if self.total else markers.frame_header()
+        return b"" if self.total else markers.frame_header(self.frame)

@@ -1,9 +1,12 @@
 """Chooses a block's method, and has it write the payload."""
 
 from tdagzip.methods import PRIMED, STORED, TREE, papers
+from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
-from tdagzip.planning import planner
+from tdagzip.planning import planner, recipes, segments, successors
+from tdagzip.planning.levels import LEVELS
 from tdagzip.planning.settings import BY_NAME, Settings
+from tdagzip.transforms.streams import TEXTS, Kind
 
 # Trying a blank model takes twenty times as long as coding a short record with its prior.
 _LONGEST_RECORD = 4096
@@ -35,6 +38,21 @@ def _beats_any_blank(record: bytes, cost: int) -> bool:
         3 * len(set(zip(part, part[1:], part[2:], strict=False))) >= 5 * cost
         for part in (record[: 3 * cost], record)
     )
+
+
+def model_in_context(data: bytes, context: bytes, settings: Settings) -> MixModel | None:
+    """The model that should learn `context` before it codes `data`, if that is worth the time."""
+    if not data or settings.model != "mix" or LEVELS[settings.level].haste:
+        return None
+    sizes = dict.fromkeys((*TEXTS, Kind.BINARY), 0)
+    for start, end, route in segments.divide(data, settings):
+        if route.type.kind != Kind.NOISE:
+            sizes[route.type.kind if route.type.kind in TEXTS else Kind.BINARY] += end - start
+    if not any(sizes.values()):
+        return None
+    kind = max(sizes, key=sizes.__getitem__)
+    recipe = recipes.recipe_for(kind, settings.level, len(context) + len(data))
+    return MixModel.of(recipe._replace(cursors=1), successors.choose(data, kind, settings.level))
 
 
 def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:

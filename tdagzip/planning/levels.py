@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 
 class Level(NamedTuple):
-    """A row of the table."""
+    """A column of the table."""
 
     block_mebibytes: int
+    window_mebibytes: int  # For far repeats.
+    anchor_spacing: int  # Far repeats are sought at one place in about so many.
     # How much size to give up for time in choosing recipes and tables, from 3 down to 0 for none.
     haste: int
     # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is
@@ -15,7 +17,7 @@ class Level(NamedTuple):
     grade: int  # Which of the three built-in recipes a short stream gets.
     # For a recipe made from a menu. models/mix/recipe.py says what each means.
     contexts: int
-    selector: bool
+    selector: int  # 1 if it has one.
     gate: int
     table_bits: int
     finder_bits: int
@@ -34,16 +36,26 @@ class Level(NamedTuple):
 DEFAULT_LEVEL = 6
 
 # fmt: off
-LEVELS = {
-    #       block haste repeat grade contexts selector   gate table finder cursors image sound mix
-    1: Level(   4,    3,   128,    0,       1,   False, 18000,   16,    16,      2,    2,    2, 99),
-    2: Level(   8,    2,  1024,    0,       2,   False,  6000,   17,    18,      3,    3,    2, 10),
-    3: Level(  16,    1,  1024,    0,       3,   False,  4000,   18,    18,      3,    3,    2,  6),
-    4: Level(  16,    0,  2048,    1,       4,   False,  2000,   19,    20,      3,    4,    4,  4),
-    5: Level(  16,    0,  2048,    1,       5,   False,  1500,   20,    20,      2,    4,    4,  3),
-    6: Level(  16,    0,  2048,    1,       6,    True,  1000,   20,    21,      2,    4,    4,  2),
-    7: Level(  16,    0,  2048,    2,       8,    True,   600,   21,    22,      2,    5,    4,  1),
-    8: Level(  32,    0,  2048,    2,      10,    True,   300,   21,    22,      2,    5,    4,  0),
-    9: Level(  32,    0,  2048,    2,      13,    True,   150,   22,    23,      1,    5,    4,  0),
+_TABLE = {
+    # level                   1      2      3      4      5      6      7      8      9
+    "block_mebibytes":  (     4,     8,    16,    16,    16,    16,    16,    32,    32),
+    "window_mebibytes": (    64,    64,    64,   256,   256,   256,   256,   256,   256),
+    "anchor_spacing":   (   256,   256,   256,   128,   128,   128,   128,   128,   128),
+    "haste":            (     3,     2,     1,     0,     0,     0,     0,     0,     0),
+    "shortest_repeat":  (   128,  1024,  1024,  2048,  2048,  2048,  2048,  2048,  2048),
+    "grade":            (     0,     0,     0,     1,     1,     1,     2,     2,     2),
+    "contexts":         (     1,     2,     3,     4,     5,     6,     8,    10,    13),
+    "selector":         (     0,     0,     0,     0,     0,     1,     1,     1,     1),
+    "gate":             ( 18000,  6000,  4000,  2000,  1500,  1000,   600,   300,   150),
+    "table_bits":       (    16,    17,    18,    19,    20,    20,    21,    21,    22),
+    "finder_bits":      (    16,    18,    18,    20,    20,    21,    22,    22,    23),
+    "cursors":          (     2,     3,     3,     3,     2,     2,     2,     2,     1),
+    "image_groups":     (     2,     3,     3,     4,     4,     4,     5,     5,     5),
+    "sound_groups":     (     2,     2,     2,     4,     4,     4,     4,     4,     4),
+    "mixing_gain":      (    99,    10,     6,     4,     3,     2,     1,     0,     0),
 }
 # fmt: on
+LEVELS = {
+    number: Level(**{name: row[number - 1] for name, row in _TABLE.items()})
+    for number in range(1, 10)
+}

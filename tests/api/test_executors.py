@@ -20,7 +20,7 @@ import pytest
 import tdagzip
 from tdagzip._api import pipeline
 from tdagzip._api.options import Options
-from tdagzip._api.pipeline import WINDOW_PER_THREAD, Pipeline
+from tdagzip._api.pipeline import IN_FLIGHT_PER_THREAD, Pipeline
 
 BLOCK_SIZE = 50_000
 Processes = partial(ProcessPoolExecutor, 2, multiprocessing.get_context("spawn"))
@@ -118,4 +118,6 @@ def test_threads_bounds_the_jobs_in_flight(monkeypatch, threads, at_once, only_t
             list(jobs.run(int, 1, int))
             if only_the_first_is_slow and count:
                 executor.futures[-1].set_result(0)
-    assert len(executor.futures) == at_once * (WINDOW_PER_THREAD if only_the_first_is_slow else 1)
+    assert len(executor.futures) == at_once * (
+        IN_FLIGHT_PER_THREAD if only_the_first_is_slow else 1
+    )

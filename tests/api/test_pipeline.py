@@ -10,7 +10,7 @@ from tdagzip._api import pipeline
 from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
-from tdagzip._api.pipeline import INLINE_BYTES, WINDOW_PER_THREAD, Pipeline
+from tdagzip._api.pipeline import IN_FLIGHT_PER_THREAD, INLINE_BYTES, Pipeline
 from tdagzip.planning import blocks
 from tdagzip.planning.settings import Settings
 
@@ -39,7 +39,7 @@ def test_a_large_block_leaves_the_callers_thread_free_even_with_one_thread():
 
 def test_other_threads_work_on_past_a_slow_block_and_order_is_kept():
     last_ran = threading.Event()
-    between = range(2 * WINDOW_PER_THREAD - 2)
+    between = range(2 * IN_FLIGHT_PER_THREAD - 2)
     jobs = [partial(last_ran.wait, PATIENCE), *(partial(str, n) for n in between), last_ran.set]
     assert run_all(Pipeline(Options(threads=2)), jobs) == [True, *map(str, between), None]
 
@@ -49,7 +49,7 @@ def test_blocks_in_flight_are_bounded_behind_a_slow_block():
     slow = partial(threading.Event().wait, 0.2)
     results = run_all(pipeline, [slow, *[partial(len, pipeline)] * 50])
     assert len(results) == 51
-    assert max(results) <= 2 * WINDOW_PER_THREAD
+    assert max(results) <= 2 * IN_FLIGHT_PER_THREAD
 
 
 class Crowd:

@@ -38,7 +38,7 @@ def _show_completion(ctx: click.Context, _parameter: click.Parameter, shell: str
 @flags.input_flags
 @flags.encoding_flags
 @flags.decoding_flags
-@flags.prior_flag
+@flags.companion_flags
 @flags.threads_flag
 @flags.scheduler_flag
 @flags.parameter_flags(hidden=True)

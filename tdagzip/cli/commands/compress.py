@@ -13,7 +13,7 @@ from tdagzip.cli.run import run
 @flags.output_flags
 @flags.input_flags
 @flags.encoding_flags
-@flags.prior_flag
+@flags.companion_flags
 @flags.threads_flag
 @flags.scheduler_flag
 @flags.parameter_flags(hidden=False)

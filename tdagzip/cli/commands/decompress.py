@@ -13,7 +13,8 @@ from tdagzip.cli.run import run
 @flags.output_flags
 @flags.input_flags
 @flags.decoding_flags
-@flags.prior_flag
+@flags.long_flag
+@flags.companion_flags
 @flags.threads_flag
 @flags.scheduler_flag
 @flags.version_flag

@@ -12,7 +12,8 @@ from tdagzip.cli.run import run
 @click.command()
 @flags.input_flags
 @flags.decoding_flags
-@flags.prior_flag
+@flags.long_flag
+@flags.companion_flags
 @flags.threads_flag
 @flags.scheduler_flag
 @flags.version_flag

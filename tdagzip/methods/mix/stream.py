@@ -52,15 +52,15 @@ class MixModel(NamedTuple):
         return pack_numbers([len(_TABLES) * place + table]) + spelling + own
 
     def encode(self, data: bytes, room: int) -> bytes | None:
-        return engine.encode(data, self.recipe, self._successors(), room)
+        return engine.encode(data, self.recipe, self.successors(), room)
 
     def decode(self, code: bytes, size: int) -> bytes:
-        return engine.decode(code, self.recipe, self._successors(), size)
+        return engine.decode(code, self.recipe, self.successors(), size)
 
     def memory(self, size: int) -> int:
         return max(self.recipe.memory(size), self.own_table.memory() if self.own_table else 0)
 
-    def _successors(self) -> bytes | None:
+    def successors(self) -> bytes | None:
         if self.own_table:
             return successor_tables.unpack(self.own_table.open())
         return successor_tables.COMMON if self.common_table else None

@@ -1,0 +1,103 @@
+"""The older file that a patch is made against."""
+
+from __future__ import annotations
+
+import io
+import os
+from _thread import allocate_lock
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from typing import IO
+
+from tdagzip.errors import PatchError
+from tdagzip.format.far.window import ScratchError, scratch_errors, scratch_file
+from tdagzip.format.markers import DIGEST_LENGTH, BaseId
+
+_STEP = 1 << 20
+
+
+class Base:
+    """Reads `file`, from its present position on, as positions that run up to 0.
+
+    It is read once through to be identified, and after that only where it is needed. One that
+    cannot seek, such as a pipe, is kept in a temporary file.
+    """
+
+    def __init__(self, file: IO[bytes], name: str, *, owned: bool = False) -> None:
+        self._owned = [file] if owned else []
+        self._name, self._lock = name, allocate_lock()
+        digest, size = sha256(), 0
+        with self._blaming():
+            seekable = hasattr(file, "seekable") and file.seekable()
+            self._file = file if seekable else scratch_file()
+            self._owned += [] if seekable else [self._file]
+            while data := file.read(_STEP):
+                digest.update(data)
+                size += len(data)
+                while not seekable and data:
+                    with scratch_errors():
+                        data = data[self._file.write(data) :]
+            self._end = self._file.tell()
+        self.id = BaseId(size, digest.digest()[:DIGEST_LENGTH])
+
+    @classmethod
+    def of(cls, given: object) -> Base:
+        """What the keyword `patch_from` stands for."""
+        if isinstance(given, Base):
+            return given
+        if isinstance(given, str | os.PathLike):
+            try:
+                file = open(given, "rb", buffering=0)  # noqa: SIM115
+            except OSError as error:
+                cause = f"cannot read the old file: {error.strerror}"
+                raise PatchError(f"{os.fsdecode(given)}: {cause}") from error
+            return cls(file, os.fsdecode(given), owned=True)
+        if isinstance(given, io.TextIOBase):
+            raise TypeError("patch_from must be in binary mode")
+        try:
+            file = io.BytesIO(given if isinstance(given, bytes) else memoryview(given).tobytes())  # type: ignore[arg-type, assignment]
+        except TypeError:
+            if not hasattr(given, "read"):
+                kind = type(given).__name__
+                raise TypeError(f"patch_from must be a path, bytes or a file, not {kind}") from None
+            file = given  # type: ignore[assignment]
+        return cls(file, "the one given")
+
+    def read(self, position: int, count: int) -> bytes:
+        """The `count` bytes at `position`, which is negative."""
+        found = []
+        with self._lock, self._blaming():
+            while count:
+                if not (data := self._read_some(self._end + position, count)):
+                    raise PatchError(f"{self._name}: the old file has changed while it was in use")
+                found.append(data)
+                position, count = position + len(data), count - len(data)
+        return b"".join(found)
+
+    def __del__(self) -> None:
+        for file in self._owned:
+            file.close()
+
+    def _read_some(self, offset: int, count: int) -> bytes:
+        if self._file in self._owned and hasattr(os, "pread"):  # A fork shares a file's position.
+            return os.pread(self._file.fileno(), count, offset)
+        self._file.seek(offset)
+        return self._file.read(count)
+
+    @contextmanager
+    def _blaming(self) -> Iterator[None]:
+        try:
+            yield
+        except ScratchError:
+            raise
+        except OSError as error:
+            raise PatchError(f"{self._name}: cannot read the old file: {error}") from error
+
+
+def require(wanted: BaseId, given: Base | None) -> Base:
+    """`given`, if it is the base that a frame names."""
+    if given is None or given.id != wanted:
+        other = f"a different one, {given.id}, was given" if given else "none was given"
+        raise PatchError(f"is a patch against an old file of {wanted}, but {other}")
+    return given

@@ -1,0 +1,153 @@
+"""The encoder's side of the window: turns the finder's matches into each block's copies."""
+
+import io
+import sys
+import zlib
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+
+from tdagzip.format.far import context, copies, parts
+from tdagzip.format.far.base import Base
+from tdagzip.format.far.blocks import FarCut
+from tdagzip.format.far.copies import SHORTEST_COPY, Copy
+from tdagzip.format.far.window import Window
+from tdagzip.planning.far.finder import Finder, Reach
+
+_STEP = 1 << 20  # No step of the input is longer.
+# Before a run of literals this long, copies have removed whole frames of 1, 2, 3, 4, 6, 8, 12 or 16
+# bytes, so that samples and numbers stay in step.
+_LONG_RUN, _COMMON_FRAME = 4096, 48
+
+
+class Matcher:
+    """Is shown the input a step at a time, and is later asked to cut it into blocks."""
+
+    def __init__(
+        self,
+        block_size: int,
+        window: int,
+        base: Base | None,
+        spacing: int,
+        room: Callable[[int], int],
+    ) -> None:
+        self._block_size, self._base = block_size, base
+        self._window = Window(window + _STEP, room)
+        base_size = base.id.size if base else 0
+        self._finder = Finder(self, Reach(window, base_size, block_size), spacing)
+        for position in range(-base_size, 0, _STEP):
+            self._finder.learn_base(self.read(position, min(_STEP, -position)), position)
+        self._offset = 0  # Of the next block.
+        self._offsets: list[int] = []  # Of the blocks in the window, and their checksums.
+        self._checksums: list[int] = []
+
+    @property
+    def start(self) -> int:
+        return self._window.start
+
+    def read(self, position: int, count: int) -> bytes:
+        return (self._base if self._base and position < 0 else self._window).read(position, count)
+
+    @property
+    def copied(self) -> int:
+        """How many of the bytes that are not yet cut have a match."""
+        return sum(end - start for start, end, _ in self._finder.matches)
+
+    def scan(self, step: bytes) -> None:
+        if sys.is_finalizing():  # Blocks are then stored, and copies would be in the way.
+            return
+        position = self._window.end
+        self._window.append(step)
+        second = self._offset + self.span_of(self._block_size)
+        first = second if position >= second else self._offset
+        self._finder.scan(step, position, self._offset, lambda source: source >= first)
+
+    def span_of(self, literals: int) -> int:
+        """How long the next block is, if it is to have this many literals."""
+        end = self._offset + literals
+        for start, stop, _ in self._finder.matches:
+            if start > end:
+                break
+            end += stop - start
+        return end - self._offset
+
+    def cut(self, pieces: list[bytes]) -> bytes | FarCut:
+        """The next block, whose bytes are `pieces`."""
+        offset, size, checksum = self._offset, sum(map(len, pieces)), 0
+        for piece in pieces:
+            checksum = zlib.crc32(piece, checksum)
+        self._offset += size
+        found = list(_in_step(list(self._take_copies()), self._offset))
+        packed = copies.pack(self._sources(found, offset), found, offset)
+        self._offsets.append(offset)
+        self._checksums.append(checksum)
+        if sum(copy.length for copy in found) < len(packed) + parts.MOST_OVERHEAD:
+            found, packed = [], copies.pack([], [], offset)
+        if sys.is_finalizing() or not (found or self._base):
+            return b"".join(pieces)
+        known = context.gather(self._base, found, offset, size) if self._base else b""
+        return FarCut(size, checksum, packed, _literals(pieces, found, offset), known)
+
+    def end(self) -> None:
+        """No more will be scanned."""
+        self._window.close()
+
+    def _take_copies(self) -> Iterator[Copy]:
+        """The matches before the next block, in pieces that do not overlap their sources."""
+        matches = self._finder.matches
+        count = bisect_right(matches, self._offset - 1, key=lambda match: match.start)
+        taken, matches[:count] = matches[:count], []
+        if taken and taken[-1].end > self._offset:
+            matches.insert(0, taken[-1]._replace(start=self._offset))
+        for start, end, distance in taken:
+            end = min(end, self._offset)
+            for first in range(start, end, distance):
+                # A match that runs on from the base into the frame is cut where they meet.
+                last = min(first + distance, end)
+                meets = distance if first < distance < last else last
+                for piece in (
+                    Copy(first, meets - first, distance),
+                    Copy(meets, last - meets, distance),
+                ):
+                    if piece.length >= SHORTEST_COPY:
+                        yield piece
+
+    def _sources(self, found: list[Copy], offset: int) -> list[int]:
+        """The checksums of the earlier blocks that the copies read, and of the base."""
+        numbers: set[int] = set()
+        for copy in found:
+            if 0 <= copy.source < offset:
+                first = bisect_right(self._offsets, copy.source) - 1
+                numbers.update(
+                    range(first, bisect_right(self._offsets, copy.source + copy.length - 1))
+                )
+        checksums = {self._checksums[number] for number in numbers}
+        if self._base and any(copy.source < 0 for copy in found):
+            checksums.add(self._base.id.checksum)
+        return sorted(checksums)
+
+
+def _in_step(found: list[Copy], block_end: int) -> Iterator[Copy]:
+    removed = 0
+    for copy, next_start in zip(
+        found, [*(one.start for one in found[1:]), block_end], strict=False
+    ):
+        if next_start - copy.end >= _LONG_RUN:
+            copy = copy._replace(length=copy.length - (removed + copy.length) % _COMMON_FRAME)
+        if copy.length >= SHORTEST_COPY:
+            removed += copy.length
+            yield copy
+
+
+def _literals(pieces: list[bytes], found: list[Copy], position: int) -> bytes:
+    literals, copies_left = io.BytesIO(), iter(found)
+    copy = next(copies_left, None)
+    for piece in (memoryview(one) for one in pieces):
+        while piece:
+            if copy and position >= copy.start:
+                count = min(copy.end - position, len(piece))
+            else:
+                count = literals.write(piece[: copy.start - position] if copy else piece)
+            piece, position = piece[count:], position + count
+            if copy and position == copy.end:
+                copy = next(copies_left, None)
+    return literals.getvalue()

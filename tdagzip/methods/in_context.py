@@ -1,0 +1,46 @@
+"""`mix`, after it has learned from some bytes that the decoder has too: a patch's literals."""
+
+from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.errors import CorruptError
+from tdagzip.methods.mix import stream
+from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.prior.learner import Learner, ample_room, learner
+
+# Both are part of the format. No block's tag can hold this id, as only a part may use the method.
+ID = 16
+_PIECE = 1 << 20  # The context is learned in pieces, each of which is like a prior's sample.
+
+
+def encode(model: MixModel, data: bytes, context: bytes) -> bytes | None:
+    """Return a payload that is shorter than `data`, or None."""
+    head = pack_numbers([len(context)]) + model.pack()
+    if (room := len(data) - len(head) - 1) < 0:
+        return None
+    code = _taught(model, context, len(data)).learn(False, data, room)
+    return None if code is None else head + code
+
+
+def decode(payload: bytes, size: int, context: bytes) -> bytes:
+    """Return the `size` bytes that `payload` stands for."""
+    reader = Reader(payload)
+    if reader.number() != len(context):
+        raise CorruptError("the context has the wrong length")
+    data = _taught(stream.read(reader), context, size).learn(True, reader.rest(), size)
+    assert data is not None
+    return data
+
+
+def memory(payload: bytes, size: int) -> int:
+    """About how many bytes `decode` needs, its context and its result included."""
+    reader = Reader(payload)
+    total = reader.number() + size
+    return total + stream.read(reader).memory(total)
+
+
+def _taught(model: MixModel, context: bytes, size: int) -> Learner:
+    pieces = [context[start : start + _PIECE] for start in range(0, len(context), _PIECE)]
+    recipe = model.recipe.fitted(len(context) + size)
+    taught = learner(recipe, model.successors(), [*map(len, pieces), size])
+    for piece in pieces:
+        taught.learn(False, piece, ample_room(len(piece)))
+    return taught

@@ -1,0 +1,1 @@
+"""Finds repeats at any distance: anchors.py notes places in the input, and finder.py grows them."""
