@@ -60,3 +60,6 @@ def find_anchors(data: bytes, spacing: int, /) -> bytes: ...  # Pairs of 64-bit 
 def note_anchors(  # The same.
     table: mmap, data: bytes, bits: int, spacing: int, position: int, near: int, first: int, /
 ) -> bytes: ...
+def agreement(
+    ours: bytes, here: int, theirs: bytes, there: int, most: int, backwards: bool, /
+) -> int: ...

@@ -23,13 +23,19 @@ class Block(NamedTuple):
     frame: Frame = PLAIN
 
 
-def encode_block(data: bytes, offset: int, settings: Settings) -> Block:
-    """Compress the original bytes that start at `offset` in their frame."""
+def encode_block(
+    data: bytes, offset: int, settings: Settings, checksum: int | None = None
+) -> Block:
+    """Compress the original bytes that start at `offset` in their frame.
+
+    Give their `checksum` if it is known already.
+    """
     from tdagzip.planning.blocks import encode  # Decoding never loads the planner.
 
     method, payload = encode(data, settings)
     prior = settings.prior.id if settings.prior and method == methods.PRIMED else b""
-    header = BlockHeader(method, offset, len(data), len(payload), zlib.crc32(data), prior)
+    checksum = zlib.crc32(data) if checksum is None else checksum
+    header = BlockHeader(method, offset, len(data), len(payload), checksum, prior)
     return Block(header, payload)
 
 

@@ -1,5 +1,6 @@
 """Cuts a stream into blocks, at places that do not depend on how it arrives."""
 
+import io
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -34,7 +35,7 @@ class Cutter:
     """Gives out blocks in pairs with equally many literals, so that two threads finish together.
 
     Only an input that fits one block, or a tiny remainder, goes out alone. A block is its bytes, or
-    a FarCut if it has copies. `room` says how much of the window may stay in memory.
+    a FarCut if far repeats were sought in it. `room` says how much of the window may be in memory.
     """
 
     def __init__(self, cutting: Cutting, room: Callable[[int], int]) -> None:
@@ -44,7 +45,7 @@ class Cutter:
         self._step_size = min(cutting.block_size, _LONGEST_STEP)
         if cutting.window or cutting.base:
             self._step_size = max(self._step_size, _SHORTEST_STEP)
-        self._arriving = bytearray()
+        self._arriving = io.BytesIO()  # It gives its buffer away, which spares a copy.
         self._steps: deque[bytes] = deque()
         self._held = 0
         self._matcher: Matcher | None = None
@@ -60,10 +61,8 @@ class Cutter:
         """Take more of the stream, and yield the blocks that it completes."""
         size = self._cutting.block_size
         while data:
-            room = self._step_size - len(self._arriving)
-            self._arriving += data[:room]
-            data = data[room:]
-            if len(self._arriving) < self._step_size:
+            data = data[self._arriving.write(data[: self._step_size - self._arriving.tell()]) :]
+            if self._arriving.tell() < self._step_size:
                 return
             self._end_step(may_be_all=True)
             if self._cutting.by_content:
@@ -94,12 +93,12 @@ class Cutter:
 
     def _end_step(self, *, may_be_all: bool) -> None:
         """An input that turns out to be one block has no far repeats, so the search waits."""
-        if self._arriving:
-            self._steps.append(bytes(self._arriving))
-            self._held += len(self._arriving)
-            self._arriving.clear()
+        if step := self._arriving.getvalue():
+            self._steps.append(step)
+            self._held += len(step)
+            self._arriving = io.BytesIO()
             if self._matcher:
-                self._matcher.scan(self._steps[-1])
+                self._matcher.scan(step)
         cutting = self._cutting
         is_one_block = may_be_all and self._held <= cutting.block_size and not cutting.base
         # When Python is ending, it can import nothing.

@@ -10,6 +10,7 @@ from tdagzip.transforms.streams import TEXTS, Kind
 
 # Trying a blank model takes twenty times as long as coding a short record with its prior.
 _LONGEST_RECORD = 4096
+_PATCH_BONUS = 2  # In levels.
 
 
 def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
@@ -51,8 +52,10 @@ def model_in_context(data: bytes, context: bytes, settings: Settings) -> MixMode
     if not any(sizes.values()):
         return None
     kind = max(sizes, key=sizes.__getitem__)
-    recipe = recipes.recipe_for(kind, settings.level, len(context) + len(data))
-    return MixModel.of(recipe._replace(cursors=1), successors.choose(data, kind, settings.level))
+    # Few bytes are left to code, so a patch can afford a stronger recipe than its level's.
+    level = min(settings.level + _PATCH_BONUS, max(LEVELS))
+    recipe = recipes.recipe_for(kind, level, len(context) + len(data))
+    return MixModel.of(recipe._replace(cursors=1), successors.choose(data, kind, level))
 
 
 def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:

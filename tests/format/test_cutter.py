@@ -2,12 +2,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tdagzip.format.cutter import Cutter
+from tdagzip.format.cutter import Cutter, Cutting
 
 
 def cut(parts, block_size):
-    cutter = Cutter(block_size)
-    return [block for part in parts for block in cutter.feed(memoryview(part))] + [*cutter.finish()]
+    cutter = Cutter(Cutting(block_size), room=None)
+    return [block for part in parts for block in cutter.feed(memoryview(part))] + [
+        *cutter.flush(last=True)
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-/* The twin of planning/far/anchors.py. */
+/* The twin of planning/far/anchors.py, and of `agreement` in finder.py. */
 #include "bindings.h"
 
 #include <stdlib.h>
@@ -123,8 +123,26 @@ static PyObject *note_anchors(PyObject *Py_UNUSED(module), PyObject *arguments) 
     return result;
 }
 
+static PyObject *agreement(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const uint8_t *ours, *theirs;
+    Py_ssize_t our_size, their_size, here, there, most, count = 0;
+    int backwards;
+    if (!PyArg_ParseTuple(arguments, "y#ny#nnp", &ours, &our_size, &here, &theirs, &their_size, &there, &most,
+                          &backwards))
+        return NULL;
+    if (here < 0 || here >= our_size || there < 0 || there >= their_size ||
+        most > (backwards ? TDZ_MIN(here, there) + 1 : TDZ_MIN(our_size - here, their_size - there)))
+        return PyErr_Format(PyExc_ValueError, "the places are out of range");
+    ours += here;
+    theirs += there;
+    while (!backwards && count + 8 <= most && load_little(ours + count) == load_little(theirs + count)) count += 8;
+    for (Py_ssize_t step = backwards ? -1 : 1; count < most && ours[step * count] == theirs[step * count];) count++;
+    return PyLong_FromSsize_t(count);
+}
+
 PyMethodDef tdz_anchors_functions[] = {
     {"find_anchors", find_anchors, METH_VARARGS, NULL},
     {"note_anchors", note_anchors, METH_VARARGS, NULL},
+    {"agreement", agreement, METH_VARARGS, NULL},
     {0},
 };

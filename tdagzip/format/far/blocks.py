@@ -20,7 +20,7 @@ from tdagzip.planning.settings import Settings
 
 
 class FarCut(NamedTuple):
-    """A block as it is cut, with all that a worker needs to compress it."""
+    """A block as it is cut, with all that a worker needs to compress it. It may have no copies."""
 
     size: int
     checksum: int
@@ -40,6 +40,9 @@ def encode(cut: FarCut, offset: int, settings: Settings) -> Block:
     """Compress the block that starts at `offset` in its frame."""
     from tdagzip.planning.blocks import encode, model_in_context
 
+    plain = partial(blocks.encode_block, cut.literals, offset, settings, cut.checksum)
+    if len(cut.literals) == cut.size and not cut.context:
+        return plain()
     settings = settings._replace(prior=None)
     copies = Part.of(cut.copies, *encode(cut.copies, Settings(settings.level)))
     method, code = encode(cut.literals, settings) if cut.literals else (methods.STORED, b"")
@@ -49,7 +52,7 @@ def encode(cut: FarCut, offset: int, settings: Settings) -> Block:
             method, code = in_context.ID, taught
     payload = Parts(copies, Part.of(cut.literals, method, code)).pack()
     if len(cut.literals) == cut.size and (method != in_context.ID or len(payload) > cut.size):
-        return blocks.encode_block(cut.literals, offset, settings)  # The base has not helped.
+        return plain()  # The base has not helped.
     return Block(BlockHeader(FAR, offset, cut.size, len(payload), cut.checksum), payload)
 
 

@@ -10,7 +10,7 @@ from tdagzip.format.far import context, copies, parts
 from tdagzip.format.far.base import Base
 from tdagzip.format.far.blocks import FarCut
 from tdagzip.format.far.copies import SHORTEST_COPY, Copy
-from tdagzip.format.far.window import Window
+from tdagzip.format.far.window import PAGE, Window
 from tdagzip.planning.far.finder import Finder, Reach
 
 _STEP = 1 << 20  # No step of the input is longer.
@@ -35,8 +35,11 @@ class Matcher:
         base_size = base.id.size if base else 0
         self._finder = Finder(self, Reach(window, base_size, block_size), spacing)
         for position in range(-base_size, 0, _STEP):
-            self._finder.learn_base(self.read(position, min(_STEP, -position)), position)
+            assert base is not None
+            self._finder.learn_base(base.read(position, min(_STEP, -position)), position)
         self._offset = 0  # Of the next block.
+        self._filling = 0  # About where the block starts that the input is now filling.
+        self._taken = 0  # The length of the matches that have gone into blocks.
         self._offsets: list[int] = []  # Of the blocks in the window, and their checksums.
         self._checksums: list[int] = []
 
@@ -44,22 +47,26 @@ class Matcher:
     def start(self) -> int:
         return self._window.start
 
-    def read(self, position: int, count: int) -> bytes:
-        return (self._base if self._base and position < 0 else self._window).read(position, count)
+    def piece_at(self, position: int) -> tuple[int, bytes]:
+        if self._base is None or position >= 0:
+            return self._window.piece_at(position)
+        first = max(position - position % PAGE, -self._base.id.size)
+        return first, self._base.read(first, min(PAGE, -first))
 
     @property
     def copied(self) -> int:
         """How many of the bytes that are not yet cut have a match."""
-        return sum(end - start for start, end, _ in self._finder.matches)
+        return self._finder.matched - self._taken
 
     def scan(self, step: bytes) -> None:
         if sys.is_finalizing():  # Blocks are then stored, and copies would be in the way.
             return
         position = self._window.end
+        if self._filling <= self._offset:
+            is_full = position - self._offset - self.copied >= self._block_size
+            self._filling = position if is_full else self._offset
         self._window.append(step)
-        second = self._offset + self.span_of(self._block_size)
-        first = second if position >= second else self._offset
-        self._finder.scan(step, position, self._offset, lambda source: source >= first)
+        self._finder.scan(step, position, self._offset, self._filling)
 
     def span_of(self, literals: int) -> int:
         """How long the next block is, if it is to have this many literals."""
@@ -82,7 +89,7 @@ class Matcher:
         self._checksums.append(checksum)
         if sum(copy.length for copy in found) < len(packed) + parts.MOST_OVERHEAD:
             found, packed = [], copies.pack([], [], offset)
-        if sys.is_finalizing() or not (found or self._base):
+        if sys.is_finalizing():
             return b"".join(pieces)
         known = context.gather(self._base, found, offset, size) if self._base else b""
         return FarCut(size, checksum, packed, _literals(pieces, found, offset), known)
@@ -100,6 +107,7 @@ class Matcher:
             matches.insert(0, taken[-1]._replace(start=self._offset))
         for start, end, distance in taken:
             end = min(end, self._offset)
+            self._taken += end - start
             for first in range(start, end, distance):
                 # A match that runs on from the base into the frame is cut where they meet.
                 last = min(first + distance, end)
@@ -139,6 +147,8 @@ def _in_step(found: list[Copy], block_end: int) -> Iterator[Copy]:
 
 
 def _literals(pieces: list[bytes], found: list[Copy], position: int) -> bytes:
+    if not found:
+        return b"".join(pieces)
     literals, copies_left = io.BytesIO(), iter(found)
     copy = next(copies_left, None)
     for piece in (memoryview(one) for one in pieces):

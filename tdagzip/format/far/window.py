@@ -10,6 +10,7 @@ from tdagzip.errors import TdagzipError
 
 # The default window and one block, so that only a longer window needs a file.
 MOST_IN_MEMORY = 320 << 20
+PAGE = 1 << 14  # How much of a file to read, for a comparison whose length is not known.
 _SHORTEST_PIECE = 4096  # Shorter ones are joined, as each has a cost of its own.
 
 
@@ -78,6 +79,13 @@ class Window:
             found.append(part)
             position, count = position + len(part), count - len(part)
         return b"".join(found)
+
+    def piece_at(self, position: int) -> tuple[int, bytes]:
+        """Some bytes that include the one at `position`, after the position of their first."""
+        if (number := bisect_right(self._starts, position) - 1) >= 0:
+            return self._starts[number], self._pieces[number]
+        first = max(position - position % PAGE, self.start)
+        return first, self.read(first, min(PAGE, self.end - first))
 
     def close(self) -> None:
         """Give back the memory and the file."""

@@ -7,9 +7,9 @@ tells the two apart.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from tdagzip import _native
 from tdagzip.planning.far.anchors import Table
 
 _SHORTEST_ALONE = 1024
@@ -31,7 +31,8 @@ class Source(Protocol):
     def start(self) -> int:
         """The first position from 0 on that can still be read."""
 
-    def read(self, position: int, count: int, /) -> bytes: ...
+    def piece_at(self, position: int, /) -> tuple[int, bytes]:
+        """Some bytes that include the one at `position`, after the position of their first."""
 
 
 class Reach(NamedTuple):
@@ -61,19 +62,23 @@ class Finder:
         self._last = Match(0, 0, 0)
         self._credit = _MOST_CREDIT if reach.base_size else 0
         self._pause = 0
+        self._agree = _native.core.agreement if _native.in_use() else agreement
+        self._earliest = 0  # That the source can give.
+        self.matched = 0  # The length of all matches so far.
         self.matches: list[Match] = []
 
     def learn_base(self, data: bytes, position: int) -> None:
         """Note a piece of the base."""
         self._table.note(data, position + self._reach.base_size, self._near, 0)
 
-    def scan(self, data: bytes, position: int, floor: int, in_block: Callable[[int], bool]) -> None:
+    def scan(self, data: bytes, position: int, floor: int, block_start: int) -> None:
         """Find the matches in `data`, which `source` has too. None starts before `floor`.
 
-        `in_block` says whether a position will be in the same block as `data`.
+        `block_start` is about where the block will start that `data` goes into.
         """
         shift, end = self._reach.base_size, position + len(data)  # The table counts from the base.
         hits = self._table.note(data, position + shift, self._near, shift)
+        self._earliest = self._source.start
         places, distances = hits[::2], hits[1::2]
         if self._last.distance and self._last.end == position:
             self._go_on(position, end)
@@ -83,8 +88,8 @@ class Finder:
             in_chain = place - self._last.end < self._credit
             tried = {distances[hit], self._last.distance if in_chain else 0} - {0}
             grown = (self._grow(place, distance, earliest, end) for distance in sorted(tried))
-            match = max(grown, key=lambda match: self._gain(match, in_block))
-            if self._gain(match, in_block) >= 0:
+            match = max(grown, key=lambda match: self._gain(match, block_start))
+            if self._gain(match, block_start) >= 0:
                 self._add(match)
                 self._follow(end)
             else:
@@ -92,18 +97,19 @@ class Finder:
                 # Its other anchors would only find it again.
                 resume = max(match.end, place + (1 if in_chain else self._pause))
 
-    def _gain(self, match: Match, in_block: Callable[[int], bool]) -> int:
+    def _gain(self, match: Match, block_start: int) -> int:
         """How much longer the match is than it needs to be."""
         length = match.end - match.start
         if match.start - self._last.end < self._credit:
             is_resumed = match.distance == self._last.distance
             return length - (_SHORTEST_RESUMED if is_resumed else _SHORTEST_IN_CHAIN)
-        is_near = in_block(match.start - match.distance)
+        is_near = match.start - match.distance >= block_start
         return length - (_SHORTEST_IN_BLOCK if is_near else _SHORTEST_ALONE)
 
     def _add(self, match: Match) -> None:
         left = max(self._credit - (match.start - self._last.end), 0)
         self._credit = min(left + match.end - match.start, _MOST_CREDIT)
+        self.matched += match.end - match.start
         if self.matches and self.matches[-1][1:] == (match.start, match.distance):
             match = match._replace(start=self.matches.pop().start)
         self.matches.append(match)
@@ -132,23 +138,33 @@ class Finder:
         if source < 0:
             lowest, end = -self._reach.base_size, min(end, distance)
         elif distance <= self._reach.window:
-            lowest = self._source.start
+            lowest = self._earliest
         else:
             return Match(place, place, distance)
-        most_back = min(place - max(earliest, self._source.start), source - lowest)
+        if not (ahead := self._agreement(place, source, end - place)):
+            return Match(place, place, distance)
+        most_back = min(place - max(earliest, self._earliest), source - lowest)
         back = self._agreement(place, source, most_back, backwards=True)
-        return Match(place - back, place + self._agreement(place, source, end - place), distance)
+        return Match(place - back, place + ahead, distance)
 
     def _agreement(self, one: int, other: int, most: int, *, backwards: bool = False) -> int:
-        """How many bytes are the same from two positions on, or back from them."""
-        read, done, count = self._source.read, 0, 256
-        while count := min(count, most - done):
-            step = -done - count if backwards else done
-            ours, theirs = read(one + step, count), read(other + step, count)
-            if ours != theirs:
-                # As numbers, the byte that is to be compared first must be the highest.
-                ours, theirs = (ours[::-1], theirs[::-1]) if backwards else (ours, theirs)
-                difference = int.from_bytes(ours) ^ int.from_bytes(theirs)
-                return done + count - (difference.bit_length() + 7) // 8
-            done, count = done + count, min(2 * count, 1 << 14)
+        """How many bytes, up to `most`, are the same from two positions on, or back from them."""
+        piece_at, done = self._source.piece_at, 0
+        while done < most:
+            step = -1 - done if backwards else done
+            (start, ours), (their_start, theirs) = piece_at(one + step), piece_at(other + step)
+            here, there = one + step - start, other + step - their_start
+            left = min(here, there) + 1 if backwards else min(len(ours) - here, len(theirs) - there)
+            count = self._agree(ours, here, theirs, there, min(left, most - done), backwards)
+            done += count
+            if count < left:
+                break
         return done
+
+
+def agreement(ours: bytes, here: int, theirs: bytes, there: int, most: int, backwards: bool) -> int:
+    """How many bytes, up to `most`, are the same from two places on. The twin is in anchors.c."""
+    count, step = 0, -1 if backwards else 1
+    while count < most and ours[here + step * count] == theirs[there + step * count]:
+        count += 1
+    return count
