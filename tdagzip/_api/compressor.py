@@ -38,7 +38,8 @@ class Compressor:
 
     Repeats are found up to `window` bytes back. With a `block_size` and no `window`, or a window of
     0, blocks are independent; `rsyncable` also cuts them by content. `patch_from` is an older
-    version, as a path, bytes or a binary file, which decoding then needs too.
+    version, as a path, bytes or a binary file, which decoding then needs too. From level 4, zip,
+    gzip, PDF, pictures and base64 are unpacked and later rebuilt, unless `unpack` is false.
     """
 
     def __init__(
@@ -56,6 +57,7 @@ class Compressor:
         window: int | None = None,
         patch_from: Old | None = None,
         rsyncable: bool = False,
+        unpack: bool = True,
     ) -> None:
         options = Options.of(
             level=level,
@@ -70,6 +72,7 @@ class Compressor:
             window=window,
             patch_from=patch_from,
             rsyncable=rsyncable,
+            unpack=unpack,
         )
         self._settings = options.settings
         self._cutter = Cutter(options.cutting, Limits(options).window_room)

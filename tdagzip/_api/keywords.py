@@ -26,6 +26,7 @@ class CompressingKeywords(SharedKeywords, total=False):
     block_size: int | None
     window: int | None
     rsyncable: bool
+    unpack: bool
 
 
 class DecompressingKeywords(SharedKeywords, total=False):

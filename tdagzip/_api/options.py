@@ -30,6 +30,7 @@ _COMPRESSING = (
     "block_size",
     "window",
     "rsyncable",
+    "unpack",
     *_SHARED,
 )
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
@@ -53,6 +54,7 @@ class Options:
     window: int | None = None  # None leaves it to the level, unless blocks are asked for.
     patch_from: Base | None = None
     rsyncable: bool = False
+    unpack: bool = True
 
     @classmethod
     def of(cls, **keywords: Any) -> Options:
@@ -107,6 +109,7 @@ class Options:
     def settings(self) -> Settings:
         """The part that decides how one block is coded."""
         settings = choose(self.level, self.model, self.coder, self.parameters)
+        settings = settings._replace(unpack=bool(self.unpack))
         return settings._replace(prior=self.prior._primed) if self.prior else settings
 
     @property

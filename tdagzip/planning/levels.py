@@ -9,6 +9,7 @@ class Level(NamedTuple):
     block_mebibytes: int
     window_mebibytes: int  # For far repeats.
     anchor_spacing: int  # Far repeats are sought at one place in about so many.
+    unpacks: int  # 1 if it looks inside deflate streams, pictures and base64.
     # How much size to give up for time in choosing recipes and tables, from 3 down to 0 for none.
     haste: int
     # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is
@@ -41,6 +42,7 @@ _TABLE = {
     "block_mebibytes":  (     4,     8,    16,    16,    16,    16,    16,    32,    32),
     "window_mebibytes": (    64,    64,    64,   256,   256,   256,   256,   256,   256),
     "anchor_spacing":   (   256,   256,   256,   128,   128,   128,   128,   128,   128),
+    "unpacks":          (     0,     0,     0,     1,     1,     1,     1,     1,     1),
     "haste":            (     3,     2,     1,     0,     0,     0,     0,     0,     0),
     "shortest_repeat":  (   128,  1024,  1024,  2048,  2048,  2048,  2048,  2048,  2048),
     "grade":            (     0,     0,     0,     1,     1,     1,     2,     2,     2),

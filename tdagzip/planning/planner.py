@@ -1,16 +1,16 @@
-"""Grows a block's tree. Bytes of unknown type go through three steps:
+"""Grows a block's tree. What is packed is unpacked first. Then come three steps:
 
 1. Very long repeats leave, whatever kinds of data they hold.
 2. The rest is cut into segments of one kind, and those with the same route are joined.
-3. Each of those parts follows its route. If a transform there uncovers bytes of unknown type, as
-   one that unpacks does, they go through these steps again.
+3. Each of those parts follows its route. If a transform there uncovers bytes of unknown type,
+   they go through these steps again.
 """
 
 from functools import partial
 
 from tdagzip.errors import CorruptError
 from tdagzip.methods.tree import payload
-from tdagzip.planning import drafts, routes, segments
+from tdagzip.planning import drafts, routes, segments, unpacking
 from tdagzip.planning.drafts import Draft, Step
 from tdagzip.planning.recipes import model_for
 from tdagzip.planning.settings import Settings
@@ -21,7 +21,7 @@ from tdagzip.transforms.streams import UNKNOWN, Kind, Stream, StreamType
 _LONG_REPEAT = 1 << 15  # Shorter ones are left to the routes, which know their strides.
 _SHORTEST_LONG_REPEAT = 512
 _COMMON_FRAME = 48  # Frames of 1, 2, 3, 4, 6, 8, 12 or 16 bytes stay in step across a copy.
-_MOST_ROUNDS = 6  # Each adds up to four transforms to the tree's depth.
+_MOST_ROUNDS = 4  # Each adds up to four transforms to the tree's depth.
 _PLAIN = StreamType(Kind.BINARY)
 
 
@@ -30,12 +30,18 @@ def encode(data: bytes, settings: Settings) -> bytes | None:
     if not data:
         return None
     models = partial(model_for, level=settings.level)
-    packed = payload.pack(drafts.finish(plan(data, settings), models))
+    packed = payload.pack(drafts.finish(_plan_block(data, settings), models))
     try:
         payload.read(packed, len(data))
     except CorruptError:  # The tree has outgrown one of the format's bounds.
         packed = payload.pack(drafts.finish(Stream(_PLAIN, data), models))
     return packed if len(packed) < len(data) else None
+
+
+def _plan_block(data: bytes, settings: Settings) -> Draft:
+    if not settings.unpacks:
+        return plan(data, settings)
+    return _plan_unknown(unpacking.unpack(data, settings), settings, _MOST_ROUNDS)
 
 
 def plan(data: bytes, settings: Settings, rounds: int = _MOST_ROUNDS) -> Draft:

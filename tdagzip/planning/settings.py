@@ -18,6 +18,14 @@ DEFAULT_CODERS = dict.fromkeys(MODELS, "arithmetic") | {"tdag": "huffman"}
 _PAPER_BLOCK_SIZES = {"tdag": 4 << 20, "alz": 16 << 20, "definitions": 8 << 20}
 
 
+class Resume(NamedTuple):
+    """A place in a block where a deflate stream goes on, whose start the block does not have."""
+
+    position: int  # Of the byte in which a deflate block starts.
+    bit: int  # The first of that byte's bits that it takes.
+    history: bytes  # The stream's last unpacked bytes, up to 32 KiB.
+
+
 class Settings(NamedTuple):
     """What to compress a block with. `choose` makes valid ones."""
 
@@ -27,6 +35,14 @@ class Settings(NamedTuple):
     parameters: tuple[tuple[str, int], ...] = ()
     prior: PrimedModel | None = None
     hint: Hint | None = None
+    unpack: bool = True  # At the levels that do.
+    # What was learned of this block when it was cut.
+    resumes: tuple[Resume, ...] = ()
+    unpacked: int = 0  # About how many bytes it unpacks to.
+
+    @property
+    def unpacks(self) -> bool:
+        return self.unpack and self.model == "mix" and bool(LEVELS[self.level].unpacks)
 
     @property
     def block_size(self) -> int:

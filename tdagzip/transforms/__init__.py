@@ -52,6 +52,9 @@ class Transform(NamedTuple):
     structural: bool = False
     # It reads another program's format, so the encoder undoes it and compares before trusting it.
     parses: bool = False
+    # It takes packed items out of some data. The first number of its head is how many bytes they
+    # had, and its last stream is the rest of the data, which a listing looks through to.
+    unpacks: bool = False
 
     @property
     def code(self) -> Code:

@@ -18,7 +18,10 @@ class Share(NamedTuple):
 
 
 def contents(tree: Tree) -> Iterator[Share]:
-    """Shares that add up to the block's size. The outline, and lists of segments, are left out."""
+    """Shares that add up to the block's size, plus that of whatever was unpacked.
+
+    The outline, and lists of segments, are left out.
+    """
     return _shares(tree.root, tree)
 
 
@@ -26,6 +29,10 @@ def _shares(node: Node, tree: Tree) -> Iterator[Share]:
     if isinstance(node, Leaf):
         kind = tree.streams[node.stream].kind
         yield Share(_NAMES.get(kind, f"kind-{kind}"), node.size, _cost(node, tree))
+    elif node.transform.unpacks:
+        *own, rest = node.children
+        yield Share(node.transform.name, node.head[0], sum(_cost(one, tree) for one in own))
+        yield from _shares(rest, tree)
     elif not node.transform.structural:
         yield Share(node.transform.name, node.size, _cost(node, tree))
     else:

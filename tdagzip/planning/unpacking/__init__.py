@@ -1,0 +1,58 @@
+"""Finds data that other programs have packed, and has transforms unpack it.
+
+Unpacking goes in rounds. In each, one transform takes everything of its format that it can find.
+Its last stream is the data with the contents in the place of each packed item, or with a gap where
+the contents have gone to a stream of their own. The next round looks at that, so formats nest
+freely: a PNG in a zip in a .tar.gz needs no code of its own.
+"""
+
+from importlib import import_module
+from typing import Protocol, cast
+
+from tdagzip.planning.drafts import Draft, Step
+from tdagzip.planning.levels import LEVELS
+from tdagzip.planning.settings import Settings
+from tdagzip.transforms.streams import UNKNOWN, Stream
+
+# The modules here, in the order in which they are asked. Each is imported only if the data holds
+# one of its signatures, or if it has none.
+FORMATS: dict[str, tuple[bytes, ...]] = {}
+
+MOST_ROUNDS = 12
+# However far it would inflate, a block is unpacked to no more than this many times its level's
+# block size, or than LARGEST_PICTURE if that is more and the rest is one picture.
+GROWTH = 4
+LARGEST_PICTURE = 320 << 20
+
+
+class Format(Protocol):
+    """What each module of FORMATS defines."""
+
+    def unpack(self, data: bytes, room: int, settings: Settings, /) -> Step | None:
+        """One round, after which the streams are at most `room` bytes longer than `data` is."""
+
+
+def unpack(data: bytes, settings: Settings) -> Draft:
+    """The draft of all rounds. Its last leaf is what is left, and its type is still unknown."""
+    top: list[Draft] = [Stream(UNKNOWN, data)]
+    last = top
+    room = max(GROWTH * LEVELS[settings.level].block_size, settings.unpacked)
+    for _ in range(MOST_ROUNDS):
+        if (step := _round(data, room, settings)) is None:
+            break
+        streams = cast(list[Stream], step.children)
+        room -= sum(len(stream.data) for stream in streams) - len(data)
+        last[-1], last, data = step, step.children, streams[-1].data
+        settings = settings._replace(resumes=())  # They are places in the block itself.
+        del streams
+    return top[0]
+
+
+def _round(data: bytes, room: int, settings: Settings) -> Step | None:
+    for name, signatures in FORMATS.items():
+        if signatures and not any(signature in data for signature in signatures):
+            continue
+        module = cast(Format, import_module(f"{__name__}.{name}"))
+        if step := module.unpack(data, max(room, 0), settings):
+            return step
+    return None
