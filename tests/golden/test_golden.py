@@ -14,7 +14,8 @@ FOLDER = Path(__file__).parent
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 GOOD = [name for name in EXPECTED if "sha256" in EXPECTED[name]]
 # Python takes from many seconds to minutes over each longer one, unless copies make most of it.
-SLOW_IN_PYTHON = {name for name in GOOD if EXPECTED[name]["size"] > 100_000} - {"mix-1-prose.tdz"}
+SLOW_IN_PYTHON = {name for name in GOOD if EXPECTED[name]["size"] > 90_000}
+SLOW_IN_PYTHON -= {"mix-1-prose.tdz", "mix-1-dna.tdz"}
 
 
 def test_every_file_is_listed():
