@@ -17,6 +17,7 @@ _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one
 _CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
 _LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
+_LONGEST_RETRIAL = 1 << 16  # Trying it all takes about as long as starting the command.
 _BUILT_IN = dict.fromkeys(TEXTS, TEXT) | {Kind.BINARY: BINARY}
 # The plain binary recipe assumes least, so it is every other's rival. That of samples learns
 # slowly, and that of tables suits a part of a program that came without its code.
@@ -43,11 +44,16 @@ def model_for(stream: Stream, level: int) -> Model:
     if kind in (*CODES, Kind.TABLES) and len(data) >= _SURE_PROGRAM:
         return guess
     # A short stream gives little evidence of its kind, and may not repay a spelled-out recipe.
-    rivals = (
-        recipe_for(rival, level, len(data), stride if rival == Kind.TABLES else 0)
+    rivals = {
+        rival: MixModel(recipe_for(rival, level, len(data), stride if rival == Kind.TABLES else 0))
         for rival in _RIVALS.get(kind, [Kind.BINARY])
-    )
-    return _best_on_a_sample([guess, *map(MixModel, rivals)], data)
+    }
+    length = min(max(len(data) // _TRIAL_SHARE, _SHORTEST_TRIAL), len(data))
+    best = _best_on_a_sample([guess, *rivals.values()], data, length)
+    if best is rivals.get(Kind.SAMPLES) and length < len(data) <= _LONGEST_RETRIAL:
+        # That recipe is poor at repeats, and a sample hides those that lie far apart.
+        return _best_on_a_sample([guess, best], data, len(data))
+    return best
 
 
 def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
@@ -74,9 +80,8 @@ def _is_wordy(text: bytes) -> bool:
     return 10 * digits < len(visible) < 10 * small
 
 
-def _best_on_a_sample(models: list[MixModel], data: bytes) -> MixModel:
-    """The model whose settings and code would be shortest."""
-    length = min(max(len(data) // _TRIAL_SHARE, _SHORTEST_TRIAL), len(data))
+def _best_on_a_sample(models: list[MixModel], data: bytes, length: int) -> MixModel:
+    """The model whose settings and code would be shortest, to judge by `length` bytes."""
     sample = data[(len(data) - length) // 16 * 8 :][:length]  # From the middle, with words in step.
 
     def cost(model: MixModel) -> int:

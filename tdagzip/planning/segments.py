@@ -150,7 +150,9 @@ def _merge_short(labels: list[int]) -> list[int]:
             continue
         if mixed := labels[len(merged) : first]:
             few = merged and len(mixed) < _SHORTEST_SEGMENT
-            merged += [merged[-1] if few else Counter(mixed).most_common(1)[0][0]] * len(mixed)
+            # Binary data wins a tie, as its model assumes least.
+            votes = Counter(sorted(mixed, key=lambda label: label != Kind.BINARY))
+            merged += [merged[-1] if few else votes.most_common(1)[0][0]] * len(mixed)
         merged += [label] * (last - first)
     return merged
 

@@ -33,7 +33,8 @@ def test_a_piece_is_filled_to_whole_words():
     assert arm64.convert(code.data, 4, undoing=True) == b"\x00\x11\x22\x00"
 
 
-def test_too_many_pieces_are_declined():
+def test_pieces_that_are_too_many_or_leave_bytes_out_are_declined():
+    assert arm64.apply(bytes(8), [Piece(4, 0)]) is None
     assert arm64.apply(bytes(8), [Piece(4, 0), Piece(4, 0)]) is None
 
 
