@@ -38,6 +38,7 @@ class _Array:
         self._finder = Finder(form, numbers, bits) if encoding else None
         self._usual = 0  # 16 times the mean cost of a literal.
         self._distance = 0  # Of the copy, if there is one.
+        self._warned_until = 0
         self._hits = 0  # A bit for each of the last 8 times that a copy was asked about.
 
     def code(self) -> None:
@@ -63,7 +64,7 @@ class _Array:
                 predictor.observe(numbers[place], LITERAL)
 
     def _follows(self, place: int, left: int) -> int:
-        """Code whether the copy gives this number. It ends after two misses in a row."""
+        """Code whether the copy gives this number. Two misses within a turn end it."""
         form, ways, distance, hits = self._form, self._predictor.ways, self._distance, self._hits
         offered = self._numbers[place - distance]
         source = back(ways, distance) if distance < _NEAR else 3
@@ -76,8 +77,9 @@ class _Array:
         self._questions.choose(*contexts[: 3 if form.mixed else 1])
         hit = self._questions.ask(0, self._numbers[place] == offered)
         self._hits = (2 * hits + hit) % 256
-        if self._hits % 4 == 0:
-            self._distance = 0
+        if not hit:
+            self._distance *= place > self._warned_until
+            self._warned_until = place + form.channels
         return hit
 
     def _starts(self, place: int, channel: int) -> bool:
@@ -100,6 +102,7 @@ class _Array:
             questions.choose((ALIGNED,))
             unit = form.channels if questions.ask(0, distance % form.channels == 0) else 1
         self._distance, self._hits = unit * questions.count(DISTANCE, distance // unit), 1
+        self._warned_until = 0
         if not 0 < self._distance <= place:
             raise CorruptError("a copy of numbers has no source")
         return True

@@ -7,7 +7,7 @@ from tdagzip.models.numbers.form import Form
 from tdagzip.models.numbers.integers import BIT, clamp, log
 
 _RUN = 12  # This many bytes seldom repeat by chance.
-_LONGEST = 256  # A copy this long has paid for itself, so no more is compared.
+_LONGEST, _SURE = 256, 64 * BIT  # A copy this long is always taken, if only to save time.
 _PRICE = 11 * BIT  # Of starting and ending a copy, besides the logarithm of its distance.
 _FOLLOWING = 200  # The price of each further number, in 256ths of a bit.
 _MULTIPLIER = 0x9E3779B97F4A7C15
@@ -28,6 +28,7 @@ class Finder:
 
     def __init__(self, form: Form, numbers: list[int], bits: int) -> None:
         self._numbers, self._width, self._bits = numbers, form.width, bits
+        self._channels = form.channels
         self._bytes = b"".join(number.to_bytes(form.width, form.order) for number in numbers)
         # By the top bits of a hash: its next bits, which spare a look at the array, and the place.
         self._tables: list[dict[int, tuple[int, int]]] = [{}, {}]
@@ -52,11 +53,17 @@ class Finder:
         for source in self._sources[self._width == 2 and own <= _PRICE + 3 * BIT :]:
             if source is None:
                 continue
-            length, longest = 0, min(_LONGEST, len(numbers) - place)
-            while length < longest and numbers[source + length] == numbers[place + length]:
-                length += 1
-            gain = own + (length - 1) * max(usual - _FOLLOWING, usual // 4)
-            gain -= log(place - source) + _PRICE
-            if length and gain > most:
+            if numbers[source] != numbers[place]:
+                continue
+            gain, step = own - log(place - source) - _PRICE, self._channels
+            for at in range(place + 1, min(place + _LONGEST, len(numbers))):
+                if numbers[at - place + source] != numbers[at]:
+                    break
+                # A number that repeats the last of its channel is cheap in any case.
+                still = at >= step and numbers[at] == numbers[at - step]
+                gain += usual // 16 if still else max(usual - _FOLLOWING, usual // 4)
+            else:
+                gain += _SURE
+            if gain > most:
                 best, most = place - source, gain
         return best

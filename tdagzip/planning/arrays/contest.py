@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from tdagzip.models.numbers.form import FLOAT, Form
+from tdagzip.models.numbers.integers import clamp
 from tdagzip.planning import routes
 from tdagzip.planning.arrays import forms
 from tdagzip.planning.arrays.scales import scale_of
@@ -15,11 +16,13 @@ from tdagzip.transforms.streams import Kind, StreamType
 _SAMPLE, _LARGE_SAMPLE = 32 << 10, 192 << 10
 
 
-def winner(data: bytes, form: Form, rivals: list[Route], level: int) -> Route:
-    """The cheapest route: as numbers in `form`, through a transform first, or one of `rivals`."""
+def winner(data: bytes, guesses: list[Form], rivals: list[Route], level: int) -> Route:
+    """The cheapest route: as numbers, or one of `rivals`. The first of the `guesses` is the
+    widest, and is tried through transforms too."""
+    form = guesses[0]
     values = _sparse_values(data, form)
     text = _sample(data, form, _SAMPLE)
-    own = [Route(_type_of(form))]
+    own = [Route(_type_of(guess)) for guess in guesses]
     if values:
         own.append(_by_palette(text, form, values, level))
     if not LEVELS[level].haste and (scaled := _by_multiples(text, form, level)):
@@ -41,10 +44,10 @@ def winner(data: bytes, form: Form, rivals: list[Route], level: int) -> Route:
     noisy = not values and len(text) < len(data) // 16 and form.width * costs[best] > len(text)
     costs |= {route: cost(route, text, min(level, 2) if noisy else level) for route in rivals}
     rival = min(rivals, key=costs.__getitem__)
-    # The byte model learns more slowly, so a close contest is run again on a larger sample.
-    close = 7 * costs[best] < 8 * costs[rival] < 10 * costs[best]
+    # The byte model learns more slowly, so a narrow win over it is checked on a larger sample.
+    close = 7 * costs[best] < 7 * costs[rival] < 8 * costs[best]
     if close and not (noisy or LEVELS[level].haste) and len(text) < len(data):
-        text = _sample(data, form, _LARGE_SAMPLE)
+        text = _sample(data, form, clamp(len(data) // 8, 2 * _SAMPLE, _LARGE_SAMPLE))
         costs = {route: cost(route, text, level) for route in (best, rival)}
     return min(best, rival, key=costs.__getitem__)
 

@@ -48,7 +48,7 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
         return samples
     if hint:
         own = [one for one in priced if one.layout.width == width]
-        form = forms.first_guess(data, layouts.likely(own, 25), hint.type)
+        guesses = [forms.first_guess(data, layouts.likely(own, 25), hint.type)]
     elif not priced[0].saves:
         return samples
     else:
@@ -56,14 +56,15 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
         priced = layouts.short_list(priced, 25)
         if not (samples or floats or _is_promising(data, forms.first_guess(data, priced[:2]))):
             return None
-        form = _transformable(data, priced, floats) or forms.first_guess(data, priced)
+        guesses = _guesses(data, priced, floats)
 
     from tdagzip.planning.arrays import contest
 
-    form = forms.refine(form, data, level, hint.lags if hint and hint.lags else None)
+    lags = hint.lags if hint and hint.lags else None
+    refined = [forms.refine(guess, data, level, lags) for guess in guesses]
     stride = records.find_stride(data)
     plain = Route(StreamType(Kind.RECORDS if stride else Kind.BINARY, stride))
-    winner = contest.winner(data, form, [plain, samples] if samples else [plain], level)
+    winner = contest.winner(data, refined, [plain, samples] if samples else [plain], level)
     return None if winner == plain else winner
 
 
@@ -95,6 +96,18 @@ def _holds_floats(data: bytes, layout: Layout) -> bool:
     numbers = {form.read(data, place) for place in places}
     usual = sum(abs(form.exponent(number) - form.bias) < 32 for number in numbers)
     return len(numbers) > 8 and 8 * usual > 7 * len(numbers)
+
+
+def _guesses(data: bytes, priced: list[Priced], floats: list[Priced]) -> list[Form]:
+    """The ways of reading `data` that deserve a full search, widest first."""
+    first = forms.first_guess(data, priced)
+    guesses = [_transformable(data, priced, floats) or first, first]
+    # Two narrow channels look much like one wide one, until the filter is tried on them.
+    narrow = [one for one in priced if one.layout.width < first.width]
+    if narrow and not _holds_floats(data, Layout(first.width, first.big_endian, first.offset)):
+        guesses.append(forms.first_guess(data, narrow))
+    by_width = {guess.width: guess for guess in reversed(guesses)}
+    return [by_width[width] for width in sorted(by_width, reverse=True)]
 
 
 def _transformable(data: bytes, priced: list[Priced], floats: list[Priced]) -> Form | None:

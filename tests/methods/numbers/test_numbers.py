@@ -162,6 +162,14 @@ def test_low_bits_that_are_always_zero_cost_little():
     assert size_of(form, "q", [v << 20 for v in values]) < 1.1 * size_of(form, "q", values)
 
 
+def test_a_constant_channel_does_not_keep_a_useless_copy_alive():
+    values = random.Random(1).choices(range(4), k=6000)
+    values[100:140] = values[:40]
+    pairs = [number for value in values for number in (value, 0)]
+    one = size_of(Form("int16", mixed=1), "h", values)
+    assert size_of(Form("int16", channels=2, mixed=1), "h", pairs) < 1.05 * one
+
+
 def test_a_run_that_came_before_costs_little():
     values = random.Random(1).sample(range(1 << 30), 1000)
     assert size_of(Form("int32"), "i", values * 3) < 1.03 * size_of(Form("int32"), "i", values)

@@ -12,7 +12,7 @@ typedef struct {
     number_literals literals;
     number_finder finder;
     uint8_t *text;
-    size_t distance;
+    size_t distance, warned_until;
     int usual, hits;
 } number_array;
 
@@ -30,7 +30,10 @@ TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint6
     }
     int hit = ask(questions, mode, 3, 0, number == offered);
     self->hits = (2 * hits + hit) % 256;
-    if (self->hits % 4 == 0) self->distance = 0;
+    if (!hit) {
+        if (predictor->place <= self->warned_until) self->distance = 0;
+        self->warned_until = predictor->place + (size_t)form->channels;
+    }
     return hit;
 }
 
@@ -64,6 +67,7 @@ TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t 
     uint64_t coded = (uint64_t)unit * code_count(questions, mode, DISTANCE, (uint32_t)(distance / unit));
     self->distance = (size_t)coded;
     self->hits = 1;
+    self->warned_until = 0;
     if (0 < coded && coded <= place) return true;
     questions->corrupt = true;
     self->distance = 0;

@@ -4,7 +4,7 @@
 
 #include "models/numbers/form.h"
 
-enum { RUN = 12, LONGEST = 256, PRICE = 11 * BIT, FOLLOWING = 200 };
+enum { RUN = 12, LONGEST = 256, SURE = 64 * BIT, PRICE = 11 * BIT, FOLLOWING = 200 };
 
 typedef struct {
     const uint8_t *text;
@@ -32,23 +32,22 @@ TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t
     }
 }
 
-/* How many numbers from `place` on are those from a source on. */
-TDZ_INLINE int finder_length(const number_finder *self, const number_form *form, size_t place, size_t source) {
-    size_t length = 0, longest = TDZ_MIN(LONGEST, self->count - place);
-    while (length < longest && form_read(form, self->text, source + length) == form_read(form, self->text, place + length))
-        length++;
-    return (int)length;
-}
-
 TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place, int own, int usual) {
     size_t best = 0;
     int most = 0;
     for (int i = form->width == 2 && own <= PRICE + 3 * BIT; i < 2; i++) {
         if (!self->sources[i]) continue;
         size_t source = self->sources[i] - 1;
-        int length = finder_length(self, form, place, source);
-        if (!length) continue;
-        int gain = own + (length - 1) * TDZ_MAX(usual - FOLLOWING, usual / 4) - logarithm(place - source) - PRICE;
+        if (form_read(form, self->text, source) != form_read(form, self->text, place)) continue;
+        int gain = own - logarithm(place - source) - PRICE;
+        size_t step = (size_t)form->channels, at = place + 1, end = TDZ_MIN(place + LONGEST, self->count);
+        for (; at < end; at++) {
+            uint64_t number = form_read(form, self->text, at);
+            if (form_read(form, self->text, at - place + source) != number) break;
+            bool still = at >= step && number == form_read(form, self->text, at - step);
+            gain += still ? usual / 16 : TDZ_MAX(usual - FOLLOWING, usual / 4);
+        }
+        if (at == end) gain += SURE;
         if (gain > most) best = place - source, most = gain;
     }
     return best;
