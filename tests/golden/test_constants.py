@@ -49,6 +49,28 @@ FROZEN = {
         "MOST_DEPTH": 32, "MOST_NODES": 4096, "MOST_STREAMS": 64, "LARGEST_NODE": 2**30,
     },
     "methods.tree.payload": {"IN_FULL": 0, "_LEAF": 0, "_CHECK_BYTES": 2},
+    "methods.numbers.codec": {"_NEAR": 1024},
+    "methods.numbers.literals": {
+        "_LONGER": 3, "_SHORTER": 20, "_SIGN": 32, "_SECOND_BIT": 40, "_THIRD_BIT": 48,
+        "_PERIOD": 32,
+    },
+    "methods.numbers.questions": {
+        "FOLLOW": 0, "START": 3, "RESIDUAL": 5, "ZEROS": 10, "ALIGNED": 11, "DISTANCE": 12,
+        "EXPONENT": 13, "_RAW_PIECE": 24, "_LEARNED_BITS": 3,
+    },
+    "models.numbers.form": {
+        "MAX_CHANNELS": 256, "MAX_ROW": 2**16, "MAX_ACROSS": 3, "MAX_TAPS": 32, "MAX_TOP": 2046,
+        "LEAST_COLUMNS": 4, "INTEGER_POINT": 4, "FLOAT_POINT": 57,
+    },
+    "models.numbers.mixer": {
+        "QUESTIONS": 64, "FIRST_MAGNITUDE": 2, "_LIMIT": 2047, "_COUNTER_BITS": 22,
+        "_MOST_COUNT": 1023,
+    },
+    "models.numbers.predictor": {"_POINT": 24, "_LARGEST_ERROR": 2**58},
+    "transforms.palette": {"MOST_VALUES": 2**16, "INDEX_WIDTH": 2},
+    "transforms.multiples": {
+        "MAX_SCALE": 2**30, "NAMES": ("int32", "int64", "float32", "float64"),
+    },
     "transforms.split": {"BYTES_A_SEGMENT": 32},
     "transforms.repeats": {"SHORTEST_COPY": 64},
     "transforms.x86": {

@@ -114,6 +114,12 @@ def test_a_form_out_of_range_is_damage(changes, cause):
         read(Reader(NumbersModel(Form("int16", **changes)).pack()))
 
 
+def test_each_type_keeps_its_id():
+    assert " ".join(TYPES) == (
+        "uint16 uint32 uint64 int16 int32 int64 float16 bfloat16 float32 float64"
+    )
+
+
 def test_an_unknown_type_is_unsupported():
     with pytest.raises(UnsupportedError, match="type of number 10"):
         read(Reader(pack_numbers([len(TYPES)])))
