@@ -63,7 +63,7 @@ MENUS: dict[Kind, Menu] = {
         {"gate_order": 6, "drift": 100},
     ),
     Kind.WASM: (
-        "wasm_stack2 wasm_op+wasm_ops4 last2+wasm_op:48 last1+wasm_op:48 last4"
+        "wasm_stack2 last2+wasm_op:48 wasm_op+wasm_ops4 last1+wasm_op:48 last4"
         " back5+back6+back7+back8+wasm_op:48 last2+after_two2 back2+back3+wasm_op:48"
         " last1+predicted last2+wasm_stack4:2 wasm_op+wasm_locals2:48",
         "wasm_stack1",

@@ -58,6 +58,8 @@ def model_for(stream: Stream, level: int) -> Model:
 
 def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
     """The recipe for a stream of `size` bytes."""
+    if size < _SHORT and kind in CODES and LEVELS[level].haste == 3:
+        kind = Kind.BINARY  # Its built-in recipe has more contexts than this level's one.
     if size < _SHORT and kind in _BUILT_IN:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
         return _lean(recipe, size) if LEVELS[level].haste == 3 else recipe
