@@ -76,5 +76,6 @@ TRANSFORMS = (
     COLUMNS := Transform(7, "columns"),
     PALETTE := Transform(8, "palette"),
     MULTIPLES := Transform(9, "multiples"),
+    PNG := Transform(11, "png", parses=True, unpacks=True),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}
