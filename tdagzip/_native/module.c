@@ -60,7 +60,9 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(arrays) \
     LIST(baseline) \
     LIST(columns) \
+    LIST(deflate_headers) \
     LIST(explain) \
+    LIST(inflating) \
     LIST(mix) \
     LIST(multiples) \
     LIST(numbers) \

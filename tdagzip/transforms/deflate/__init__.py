@@ -1,0 +1,1 @@
+"""Puts the contents of deflate streams in their place."""
