@@ -22,6 +22,7 @@ from tdagzip.planning.levels import LEVELS
 _PIECES = 4
 _GLANCE = 4096  # The bytes of a trial that only has to tell sense from nonsense.
 _MARKS = 64  # Missing data is marked by a NaN, or by a value such as 1e20, which is over 2^64.
+_LONG_TRIAL = 1 << 14  # The numbers in a trial of the filter, which takes thousands to learn.
 _LONGEST_ROW = 1 << 14  # In bytes.
 _LAG_WINDOWS, _LAG_WINDOW = 128, 8
 
@@ -57,7 +58,17 @@ def first_guess(data: bytes, priced: list[Priced], name: str | None = None) -> F
             if other == name if name else own_width == width and family != UNSIGNED:
                 form = with_top(Form(other, big_endian, offset, channels=channels), text, 64)
                 forms += form, form._replace(across=1)
-    return min(forms, key=lambda form: cost(form, text))
+    return min(forms, key=lambda form: cost(form, text) * (100 + _handicap(form)))
+
+
+def _handicap(form: Form) -> int:
+    """The percentage by which a form must win. Integers may do well as floats in a tiny sample,
+    and then badly where they pass `top`, so floats of an unlikely size need a clear win."""
+    if form.family != FLOAT:
+        return 0
+    if form.type == "float16":  # Every size is likely.
+        return 3
+    return 10 if abs(form.top - form.bias) > 48 else 0
 
 
 def with_top(form: Form, data: bytes, count: int) -> Form:
@@ -110,13 +121,13 @@ def refine(form: Form, data: bytes, level: int, lags: Iterable[int] | None = Non
         form = best(0.3, form, form._replace(across=3))
 
     may = LEVELS[level]
-    # A sample ends before the filter has learned all that it will, so a small gain promises more.
-    if form.columns and not form.across:
+    if form.columns and not form.across:  # The columns' means pay later than a sample can show.
         form = best(0.5, form._replace(taps=3), form)
     else:
         bare = best(0, *(form._replace(taps=0, across=across) for across in range(3)))
         bare = best(3, bare, form._replace(taps=1, across=1))  # The mean step, as of a clock.
-        form = best(0.2 + may.mixing_gain / 20, bare, form)
+        size = _LONG_TRIAL * form.width
+        form = best(may.mixing_gain / 20, bare, form)
     return best(may.mixing_gain, form, form._replace(mixed=1))
 
 
