@@ -54,7 +54,8 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
     else:
         floats = [one for one in layouts.short_list(priced, 100) if _holds_floats(data, one.layout)]
         priced = layouts.short_list(priced, 25)
-        if not (samples or floats or _is_promising(data, forms.first_guess(data, priced[:2]))):
+        leaders = priced[:2] + layouts.likely(priced, 0)[2:4]
+        if not (samples or floats or _is_promising(data, forms.first_guess(data, leaders))):
             return None
         guesses = _guesses(data, priced, floats)
 

@@ -127,7 +127,11 @@ def refine(form: Form, data: bytes, level: int, lags: Iterable[int] | None = Non
         bare = best(0, *(form._replace(taps=0, across=across) for across in range(3)))
         bare = best(3, bare, form._replace(taps=1, across=1))  # The mean step, as of a clock.
         size = _LONG_TRIAL * form.width
-        form = best(may.mixing_gain / 20, bare, form)
+        # With many channels, each has had few numbers to learn from, so a small loss is forgiven.
+        form = best(may.mixing_gain / 20 - min(form.channels // 4, 3), bare, form)
+        if form.width == 2:  # While high bytes stay still, either neighbour passes for the low one.
+            mirrored = form._replace(big_endian=1 - form.big_endian, offset=1 - form.offset)
+            form = best(0, form, mirrored)
     return best(may.mixing_gain, form, form._replace(mixed=1))
 
 
