@@ -53,6 +53,7 @@ complete -c tdagzip -n '__tdagzip_is bare compress' -l fast -d 'The fastest leve
 complete -c tdagzip -n '__tdagzip_is bare compress' -l best -d 'The smallest output'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l block-size -x -d 'Largest block, such as 4M'
 complete -c tdagzip -n '__tdagzip_is bare compress decompress test' -l long -x -d 'Find repeats up to 4G back, or with --long=SIZE that far'
+complete -c tdagzip -n '__tdagzip_is bare compress' -l no-unpack -d 'Leave zip, gzip, PDF and pictures packed, which is faster'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l rsyncable -d 'Cut independent blocks by content, for rsync'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l model -x -a 'mix tdag alz definitions' -d 'One of mix, tdag, alz, definitions'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l coder -x -a 'arithmetic huffman' -d 'One of arithmetic, huffman'

@@ -12,10 +12,11 @@ from tdagzip._api.buffers import byte_view, convert
 from tdagzip._api.limits import Limits, warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
-from tdagzip.format.blocks import Block, encode_block, store_block
-from tdagzip.format.cutter import Cutter
+from tdagzip.format.blocks import Block, Cut, encode_block, store_block
+from tdagzip.format.cutter import LONGEST_SPAN, Cutter, Cutting
 from tdagzip.format.writer import FrameWriter
 from tdagzip.planning.arrays.hints import hint_of
+from tdagzip.planning.levels import LEVELS
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,7 +25,11 @@ if TYPE_CHECKING:
 
     from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
-    from tdagzip.format.far.blocks import FarCut
+    from tdagzip.format.rsyncable import ContentCutter
+
+_RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
+# A block that resumes a deflate stream carries 32 KiB of it, which a smaller one would not repay.
+_SMALLEST_SCOUTED_BLOCK = 1 << 19
 
 
 class Compressor:
@@ -75,7 +80,7 @@ class Compressor:
             unpack=unpack,
         )
         self._settings = options.settings
-        self._cutter = Cutter(options.cutting, Limits(options).window_room)
+        self._cutter = _cutter_for(options)
         self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
         self._offset = self._fed = 0
@@ -130,24 +135,43 @@ class Compressor:
     def _write(self, blocks: Iterable[Block]) -> Iterator[bytes]:
         return self._writer.blocks(map(warn_if_over_default, blocks))
 
-    def _encode(self, cuts: Iterable[bytes | FarCut]) -> Iterator[bytes]:
+    def _encode(self, cuts: Iterable[Cut]) -> Iterator[bytes]:
         for cut in cuts:
-            offset, self._writer.frame = self._offset, self._cutter.frame
-            if isinstance(cut, bytes):
-                self._offset += (size := len(cut))
-                if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
-                    yield from self._write([*self._pipeline.drain(), store_block(cut, offset)])
-                    continue
-                job = partial(encode_block, cut, offset, self._settings)
-            else:
+            offset, self._offset = self._offset, self._offset + cut.size
+            self._writer.frame = self._cutter.frame
+            if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
+                yield from self._write([*self._pipeline.drain(), store_block(cut.literals, offset)])
+                continue
+            settings = self._settings._replace(resumes=cut.resumes, unpacked=cut.unpacked)
+            if cut.is_far:
                 from tdagzip.format.far.blocks import encode
 
-                self._offset += cut.size
-                size = len(cut.literals) + len(cut.context)
-                job = partial(encode, cut, offset, self._settings)
-            del cut
-            memory = partial(self._settings.memory, size)
-            yield from self._write(self._pipeline.run(job, size, memory))
+                job = partial(encode, cut, offset, settings)
+            else:
+                job = partial(encode_block, cut.literals, offset, settings, cut.checksum)
+            size = len(cut.literals) + len(cut.context) + cut.unpacked
+            yield from self._write(self._pipeline.run(job, size, partial(settings.memory, size)))
+
+
+def _cutter_for(options: Options) -> Cutter | ContentCutter:
+    """A block size that was asked for is never passed, and without a window it means none."""
+    asked, settings = options.block_size, options.settings
+    if options.rsyncable:
+        from tdagzip.format.rsyncable import ContentCutter
+
+        return ContentCutter(asked or _RSYNCABLE_BLOCK_SIZE)
+    level, base, window = LEVELS[options.level], options.patch_from, options.window
+    if window is None:
+        independent = (asked is not None or options.model != "mix") and not base
+        window = 0 if independent else level.window_mebibytes << 20
+    # A patch is mostly copies, so the time to find more of them is well spent.
+    spacing = level.anchor_spacing // (4 if base else 1)
+    size = asked or settings.block_size
+    scouts = settings.unpacks and size >= _SMALLEST_SCOUTED_BLOCK
+    cutting = Cutting(
+        size, window, base, spacing, scouts * min(asked or LONGEST_SPAN, LONGEST_SPAN)
+    )
+    return Cutter(cutting, Limits(options).window_room)
 
 
 def compress_whole(compressor: Compressor, data: ReadableBuffer) -> bytes:

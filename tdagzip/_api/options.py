@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from tdagzip.format.cutter import Cutting
 from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.parameters import Value
 from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from tdagzip.format.far.base import Base
 
 DEFAULT_MEMORY_LIMIT = 2 << 30
-_RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
 
 _SHARED = ("threads", "executor", "prior", "patch_from")
 _COMPRESSING = (
@@ -111,20 +109,6 @@ class Options:
         settings = choose(self.level, self.model, self.coder, self.parameters)
         settings = settings._replace(unpack=bool(self.unpack))
         return settings._replace(prior=self.prior._primed) if self.prior else settings
-
-    @property
-    def cutting(self) -> Cutting:
-        """The part that decides how the input is cut into blocks."""
-        if self.rsyncable:
-            return Cutting(self.block_size or _RSYNCABLE_BLOCK_SIZE, by_content=True)
-        level, window = LEVELS[self.level], self.window
-        if window is None:
-            independent = self.block_size is not None or self.model != "mix"
-            window = 0 if independent and not self.patch_from else level.window_mebibytes << 20
-        # A patch is mostly copies, so the time to find more of them is well spent.
-        spacing = level.anchor_spacing // (4 if self.patch_from else 1)
-        block_size = self.block_size or self.settings.block_size
-        return Cutting(block_size, window, self.patch_from, spacing)
 
 
 def _require(name: str, value: object, least: int, most: int | None = None) -> None:

@@ -131,6 +131,13 @@ encoding_flags = _together(
         "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
     ),
     long_flag,
+    click.option(
+        "--no-unpack",
+        "unpack",
+        flag_value=False,
+        default=True,
+        help="Leave zip, gzip, PDF and pictures packed, which is faster.",
+    ),
     click.option("--rsyncable", is_flag=True, help="Cut independent blocks by content, for rsync."),
     click.option(
         "--model", type=click.Choice(MODELS), metavar="NAME", help=f"One of {', '.join(MODELS)}."

@@ -12,7 +12,28 @@ from tdagzip import methods
 from tdagzip.errors import CorruptError, PriorError, TdagzipError, UnsupportedError
 from tdagzip.format.markers import FAR, PLAIN, BlockHeader, Frame
 from tdagzip.methods.prior import PrimedModel
-from tdagzip.planning.settings import Settings
+from tdagzip.planning.settings import Resume, Settings
+
+
+class Cut(NamedTuple):
+    """A block as it is cut, with all that a worker needs to compress it."""
+
+    size: int
+    literals: bytes  # All its bytes, unless it has far copies.
+    checksum: int | None = None  # If it is known already.
+    copies: bytes = b""
+    context: bytes = b""  # For a patch.
+    resumes: tuple[Resume, ...] = ()
+    unpacked: int = 0
+
+    @classmethod
+    def whole(cls, data: bytes) -> "Cut":
+        return cls(len(data), data)
+
+    @property
+    def is_far(self) -> bool:
+        """Whether it uses bytes from before it."""
+        return len(self.literals) < self.size or bool(self.context)
 
 
 class Block(NamedTuple):

@@ -38,7 +38,7 @@ class Settings(NamedTuple):
     unpack: bool = True  # At the levels that do.
     # What was learned of this block when it was cut.
     resumes: tuple[Resume, ...] = ()
-    unpacked: int = 0  # About how many bytes it unpacks to.
+    unpacked: int = 0  # About how many bytes its packed items hold.
 
     @property
     def unpacks(self) -> bool:

@@ -77,5 +77,6 @@ TRANSFORMS = (
     PALETTE := Transform(8, "palette"),
     MULTIPLES := Transform(9, "multiples"),
     PNG := Transform(11, "png", parses=True, unpacks=True),
+    BASE64 := Transform(13, "base64", parses=True, unpacks=True),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}

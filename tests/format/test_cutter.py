@@ -7,9 +7,8 @@ from tdagzip.format.cutter import Cutter, Cutting
 
 def cut(parts, block_size):
     cutter = Cutter(Cutting(block_size), room=None)
-    return [block for part in parts for block in cutter.feed(memoryview(part))] + [
-        *cutter.flush(last=True)
-    ]
+    cuts = [one for part in parts for one in cutter.feed(memoryview(part))]
+    return [one.literals for one in (*cuts, *cutter.flush(last=True))]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tdagzip import methods
 from tdagzip.errors import CorruptError
 from tdagzip.format import blocks
-from tdagzip.format.blocks import Block, blaming
+from tdagzip.format.blocks import Block, Cut, blaming
 from tdagzip.format.far import context as contexts
 from tdagzip.format.far import parts
 from tdagzip.format.far.base import Base, require
@@ -19,16 +19,6 @@ from tdagzip.methods import in_context
 from tdagzip.planning.settings import Settings
 
 
-class FarCut(NamedTuple):
-    """A block as it is cut, with all that a worker needs to compress it. It may have no copies."""
-
-    size: int
-    checksum: int
-    copies: bytes
-    literals: bytes
-    context: bytes
-
-
 class Decoded(NamedTuple):
     """A block as a worker leaves it."""
 
@@ -36,13 +26,12 @@ class Decoded(NamedTuple):
     literals: bytes
 
 
-def encode(cut: FarCut, offset: int, settings: Settings) -> Block:
+def encode(cut: Cut, offset: int, settings: Settings) -> Block:
     """Compress the block that starts at `offset` in its frame."""
     from tdagzip.planning.blocks import encode, model_in_context
 
+    assert cut.checksum is not None
     plain = partial(blocks.encode_block, cut.literals, offset, settings, cut.checksum)
-    if len(cut.literals) == cut.size and not cut.context:
-        return plain()
     settings = settings._replace(prior=None)
     copies = Part.of(cut.copies, *encode(cut.copies, Settings(settings.level)))
     method, code = encode(cut.literals, settings) if cut.literals else (methods.STORED, b"")

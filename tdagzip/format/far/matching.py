@@ -6,12 +6,12 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 
+from tdagzip.format.blocks import Cut
 from tdagzip.format.far import context, copies, parts
 from tdagzip.format.far.base import Base
-from tdagzip.format.far.blocks import FarCut
 from tdagzip.format.far.copies import SHORTEST_COPY, Copy
 from tdagzip.format.far.window import PAGE, Window
-from tdagzip.planning.far.finder import Finder, Reach
+from tdagzip.planning.far.finder import Finder, Match, Reach
 
 _STEP = 1 << 20  # No step of the input is longer.
 # Before a run of literals this long, copies have removed whole frames of 1, 2, 3, 4, 6, 8, 12 or 16
@@ -39,7 +39,7 @@ class Matcher:
             self._finder.learn_base(base.read(position, min(_STEP, -position)), position)
         self._offset = 0  # Of the next block.
         self._filling = 0  # About where the block starts that the input is now filling.
-        self._taken = 0  # The length of the matches that have gone into blocks.
+        self._taken = 0  # The length of the matches that have gone into blocks, or been dropped.
         self._offsets: list[int] = []  # Of the blocks in the window, and their checksums.
         self._checksums: list[int] = []
 
@@ -58,27 +58,37 @@ class Matcher:
         """How many of the bytes that are not yet cut have a match."""
         return self._finder.matched - self._taken
 
-    def scan(self, step: bytes) -> None:
-        if sys.is_finalizing():  # Blocks are then stored, and copies would be in the way.
-            return
+    @property
+    def matches(self) -> list[Match]:
+        """Those that are not yet cut."""
+        return self._finder.matches
+
+    def scan(self, step: bytes, floor: int) -> None:
+        """Find the matches in the next step. None may reach back before `floor`."""
         position = self._window.end
         if self._filling <= self._offset:
             is_full = position - self._offset - self.copied >= self._block_size
             self._filling = position if is_full else self._offset
         self._window.append(step)
-        self._finder.scan(step, position, self._offset, self._filling)
+        self._finder.scan(step, position, max(self._offset, floor), self._filling)
 
-    def span_of(self, literals: int) -> int:
-        """How long the next block is, if it is to have this many literals."""
-        end = self._offset + literals
-        for start, stop, _ in self._finder.matches:
-            if start > end:
-                break
-            end += stop - start
-        return end - self._offset
+    def wins(self, start: int, end: int) -> bool:
+        """Whether matches cover half of these bytes. If they do not, they are taken out of them."""
+        matches = self._finder.matches
+        first = bisect_right(matches, start, key=lambda match: match.end)
+        last = bisect_right(matches, end - 1, key=lambda match: match.start)
+        inside = matches[first:last]
+        covered = sum(min(match.end, end) - max(match.start, start) for match in inside)
+        if 2 * covered >= end - start:
+            return True
+        if inside:
+            outside = inside[0]._replace(end=start), inside[-1]._replace(start=end)
+            matches[first:last] = [match for match in outside if match.start < match.end]
+            self._taken += covered
+        return False
 
-    def cut(self, pieces: list[bytes]) -> bytes | FarCut:
-        """The next block, whose bytes are `pieces`."""
+    def cut(self, pieces: list[bytes]) -> tuple[Cut, list[Copy]]:
+        """The next block, whose bytes are `pieces`, and its copies."""
         offset, size, checksum = self._offset, sum(map(len, pieces)), 0
         for piece in pieces:
             checksum = zlib.crc32(piece, checksum)
@@ -89,10 +99,10 @@ class Matcher:
         self._checksums.append(checksum)
         if sum(copy.length for copy in found) < len(packed) + parts.MOST_OVERHEAD:
             found, packed = [], copies.pack([], [], offset)
-        if sys.is_finalizing():
-            return b"".join(pieces)
+        if sys.is_finalizing():  # Blocks are then stored, and copies would be in the way.
+            return Cut.whole(b"".join(pieces)), []
         known = context.gather(self._base, found, offset, size) if self._base else b""
-        return FarCut(size, checksum, packed, _literals(pieces, found, offset), known)
+        return Cut(size, _literals(pieces, found, offset), checksum, packed, known), found
 
     def end(self) -> None:
         """No more will be scanned."""

@@ -16,13 +16,18 @@ from tdagzip.transforms.streams import UNKNOWN, Stream
 
 # The modules here, in the order in which they are asked. Each is imported only if the data holds
 # one of its signatures, or if it has none.
-FORMATS: dict[str, tuple[bytes, ...]] = {}
+FORMATS: dict[str, tuple[bytes, ...]] = {
+    "base64": (),
+}
+
+# These also have a `measure`, by which the scout keeps each file in one block.
+PICTURES = [name for name in ("png", "jpeg") if name in FORMATS]
 
 MOST_ROUNDS = 12
-# However far it would inflate, a block is unpacked to no more than this many times its level's
-# block size, or than LARGEST_PICTURE if that is more and the rest is one picture.
-GROWTH = 4
-LARGEST_PICTURE = 320 << 20
+# However far it would inflate, a block grows by no more than the scout has measured, plus this many
+# times its level's block size for what lies deeper.
+GROWTH = 3
+LARGEST_PICTURE = 320 << 20  # Unpacked.
 
 
 class Format(Protocol):
@@ -36,7 +41,7 @@ def unpack(data: bytes, settings: Settings) -> Draft:
     """The draft of all rounds. Its last leaf is what is left, and its type is still unknown."""
     top: list[Draft] = [Stream(UNKNOWN, data)]
     last = top
-    room = max(GROWTH * LEVELS[settings.level].block_size, settings.unpacked)
+    room = settings.unpacked + GROWTH * LEVELS[settings.level].block_size
     for _ in range(MOST_ROUNDS):
         if (step := _round(data, room, settings)) is None:
             break

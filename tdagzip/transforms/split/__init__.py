@@ -14,6 +14,7 @@ from tdagzip.transforms.streams import SIDE, Stream, StreamType
 
 # Each segment is a turn of a loop in Python, so there may be only one for so many bytes.
 BYTES_A_SEGMENT = 32
+_MOST_BYTES_A_SEGMENT = 7  # In the list: two for its part, and five for its length.
 
 HEAD = [("the count of segments", 2, 1 << 25)]
 
@@ -43,7 +44,7 @@ def apply(data: bytes, cuts: Cuts) -> Applied | None:
 
 def check(head: Head, sizes: list[int], size: int) -> None:
     (count,) = head
-    if count > _most_segments(size):
+    if count > _most_segments(size) or sizes[0] > _MOST_BYTES_A_SEGMENT * count:
         raise CorruptError("the count of segments is out of range")
     if len(sizes) < 3 or sum(sizes[1:]) != size:
         raise CorruptError("the parts do not add up to the whole")
