@@ -19,7 +19,7 @@ from tdagzip.planning import records
 from tdagzip.planning.arrays.layouts import Priced
 from tdagzip.planning.levels import LEVELS
 
-_PIECES = 4
+_FEWEST_PIECES, _MOST_PIECES, _PIECE = 4, 16, 2048
 _GLANCE = 4096  # The bytes of a trial that only has to tell sense from nonsense.
 _MARKS = 64  # Missing data is marked by a NaN, or by a value such as 1e20, which is over 2^64.
 _LONG_TRIAL = 1 << 14  # The numbers in a trial of the filter, which takes thousands to learn.
@@ -30,11 +30,12 @@ _LAG_WINDOWS, _LAG_WINDOW = 128, 8
 def sample(data: bytes, frame: int, size: int, offset: int = 0) -> bytes:
     """About `size` bytes, in pieces of whole frames, after the `offset` bytes that `data` starts
     with. The pieces do not overlap, or they would pass for repeats."""
-    band = (len(data) - offset) // _PIECES // frame
-    length = max(size // _PIECES // frame, 1)
+    pieces = clamp(size // max(_PIECE, 64 * frame), _FEWEST_PIECES, _MOST_PIECES)
+    band = (len(data) - offset) // pieces // frame
+    length = max(size // pieces // frame, 1)
     if length >= band:
         return data
-    places = records.spread(0, band - length, _PIECES)
+    places = records.spread(0, band - length, pieces)
     starts = (offset + frame * (band * i + place) for i, place in enumerate(places))
     return data[:offset] + b"".join(data[start : start + frame * length] for start in starts)
 

@@ -55,7 +55,8 @@ def price(data: bytes, start: int, end: int) -> list[Priced]:
         own = costs[i * _MOST_CHANNELS : (i + 1) * _MOST_CHANNELS]
         # Multiples of the true count do about as well as it does.
         least = min(own)
-        channels = next(lag for lag, cost in enumerate(own, 1) if 16 * cost <= 17 * least)
+        slack = max(least // 16, _WINDOWS * _WINDOW // 8)  # At least a bit in eight bytes.
+        channels = next(lag for lag, cost in enumerate(own, 1) if cost <= least + slack)
         # Layouts often tie, and most arrays start at a multiple of their width.
         priced.append(Priced(least + least // 32 * bool(layout.offset), channels, layout))
     return sorted(priced)
