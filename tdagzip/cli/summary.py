@@ -21,6 +21,7 @@ Usage: tdagzip [COMMAND] [OPTIONS] [FILE]...
   -k, --keep         keep FILE (default)  -q, --quiet       show only errors
   --rm               remove FILE if safe  -v, --verbose     show each file
   -r, --recursive    go through folders   -V, --version     show the version
+  --patch-from OLD   store only changes   --long            find repeats 4G back
 
 {{commands}}
 

@@ -25,6 +25,12 @@ def run(tmp_path):
     return run
 
 
+def released_early():
+    """A frame whose block goes out before its end is known must state a window."""
+    compressor = tdagzip.Compressor()
+    return compressor.compress(TEXT.encode()) + compressor.end_block() + compressor.flush()
+
+
 @pytest.mark.parametrize(
     "script",
     [
@@ -37,7 +43,7 @@ def run(tmp_path):
 )
 def test_a_file_left_open_at_exit_is_whole_and_compressed(run, tmp_path, script):
     assert run(script) == ""
-    assert (tmp_path / "a").read_bytes() == tdagzip.compress(TEXT.encode())
+    assert (tmp_path / "a").read_bytes() == released_early()
 
 
 @pytest.mark.parametrize(
@@ -62,7 +68,7 @@ def test_a_failure_at_exit_is_shown_and_spares_the_other_files(run, tmp_path):
     )
     assert "closed file" in shown
     for name in "ab":
-        assert (tmp_path / name).read_bytes() == tdagzip.compress(TEXT.encode())
+        assert (tmp_path / name).read_bytes() == released_early()
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")

@@ -25,6 +25,21 @@ def test_a_block_header_reads_back(method, offset, size, ratio, checksum):
     assert markers.read_block_header(data + b"payload") == (len(data), header)
 
 
+@given(
+    st.sampled_from([0, 64 << 20, 256 << 20, markers.MAX_WINDOW]) | st.integers(0, 2**40),
+    st.none() | st.builds(markers.BaseId, offsets, st.binary(min_size=16, max_size=16)),
+)
+def test_a_frame_header_reads_back(window, base):
+    data = markers.frame_header(frame := markers.Frame(window, base))
+    assert len(data) <= markers.MAX_MARKER_LENGTH
+    assert markers.read_frame_header(data + b"block") == (len(data), frame)
+
+
+def test_an_impossible_window_is_refused_despite_a_good_check():
+    with pytest.raises(CorruptError, match="impossible window"):
+        markers.read_frame_header(markers.frame_header(markers.Frame(markers.MAX_WINDOW + 1)))
+
+
 @given(offsets, checksums)
 def test_an_end_mark_reads_back(total, digest):
     data = markers.end_mark(Tally(total, digest))
@@ -70,7 +85,7 @@ def test_a_padded_or_overlong_number_is_refused(number):
     ("ending", "error", "cause"),
     [
         (b"\x20\xdf", UnsupportedError, "format version 2"),
-        (b"\x11\xee", UnsupportedError, "flags 0x1"),
+        (b"\x18\xe7", UnsupportedError, "flags 0x8"),
         (b"\x20\xef", CorruptError, "damaged frame header"),
     ],
 )

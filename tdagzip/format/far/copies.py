@@ -47,7 +47,7 @@ class CopyList:
     def __init__(self, packed: bytes, literals: int, header: BlockHeader, frame: Frame) -> None:
         self._literals, self._header, self._frame = literals, header, frame
         reader = Reader(packed)
-        count = reader.number("the count of sources", 0, header.size // SHORTEST_COPY)
+        count = reader.number("the count of sources", 0, header.size)
         self.sources = {reader.number("a source", 0, 0xFFFFFFFF) for _ in range(count)}
         self._packed = reader.rest()
 
