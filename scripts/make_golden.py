@@ -9,12 +9,16 @@ import json
 import math
 import random
 import struct
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import tdagzip
 from tdagzip.format import markers
+from tdagzip.format.far import copies
+from tdagzip.format.far.parts import Part, Parts
+from tdagzip.format.markers import BlockHeader
 
 ROOT = Path(__file__).resolve().parent.parent
 GOLDEN = ROOT / "tests" / "golden"
@@ -71,6 +75,23 @@ def priors() -> Iterator[tuple[str, str, bytes, bytes]]:
         yield name, prior, data, tdagzip.compress(data, prior=GOLDEN / prior, block_size=block_size)
 
 
+def far() -> Iterator[tuple[str, bytes, bytes, dict[str, object]]]:
+    """Each name, with the original bytes, the file and any old file that it needs."""
+    noise = random.Random(2).randbytes(5000)
+    data = noise + noise[:2000] + ENGLISH[:500] + noise[2000:] + noise[1000:2500] * 20
+    for name, window in {"64m": 64 << 20, "256m": 256 << 20, "stated": 7000}.items():
+        yield f"far-{name}", data, tdagzip.compress(data, block_size=2500, window=window), {}
+
+    old = C[:1500] + noise
+    new = old[:700] + C[1500:1900] + old[700:] + old[:1000]
+    # An old file is `repeated` to a length at which a context is no longer all of it.
+    for name, level, times in ("plain", 1, 1), ("context", 6, 1), ("near-context", 6, 170):
+        if not (path := GOLDEN / "patch.old").exists():
+            path.write_bytes(old)
+        patch = tdagzip.compress(new, level=level, patch_from=path.read_bytes() * times)
+        yield f"patch-{name}", new, patch, {"patch_from": path.name, "repeated": times}
+
+
 def good() -> Iterator[tuple[str, bytes, bytes]]:
     """Each name, with the original bytes and the file."""
 
@@ -123,6 +144,30 @@ def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
     yield "bad-too-large", tdagzip.LimitError, "memory", frame(1, 1 << 30, b"\1" * 9)
     primed = tdagzip.compress(C[:200], prior=GOLDEN / "small.prior")
     yield "bad-no-prior", tdagzip.PriorError, "needs prior", primed
+
+    def copying(distance: int, window: int) -> bytes:
+        """100 stored bytes, and a copy of 100."""
+        stored = BlockHeader(0, 0, 100, 100, zlib.crc32(ENGLISH[:100]))
+        first = markers.frame_header(markers.Frame(window)) + markers.block_header(stored)
+        listed = copies.pack([], [copies.Copy(100, 100, distance)], 100)
+        payload = Parts(Part.of(listed, 0, listed), Part.of(b"", 0, b"")).pack()
+        second = BlockHeader(markers.FAR, 100, 100, len(payload), 0)
+        end = markers.end_mark(markers.Tally().add(stored).add(second))
+        return first + ENGLISH[:100] + markers.block_header(second) + payload + end
+
+    yield "bad-far-window", tdagzip.CorruptError, "outside the window", copying(100, 99)
+    yield "bad-far-before-start", tdagzip.CorruptError, "outside the window", copying(101, 1000)
+    yield "bad-far-overlap", tdagzip.CorruptError, "outside the window", copying(99, 1000)
+    yield (
+        "bad-far-checksum",
+        tdagzip.CorruptError,
+        "mismatch .original bytes 100",
+        copying(100, 100),
+    )
+    too_long = markers.frame_header(markers.Frame(markers.MAX_WINDOW + 1))
+    yield "bad-far-header", tdagzip.CorruptError, "impossible window", too_long
+    patch = tdagzip.compress(C[:200], patch_from=C[:300])
+    yield "bad-no-old-file", tdagzip.PatchError, "old file of 300 bytes", patch
     # These use the last version, flag and method, which will be the last to be given a meaning.
     yield "unsupported-version", tdagzip.UnsupportedError, "version 15", markers.MAGIC + b"\xf0\x0f"
     yield "unsupported-flag", tdagzip.UnsupportedError, "flags 0x8", markers.MAGIC + b"\x18\xe7"
@@ -140,6 +185,7 @@ def main() -> None:
     entries += [
         (name, packed, described(data) | {"prior": prior}) for name, prior, data, packed in priors()
     ]
+    entries += [(name, packed, described(data) | needs) for name, data, packed, needs in far()]
     entries += [
         (name, packed, {"error": error.__name__, "words": words})
         for name, error, words, packed in bad()

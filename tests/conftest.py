@@ -1,12 +1,17 @@
 import os
 import random
 import shutil
+import zlib
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tdagzip import CorruptError, _native
+from tdagzip.coders.varint import pack_numbers
+from tdagzip.format import markers
+from tdagzip.format.far.parts import Part, Parts
+from tdagzip.format.parser import Parser
 
 settings.register_profile(
     "seeded",
@@ -112,3 +117,62 @@ def verdicts(on_every_path):
 def pytest_make_parametrize_id(val, argname):
     """Parallel workers must agree on each test's name, but gzip data holds the time of day."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture(scope="session")
+def versions():
+    """Makes some noise and its later versions, each with a few changes. Only copies shrink them."""
+
+    def make(size, count, seed=0):
+        chance = random.Random(seed)
+        found = [chance.randbytes(size)]
+        while len(found) < count:
+            version = bytearray(found[-1])
+            for _ in range(4):
+                place = chance.randrange(len(version))
+                version[place : place + chance.randrange(60)] = chance.randbytes(
+                    chance.randrange(60)
+                )
+            found.append(bytes(version))
+        return found
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def placed_blocks():
+    """Gives each block of a stream, after the places where its header and its payload start."""
+
+    def blocks(packed):
+        parser, found = Parser(concatenated=True), []
+        parser.feed(packed)
+        while block := parser.next_block():
+            payload = parser.position - len(block.payload)
+            found.append((payload - len(markers.block_header(block.header)), payload, block))
+        return found
+
+    return blocks
+
+
+@pytest.fixture(scope="session")
+def forge():
+    """Makes a frame that should give `data`. All its checks pass, whatever its copies say.
+
+    Each block is a count of bytes, which is stored, or a tuple: its size, its literals, and the
+    numbers of its list of copies.
+    """
+
+    def frame(data, *blocks, window=1 << 20, base=None):
+        pieces, tally = [markers.frame_header(markers.Frame(window, base))], markers.Tally()
+        for block in blocks:
+            size = block if isinstance(block, int) else block[0]
+            method, payload = 0, (own := data[tally.total : tally.total + size])
+            if not isinstance(block, int):
+                both = (Part.of(one, 0, one) for one in (pack_numbers(block[2]), block[1]))
+                method, payload = markers.FAR, Parts(*both).pack()
+            header = markers.BlockHeader(method, tally.total, size, len(payload), zlib.crc32(own))
+            pieces += markers.block_header(header), payload
+            tally = tally.add(header)
+        return b"".join([*pieces, markers.end_mark(tally)])
+
+    return frame

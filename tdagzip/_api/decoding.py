@@ -28,16 +28,20 @@ class Decoding(Pipeline[bytes]):
         self._window: Window | None = None
         self._unbroken_to = 0  # How far the frame's blocks have been started, from its first on.
 
+    @property
+    def has_window(self) -> bool:
+        return self._window is not None
+
     def can_start(self, block: Block) -> bool:
         """False for a block with far copies, if some of its frame was skipped before it."""
         return block.header.method != FAR or block.header.offset in (0, self._unbroken_to)
 
     def start(self, block: Block) -> Iterator[bytes]:
         """`run` for a block. If the block is refused, this raises before it is iterated."""
-        header, job = block.header, self._job_for(block)
-        memory = self._limits.memory_for(block)
+        header, memory = block.header, self._limits.memory_for(block)
         if self._window:
             self._window.shrink()  # This block may need memory that the window has.
+        job = self._job_for(block)  # For a patch, this already decodes the list of copies.
         if header.offset in (0, self._unbroken_to):
             self._unbroken_to = header.offset + header.size
         self._started.append(block._replace(payload=b""))

@@ -63,6 +63,8 @@ class TdagzipFile(io.BufferedIOBase):
         options = Options.of(**keywords)  # Checked before "w" empties the file.
         self._owns_file = isinstance(filename, str | bytes | os.PathLike)
         if isinstance(filename, str | bytes | os.PathLike):
+            if mode[0] == "w" and options.patch_from and options.patch_from.is_at(filename):
+                raise ValueError("the file to be written is also patch_from")
             self._file = open(filename, mode[0] + "b")  # noqa: SIM115
         elif isinstance(filename, io.TextIOBase):
             raise TypeError("the file object must be in binary mode")

@@ -171,6 +171,8 @@ class RawReader(io.RawIOBase):
                 except TdagzipError:  # The blocks before the fault come first.
                     yield from placed(decoding.drain())
                     raise
+                if count == _BLOCKS_ALONE and decoding.has_window:
+                    self._seeker = None  # The window needs the room that its blocks have.
                 starts.append(start)
                 yield from placed(running)
                 # Reading ahead in a pipe could wait for ever for a block that is not needed.

@@ -50,6 +50,8 @@ class Recovery:
         # Where a frame's header is lost, its copies may reach anywhere.
         self._unknown = Frame(MAX_WINDOW, self._base.id if self._base else None)
         self._frame = self._unknown  # That of the blocks being started.
+        self._reached = 0  # The offset at which the last of those ends.
+        self._unbroken = False  # Whether they have all followed on from their frame's header.
         self._salvage: Salvage | None = None  # That of the blocks being kept, if it has a window.
         self.progress = 0
 
@@ -85,12 +87,11 @@ class Recovery:
             job: Callable[[], object] = bytes  # Other markers only keep their place in line.
             size = memory = 0
             if isinstance(find.marker, Start):
-                self._frame = find.marker.frame
+                self._frame, self._reached, self._unbroken = find.marker.frame, 0, True
                 if self._frame.base:
                     require(self._frame.base, self._base)
             elif isinstance(find.marker, BlockHeader):
-                # A frame whose header and predecessor's end are both lost may have another window.
-                block = Block(find.marker, find.payload, self._frame._replace(window=MAX_WINDOW))
+                block = Block(find.marker, find.payload, self._frame_for(find.marker))
                 self._limits.admit(block.header)
                 size, memory = block.header.size, self._limits.memory_for(block)
                 job = self._job_for(block)
@@ -98,6 +99,15 @@ class Recovery:
             if isinstance(find.marker, End):
                 self._frame = self._unknown
             yield from self._keep(self._pipeline.run(job, size, partial(int, memory)))
+
+    def _frame_for(self, header: BlockHeader) -> Frame:
+        """What the next block's copies may reach."""
+        if header.offset < self._reached:  # An end mark and the next frame's header may be lost.
+            self._frame = self._unknown
+        self._unbroken &= header.offset == self._reached
+        self._reached = header.offset + header.size
+        # After a gap it may be another frame's block, with another window. Its sources will tell.
+        return self._frame if self._unbroken else self._frame._replace(window=MAX_WINDOW)
 
     def _job_for(self, block: Block) -> Callable[[], object]:
         if block.header.method != FAR:

@@ -48,6 +48,7 @@ class Scanner:
         self._input = bytearray()
         self._ended = False
         self._in_step = True
+        self._frame_is_due = True
         self._implied: Find | None = None  # The end mark that a sole block stands for.
         self.position = 0
 
@@ -64,11 +65,11 @@ class Scanner:
         if implied := self._implied:
             self._implied = None
             return implied
-        while self._input and self._has(_BARE_HEADER + MAX_MARKER_LENGTH):
+        while self._input and self._has(2 * MAX_MARKER_LENGTH):
             if found := self._marker_at(0):
                 return self._take(*found)
-            if self._in_step and self._marker_at(_BARE_HEADER):  # Only a frame header is damaged.
-                self._advance(_BARE_HEADER)
+            if self._in_step and (length := self._damaged_frame_header()):
+                self._advance(length)
                 continue
             self._in_step = False
             # A marker may begin in the last bytes, and end in input that is still to come.
@@ -76,6 +77,17 @@ class Scanner:
             likely = _LIKELY.search(self._input, 1)
             self._advance(min(likely.start(), last) if likely else last)
         return None
+
+    def _damaged_frame_header(self) -> int:
+        """Its length, or 0 if no marker follows one. A search would miss a brief first block."""
+        if self._marker_at(_BARE_HEADER):
+            return _BARE_HEADER
+        if self._frame_is_due:
+            for length in range(_BARE_HEADER + 1, MAX_MARKER_LENGTH + 1):
+                _, marker = self._marker_at(length) or (0, None)
+                if isinstance(marker, BlockHeader) and marker.offset == 0:
+                    return 0 if MAGIC in self._input[1:length] else length
+        return 0
 
     def _take(self, length: int, marker: Start | BlockHeader | End) -> Find | None:
         end = length + (marker.payload_size if isinstance(marker, BlockHeader) else 0)
@@ -92,6 +104,7 @@ class Scanner:
             # What is due next is the stream's end, or a frame, whose own header may be damaged.
             next_is_due |= end == len(self._input) or bool(self._marker_at(end + _BARE_HEADER))
         self._in_step = next_is_due
+        self._frame_is_due = isinstance(marker, End) or self._implied is not None
         self._advance(end if self._in_step else length)
         return find
 

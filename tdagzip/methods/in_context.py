@@ -25,7 +25,10 @@ def decode(payload: bytes, size: int, context: bytes) -> bytes:
     reader = Reader(payload)
     if reader.number() != len(context):
         raise CorruptError("the context has the wrong length")
-    data = _taught(stream.read(reader), context, size).learn(True, reader.rest(), size)
+    model = stream.read(reader)
+    if model.recipe.cursors != 1:
+        raise CorruptError("a model with a context must have one cursor")
+    data = _taught(model, context, size).learn(True, reader.rest(), size)
     assert data is not None
     return data
 

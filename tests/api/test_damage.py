@@ -18,10 +18,15 @@ from tdagzip.planning.settings import Settings
 
 TEXT = b"to be, or not to be, that is the question; to see, or not to see. " * 2
 PRIOR = tdagzip.train([TEXT[:50]])
+NOISE = random.Random(1).randbytes(1200)
+OLD = NOISE + TEXT
+NEEDS = {"prior": PRIOR, "patch_from": OLD}
 FILES = {
     "prior": (TEXT, {"prior": PRIOR}),
     "prior in blocks": (TEXT, {"prior": PRIOR, "block_size": 70}),
     "stored": (random.Random(0).randbytes(40), {}),
+    "far": (NOISE[:400] * 8, {"block_size": 300, "window": 5000}),
+    "patch": (OLD[:300] + TEXT[:70] + OLD[300:], {"patch_from": OLD, "window": 5000}),
     "blocks": (TEXT, {"block_size": 70, "level": 1}),
     **{f"mix -{level}": (TEXT, {"level": level}) for level in (1, 6, 9)},
     **{
@@ -37,7 +42,12 @@ def small(request):
     """Some bytes and their file, which really uses the method that its name says."""
     data, options = FILES[request.param]
     packed = tdagzip.compress(data, **options)
-    assert summarize([packed]).methods[0] == request.param.replace("blocks", "mix").split()[0]
+    summary = summarize([packed], with_contents=True)
+    if "window" in options:
+        assert summary.contents["far-repeats"][0] > 1000
+        assert ("changes" in summary.contents) == ("patch_from" in options)
+    else:
+        assert summary.methods[0] == request.param.replace("blocks", "mix").split()[0]
     return data, packed
 
 
@@ -45,14 +55,14 @@ def test_every_cut_is_called_truncated(small):
     _, packed = small
     for length in range(len(packed)):
         with pytest.raises(tdagzip.TruncatedError, match="truncated"):
-            tdagzip.decompress(packed[:length], prior=PRIOR)
+            tdagzip.decompress(packed[:length], **NEEDS)
 
 
 def parts_of(packed):
     """For each byte of a frame, the part of it that the byte is in."""
     parser = Parser(concatenated=False)
     parser.feed(packed)
-    parts = ["magic"] * 4 + ["frame header"] * 2
+    parts = ["magic"] * 4 + ["frame header"] * (markers.read_frame_header(packed)[0] - 4)
     while block := parser.next_block():
         parts += ["block header"] * (parser.position - len(block.payload) - len(parts))
         parts += ["payload"] * len(block.payload)
@@ -77,7 +87,7 @@ def test_every_flipped_bit_is_blamed_on_its_own_part_or_is_a_code_s_spare_one(sm
     for bit in range(8 * len(packed)):
         damaged, output, part = bytearray(packed), [], parts[bit // 8]
         damaged[bit // 8] ^= 1 << bit % 8
-        decompressor = Decompressor(concatenated=True, prior=PRIOR)
+        decompressor = Decompressor(concatenated=True, **NEEDS)
         try:
             output += decompressor.feed(damaged)
             output += decompressor.finish()

@@ -36,7 +36,10 @@ def test_a_good_file_decodes(name, kernel, monkeypatch):
     monkeypatch.setenv(_native.VARIABLE, kernel)
     expected = dict(EXPECTED[name])
     prior = FOLDER / expected.pop("prior") if "prior" in expected else None
-    data = tdagzip.decompress((FOLDER / name).read_bytes(), prior=prior)
+    old = None
+    if "patch_from" in expected:
+        old = (FOLDER / expected.pop("patch_from")).read_bytes() * expected.pop("repeated")
+    data = tdagzip.decompress((FOLDER / name).read_bytes(), prior=prior, patch_from=old)
     assert {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()} == expected
 
 

@@ -173,3 +173,14 @@ def test_without_dask_the_extra_is_named(packed):
     status, errors = run("unused", "book", first="sys.modules['dask'] = None")
     assert (status, errors.count("\n")) == (1, 1)
     assert errors.endswith("install it with: pip install 'tdagzip[dask]'\n")
+
+
+@pytest.mark.parametrize("is_patch", [False, True])
+def test_workers_need_neither_the_window_nor_the_old_file(cluster, prose, is_patch):
+    data = prose[:70_000] + prose[:50_000] + prose[200_000:205_000] + prose[50_000:70_000]
+    needs = {"patch_from": prose[:30_000]} if is_patch else {}
+    options = {"block_size": BLOCK_SIZE, "window": 1 << 20, **needs}
+    packed, executor = tdagzip.compress(data, **options), cluster.client.get_executor(pure=False)
+    assert len(packed) < 0.7 * len(tdagzip.compress(data, block_size=BLOCK_SIZE))
+    assert tdagzip.compress(data, executor=executor, **options) == packed
+    assert tdagzip.decompress(packed, executor=executor, **needs) == data

@@ -62,3 +62,14 @@ def test_dasks_own_processes_write_and_read_lines_with_no_setup(library):
         bags.from_sequence(["to be", "or not"], npartitions=2).to_textfiles("*.txt.tdz")
         assert text_in("1.txt.tdz") == "or not"
         assert bags.read_text("*.txt.tdz").compute() == ["to be", "or not"]
+
+
+def test_the_registered_codec_takes_the_keywords_for_far_repeats(fsspec, versions):
+    old, new = versions(50_000, 2)
+    codec = fsspec.compression.compr["tdagzip"]
+    with open("a.tdz", "wb") as raw, codec(raw, mode="w", patch_from=old, window=1 << 30) as file:
+        file.write(new)
+    assert Path("a.tdz").read_bytes() == tdagzip.compress(new, patch_from=old, window=1 << 30)
+    with fsspec.filesystem("file").open("a.tdz") as raw, codec(raw, patch_from=old) as file:
+        file.seek(40_000)
+        assert file.read() == new[40_000:]

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import io
 import os
+import stat
 from _thread import allocate_lock
 from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import sha256
-from typing import IO
+from typing import IO, Any
 
 from tdagzip.errors import PatchError
-from tdagzip.format.far.window import ScratchError, scratch_errors, scratch_file
+from tdagzip.format.far.window import ScratchError, close_with, scratch_errors, scratch_file
 from tdagzip.format.markers import DIGEST_LENGTH, BaseId
 
 _STEP = 1 << 20
@@ -25,13 +26,17 @@ class Base:
     """
 
     def __init__(self, file: IO[bytes], name: str, *, owned: bool = False) -> None:
-        self._owned = [file] if owned else []
+        if owned:
+            close_with(self, file)
         self._name, self._lock = name, allocate_lock()
         digest, size = sha256(), 0
         with self._blaming():
+            self._status = os.fstat(file.fileno()) if owned and file.seekable() else None
             seekable = hasattr(file, "seekable") and file.seekable()
             self._file = file if seekable else scratch_file()
-            self._owned += [] if seekable else [self._file]
+            self._is_ours = owned or not seekable
+            if not seekable:
+                close_with(self, self._file)
             while data := file.read(_STEP):
                 digest.update(data)
                 size += len(data)
@@ -69,18 +74,29 @@ class Base:
         found = []
         with self._lock, self._blaming():
             while count:
-                if not (data := self._read_some(self._end + position, count)):
+                data = self._read_some(self._end + position, count)
+                if not data or self._has_changed():
                     raise PatchError(f"{self._name}: the old file has changed while it was in use")
                 found.append(data)
                 position, count = position + len(data), count - len(data)
         return b"".join(found)
 
-    def __del__(self) -> None:
-        for file in self._owned:
-            file.close()
+    def is_at(self, path: str | bytes | os.PathLike[Any]) -> bool:
+        """Whether writing to `path` would destroy it."""
+        try:
+            return os.path.samestat(os.fstat(self._file.fileno()), os.stat(path))
+        except (OSError, AttributeError):  # No such path yet, or this is no real file.
+            return False
+
+    def _has_changed(self) -> bool:
+        """A patch that named the old bytes but copied the new ones could never be decoded."""
+        if (then := self._status) is None or not stat.S_ISREG(then.st_mode):
+            return False
+        now = os.fstat(self._file.fileno())
+        return (now.st_size, now.st_mtime_ns) != (then.st_size, then.st_mtime_ns)
 
     def _read_some(self, offset: int, count: int) -> bytes:
-        if self._file in self._owned and hasattr(os, "pread"):  # A fork shares a file's position.
+        if self._is_ours and hasattr(os, "pread"):  # A fork shares a file's position.
             return os.pread(self._file.fileno(), count, offset)
         self._file.seek(offset)
         return self._file.read(count)

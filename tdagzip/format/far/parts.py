@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from tdagzip import methods
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.errors import CorruptError
+from tdagzip.errors import CorruptError, TdagzipError
 from tdagzip.format.fields import Fields, IncompleteError, check, u32
 from tdagzip.format.markers import BRIEF_CHECK
 from tdagzip.methods import in_context
 
-# The most that a payload takes besides its parts' codes.
+# The most that a payload takes besides its parts' codes: a method, a size and a checksum for each,
+# then the first code's length and the check.
 MOST_OVERHEAD = 2 * (1 + 5 + 4) + 5 + BRIEF_CHECK
 
 
@@ -49,9 +50,12 @@ class Part(NamedTuple):
 
     def memory(self) -> int:
         """About how many bytes `decode` needs."""
-        if self.needs_context:
-            return in_context.memory(self.payload, self.size)
-        return methods.find(self.method).memory(self.payload, self.size)
+        try:
+            if self.needs_context:
+                return in_context.memory(self.payload, self.size)
+            return methods.find(self.method).memory(self.payload, self.size)
+        except TdagzipError:  # `decode` will report it. The other part's need must still count.
+            return self.size
 
     def contents(self) -> Iterable[tuple[str, int, int]]:
         if self.needs_context:
@@ -60,6 +64,8 @@ class Part(NamedTuple):
 
 
 class Parts(NamedTuple):
+    """A payload, taken apart."""
+
     copies: Part
     literals: Part
 

@@ -3,6 +3,7 @@
 import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from tdagzip.format.far.base import Base
@@ -45,7 +46,7 @@ class Salvage:
                 good.append(_Good(joined, start + len(data), header.checksum))
 
         position, used = offset, 0
-        for copy in *copies, Copy(offset + header.size, 0, 0):
+        for copy in chain(copies, [Copy(offset + header.size, 0, 0)]):  # The last literals too.
             gap = copy.start - position
             put(position, (literals or b"")[used : used + gap])
             for start, end, checksum in _overlaps(self._good, copy):

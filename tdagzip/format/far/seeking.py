@@ -2,9 +2,10 @@
 
 import heapq
 import zlib
+from array import array
 from bisect import bisect_right
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from typing import NamedTuple
 
 from tdagzip.errors import CorruptError
@@ -17,24 +18,56 @@ from tdagzip.format.index import Index
 from tdagzip.format.markers import FAR
 from tdagzip.methods.prior import PrimedModel
 
-_BYTES_A_COPY = 200  # A tuple and its numbers.
+_BYTES_A_SOURCE = 100  # A number, and its place in a set.
 
 
-class _Layout(NamedTuple):
-    """Where a block's bytes come from."""
+class _Layout:
+    """Where a block's bytes come from. Its copies are in arrays, as there can be millions."""
 
-    copies: list[Copy]
-    copied: list[int]  # Before each copy, and after the last.
-    sources: set[int]  # The checksums of the blocks that its copies may use, with its own.
+    def __init__(self, copies: Iterable[Copy] = (), sources: Set[int] = frozenset()) -> None:
+        self.sources = sources  # The checksums of the blocks that its copies may use, with its own.
+        self.starts, self.distances = array("q"), array("q")
+        self.copied = array("q", [0])  # Before each copy, and after the last.
+        for copy in copies:
+            self.starts.append(copy.start)
+            self.distances.append(copy.distance)
+            self.copied.append(self.copied[-1] + copy.length)
+
+    def runs(self, start: int, end: int) -> Iterator[tuple[int, int, int, int]]:
+        """Each run from `start` up to `end`: its start and end, its distance, which is 0 for
+        literals, and how many of the block's bytes are copied before it."""
+        number = max(bisect_right(self.starts, start) - 1, 0)
+        while start < end:
+            first = self.starts[number] if number < len(self.starts) else end
+            if start < first:
+                yield start, min(first, end), 0, self.copied[number]
+                start = first
+                continue
+            last = first + self.copied[number + 1] - self.copied[number]
+            if start < last:
+                yield start, min(last, end), self.distances[number], self.copied[number]
+            start, number = max(start, last), number + 1
+
+    @property
+    def memory(self) -> int:
+        return 3 * self.copied.itemsize * len(self.copied) + _BYTES_A_SOURCE * len(self.sources)
 
 
 class _Wanted(NamedTuple):
-    """Some bytes of the frame, and their place in the result. The last in the frame sorts first."""
+    """Some bytes of the frame, and their place in the result. The last to end sorts first."""
 
-    minus_start: int
-    length: int
+    minus_end: int
+    start: int
+    shift: int  # From a position in the frame to its place in the result.
+    sources: Set[int]  # The checksums of the blocks that they may come from.
+
+
+class _Repeat(NamedTuple):
+    """Bytes that lie at two places in the result."""
+
     place: int
-    sources: set[int] | None  # If they were copied, the blocks that they may come from.
+    source: int
+    length: int
 
 
 class Seeker:
@@ -63,60 +96,66 @@ class Seeker:
         header, origin = block.header, start - block.header.offset
         result = bytearray(min(count, start + header.size - position))
         base = block.frame.base and require(block.frame.base, self._base)
+        first = position - origin
+        waiting = [_Wanted(-first - len(result), first, -first, {header.checksum})]
+        repeats: list[_Repeat] = []
         # Copies only point back, so going from the end visits each block once.
-        waiting = [_Wanted(origin - position, len(result), 0, None)]
-        while waiting:
-            wanted = heapq.heappop(waiting)
-            if base and wanted.minus_start > 0:
-                end = wanted.place + wanted.length
-                result[wanted.place : end] = base.read(-wanted.minus_start, wanted.length)
-            else:
-                for earlier in self._fill(result, origin, wanted):
-                    heapq.heappush(waiting, earlier)
+        while waiting and waiting[0].start >= 0:
+            self._visit(result, origin, waiting, repeats)
+        for minus_end, first, shift, sources in waiting:  # All that is left lies in the base.
+            assert base is not None
+            _require_source(base.id.checksum, sources)
+            result[first + shift : shift - minus_end] = base.read(first, -minus_end - first)
+        for place, source, length in reversed(repeats):
+            result[place : place + length] = result[source : source + length]
         if len(result) < header.size:
             return bytes(result)
         with blaming(header):
             if zlib.crc32(result) != header.checksum:
                 raise CorruptError("checksum mismatch")
         # Later blocks can now copy from this one without following its own copies.
-        self._keep(start, _Layout([], [0], set()), whole := bytes(result))
+        self._keep(start, _Layout(), whole := bytes(result))
         return whole
 
-    def _fill(self, result: bytearray, origin: int, wanted: _Wanted) -> Iterator[_Wanted]:
-        """Put in the literals that the first block of `wanted` has, and yield what is left."""
-        position, place = -wanted.minus_start, wanted.place
-        start, block = self._index.block_at(origin + position)
+    def _visit(
+        self, result: bytearray, origin: int, waiting: list[_Wanted], repeats: list[_Repeat]
+    ) -> None:
+        """Take the last range that is wanted. Put in its literals, and ask for what it copies."""
+        start, block = self._index.block_at(origin - waiting[0].minus_end - 1)
         header = block.header
-        if wanted.sources is not None and header.checksum not in wanted.sources:
-            raise CorruptError("a block belongs to another frame")
-        end = min(position + wanted.length, header.offset + header.size)
-        if beyond := position + wanted.length - end:
-            yield _Wanted(-end, beyond, place + end - position, wanted.sources)
 
-        copies, copied, sources = self._layout(start)
-        number = bisect_right(copies, position, key=lambda copy: copy.end)
-        while position < end:
-            copy = copies[number] if number < len(copies) else Copy(end, 0, 0)
-            if position < copy.start:
-                count = min(copy.start, end) - position
-                first = position - header.offset - copied[number]
-                result[place : place + count] = self._literals(start)[first : first + count]
+        def take(floor: int) -> tuple[int, int, int]:
+            """The next range's start, end and shift. What lies before `floor` waits on."""
+            wanted = heapq.heappop(waiting)
+            _require_source(header.checksum, wanted.sources)
+            if wanted.start < floor:
+                heapq.heappush(waiting, wanted._replace(minus_end=-floor))
+            return max(wanted.start, floor), -wanted.minus_end, wanted.shift
+
+        first, last, shift = take(header.offset)
+        # Bytes that are wanted twice are followed once, or copies of copies would take for ever.
+        while waiting and -waiting[0].minus_end > first:
+            position, end, other_shift = take(first)
+            repeats.append(_Repeat(position + other_shift, position + shift, end - position))
+
+        layout = self._layout(start)
+        for position, end, distance, copied in layout.runs(first, last):
+            if distance:
+                source = distance - end, position - distance, shift + distance
+                heapq.heappush(waiting, _Wanted(*source, layout.sources))
             else:
-                count = min(copy.end, end) - position
-                yield _Wanted(copy.distance - position, count, place, sources)
-                number += 1
-            position, place = position + count, place + count
+                before = header.offset + copied
+                literals = self._literals(start)[position - before : end - before]
+                result[position + shift : end + shift] = literals
 
     def _layout(self, start: int) -> _Layout:
         if start not in self._kept:
-            layout = _Layout([], [0], set())
+            layout = _Layout()
             if self._index.block_at(start)[1].header.method == FAR:
                 block = self._load(start)
                 found = far.copies_of(block)
                 with blaming(block.header):
-                    layout = _Layout(list(found), [0], found.sources | {block.header.checksum})
-            for copy in layout.copies:
-                layout.copied.append(layout.copied[-1] + copy.length)
+                    layout = _Layout(found, found.sources | {block.header.checksum})
             self._keep(start, layout, None)
         self._kept.move_to_end(start)
         return self._kept[start][0]
@@ -144,5 +183,10 @@ class Seeker:
             self._held -= _size(*self._kept.popitem(last=False)[1])
 
 
+def _require_source(checksum: int, sources: Set[int]) -> None:
+    if checksum not in sources:
+        raise CorruptError("a block belongs to another frame")
+
+
 def _size(layout: _Layout | None, literals: bytes | None) -> int:
-    return len(literals or b"") + (_BYTES_A_COPY * len(layout.copied) if layout else 0)
+    return len(literals or b"") + (layout.memory if layout else 0)

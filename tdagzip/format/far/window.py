@@ -1,6 +1,7 @@
 """The last bytes of a frame: in memory up to a bound, and beyond that in a temporary file."""
 
 import os
+import weakref
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -38,7 +39,7 @@ class Window:
         return max(self.end - self._length, 0)
 
     def append(self, data: bytes) -> None:
-        if self._pieces and len(self._pieces[-1]) < _SHORTEST_PIECE and self._is_whole():
+        if self._pieces and len(self._pieces[-1]) < _SHORTEST_PIECE and self._ends_with_piece():
             self._pieces[-1] += data
         else:
             self._starts.append(self.end)
@@ -58,8 +59,7 @@ class Window:
             if position + len(piece) > self.start:
                 if self.held <= min(self._room(self.held), MOST_IN_MEMORY):
                     return
-                self._ring = self._ring or _Ring(self._length)
-                self._ring.write(position, memoryview(piece))
+                self._spill(position, piece)
             del self._starts[0], self._pieces[0]
             self.held -= len(piece)
 
@@ -93,7 +93,16 @@ class Window:
         if self._ring:
             self._ring.close()
 
-    def _is_whole(self) -> bool:
+    def _spill(self, position: int, piece: bytes) -> None:
+        try:
+            self._ring = self._ring or _Ring(self._length)
+            self._ring.write(position, memoryview(piece))
+        except ScratchError:
+            self.close()  # A full disk should not stay full until the stream is collected.
+            raise
+
+    def _ends_with_piece(self) -> bool:
+        """False if a gap follows the last piece."""
         return self._starts[-1] + len(self._pieces[-1]) == self.end
 
 
@@ -107,6 +116,7 @@ class _Ring:
         self._length = length
         self._process = os.getpid()
         self._file = scratch_file()
+        close_with(self, self._file)
 
     def write(self, position: int, data: memoryview) -> None:
         with scratch_errors():
@@ -124,8 +134,6 @@ class _Ring:
     def close(self) -> None:
         self._file.close()
 
-    __del__ = close
-
     def _seek(self, position: int) -> int:
         """Returns how many bytes follow before the ring comes round."""
         if self._process != os.getpid():
@@ -133,12 +141,17 @@ class _Ring:
         return self._length - self._file.seek(position % self._length)
 
 
+def close_with(owner: object, file: IO[bytes]) -> None:
+    """Close `file` when `owner` is collected, but not at exit, when it may still be at work."""
+    weakref.finalize(owner, file.close).atexit = False
+
+
 def scratch_file() -> IO[bytes]:
     """A new private file that is gone once it is closed."""
     import tempfile
 
     with scratch_errors():
-        return tempfile.TemporaryFile(buffering=0, prefix="tdagzip-")
+        return tempfile.TemporaryFile(buffering=0, prefix="tdagzip-", dir=_folder())
 
 
 @contextmanager
@@ -147,12 +160,17 @@ def scratch_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        import tempfile
-
-        where = f" in {tempfile.tempdir}" if tempfile.tempdir else ""
+        where = f" in {folder}" if (folder := _folder()) else ""
         failure = ScratchError(
             f"cannot keep earlier bytes in a temporary file{where}: {error.strerror}; "
             "TMPDIR chooses the folder"
         )
         failure.errno = error.errno
         raise failure from error
+
+
+def _folder() -> str | None:
+    """Left to itself, `tempfile` would silently pass over a TMPDIR that is full or missing."""
+    import tempfile
+
+    return tempfile.tempdir or os.environ.get("TMPDIR") or None

@@ -1,0 +1,206 @@
+"""Measures far repeats, patches and --rsyncable beside their peers, for docs/guide/backups.md.
+
+Run it on a quiet machine. Each figure comes from a whole process on one thread, and each output is
+decoded again. It needs Linux, xz, zstd, rsync and pip, which fetches Django's wheels to build/.
+"""
+
+import random
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from os import mkfifo
+from pathlib import Path
+
+import click
+from measure import FILES, RUNS, Result, head, in_turns, ours, round_trip, row, run
+
+FOLDER = Path(__file__).resolve().parent.parent / "build" / "backups"
+RELEASES = ("5.0", "5.0.4", "5.1", "5.2")
+DEFAULT, XZ = ours("6"), "xz -9 -T1"
+PIECE = 1_000_000
+
+
+def tar_of(*releases: str) -> Path:
+    """The files of these Django releases, each in a folder of its own, all with the same date."""
+    path = FOLDER / f"Django-{'+'.join(releases)}.tar"
+    if not path.exists():
+        FOLDER.mkdir(parents=True, exist_ok=True)
+        unfinished = path.with_suffix(".part")
+        with tarfile.open(unfinished, "w", format=tarfile.GNU_FORMAT) as tar:
+            for release in releases:
+                with zipfile.ZipFile(wheel_of(release)) as wheel:
+                    for name in sorted(name for name in wheel.namelist() if name[-1] != "/"):
+                        member = tarfile.TarInfo(f"Django-{release}/{name}")
+                        member.size, member.mtime = wheel.getinfo(name).file_size, 1_700_000_000
+                        tar.addfile(member, wheel.open(name))
+        unfinished.rename(path)
+    return path
+
+
+def wheel_of(release: str) -> Path:
+    folder = FOLDER / release
+    if not any(folder.glob("*.whl")):
+        pip = [sys.executable, "-m", "pip", "download", "-q", "--no-deps", "--only-binary=:all:"]
+        subprocess.run([*pip, "-d", folder, f"Django=={release}"], check=True)
+    return next(folder.glob("*.whl"))
+
+
+def noise(megabytes: int, seed: int = 1) -> Iterator[bytes]:
+    chance = random.Random(seed)
+    return (chance.randbytes(PIECE) for _ in range(megabytes))
+
+
+def write(path: Path, pieces: Iterable[bytes]) -> int:
+    """Returns the CRC-32 of what it wrote."""
+    checksum = 0
+    with path.open("wb") as file:
+        for piece in pieces:
+            checksum = zlib.crc32(piece, checksum)
+            file.write(piece)
+    return checksum
+
+
+def checksum_of(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while piece := file.read(PIECE):
+            checksum = zlib.crc32(piece, checksum)
+    return checksum
+
+
+def through_pipes(command: str, pieces: Iterable[bytes]) -> Result:
+    """A round trip of data that is never in a file."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as other_end:
+        pipe, packed = Path(folder, "pipe"), Path(folder, "packed")
+        mkfifo(pipe)
+        sent = other_end.submit(write, pipe, pieces)
+        encoding = run(command, pipe, packed)
+        received = other_end.submit(checksum_of, pipe)
+        decoding = run(f"{command} -d", packed, pipe)
+        if sent.result() != received.result():
+            raise click.ClickException(f"{command} restored other bytes")
+        return Result(packed.stat().st_size, encoding, decoding)
+
+
+def sent_by_rsync(old: Path, new: Path) -> int:
+    """The bytes that pass, both ways, as rsync brings `old` up to date."""
+    command = ["rsync", "--no-whole-file", "--ignore-times", "--stats", "--no-h", new, old]
+    statistics = subprocess.run(list(map(str, command)), check=True, capture_output=True).stdout
+    return sum(map(int, re.findall(rb"Total bytes (?:sent|received): (\d+)", statistics)))
+
+
+def memory(result: Result) -> tuple[int, int]:
+    return round(result.encoding.megabytes), round(result.decoding.megabytes)
+
+
+@click.group(help=__doc__)
+def main() -> None:
+    pass
+
+
+@main.command()
+@FILES
+@click.option("--levels", default="169", help="Digits, such as 169.")
+@RUNS
+def versions(files: tuple[Path, ...], levels: str, runs: int) -> None:
+    """Four releases in one tar, or FILES, beside xz and zstd."""
+    peers = [XZ, "zstd -3 --long=30"]
+    for file in files or [tar_of(*RELEASES)]:
+        results = in_turns([*peers, *map(ours, levels)], file, runs)
+        head(file.name, "bytes", "CPU time ÷ xz's", "MB to compress", "MB to restore")
+        for name, one in zip([*peers, *(f"-{n}" for n in levels)], results, strict=True):
+            row(name, one.size, f"{one.encoding.cpu / results[0].encoding.cpu:.3f}", *memory(one))
+
+
+@main.command()
+@FILES
+def patches(files: tuple[Path, ...]) -> None:
+    """Each release, or each of FILES, against the one before."""
+    head("new file", "bytes", "zstd -19", "size ÷ zstd's", "CPU time ÷ zstd's")
+    for old, new in pairwise(files or [tar_of(release) for release in RELEASES]):
+        flag = f"--patch-from={shlex.quote(str(old))}"
+        zstd = f"zstd -19 -qq --stream-size={new.stat().st_size}"
+        one, peer = (round_trip(f"{command} {flag}", new) for command in (DEFAULT, zstd))
+        ratios = f"{one.size / peer.size:.3f}", one.encoding.cpu / peer.encoding.cpu
+        row(new.name, one.size, peer.size, *ratios)
+
+
+@main.command("long")
+@click.option("--megabytes", default=2000, help="Of each copy.")
+def long_window(megabytes: int) -> None:
+    """Two copies of some noise, from a pipe, with --long=4G."""
+    one = through_pipes(f"{DEFAULT} --long=4G", (piece for _ in "12" for piece in noise(megabytes)))
+    total = 2 * megabytes * PIECE
+    head("input", "bytes", "÷ the input", "MB to compress", "MB to restore")
+    row(total, one.size, f"{one.size / total:.5f}", *memory(one))
+
+
+@main.command()
+@FILES
+@click.option("--levels", default="16", help="Digits, such as 169.")
+@RUNS
+def unrepeated(files: tuple[Path, ...], levels: str, runs: int) -> None:
+    """What the window costs where it finds nothing: on noise, and on FILES."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(made := Path(folder, "noise"), noise(200))
+        head("file", "level", "bytes", "with no window", "time ÷ that", "restoring ÷ that")
+        for file in made, *files:
+            for level in levels:
+                one, plain = in_turns([ours(level), f"{ours(level)} --long=0"], file, runs)
+                times = one.encoding.cpu / plain.encoding.cpu, one.decoding.cpu / plain.decoding.cpu
+                row(file.name, f"-{level}", one.size, plain.size, *(f"{t:.3f}" for t in times))
+
+
+@main.command()
+@click.option("--level", default="6")
+def scale(level: str) -> None:
+    """The four releases once, and ten times, each time with other byte values."""
+    tar = tar_of(*RELEASES)
+
+    def disguised(times: int) -> Iterator[bytes]:
+        # Rotating the small letters leaves text as text, but keeps the ten from matching.
+        letters = bytes(range(ord("a"), ord("z") + 1))
+        for turn in range(times):
+            table = bytes.maketrans(letters, letters[turn:] + letters[:turn])
+            with tar.open("rb") as file:
+                while piece := file.read(PIECE):
+                    yield piece.translate(table)
+
+    head("input", "bytes", "ns a byte", "ns to restore", "MB to compress", "MB to restore")
+    for times in 1, 10:
+        one, total = through_pipes(ours(level), disguised(times)), times * tar.stat().st_size
+        row(total, one.size, *(1e9 * cost.cpu / total for cost in one[1:]), *memory(one))
+
+
+@main.command()
+@click.argument("file", required=False, type=click.Path(dir_okay=False, path_type=Path))
+def rsync(file: Path | None) -> None:
+    """What rsync sends after a line is inserted a tenth of the way into a release, or FILE."""
+    file = file or tar_of(RELEASES[-1])
+    head("options", "bytes", "sent by rsync", "÷ the bytes")
+    with tempfile.TemporaryDirectory() as folder:
+        changed, old, new = (Path(folder, name) for name in ("changed", "old", "new"))
+        with file.open("rb") as source, changed.open("wb") as target:
+            target.write(source.read(file.stat().st_size // 10) + b"one more line\n")
+            shutil.copyfileobj(source, target)
+        for flag in "", "--rsyncable":
+            run(f"{DEFAULT} {flag}", file, old)
+            run(f"{DEFAULT} {flag}", changed, new)
+            size, sent = new.stat().st_size, sent_by_rsync(old, new)
+            run(f"{DEFAULT} -d", old, restored := Path(folder, "restored"))
+            if checksum_of(restored) != checksum_of(changed):
+                raise click.ClickException("the file that rsync made restores other bytes")
+            row(flag or "none", size, sent, f"{sent / size:.3f}")
+
+
+if __name__ == "__main__":
+    main()
