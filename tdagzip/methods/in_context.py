@@ -5,6 +5,7 @@ from tdagzip.errors import CorruptError
 from tdagzip.methods.mix import stream
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.prior.learner import Learner, ample_room, learner
+from tdagzip.methods.tree.payload import IN_FULL, seal, unseal
 
 # Both are part of the format. No block's tag can hold this id, as only a part may use the method.
 ID = 16
@@ -13,7 +14,7 @@ _PIECE = 1 << 20  # The context is learned in pieces, each of which is like a pr
 
 def encode(model: MixModel, data: bytes, context: bytes) -> bytes | None:
     """Return a payload that is shorter than `data`, or None."""
-    head = pack_numbers([len(context)]) + model.pack()
+    head = seal(pack_numbers([len(context)]) + model.pack())
     if (room := len(data) - len(head) - 1) < 0:
         return None
     code = _taught(model, context, len(data)).learn(False, data, room)
@@ -22,22 +23,31 @@ def encode(model: MixModel, data: bytes, context: bytes) -> bytes | None:
 
 def decode(payload: bytes, size: int, context: bytes) -> bytes:
     """Return the `size` bytes that `payload` stands for."""
-    reader = Reader(payload)
-    if reader.number() != len(context):
+    length, model, code = _read(payload)
+    if length != len(context):
         raise CorruptError("the context has the wrong length")
-    model = stream.read(reader)
     if model.recipe.cursors != 1:
         raise CorruptError("a model with a context must have one cursor")
-    data = _taught(model, context, size).learn(True, reader.rest(), size)
+    data = _taught(model, context, size).learn(True, code, size)
     assert data is not None
     return data
 
 
 def memory(payload: bytes, size: int) -> int:
     """About how many bytes `decode` needs, its context and its result included."""
+    length, model, _ = _read(payload)
+    return length + size + model.memory(length + size)
+
+
+def _read(payload: bytes) -> tuple[int, MixModel, bytes]:
+    """The context's length, the model and the code."""
     reader = Reader(payload)
-    total = reader.number() + size
-    return total + stream.read(reader).memory(total)
+    reader.number("the first number", IN_FULL, IN_FULL)
+    outline = unseal(reader)
+    length, model = outline.number(), stream.read(outline)
+    if outline.left:
+        raise CorruptError("bytes follow the outline")
+    return length, model, reader.rest()
 
 
 def _taught(model: MixModel, context: bytes, size: int) -> Learner:

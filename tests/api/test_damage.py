@@ -25,7 +25,7 @@ FILES = {
     "prior": (TEXT, {"prior": PRIOR}),
     "prior in blocks": (TEXT, {"prior": PRIOR, "block_size": 70}),
     "stored": (random.Random(0).randbytes(40), {}),
-    "far": (NOISE[:400] * 8, {"block_size": 300, "window": 5000}),
+    "far": (NOISE[:100] * 70, {"block_size": 3000, "window": 5000}),
     "patch": (OLD[:300] + TEXT[:70] + OLD[300:], {"patch_from": OLD, "window": 5000}),
     "blocks": (TEXT, {"block_size": 70, "level": 1}),
     **{f"mix -{level}": (TEXT, {"level": level}) for level in (1, 6, 9)},

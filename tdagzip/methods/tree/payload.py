@@ -46,15 +46,20 @@ def seal(outline: bytes) -> bytes:
     return sealed + _check_of(sealed)
 
 
+def unseal(reader: Reader) -> Reader:
+    """The outline that follows a payload's first number, once it has passed its check."""
+    outline = reader.take(reader.number("the outline's length"))
+    if _check_of(reader.data[: reader.position]) != reader.take(_CHECK_BYTES):
+        raise CorruptError("the outline fails its check")
+    return Reader(outline)
+
+
 def read(payload: bytes, size: int) -> Tree:
     """Read the tree for a block of `size` bytes. Every bound is checked, and nothing is decoded."""
     reader = Reader(payload)
     if number := reader.number("the recipe's number", IN_FULL, LAST_ABBREVIATION):
         return abbreviated(number, reader.rest(), size)
-    outline = Reader(reader.take(reader.number("the outline's length")))
-    if _check_of(payload[: reader.position]) != reader.take(_CHECK_BYTES):
-        raise CorruptError("the outline fails its check")
-
+    outline = unseal(reader)
     node_reader = _NodeReader(outline)
     root = node_reader.read(size, depth=0)
     nodes.check(root)

@@ -13,6 +13,7 @@ from tdagzip.format.far.base import Base
 from tdagzip.format.far.parts import Part, Parts
 from tdagzip.methods import in_context
 from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.tree.payload import seal
 from tdagzip.models.mix.recipe import Context, Recipe
 
 FIRST = bytes(range(100))
@@ -104,7 +105,7 @@ def test_a_part_that_breaks_a_rule_is_refused(copies, literals, error, cause):
 
 @pytest.mark.parametrize(("length", "cursors", "cause"), [(99, 1, "length"), (100, 2, "cursor")])
 def test_literals_in_context_are_held_to_their_rules(length, cursors, cause):
-    code = pack_numbers([length]) + MixModel(Recipe((Context(),), cursors=cursors)).pack()
+    code = seal(pack_numbers([length]) + MixModel(Recipe((Context(),), cursors=cursors)).pack())
     parts = Parts(stored(b"\0"), Part(in_context.ID, 300, 0, code))
     with pytest.raises(CorruptError, match=cause):
         tdagzip.decompress(one_block(parts, 300, Base.of(FIRST).id), patch_from=FIRST)

@@ -87,7 +87,7 @@ def test_a_layout_that_does_not_fit_its_block_is_refused(payload, cause):
 def test_a_damaged_head_is_refused_or_gives_the_stated_size():
     parser = Parser(concatenated=False)
     parser.feed((GOLDEN / "mix-1-utf16.tdz").read_bytes())
-    header, payload = parser.next_block()
+    header, payload, _ = parser.next_block()
     assert header.method == methods.FIRST_LAYOUT
     chance, outcomes = random.Random(3), Counter()
     for _ in range(300):

@@ -17,7 +17,7 @@ from tdagzip.methods.tree import nodes, payload
 from tdagzip.methods.tree.nodes import LARGEST_NODE, MOST_DEPTH, MOST_NODES, MOST_STREAMS
 from tdagzip.methods.tree.stream_models import MODULES
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
-from tdagzip.transforms import BY_ID, REPEATS, SPLIT, X86
+from tdagzip.transforms import BY_ID, PNG, REPEATS, SPLIT, X86
 
 MIB, GIB = 1 << 20, 1 << 30
 STORED, MIX = [3, 0], [3, 1]  # A stream's kind and its model.
@@ -65,18 +65,23 @@ def with_streams(count):
     return sealed(split(*((MIB, leaf(n)) for n in range(1, count))), count), (count - 1) * MIB
 
 
+def with_notes(length, rest, size):
+    """A transform whose first stream may have any length."""
+    return branch(PNG, [size], (length, leaf(0)), rest)
+
+
 def with_node_size(size):
-    return sealed(branch(SPLIT, [2], (size, leaf(0)), *[(MIB, leaf(1))] * 2), 2), 2 * MIB
+    return sealed(with_notes(size, (MIB, leaf(1)), 2 * MIB), 2), 2 * MIB
 
 
 def with_stream_size(size):
-    return sealed(branch(SPLIT, [2], (size - 2 * MIB, leaf()), *[(MIB, leaf())] * 2)), 2 * MIB
+    return sealed(with_notes(size - MIB, (MIB, leaf()), 2 * MIB)), 2 * MIB
 
 
 def with_unpacked_size(total):
-    size = 64 * MIB  # The root and 20 nodes of this size, and a list of segments for the rest.
-    parts = (size, chain(19, size)), (0, leaf())
-    return sealed(branch(SPLIT, [2], (total - 21 * size, leaf()), *parts)), size
+    size = 64 * MIB  # The root, 20 nodes that are a byte shorter, and notes for the rest.
+    rest = size - 1, chain(19, size - 1)
+    return sealed(with_notes(total - 21 * size + 20, rest, size)), size
 
 
 BOUNDS = [
