@@ -142,7 +142,9 @@ class Compressor:
             if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
                 yield from self._write([*self._pipeline.drain(), store_block(cut.literals, offset)])
                 continue
-            settings = self._settings._replace(resumes=cut.resumes, unpacked=cut.unpacked)
+            settings = self._settings._replace(
+                resumes=cut.resumes, following=cut.following, unpacked=cut.unpacked
+            )
             if cut.is_far:
                 from tdagzip.format.far.blocks import encode
 

@@ -61,6 +61,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(arrays) \
     LIST(baseline) \
     LIST(columns) \
+    LIST(corrections) \
     LIST(deflate_headers) \
     LIST(explain) \
     LIST(inflating) \

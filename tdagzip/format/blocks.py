@@ -24,6 +24,7 @@ class Cut(NamedTuple):
     copies: bytes = b""
     context: bytes = b""  # For a patch.
     resumes: tuple[Resume, ...] = ()
+    following: bytes = b""
     unpacked: int = 0
 
     @classmethod

@@ -156,6 +156,8 @@ class Cutter:
         data = self._pending.take(end - offset)
         cut, copies = self._matcher.cut(data) if self._matcher else (Cut.whole(b"".join(data)), [])
         resumes = tuple(_resumes(pieces, copies, offset))
+        if pieces and pieces[-1].end == end and self._pending:
+            cut = cut._replace(following=self._pending.steps[0][:1])
         return cut._replace(resumes=resumes, unpacked=sum(piece.unpacked for piece in pieces))
 
     def _end_for(self, load: int) -> int:

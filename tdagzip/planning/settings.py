@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     unpack: bool = True  # At the levels that do.
     # What was learned of this block when it was cut.
     resumes: tuple[Resume, ...] = ()
+    following: bytes = b""  # The next byte, if a deflate block may end inside that.
     unpacked: int = 0  # About how many bytes its packed items hold.
 
     @property

@@ -76,6 +76,7 @@ TRANSFORMS = (
     COLUMNS := Transform(7, "columns"),
     PALETTE := Transform(8, "palette"),
     MULTIPLES := Transform(9, "multiples"),
+    DEFLATE := Transform(10, "deflate", parses=True, unpacks=True),
     PNG := Transform(11, "png", parses=True, unpacks=True),
     BASE64 := Transform(13, "base64", parses=True, unpacks=True),
 )

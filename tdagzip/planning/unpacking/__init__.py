@@ -17,6 +17,8 @@ from tdagzip.transforms.streams import UNKNOWN, Stream
 # The modules here, in the order in which they are asked. Each is imported only if the data holds
 # one of its signatures, or if it has none.
 FORMATS: dict[str, tuple[bytes, ...]] = {
+    "deflate": (),
+    "png": (b"\x89PNG\r\n\x1a\n",),
     "base64": (),
 }
 
@@ -48,7 +50,7 @@ def unpack(data: bytes, settings: Settings) -> Draft:
         streams = cast(list[Stream], step.children)
         room -= sum(len(stream.data) for stream in streams) - len(data)
         last[-1], last, data = step, step.children, streams[-1].data
-        settings = settings._replace(resumes=())  # They are places in the block itself.
+        settings = settings._replace(resumes=(), following=b"")  # They are of the block itself.
         del streams
     return top[0]
 

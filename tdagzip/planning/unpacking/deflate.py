@@ -1,11 +1,26 @@
-"""Finds deflate streams. Every block is searched, so the rest is imported only once one is found."""
+"""Finds deflate streams. Every block is searched, so the transform is imported only if need be."""
+
+from __future__ import annotations
 
 import sys
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip import _native
+from tdagzip.planning import drafts
+from tdagzip.planning.settings import Resume, Settings
+from tdagzip.transforms import DEFLATE
+
+if TYPE_CHECKING:
+    from tdagzip.transforms.deflate.corrections import Packed
 
 GOES_ON, ENDED, NEEDS_MORE, BROKEN = range(4)  # As in transforms/deflate/inflating.py.
+
+_PNG = b"\x89PNG\r\n\x1a\n"
+_SHORTEST_WHOLE, _SHORTEST_PART = 16, 256  # Chance makes short ones, above all short broken ones.
+_MOST_WASTE = 4  # The search ends once false streams have covered the data this many times.
 
 
 class Walk(NamedTuple):
@@ -16,6 +31,70 @@ class Walk(NamedTuple):
     history: bytes
     unpacked: int
     state: int
+
+
+def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
+    streams = find(data + settings.following, room, settings.resumes)
+    if (first := next(streams, None)) is None:
+        return None
+    from tdagzip.planning.unpacking.deflate_styles import Stylist
+    from tdagzip.transforms.deflate import Choice
+
+    found = chain([first], streams)
+    del first
+    return drafts.apply(DEFLATE, data, Choice(lambda _: found, Stylist().correct))
+
+
+def find(data: bytes, room: int, resumes: tuple[Resume, ...] = ()) -> Iterator[Packed]:
+    """The streams, as far as they are sound, and hold at most `room` bytes more than they take."""
+    later, done, waste, picture = deque(resumes), 0, 0, -1
+    header, start = (0, 0) if not resumes and _is_plausible(data) else next_header(data, 0)
+    while waste <= _MOST_WASTE * len(data) + (1 << 20):
+        while later and later[0].position < done:
+            later.popleft()
+        if 0 <= header < done:
+            header, start = next_header(data, done)
+        if later and not 0 <= start < later[0].position:
+            place, bit, history = later.popleft()
+        elif header < 0:
+            return
+        else:
+            if picture < done:
+                picture = data.find(_PNG, done) % (len(data) + 1)
+            if picture < header:
+                done = _after_picture(data, picture)
+                continue
+            place, bit, history, done = start, 0, b"", header + 1
+
+        from tdagzip.transforms.deflate.corrections import Packed
+        from tdagzip.transforms.deflate.inflating import inflate
+
+        limit = later[0].position + 1 if later else len(data)
+        most = room + limit - place
+        found = inflate(data, 8 * place + bit, limit, history, sys.maxsize, most, keep=True)
+        length = found.end // 8 - place
+        if length >= (_SHORTEST_WHOLE if found.state == ENDED and place else _SHORTEST_PART):
+            yield Packed(data, 8 * place + bit, found.end, found.text, len(history))
+            done, room = (found.end + 7) // 8, max(room - len(found.text) + length, 0)
+            waste -= found.unpacked + length
+        waste += found.work
+
+
+def _after_picture(data: bytes, start: int) -> int:
+    """A PNG file's stream is in pieces until its framing has gone, so it waits for that."""
+    from tdagzip.planning.unpacking import png
+
+    end, _ = png.measure(data, start) or (start + 1, 0)
+    return end if end <= len(data) else start + 1
+
+
+def _is_plausible(data: bytes) -> bool:
+    """Whether the data could be a bare stream, with no header to show it."""
+    if _native.in_use():
+        return _native.core.deflate_plausible(data, 0)
+    from tdagzip.planning.unpacking import deflate_headers
+
+    return deflate_headers.plausible(data, 0)
 
 
 def next_header(data: bytes, start: int) -> tuple[int, int]:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from tdagzip import _native
 from tdagzip.errors import CorruptError
 from tdagzip.transforms.deflate import syntax
-from tdagzip.transforms.deflate.syntax import LONGEST, STORED, WINDOW, BitReader
+from tdagzip.transforms.deflate.syntax import LARGEST_BLOCK, LONGEST, STORED, WINDOW, BitReader
 
 GOES_ON, ENDED, NEEDS_MORE, BROKEN = range(4)
-LARGEST_BLOCK = 64 << 20
 
 
 class Inflated(NamedTuple):

@@ -3,6 +3,7 @@
 The twin is _native/transforms/deflate/syntax.h.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -16,6 +17,7 @@ STORED, FIXED, DYNAMIC = range(3)
 END = 256
 LITERALS, DISTANCES, RUNS = 288, 32, 19  # The sizes of the three alphabets.
 MOST_BITS = 15
+LARGEST_BLOCK = 64 << 20  # Our own limit, on its contents.
 
 LENGTH_BITS = [max(symbol // 4 - 1, 0) for symbol in range(28)] + [0]
 LENGTH_BASES = [*accumulate((1 << bits for bits in LENGTH_BITS[:27]), initial=SHORTEST), LONGEST]
@@ -71,6 +73,15 @@ class BitReader:
             if word in code:
                 return code[word]
         raise CorruptError("a deflate block has a word that is not in its code")
+
+
+def length_symbol(length: int) -> int:
+    """Counted from the first symbol after END."""
+    return bisect_right(LENGTH_BASES, LONGEST - 1 if length == ODD_LONGEST else length) - 1
+
+
+def distance_symbol(distance: int) -> int:
+    return bisect_right(DISTANCE_BASES, distance) - 1
 
 
 def words_of(lengths: Sequence[int]) -> Iterator[tuple[int, int]]:

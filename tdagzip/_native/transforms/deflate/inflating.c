@@ -6,7 +6,7 @@
 #include "transforms/deflate/syntax.h"
 
 enum { GOES_ON, ENDED, NEEDS_MORE, BROKEN, OUT_OF_MEMORY };
-enum { LARGEST_BLOCK = 64 << 20, SLACK = 16 }; /* a match is copied in pieces that may pass its end */
+enum { SLACK = 16 }; /* a match is copied in pieces that may pass its end */
 
 typedef struct {
     uint8_t *bytes;

@@ -5,6 +5,7 @@
 #include "common.h"
 
 enum { WINDOW = 1 << 15, SHORTEST = 3, LONGEST = 258, ODD_LONGEST = 259 };
+enum { LARGEST_BLOCK = 64 << 20 };
 enum { STORED, FIXED, DYNAMIC };
 enum { END = 256, LITERALS = 288, DISTANCES = 32, RUNS = 19, MOST_BITS = 15 };
 enum { LENGTH_SYMBOLS = 29, DISTANCE_SYMBOLS = 30, NO_SYMBOL = 511 };
@@ -20,6 +21,15 @@ TDZ_INLINE uint32_t distance_bits(uint32_t symbol) { return (symbol >> 1) - (sym
 TDZ_INLINE uint32_t distance_base(uint32_t symbol) {
     return 1 + (((uint32_t)(symbol > 1) << 1 | (symbol & 1)) << distance_bits(symbol));
 }
+TDZ_INLINE uint32_t length_symbol(uint32_t length) {
+    if (length >= LONGEST) return LENGTH_SYMBOLS - 1 - (length - LONGEST);
+    uint32_t bits = top_bit((length - SHORTEST) | 4) - 2;
+    return 4 * bits + ((length - SHORTEST) >> bits);
+}
+TDZ_INLINE uint32_t distance_symbol(uint32_t distance) {
+    uint32_t bits = top_bit((distance - 1) | 2) - 1;
+    return 2 * bits + ((distance - 1) >> bits);
+}
 TDZ_INLINE uint32_t run_bits(uint32_t symbol) { return symbol < AGAIN ? 0 : symbol == MANY_ZEROS ? 7 : symbol - 14; }
 TDZ_INLINE uint32_t run_base(uint32_t symbol) { return symbol < AGAIN ? 1 : symbol == MANY_ZEROS ? 11 : 3; }
 
@@ -28,11 +38,13 @@ typedef struct {
 } token;
 
 typedef struct {
+    uint8_t symbol, count;
+} length_run;
+
+typedef struct {
     uint8_t literals[LITERALS], distances[DISTANCES], run_lengths[RUNS];
     uint32_t listed[3], run_count;
-    struct {
-        uint8_t symbol, count;
-    } runs[LITERALS + DISTANCES];
+    length_run runs[LITERALS + DISTANCES];
 } header;
 
 typedef struct {
