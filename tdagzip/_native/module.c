@@ -70,6 +70,8 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(numbers) \
     LIST(palette) \
     LIST(paper) \
+    LIST(pictures) \
+    LIST(pixels) \
     LIST(records) \
     LIST(repeats) \
     LIST(sample_forms) \

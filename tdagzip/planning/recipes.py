@@ -33,6 +33,10 @@ def model_for(stream: Stream, level: int) -> Model:
         from tdagzip.methods.numbers import NumbersModel
 
         return NumbersModel(form)
+    if kind == Kind.PIXELS:
+        from tdagzip.methods.pictures import PIXELS, PictureModel
+
+        return PictureModel(PIXELS, LEVELS[level].picture_effort)
     if kind == Kind.NOISE or len(data) < (_SHORTEST_SIDE if kind == Kind.SIDE else 1):
         return AS_IS
     if kind == Kind.SIDE:

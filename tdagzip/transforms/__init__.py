@@ -78,6 +78,7 @@ TRANSFORMS = (
     MULTIPLES := Transform(9, "multiples"),
     DEFLATE := Transform(10, "deflate", parses=True, unpacks=True),
     PNG := Transform(11, "png", parses=True, unpacks=True),
+    PIXELS := Transform(12, "pixels", parses=True, unpacks=True),
     BASE64 := Transform(13, "base64", parses=True, unpacks=True),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}

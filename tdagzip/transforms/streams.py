@@ -26,6 +26,7 @@ class Kind(IntEnum):
     WASM = 13
     TABLES = 14  # All of a program but its code.
     NUMBERS = 16
+    PIXELS = 17  # As models/pixels/picture.py has them.
 
 
 TEXTS = (Kind.PROSE, Kind.MARKUP, Kind.LINES)

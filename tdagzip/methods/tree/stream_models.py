@@ -11,6 +11,7 @@ MODULES = {
     0: "tdagzip.methods.stored",
     1: "tdagzip.methods.mix.stream",
     2: "tdagzip.methods.numbers",
+    3: "tdagzip.methods.pictures",
 }
 
 

@@ -1,1 +1,1 @@
-"""Predicts the pixels of photographs and of drawings. docs/format/pictures.md specifies it."""
+"""Predicts pixels. docs/format/pictures.md specifies the model."""

@@ -32,5 +32,5 @@ class Picture(NamedTuple):
             and self.height > 0
             and 0 < self.channels <= MOST_CHANNELS
             and self.sample_bytes in (1, 2)
-            and self.indexed <= (self.pixel_bytes == 1)
+            and self.indexed <= (self.sample_bytes == 1)
         )

@@ -19,6 +19,7 @@ from tdagzip.transforms.streams import UNKNOWN, Stream
 FORMATS: dict[str, tuple[bytes, ...]] = {
     "deflate": (),
     "png": (b"\x89PNG\r\n\x1a\n",),
+    "pixels": (b"IHDR", b"/Image"),
     "base64": (),
 }
 

@@ -12,7 +12,7 @@ from tdagzip.errors import CorruptError
 from tdagzip.transforms import Applied, Head
 from tdagzip.transforms.deflate import checksums
 from tdagzip.transforms.deflate.corrections import Corrections, Packed, rebuild
-from tdagzip.transforms.deflate.questions import FRESH_COUNTERS
+from tdagzip.transforms.deflate.rows import FRESH_COUNTERS
 from tdagzip.transforms.deflate.style import BOUNDS, Style
 from tdagzip.transforms.deflate.syntax import LARGEST_BLOCK, WINDOW
 from tdagzip.transforms.streams import SIDE, UNKNOWN, Kind, Stream, StreamType

@@ -10,10 +10,9 @@ from typing import NamedTuple
 from tdagzip import _native
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
 from tdagzip.errors import CorruptError
-from tdagzip.transforms.deflate import questions as rows
-from tdagzip.transforms.deflate import syntax
+from tdagzip.models.counters import Counters
+from tdagzip.transforms.deflate import rows, syntax
 from tdagzip.transforms.deflate.headers import UNKNOWN_HEADER, code_header
-from tdagzip.transforms.deflate.questions import Questions
 from tdagzip.transforms.deflate.style import Style
 from tdagzip.transforms.deflate.syntax import DYNAMIC, LONGEST, STORED, BitReader, Header, Token
 from tdagzip.transforms.deflate.tokens import Tokens
@@ -62,15 +61,15 @@ def correct(
         found = _native.core.deflate_correct(*packed, list(style), counters, enough, room)
         return found and Corrections(style, *found)
     encoder = RangeEncoder()
-    questions = Questions(encoder, counters)
+    asked = Counters(encoder, counters)
     first, count = divmod(packed.start, 8)
-    _code_lead(questions, count, packed.data[first] % (1 << count))
-    for _ in _code_blocks(questions, packed.text, packed.known, style, _read(packed, enough)):
+    _code_lead(asked, count, packed.data[first] % (1 << count))
+    for _ in _code_blocks(asked, packed.text, packed.known, style, _read(packed, enough)):
         pass
     padding = BitReader(packed.data, packed.end, len(packed.data)).take(-packed.end % 8)
-    questions.number(rows.PADDING, padding, 255)
+    asked.number(rows.PADDING, padding, 255)
     code = encoder.finish()
-    return Corrections(style, code, questions.counters.tobytes()) if len(code) <= room else None
+    return Corrections(style, code, asked.state.tobytes()) if len(code) <= room else None
 
 
 def rebuild(text: bytes, known: int, corrections: Corrections, room: int) -> tuple[bytes, bytes]:
@@ -78,10 +77,10 @@ def rebuild(text: bytes, known: int, corrections: Corrections, room: int) -> tup
     style, code, counters = corrections
     if _native.in_use():
         return _native.core.deflate_rebuild(text, known, list(style), code, counters, room)
-    questions, bits = Questions(RangeDecoder(code), counters), BitWriter()
-    count, value = _code_lead(questions, 0, 0)
+    asked, bits = Counters(RangeDecoder(code), counters), BitWriter()
+    count, value = _code_lead(asked, 0, 0)
     bits.put(value, count)
-    for place, block in _code_blocks(questions, text, known, style, iter(())):
+    for place, block in _code_blocks(asked, text, known, style, iter(())):
         bits.put(block.final + 2 * block.kind, 3)
         if block.kind == STORED:
             _pad(bits, block.padding)
@@ -94,16 +93,16 @@ def rebuild(text: bytes, known: int, corrections: Corrections, room: int) -> tup
         if len(bits.data) > room:
             break
     else:
-        _pad(bits, questions.number(rows.PADDING, 0, 255))
+        _pad(bits, asked.number(rows.PADDING, 0, 255))
     if len(bits.data) > room:
         raise CorruptError("a deflate stream is too long")
-    return bytes(bits.data), questions.counters.tobytes()
+    return bytes(bits.data), asked.state.tobytes()
 
 
-def _code_lead(questions: Questions, count: int, value: int) -> tuple[int, int]:
+def _code_lead(asked: Counters, count: int, value: int) -> tuple[int, int]:
     """The bits of the first byte that come before the first block."""
-    count = questions.number(rows.BIT, count, 7)
-    return count, questions.number(rows.LEAD, value, (1 << count) - 1) if count else 0
+    count = asked.number(rows.BIT, count, 7)
+    return count, asked.number(rows.LEAD, value, (1 << count) - 1) if count else 0
 
 
 def _pad(bits: BitWriter, padding: int) -> None:
@@ -132,30 +131,30 @@ def _read(packed: Packed, enough: int) -> Iterator[_Block]:
 
 
 def _code_blocks(
-    questions: Questions, text: bytes, place: int, style: Style, given: Iterator[_Block]
+    asked: Counters, text: bytes, place: int, style: Style, given: Iterator[_Block]
 ) -> Iterator[tuple[int, _Block]]:
     """Each block, after the place of its contents. A decoder is given none."""
-    coder, kind, flushed, last = Tokens(questions, text, style), DYNAMIC, 0, False
+    coder, kind, flushed, last = Tokens(asked, text, style), DYNAMIC, 0, False
     while not last:
         real = next(given, _Block(0, 0, 0, 0, UNKNOWN_HEADER, [], False))
-        kind = DYNAMIC - questions.number(rows.KIND + kind, DYNAMIC - real.kind, DYNAMIC)
+        kind = DYNAMIC - asked.number(rows.KIND + kind, DYNAMIC - real.kind, DYNAMIC)
         size, most = len(text) - place, 0xFFFF if kind == STORED else syntax.LARGEST_BLOCK
-        if not (to_end := questions.ask(rows.FLAGS, _TO_END, real.size == size)):
-            size = questions.number(rows.SIZE + kind, real.size, size)
+        if not (to_end := asked.ask(rows.FLAGS, _TO_END, real.size == size)):
+            size = asked.number(rows.SIZE + kind, real.size, size)
         if size > most:
             raise CorruptError("a deflate block is too long")
-        final = to_end and questions.ask(rows.FLAGS, _FINAL, real.final)
+        final = to_end and asked.ask(rows.FLAGS, _FINAL, real.final)
         padding, header, tokens = 0, syntax.FIXED_HEADER, []
         if kind == STORED:
-            padding = questions.number(rows.PADDING, real.padding, 255)
+            padding = asked.number(rows.PADDING, real.padding, 255)
             flushed = flushed if size else place
         else:
             # zlib never copies from a stream's first byte, and forgets all before a full flush.
-            fresh = questions.ask(rows.FLAGS, _FRESH, _lowest_source(real.tokens, place) > flushed)
+            fresh = asked.ask(rows.FLAGS, _FRESH, _lowest_source(real.tokens, place) > flushed)
             tokens = list(coder.code(real.tokens, fresh * (flushed + 1), place, place + size))
             if kind == DYNAMIC:
-                header = code_header(questions, real.header, tokens)
-        last = bool(final or (to_end and questions.ask(rows.FLAGS, _LAST, real.last)))
+                header = code_header(asked, real.header, tokens)
+        last = bool(final or (to_end and asked.ask(rows.FLAGS, _LAST, real.last)))
         yield place, _Block(final, kind, size, padding, header, tokens, last)
         place, last = place + size, last or real.last
 

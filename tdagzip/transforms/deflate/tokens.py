@@ -6,9 +6,9 @@ The twin is _native/transforms/deflate/tokens.h.
 from collections.abc import Iterator, Sequence
 
 from tdagzip.errors import CorruptError
-from tdagzip.transforms.deflate import questions as rows
+from tdagzip.models.counters import Counters
+from tdagzip.transforms.deflate import rows
 from tdagzip.transforms.deflate.matches import NO_MATCH, Matches
-from tdagzip.transforms.deflate.questions import Questions
 from tdagzip.transforms.deflate.style import Style
 from tdagzip.transforms.deflate.syntax import LONGEST, ODD_LONGEST, SHORTEST, WINDOW, Token
 
@@ -16,8 +16,8 @@ from tdagzip.transforms.deflate.syntax import LONGEST, ODD_LONGEST, SHORTEST, WI
 class Tokens:
     """Codes the tokens that make up `text`."""
 
-    def __init__(self, questions: Questions, text: bytes, style: Style) -> None:
-        self._questions, self._text, self._style = questions, text, style
+    def __init__(self, asked: Counters, text: bytes, style: Style) -> None:
+        self._asked, self._text, self._style = asked, text, style
         self._matches = Matches(text, style)
 
     def code(self, real: Sequence[Token], floor: int, place: int, end: int) -> Iterator[Token]:
@@ -33,9 +33,9 @@ class Tokens:
 
             situation = _situation(here, ahead)
             context = 4 * situation + history if self._style.loose else 0
-            if hit := self._questions.ask(rows.HITS, context, token == expected):
+            if hit := self._asked.ask(rows.HITS, context, token == expected):
                 token = expected
-            elif expected[0] > 1 and self._questions.ask(
+            elif expected[0] > 1 and self._asked.ask(
                 rows.LITERAL, situation // 8 + 16 * (history & 1), token[0] == 1
             ):
                 token = literal
@@ -50,15 +50,15 @@ class Tokens:
 
     def _match(self, real: Token, place: int, situation: int, found: int) -> Token:
         """Code a match that was not predicted, by its rank among those that there are."""
-        questions, matches = self._questions, self._matches
+        asked, matches = self._asked, self._matches
         (length, distance), steps = real, matches.steps(place)
         distances = matches.distances(place, length) if length > 1 else []
         top = len(steps) - 1
-        if not top or not questions.ask(rows.FOUND, situation, distance in distances):
+        if not top or not asked.ask(rows.FOUND, situation, distance in distances):
             most = min(matches.end - place, LONGEST)
             most = ODD_LONGEST if most == LONGEST else most
-            length = SHORTEST + questions.number(rows.LENGTH, length - SHORTEST, most - SHORTEST)
-            distance = 1 + questions.number(rows.DISTANCE, distance - 1, min(place, WINDOW) - 1)
+            length = SHORTEST + asked.number(rows.LENGTH, length - SHORTEST, most - SHORTEST)
+            distance = 1 + asked.number(rows.DISTANCE, distance - 1, min(place, WINDOW) - 1)
             if not self._text.startswith(
                 self._text[place : place + min(length, LONGEST)], place - distance
             ):
@@ -67,17 +67,17 @@ class Tokens:
 
         passed = sum(step >= length for step in steps) - 1
         row = rows.STEP + 2 * situation + (steps[top] == found)
-        step = top - questions.number(row, passed, top - 1)
+        step = top - asked.number(row, passed, top - 1)
         width = steps[step] - steps[step - 1]
         shortfall = 0
         if width > 1:
             context = min((width - 2).bit_length(), 3) + 4 * (step == top) + 8 * (situation < 5)
-            shortfall = questions.number(rows.SHORTFALL + context, steps[step] - length, width - 1)
+            shortfall = asked.number(rows.SHORTFALL + context, steps[step] - length, width - 1)
         length = steps[step] - shortfall
         hops = distances.index(distance) if distance in distances else 0
         distances = matches.distances(place, length)
         context = (shortfall == 0) + 2 * (length == found) + 4 * (situation < 5)
-        return length, distances[questions.number(rows.HOPS + context, hops, len(distances) - 1)]
+        return length, distances[asked.number(rows.HOPS + context, hops, len(distances) - 1)]
 
 
 def _situation(here: Token, ahead: Token) -> int:

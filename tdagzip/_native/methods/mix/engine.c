@@ -1,6 +1,5 @@
 /* The `mix` model as Python sees it. */
-#include "bindings.h"
-#include "models/mix/mix.h"
+#include "methods/mix/engine.h"
 
 /* Fastest first. */
 static const mix_kernel *(*const kernel_getters[])(void) = {mix_avx2, mix_neon, mix_portable};
@@ -18,14 +17,14 @@ static PyObject *kernels(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(argume
     return names;
 }
 
-static int to_kernel(PyObject *name, const mix_kernel **kernel) {
+int tdz_to_kernel(PyObject *name, const mix_kernel **kernel) {
     for (size_t i = 0; i < KERNELS && PyUnicode_Check(name); i++)
         if ((*kernel = kernel_getters[i]()) && PyUnicode_CompareWithASCIIString(name, (*kernel)->name) == 0) return 1;
     PyErr_SetString(PyExc_ValueError, "no such kernel");
     return 0;
 }
 
-static int to_recipe(PyObject *list, mix_recipe *recipe) {
+int tdz_to_recipe(PyObject *list, mix_recipe *recipe) {
     uint64_t numbers[sizeof *recipe / sizeof(uint64_t)] = {0};
     Py_ssize_t count = PyList_Size(list);
     for (Py_ssize_t i = 0; i < count && (size_t)i < sizeof numbers / sizeof *numbers; i++)
@@ -52,7 +51,7 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     const uint8_t *successors;
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n", to_kernel, &kernel, to_recipe, &recipe, to_successors, &successors,
+    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe, to_successors, &successors,
                           &input, &input_size, &output_size))
         return NULL;
     PyObject *result = tdz_bytes_new(output_size, &output);
@@ -93,7 +92,7 @@ static PyObject *kept_new(PyObject *Py_UNUSED(module), PyObject *arguments) {
     mix_recipe recipe;
     const uint8_t *successors;
     int capacity;
-    if (!PyArg_ParseTuple(arguments, "O&O&i", to_recipe, &recipe, to_successors, &successors, &capacity)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O&O&i", tdz_to_recipe, &recipe, to_successors, &successors, &capacity)) return NULL;
     if (capacity < 0) return PyErr_Format(PyExc_ValueError, "the capacity is negative");
     return keep(mix_new(&recipe, successors, (size_t)capacity));
 }
@@ -123,7 +122,7 @@ static PyObject *kept_code(PyObject *Py_UNUSED(module), PyObject *arguments) {
     int decoding;
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    if (!PyArg_ParseTuple(arguments, "O&O&py#n|O&", to_kernel, &kernel, to_model, &model, &decoding, &input,
+    if (!PyArg_ParseTuple(arguments, "O&O&py#n|O&", tdz_to_kernel, &kernel, to_model, &model, &decoding, &input,
                           &input_size, &output_size, to_model, &original))
         return NULL;
     size_t size = (size_t)(decoding ? output_size : input_size), start = model->length + RECORD_GAP;
@@ -150,7 +149,7 @@ static PyObject *kept_meter(PyObject *Py_UNUSED(module), PyObject *arguments) {
     mix_model *model, *original = NULL;
     uint8_t *text, *costs;
     Py_ssize_t size;
-    if (!PyArg_ParseTuple(arguments, "O&O&y#|O&", to_kernel, &kernel, to_model, &model, &text, &size, to_model,
+    if (!PyArg_ParseTuple(arguments, "O&O&y#|O&", tdz_to_kernel, &kernel, to_model, &model, &text, &size, to_model,
                           &original))
         return NULL;
     if (!kept_can_take(model, (size_t)size, original)) return NULL;

@@ -23,7 +23,7 @@
 #endif
 
 const mix_kernel *mix_avx2(void) {
-    static const mix_kernel kernel = {"avx2", encode, decode, meter};
+    static const mix_kernel kernel = {"avx2", encode, decode, meter, encode_symbol, decode_symbol};
     bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                      __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
     return supported ? &kernel : NULL;

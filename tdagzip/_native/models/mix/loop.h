@@ -236,3 +236,29 @@ static void meter(mix_model *model, const uint8_t *source, size_t size, float *c
         (mix_shape){false, (size_t)model->recipe.context_count, model->recipe.selector.rate, .matching = true,
                     .facts = true, .tracing = model->touched_at, .costs = costs});
 }
+
+TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
+                              uint32_t expected, uint32_t symbol, const bool decoding) {
+    size_t contexts = (size_t)model->recipe.context_count, depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
+    mix_clues clues;
+    EACH_INPUT (size_t i = 0; i < contexts; i++)
+        step_aim(model, &clues, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
+    clues.selector = keys[0] + stage * HASH_A;
+    clues.match_node = &model->match_nodes[depth][confidence][expected];
+    clues.standing = depth * CONFIDENCES + (expected < NO_SYMBOL ? confidence : NO_MATCH);
+    step_count(model);
+    range_coder local = *coder;
+    symbol = step(model, &local, &clues, symbol, decoding, contexts, true, false);
+    *coder = local;
+    return symbol;
+}
+
+static uint32_t encode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
+                              uint32_t expected, uint32_t symbol) {
+    return lone_step(model, coder, keys, stage, confidence, expected, symbol, false);
+}
+
+static uint32_t decode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
+                              uint32_t expected, uint32_t symbol) {
+    return lone_step(model, coder, keys, stage, confidence, expected, symbol, true);
+}

@@ -125,10 +125,15 @@ TDZ_INLINE void mix_touch(mix_model *model, const void *start, size_t size) {
 /* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has none. */
 typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source, size_t size);
 
+/* The twin of PictureCoder.symbol in models/pictures/coder.py, for a model that has no text. */
+typedef uint32_t mix_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
+                          uint32_t expected, uint32_t symbol);
+
 typedef struct {
     const char *name;
     mix_loop *encode, *decode;
     void (*meter)(mix_model *model, const uint8_t *source, size_t size, float *costs); /* adds each byte's bits */
+    mix_step *encode_symbol, *decode_symbol;
 } mix_kernel;
 
 /* Each returns NULL if this build or this CPU lacks it. */

@@ -8,7 +8,7 @@
 #include "models/mix/loop.h"
 
 const mix_kernel *mix_neon(void) {
-    static const mix_kernel kernel = {"neon", encode, decode, meter};
+    static const mix_kernel kernel = {"neon", encode, decode, meter, encode_symbol, decode_symbol};
     return &kernel;
 }
 

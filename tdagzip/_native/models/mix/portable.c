@@ -5,6 +5,6 @@
 #include "models/mix/loop.h"
 
 const mix_kernel *mix_portable(void) {
-    static const mix_kernel kernel = {"portable", encode, decode, meter};
+    static const mix_kernel kernel = {"portable", encode, decode, meter, encode_symbol, decode_symbol};
     return &kernel;
 }

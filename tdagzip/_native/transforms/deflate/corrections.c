@@ -12,19 +12,19 @@ typedef struct {
 } block;
 
 typedef struct {
-    questions asked;
+    counters asked;
     token_list tokens;
     uint32_t place, kind, flushed;
     codes made;
     matches finder;
 } corrector;
 
-static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t *counters, const uint8_t *text, uint32_t size,
+static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t *state, const uint8_t *text, uint32_t size,
                                 uint32_t known, style style) {
     corrector *self = malloc(sizeof *self);
     if (!self) return NULL;
     self->asked.coder = coder, self->asked.decoding = decoding, self->asked.corrupt = false;
-    memcpy(self->asked.counters, counters, sizeof self->asked.counters);
+    memcpy(self->asked.state, state, sizeof self->asked.state);
     self->tokens = (token_list){0};
     self->place = known, self->kind = DYNAMIC, self->flushed = 0, self->made.fixed = false;
     matches_start(&self->finder, text, size, style);
@@ -36,7 +36,7 @@ static void corrector_free(corrector *self) {
     free(self);
 }
 
-static uint32_t code_lead(questions *asked, uint32_t *count, uint32_t value) {
+static uint32_t code_lead(counters *asked, uint32_t *count, uint32_t value) {
     *count = number(asked, BIT, *count, 7);
     return *count ? number(asked, LEAD, value, (1u << *count) - 1) : 0;
 }
@@ -70,7 +70,7 @@ static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t 
 
 /* A decoder's `real` starts as zeros, and is filled in. */
 static void code_block(corrector *self, block *real) {
-    questions *asked = &self->asked;
+    counters *asked = &self->asked;
     uint32_t place = self->place, size = self->finder.size - place;
     real->kind = self->kind = DYNAMIC - number(asked, KIND + self->kind, DYNAMIC - real->kind, DYNAMIC);
     bool to_end = ask(asked, FLAGS, TO_END, real->size == size);
@@ -150,19 +150,19 @@ static bool take_style(PyObject *numbers, style *taken) {
     return true;
 }
 
-static bool in_bounds(bool holds, Py_ssize_t size, Py_ssize_t known, Py_ssize_t counters, Py_ssize_t room) {
-    if (holds && 0 <= known && known <= size && size <= 1 << 30 && counters == 4 * ROWS * ROW && room >= 0) return true;
+static bool in_bounds(bool holds, Py_ssize_t size, Py_ssize_t known, Py_ssize_t counted, Py_ssize_t room) {
+    if (holds && 0 <= known && known <= size && size <= 1 << 30 && counted == 4 * ROWS * ROW && room >= 0) return true;
     PyErr_SetString(PyExc_ValueError, "the stream is out of bounds");
     return false;
 }
 
 static PyObject *deflate_correct(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    uint8_t *data, *text, *counters;
+    uint8_t *data, *text, *state;
     Py_ssize_t length, size, known, counted, enough, room;
     long long start, end;
     PyObject *numbers;
     style style;
-    if (!PyArg_ParseTuple(arguments, "y#LLy#nOy#nn", &data, &length, &start, &end, &text, &size, &known, &numbers, &counters,
+    if (!PyArg_ParseTuple(arguments, "y#LLy#nOy#nn", &data, &length, &start, &end, &text, &size, &known, &numbers, &state,
                           &counted, &enough, &room) ||
         !take_style(numbers, &style) || !in_bounds(0 <= start && start < end && end <= 8LL * length && enough > 0, size, known, counted, room))
         return NULL;
@@ -170,34 +170,34 @@ static PyObject *deflate_correct(PyObject *Py_UNUSED(module), PyObject *argument
     corrector *self = NULL;
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
-    if (output) self = corrector_new(range_encoder(output, (size_t)room), false, counters, text, (uint32_t)size, (uint32_t)known, style);
+    if (output) self = corrector_new(range_encoder(output, (size_t)room), false, state, text, (uint32_t)size, (uint32_t)known, style);
     if (self) status = correct(self, (bit_reader){data, (uint64_t)start, (uint64_t)length}, (uint64_t)end, enough);
     Py_END_ALLOW_THREADS
     PyObject *result = status == TDZ_NO_ROOM ? Py_NewRef(Py_None)
                        : status != TDZ_OK    ? tdz_raise(status)
-                                             : Py_BuildValue("y#y#", output, (Py_ssize_t)self->asked.coder.position, self->asked.counters, counted);
+                                             : Py_BuildValue("y#y#", output, (Py_ssize_t)self->asked.coder.position, self->asked.state, counted);
     corrector_free(self);
     free(output);
     return result;
 }
 
 static PyObject *deflate_rebuild(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    uint8_t *text, *code, *counters;
+    uint8_t *text, *code, *state;
     Py_ssize_t size, known, length, counted, room;
     PyObject *numbers;
     style style;
-    if (!PyArg_ParseTuple(arguments, "y#nOy#y#n", &text, &size, &known, &numbers, &code, &length, &counters, &counted, &room) ||
+    if (!PyArg_ParseTuple(arguments, "y#nOy#y#n", &text, &size, &known, &numbers, &code, &length, &state, &counted, &room) ||
         !take_style(numbers, &style) || !in_bounds(true, size, known, counted, room))
         return NULL;
     corrector *self;
     bit_writer bits = {0};
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
-    self = corrector_new(range_decoder(code, (size_t)length), true, counters, text, (uint32_t)size, (uint32_t)known, style);
+    self = corrector_new(range_decoder(code, (size_t)length), true, state, text, (uint32_t)size, (uint32_t)known, style);
     if (self) status = rebuild(self, &bits, (size_t)room);
     Py_END_ALLOW_THREADS
     PyObject *result =
-        status != TDZ_OK ? tdz_raise(status) : Py_BuildValue("y#y#", bits.data, (Py_ssize_t)bits.size, self->asked.counters, counted);
+        status != TDZ_OK ? tdz_raise(status) : Py_BuildValue("y#y#", bits.data, (Py_ssize_t)bits.size, self->asked.state, counted);
     corrector_free(self);
     free(bits.data);
     return result;

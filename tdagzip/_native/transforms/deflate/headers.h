@@ -7,7 +7,7 @@
 
 enum { USUAL_LENGTHS = 4, USUAL_RUN = 7, MOST_RUN_BITS = 7 };
 
-static void code_lengths(questions *asked, uint32_t which, uint8_t *real, const uint32_t *counts, uint32_t symbols) {
+static void code_lengths(counters *asked, uint32_t which, uint8_t *real, const uint32_t *counts, uint32_t symbols) {
     uint8_t expected[LITERALS];
     lengths_for(counts, symbols, which == 2 ? MOST_RUN_BITS : MOST_BITS, expected);
     if (ask(asked, FLAGS, USUAL_LENGTHS + which, !memcmp(real, expected, symbols))) {
@@ -23,7 +23,7 @@ static void code_lengths(questions *asked, uint32_t which, uint8_t *real, const 
     }
 }
 
-static void code_listed(questions *asked, uint32_t which, header *real, const uint8_t *lengths, uint32_t symbols, uint32_t least) {
+static void code_listed(counters *asked, uint32_t which, header *real, const uint8_t *lengths, uint32_t symbols, uint32_t least) {
     uint32_t needed = symbols;
     while (needed > least && !lengths[needed - 1]) needed--;
     real->listed[which] = needed + number(asked, LISTED + which, real->listed[which] - needed, symbols - needed);
@@ -31,7 +31,7 @@ static void code_listed(questions *asked, uint32_t which, header *real, const ui
 
 TDZ_INLINE uint32_t kind_of(length_run run) { return run.symbol < AGAIN ? 0 : run.symbol - AGAIN + 1u; }
 
-static void code_runs(questions *asked, header *real) {
+static void code_runs(counters *asked, header *real) {
     uint8_t lengths[LITERALS + DISTANCES];
     uint32_t first = real->listed[0], total = first + real->listed[1];
     memcpy(lengths, real->literals, first);
@@ -56,7 +56,7 @@ static void code_runs(questions *asked, header *real) {
     }
 }
 
-static void code_header(questions *asked, header *real, const token_list *tokens) {
+static void code_header(counters *asked, header *real, const token_list *tokens) {
     uint32_t literals[LITERALS] = {[END] = 1}, distances[DISTANCES] = {0}, runs[RUNS] = {0};
     for (size_t i = 0; i < tokens->count; i++) {
         token next = tokens->items[i];

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "transforms/deflate/matches.h"
-#include "transforms/deflate/questions.h"
+#include "transforms/deflate/rows.h"
 
 typedef struct {
     token *items;
@@ -33,7 +33,7 @@ TDZ_INLINE uint32_t situation_of(token here, token ahead) {
     return 8 * (here.length < 9 ? here.length + 2u : 7 + TDZ_MIN(bit_length(here.length), 8)) + top_bit(here.value) / 2;
 }
 
-static token code_match(questions *asked, matches *finder, token real, uint32_t place, uint32_t situation, uint32_t found) {
+static token code_match(counters *asked, matches *finder, token real, uint32_t place, uint32_t situation, uint32_t found) {
     uint16_t steps[LONGEST];
     uint32_t top = matches_steps(finder, place, steps), length = real.length, distance = real.value, hops = UINT32_MAX;
     bool is_found = !asked->decoding && matches_distance(finder, place, length, &distance, &hops);
@@ -61,7 +61,7 @@ static token code_match(questions *asked, matches *finder, token real, uint32_t 
 }
 
 /* A decoder fills `tokens`. */
-static void code_tokens(questions *asked, matches *finder, token_list *tokens, uint32_t floor, uint32_t place, uint32_t end) {
+static void code_tokens(counters *asked, matches *finder, token_list *tokens, uint32_t floor, uint32_t place, uint32_t end) {
     const bool decoding = asked->decoding;
     const uint32_t lazy = finder->style.lazy, loose = finder->style.loose;
     finder->floor = floor, finder->end = end;
