@@ -22,3 +22,12 @@ def cases(chance):
                 found.append((len(data), layout))
                 data += rows_of(layout, chance)
         yield data + b"after", found
+    # A picture that the model can shrink: flat colour, a repeated mark, and a noisy slope.
+    marks = [chance.randbytes(9) for _ in range(3)]
+    rows = (
+        b"\0"
+        + (bytes(36) + marks[y % 3]) * 2
+        + bytes(x + y + chance.randrange(4) for x in range(60))
+        for y in range(9)
+    )
+    yield b"".join(rows), [(0, Layout(50, 9, 3, 8, 0, BY_ROW, 0))]

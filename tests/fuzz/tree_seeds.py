@@ -59,7 +59,7 @@ def first_layouts():
     for path in sorted((seeds.TESTS / "golden").glob("mix-[19]-*.tdz")):
         parser = Parser(concatenated=False)
         parser.feed(path.read_bytes())
-        header, body = parser.next_block()
+        header, body, _ = parser.next_block()
         if header.method == methods.FIRST_LAYOUT and len(body) <= _LONGEST_PAYLOAD:
             found.append((header.size, body, b""))
     assert found
