@@ -16,6 +16,7 @@ from tdagzip.methods.tree import nodes
 from tdagzip.methods.tree.payload import seal
 from tdagzip.planning import blocks
 from tdagzip.planning.settings import Settings
+from tdagzip.transforms import TRANSFORMS
 
 # A few valid bytes may stand for a whole block, so above these sizes only the heads are read.
 LARGEST_TREE, LARGEST_PAPER = 1 << 16, 1 << 13
@@ -31,7 +32,9 @@ def decode(number, data):
         sizes = [node.size for node in nodes.walk(method.read(payload, size).root)]
         largest, work = max(sizes), sum(sizes)
         shares = list(method.contents(payload, size))
-        assert sum(original for _, original, _ in shares) == size
+        counted = sum(original for _, original, _ in shares)
+        unpacks = {row.name for row in TRANSFORMS if row.unpacks}
+        assert counted == size or (counted > size and unpacks & {share[0] for share in shares})
         assert sum(compressed for _, _, compressed in shares) <= len(payload)
     if largest > (LARGEST_TREE if is_tree else LARGEST_PAPER) and estimate is not None:
         return
