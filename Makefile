@@ -66,7 +66,7 @@ clean:
 	@touch $@ .venv/dev-installed
 
 .venv/fuzz-installed: .venv/installed
-	$(PIP) 'atheris>=3'
+	$(PIP) 'atheris>=3' pillow
 	@touch $@
 
 # The old extension goes first, so that a failed build cannot leave stale code in use.

@@ -65,6 +65,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(deflate_headers) \
     LIST(explain) \
     LIST(inflating) \
+    LIST(jpeg_image) \
     LIST(mix) \
     LIST(multiples) \
     LIST(numbers) \

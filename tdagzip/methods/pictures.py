@@ -7,9 +7,9 @@ from tdagzip import _native
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.models.pictures.recipes import EFFORTS, PIXELS, recipes_for
+from tdagzip.models.pictures.recipes import EFFORTS, JPEG, PIXELS, recipes_for
 
-_DEFINITIONS = {PIXELS: "tdagzip.models.pixels.model"}
+_DEFINITIONS = {PIXELS: "tdagzip.models.pixels.model", JPEG: "tdagzip.models.jpeg.model"}
 # No answer is likelier than 1 - 2^-15, so a byte of code stands for under 2^18 of them, and none
 # stands for more than eight bytes. The coder's first range is worth four more bytes of code.
 _MOST_TEXT_A_BYTE, _FREE_BYTES = 1 << 21, 4
@@ -47,7 +47,8 @@ class PictureModel(NamedTuple):
     def memory(self, size: int) -> int:
         # Each recipe has up to 3 MiB of weights. The rest is the recent rows, and tables of places.
         tables = sum(64 << recipe.table_bits for recipe in recipes_for(*self, size))
-        return tables + (9 << 20) + min(4 * size, 16 << 20)
+        rows = min(700 * size, 112 << 20) if self.subject == JPEG else min(4 * size, 16 << 20)
+        return tables + (9 << 20) + rows
 
     def _in_c(self, decoding: bool, given: bytes, room: int) -> bytes | None:
         recipes = [one.numbers() for one in recipes_for(*self, room if decoding else len(given))]

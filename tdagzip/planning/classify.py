@@ -57,6 +57,12 @@ def is_noise(counts: Counts) -> bool:
     )
 
 
+def is_jpeg(window: Counts) -> bool:
+    """Whether it is nearly flat, and most bytes FF have a 0 after them, as in JPEG's codes."""
+    is_stuffed = 2 * window.highest <= 3 * window.stuffed + 2
+    return is_stuffed and window.size == WINDOW and window.chi_square < 5 * FLAT
+
+
 def text_kind(counts: Counts) -> Kind:
     """Which of TEXTS some text is."""
     size = counts.size - counts.zeros

@@ -28,7 +28,7 @@ class Level(NamedTuple):
     sound_groups: int
     # The percentage that mixing must save on an array of numbers, for it doubles the time.
     mixing_gain: int
-    picture_effort: int  # From 0 to 2: how many contexts predict a pixel.
+    picture_effort: int  # From 0 to 2: how many contexts predict a pixel or a JPEG coefficient.
 
     @property
     def block_size(self) -> int:
@@ -56,7 +56,7 @@ _TABLE = {
     "image_groups":     (     2,     3,     3,     4,     4,     4,     5,     5,     5),
     "sound_groups":     (     2,     2,     2,     4,     4,     4,     4,     4,     4),
     "mixing_gain":      (    99,    10,     6,     4,     3,     2,     1,     0,     0),
-    "picture_effort":   (     0,     0,     0,     0,     0,     1,     1,     2,     2),
+    "picture_effort":   (     0,     0,     0,     0,     0,     1,     2,     2,     2),
 }
 # fmt: on
 LEVELS = {

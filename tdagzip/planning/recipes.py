@@ -33,10 +33,11 @@ def model_for(stream: Stream, level: int) -> Model:
         from tdagzip.methods.numbers import NumbersModel
 
         return NumbersModel(form)
-    if kind == Kind.PIXELS:
-        from tdagzip.methods.pictures import PIXELS, PictureModel
+    if kind in (Kind.PIXELS, Kind.JPEG):
+        from tdagzip.methods.pictures import PictureModel
+        from tdagzip.models.pictures.recipes import JPEG, PIXELS
 
-        return PictureModel(PIXELS, LEVELS[level].picture_effort)
+        return PictureModel(JPEG if kind == Kind.JPEG else PIXELS, LEVELS[level].picture_effort)
     if kind == Kind.NOISE or len(data) < (_SHORTEST_SIDE if kind == Kind.SIDE else 1):
         return AS_IS
     if kind == Kind.SIDE:

@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tdagzip.planning import classify, programs, records
+from tdagzip.planning.levels import LEVELS
 from tdagzip.planning.routes import Route
 from tdagzip.planning.settings import Settings
 from tdagzip.planning.survey import WINDOW, Counts, survey, total
@@ -52,6 +53,9 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
         for place, window in enumerate(windows)
     ]
     labels = _confirm_noise(labels, windows)
+    if LEVELS[settings.level].haste:  # A model of bytes saves only a few percent on JPEG.
+        pairs = zip(labels, windows, strict=True)
+        labels = [Kind.NOISE if classify.is_jpeg(window) else label for label, window in pairs]
     labels = _around_noise(_merge_short, programs.extend_code(labels, windows))
     routes = _ROUTES | programs.routes(settings.level)
 

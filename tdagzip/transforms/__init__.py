@@ -80,5 +80,6 @@ TRANSFORMS = (
     PNG := Transform(11, "png", parses=True, unpacks=True),
     PIXELS := Transform(12, "pixels", parses=True, unpacks=True),
     BASE64 := Transform(13, "base64", parses=True, unpacks=True),
+    JPEG := Transform(14, "jpeg", parses=True, unpacks=True),
 )
 BY_ID = {transform.id: transform for transform in TRANSFORMS}

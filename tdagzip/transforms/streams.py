@@ -27,6 +27,7 @@ class Kind(IntEnum):
     TABLES = 14  # All of a program but its code.
     NUMBERS = 16
     PIXELS = 17  # As models/pixels/picture.py has them.
+    JPEG = 18  # DCT coefficients, as models/jpeg/layout.py has them.
 
 
 TEXTS = (Kind.PROSE, Kind.MARKUP, Kind.LINES)

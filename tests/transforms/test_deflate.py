@@ -97,8 +97,9 @@ def test_odd_spellings_and_padding_come_back(on_every_path):
     bits.put(0b011, 3)
     write_tokens(bits, syntax.FIXED_HEADER, [(syntax.ODD_LONGEST, 20), (258, 40), (3, 500)])
     bits.put((1 << -bits.count % 8) - 1, -bits.count % 8)
-    data = b"\x78\x01" + bits.data
-    assert on_every_path(unpacked, bytes(data))[2][2:] == zlib.decompress(data[2:], -15)
+    plain = zlib.decompress(bits.data, -15)
+    data = b"\x78\x01" + bits.data + zlib.adler32(plain).to_bytes(4, "big")
+    assert on_every_path(unpacked, data)[2][2:] == plain
 
 
 def test_a_code_that_would_be_too_deep_is_limited_as_zlib_does(needs):

@@ -2,7 +2,7 @@
 #include "methods/mix/engine.h"
 #include "models/pictures/parts.h"
 
-static tdz_status (*const SUBJECTS[])(picture_coder *, uint8_t *, size_t) = {tdz_code_pixels};
+static tdz_status (*const SUBJECTS[])(picture_coder *, uint8_t *, size_t) = {tdz_code_pixels, tdz_code_jpeg};
 
 static PyObject *picture_code(PyObject *Py_UNUSED(module), PyObject *arguments) {
     picture_coder coder = {0};

@@ -41,11 +41,14 @@ class PictureCoder:
         self._recipes, self._steps = recipes, list(map(Steps, recipes))
         self.asked = counters.Counters(channel, counters.fresh(ROWS))
 
+    def contexts(self, which: int) -> int:
+        return len(self._recipes[which].contexts)
+
     def symbol(
         self, which: int, keys: list[int], stage: int, confidence: int, expected: int, symbol: int
     ) -> int:
         """Code one of 16 values. The first key selects weights, and the others are contexts."""
-        count = len(self._recipes[which].contexts)
+        count = self.contexts(which)
         hashes = [keys[number] + number * INPUT_SALT for number in range(1, count + 1)]
         clues = Clues(hashes, keys[0], confidence).for_next(stage)
         return self._steps[which].code(self.asked.channel, clues, stage, expected, symbol)

@@ -5,7 +5,7 @@ A recipe's contexts give only their count and rate here, as each model makes its
 
 from tdagzip.models.mix.recipe import Context, Recipe
 
-PIXELS = 0  # The subjects.
+PIXELS, JPEG = range(2)  # The subjects.
 EFFORTS = 3
 
 # fmt: off
@@ -16,15 +16,21 @@ _BASE = Recipe(
     first_rates=(127, 71, 49, 37, 30, 25, 22), match_rate=4, knee=11761, drift=200, error_gain=9684,
     first_weight=21000, extra_rate=800, final_rate=230, half_life=383,
 )
+_STEADY = _BASE._replace(
+    table_bits=14, first_rates=(79, 53, 40, 32, 26, 23, 20), drift=321, error_gain=5120,
+    final_rate=64,
+)
 # For each kind of symbol: its contexts at each effort, their rate, and the rest of its recipe.
 SUBJECTS = {
     PIXELS: (
         ((4, 6, 8), 26, _BASE._replace(knee=18800, drift=50, extra_rate=500, final_rate=144)),
         ((4, 6, 8), 42, _BASE._replace(first_weight=13000)),
-        ((3, 4, 6), 5, _BASE._replace(
-            table_bits=14, first_rates=(79, 53, 40, 32, 26, 23, 20), drift=321, error_gain=2000,
-            final_rate=64,
-        )),
+        ((3, 4, 6), 5, _STEADY._replace(error_gain=2000)),
+    ),
+    JPEG: (
+        ((3, 3, 6), 5, _STEADY),
+        ((2, 3, 10), 5, _STEADY._replace(table_bits=15, extra_rate=500)),
+        ((3, 3, 10), 5, _STEADY._replace(error_gain=2000)),
     ),
 }
 # fmt: on

@@ -20,11 +20,12 @@ FORMATS: dict[str, tuple[bytes, ...]] = {
     "deflate": (),
     "png": (b"\x89PNG\r\n\x1a\n",),
     "pixels": (b"IHDR", b"/Image"),
+    "jpeg": (b"\xff\xd8\xff",),
     "base64": (),
 }
 
 # These also have a `measure`, by which the scout keeps each file in one block.
-PICTURES = [name for name in ("png", "jpeg") if name in FORMATS]
+PICTURES = ("png", "jpeg")
 
 MOST_ROUNDS = 12
 # However far it would inflate, a block grows by no more than the scout has measured, plus this many
@@ -54,6 +55,15 @@ def unpack(data: bytes, settings: Settings) -> Draft:
         settings = settings._replace(resumes=(), following=b"")  # They are of the block itself.
         del streams
     return top[0]
+
+
+def measure(name: str, data: bytes, start: int) -> tuple[int, int] | None:
+    """Where one of PICTURES ends, and about how many bytes it unpacks to.
+
+    The end is beyond the data if that runs out first. None means that it is not one to unpack.
+    """
+    found: tuple[int, int] | None = import_module(f"{__name__}.{name}").measure(data, start)
+    return found
 
 
 def _round(data: bytes, room: int, settings: Settings) -> Step | None:

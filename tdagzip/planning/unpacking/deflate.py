@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import zlib
 from collections import deque
 from collections.abc import Iterator
 from itertools import chain
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tdagzip import _native
 from tdagzip.planning import drafts
 from tdagzip.planning.settings import Resume, Settings
+from tdagzip.planning.unpacking import FORMATS, PICTURES, measure
 from tdagzip.transforms import DEFLATE
 
 if TYPE_CHECKING:
@@ -18,8 +20,8 @@ if TYPE_CHECKING:
 
 GOES_ON, ENDED, NEEDS_MORE, BROKEN = range(4)  # As in transforms/deflate/inflating.py.
 
-_PNG = b"\x89PNG\r\n\x1a\n"
-_SHORTEST_WHOLE, _SHORTEST_PART = 16, 256  # Chance makes short ones, above all short broken ones.
+# Chance makes short streams, so those need more than a zlib header to vouch for them.
+_SHORTEST, _SHORTEST_UNCHECKED = 16, 256
 _MOST_WASTE = 4  # The search ends once false streams have covered the data this many times.
 
 
@@ -47,7 +49,7 @@ def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
 
 def find(data: bytes, room: int, resumes: tuple[Resume, ...] = ()) -> Iterator[Packed]:
     """The streams, as far as they are sound, and hold at most `room` bytes more than they take."""
-    later, done, waste, picture = deque(resumes), 0, 0, -1
+    later, done, waste, pictures = deque(resumes), 0, 0, dict.fromkeys(PICTURES, -1)
     header, start = (0, 0) if not resumes and _is_plausible(data) else next_header(data, 0)
     while waste <= _MOST_WASTE * len(data) + (1 << 20):
         while later and later[0].position < done:
@@ -59,10 +61,8 @@ def find(data: bytes, room: int, resumes: tuple[Resume, ...] = ()) -> Iterator[P
         elif header < 0:
             return
         else:
-            if picture < done:
-                picture = data.find(_PNG, done) % (len(data) + 1)
-            if picture < header:
-                done = _after_picture(data, picture)
+            if after := _after_picture(data, done, header, pictures):
+                done = after
                 continue
             place, bit, history, done = start, 0, b"", header + 1
 
@@ -73,19 +73,33 @@ def find(data: bytes, room: int, resumes: tuple[Resume, ...] = ()) -> Iterator[P
         most = room + limit - place
         found = inflate(data, 8 * place + bit, limit, history, sys.maxsize, most, keep=True)
         length = found.end // 8 - place
-        if length >= (_SHORTEST_WHOLE if found.state == ENDED and place else _SHORTEST_PART):
+        is_vouched_for = found.state == ENDED and (
+            start - header > 2 or data.startswith(_adler(found.text), (found.end + 7) // 8)
+        )
+        if length >= (_SHORTEST if is_vouched_for else _SHORTEST_UNCHECKED):
             yield Packed(data, 8 * place + bit, found.end, found.text, len(history))
             done, room = (found.end + 7) // 8, max(room - len(found.text) + length, 0)
             waste -= found.unpacked + length
         waste += found.work
 
 
-def _after_picture(data: bytes, start: int) -> int:
-    """A PNG file's stream is in pieces until its framing has gone, so it waits for that."""
-    from tdagzip.planning.unpacking import png
+def _after_picture(data: bytes, done: int, header: int, places: dict[str, int]) -> int:
+    """Where a picture ends that starts from `done` up to `header`, or 0. `places` are the next.
 
-    end, _ = png.measure(data, start) or (start + 1, 0)
+    Its own transform must go first: a PNG's stream is in pieces, and a JPEG's are only chance.
+    """
+    for name, place in places.items():
+        if place < done:
+            places[name] = data.find(FORMATS[name][0], done) % (len(data) + 1)
+    name = min(places, key=places.__getitem__)
+    if (start := places[name]) >= header:
+        return 0
+    end, _ = measure(name, data, start) or (start + 1, 0)
     return end if end <= len(data) else start + 1
+
+
+def _adler(text: bytes) -> bytes:
+    return zlib.adler32(text).to_bytes(4, "big")
 
 
 def _is_plausible(data: bytes) -> bool:

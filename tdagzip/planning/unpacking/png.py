@@ -37,10 +37,6 @@ def layout_of(header: bytes) -> Layout | None:
 
 
 def measure(data: bytes, start: int) -> tuple[int, int] | None:
-    """Where the PNG file at `start` ends, and about how many bytes its pixels take.
-
-    The end is beyond the data if that runs out first. None means that it is no file to unpack.
-    """
     header = data[start + len(OPENING) : start + len(OPENING) + HEADER_BYTES]
     if not OPENING.startswith(data[start : start + len(OPENING)]):
         return None

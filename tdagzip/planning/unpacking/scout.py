@@ -5,19 +5,16 @@ inside a picture. A long deflate stream can be cut, but only between its own blo
 can then be unpacked only with the bytes that came last.
 """
 
-from collections.abc import Callable, Iterator
-from importlib import import_module
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from tdagzip.planning.unpacking import FORMATS, LARGEST_PICTURE, PICTURES, deflate
+from tdagzip.planning.unpacking import FORMATS, LARGEST_PICTURE, PICTURES, deflate, measure
 
 _PIECES_A_BLOCK = 16
 _LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
 # A stream is followed while all so far have inflated to under this much, plus so many times the
 # input. That bounds the time that a small input can take. Logs reach about 50 times.
 _FREE_BYTES, _MOST_RATIO = 64 << 20, 128
-
-Measure = Callable[[bytes, int], tuple[int, int] | None]
 
 
 class Piece(NamedTuple):
@@ -76,8 +73,7 @@ class Scout:
             if name == "deflate":
                 self._inside, places[name] = (0, b""), -1
                 continue
-            measure: Measure = import_module(f"{__package__}.{name}").measure
-            end, unpacked = measure(data, start) or (start, 0)
+            end, unpacked = measure(name, data, start) or (start, 0)
             if end > len(data) and self._may_wait(data, last):
                 return
             fits = start < end <= min(len(data), start + self._longest)

@@ -238,8 +238,8 @@ static void meter(mix_model *model, const uint8_t *source, size_t size, float *c
 }
 
 TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
-                              uint32_t expected, uint32_t symbol, const bool decoding) {
-    size_t contexts = (size_t)model->recipe.context_count, depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
+                              uint32_t expected, uint32_t symbol, const bool decoding, const size_t contexts) {
+    size_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
     mix_clues clues;
     EACH_INPUT (size_t i = 0; i < contexts; i++)
         step_aim(model, &clues, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
@@ -253,12 +253,17 @@ TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64
     return symbol;
 }
 
+#define LONE_STEP(decoding)                                                                                  \
+    size_t contexts = (size_t)model->recipe.context_count;                                                   \
+    if (contexts == 3) return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, 3); \
+    return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, contexts)
+
 static uint32_t encode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
                               uint32_t expected, uint32_t symbol) {
-    return lone_step(model, coder, keys, stage, confidence, expected, symbol, false);
+    LONE_STEP(false);
 }
 
 static uint32_t decode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
                               uint32_t expected, uint32_t symbol) {
-    return lone_step(model, coder, keys, stage, confidence, expected, symbol, true);
+    LONE_STEP(true);
 }

@@ -16,6 +16,7 @@ typedef struct {
 
 /* The encoder reads `text`, and the decoder fills it. */
 tdz_status tdz_code_pixels(picture_coder *coder, uint8_t *text, size_t size);
+tdz_status tdz_code_jpeg(picture_coder *coder, uint8_t *text, size_t size);
 
 TDZ_INLINE uint64_t key_of(const uint64_t *parts, size_t count) {
     uint64_t key = 0;

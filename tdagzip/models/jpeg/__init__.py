@@ -1,0 +1,1 @@
+"""Predicts the DCT coefficients of JPEG images. docs/format/jpeg.md specifies the model."""
