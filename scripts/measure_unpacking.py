@@ -1,9 +1,11 @@
 """Measures what unpacking costs, for docs/guide/unpacking.md. Run it on a quiet machine."""
 
 import gzip
+import shlex
 import sys
 import tempfile
 from pathlib import Path
+from statistics import geometric_mean
 
 import click
 from deflate_encoders import ENCODERS
@@ -12,6 +14,11 @@ from measure import FILES, RUNS, head, in_turns, ours, row
 from tdagzip.planning import drafts
 from tdagzip.planning.settings import Settings
 from tdagzip.planning.unpacking import deflate
+
+_LEPTON = """import sys, lepton_jpeg_python as lepton
+code = lepton.decompress_bytes if "-d" in sys.argv else lepton.compress_bytes
+sys.stdout.buffer.write(code(sys.stdin.buffer.read()))"""
+LEPTON = shlex.join([sys.executable, "-c", _LEPTON])
 
 
 @click.group(help=__doc__)
@@ -53,6 +60,23 @@ def overhead(files: tuple[Path, ...], runs: int, level: int) -> None:
         pairs = [(one.size, plain.size), (one.encoding.cpu, plain.encoding.cpu)]
         pairs += (one.decoding.cpu, plain.decoding.cpu), (plain.encoding.cpu, blind.encoding.cpu)
         row(file.name, *(f"{a / b:.3f}" for a, b in pairs))
+
+
+@main.command()
+@FILES
+@click.option("--levels", default="69", help="Digits, such as 169.")
+@RUNS
+def jpeg(files: tuple[Path, ...], levels: str, runs: int) -> None:
+    """Beside Lepton, which `pip install lepton-jpeg-python` brings. Both are whole processes."""
+    results = [in_turns([LEPTON, *map(ours, levels)], file, runs) for file in files]
+    head("level", "size ÷ Lepton's", "CPU time ÷ Lepton's", "restoring ÷ Lepton's")
+    for column, level in enumerate(levels, start=1):
+        size = geometric_mean(one[column].size / one[0].size for one in results)
+        times = (
+            sum(one[column][way].cpu for one in results) / sum(one[0][way].cpu for one in results)
+            for way in (1, 2)
+        )
+        row(f"-{level}", f"{size:.3f}", *times)
 
 
 if __name__ == "__main__":

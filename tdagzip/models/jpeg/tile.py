@@ -19,7 +19,7 @@ from tdagzip.models.pictures.regression import correct_weights, regress
 ENDS, SIZES, MEANS = range(3)  # The kinds of symbol.
 EDGE = (64, 90, 90, 87, 80, 67, 49, 26)  # What each frequency adds at a tile's edge, in 64ths.
 _FEW_TAPS, _TAPS, _FEW_CONTEXTS, _LARGEST_ERROR = 8, 12, 3, 4095
-_LEAST_LEAN = 40  # In 16ths of a step. A smaller prediction is only a context, as 0 is so common.
+_LEAST_LEAN = 80  # In 16ths of a step. A smaller prediction is only a context, as 0 is so common.
 
 Grid = dict[tuple[int, int], int]  # By the frequencies across and down. All others are 0.
 
@@ -142,19 +142,19 @@ class TileCoder:
         inner = 2 * (e[u + 1, v] + e[u, v + 1]) + e[u + 1, v + 1] + e[u + 2, v] + e[u, v + 2]
         inner += e[u - 1, v + 1] + e[u + 1, v - 1]
         adjusted = around * min(64 * self._mine // self._theirs, 1024) >> 7
-        spread = (3 * inner + adjusted) // 4
+        spread = (3 * inner + adjusted + (abs(fine) // 2 if index else 0)) // 4
         level, is_last = grade(spread, 2) >> 1, 0 < index == own.end
         kind, where = 2 * (part.number > 0) + is_last, 64 * (2 * part.number + is_last) + index
         tilt, far = min(scaled(abs(lean) >> 1, 1), 9), scaled(abs(guess), 0)
         left_to_go = scaled(own.end - index, 1) if index else grade(abs(inputs[0]), 1)
         keys = [
-            _key(kind, level >> 1),
+            _key(where),
             _key(where, level),
             _key(kind, grade(spread, 2), tilt, far > 0),
             _key(kind, left_to_go, min(self._zeros, 5), level >> 1),
             _key(kind, grade(inner, 1), grade(around >> 1, 1)),
             _key(where // 64, grade(4 * near.last.errors[u, v], 0), far, level),
-            _key(where, own.end >> 2, grade(self._mine >> 6, 0)),
+            _key(where, own.end >> 2, grade(self._mine >> 5, 1)),
             _key(where, grade(near.up.errors[u, v], 0), grade(near.left.errors[u, v], 0)),
             _key(where, grade(e[u + 1, v], 0), grade(e[u, v + 1], 0)),
             _key(kind, u + v, grade(adjusted, 1), grade(around >> 1, 0)),

@@ -28,9 +28,9 @@ SUBJECTS = {
         ((3, 4, 6), 5, _STEADY._replace(error_gain=2000)),
     ),
     JPEG: (
-        ((3, 3, 6), 5, _STEADY),
-        ((2, 3, 10), 5, _STEADY._replace(table_bits=15, extra_rate=500)),
-        ((3, 3, 10), 5, _STEADY._replace(error_gain=2000)),
+        ((3, 3, 6), 3, _STEADY),
+        ((2, 3, 10), 5, _STEADY._replace(table_bits=16, error_gain=3000, extra_rate=500)),
+        ((3, 3, 10), 3, _STEADY._replace(error_gain=2000)),
     ),
 }
 # fmt: on

@@ -6,7 +6,7 @@
 #include "models/pictures/parts.h"
 
 enum { ENDS, SIZES, MEANS };
-enum { FEW_TAPS = 8, TAPS = 12, FEW_CONTEXTS = 3, STRIDE = 10, FIRST = STRIDE + 1, CELLS = 112, LARGEST_ERROR = 4095 };
+enum { FEW_TAPS = 8, TAPS = 12, FEW_CONTEXTS = 3, STRIDE = 10, FIRST = STRIDE + 1, CELLS = 112, LARGEST_ERROR = 4095, LEAST_LEAN = 80 };
 
 static const uint8_t ZIGZAG[64] = {0,  1,  8,  16, 9,  2,  3,  10, 17, 24, 32, 25, 18, 11, 4,  5,  12, 19, 26, 33, 40, 48,
                                    41, 34, 27, 20, 13, 6,  7,  14, 21, 28, 35, 42, 49, 56, 57, 50, 43, 36, 29, 22, 15, 23,
@@ -90,7 +90,7 @@ TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours 
             fine = 16 * clues(near, own, u, v, gaps, inputs);
             fine += regress(part->weights[index], inputs, taps, 1 << 16);
             lean = (int32_t)(fine * (int64_t)inverse >> 16);
-            if (!index || size_of(lean) >= 40) guess = TDZ_MIN(TDZ_MAX((lean + 8) >> 4, -LIMIT), LIMIT - 1);
+            if (!index || size_of(lean) >= LEAST_LEAN) guess = TDZ_MIN(TDZ_MAX((lean + 8) >> 4, -LIMIT), LIMIT - 1);
             lean -= 16 * guess;
         }
 
@@ -99,13 +99,13 @@ TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours 
         uint32_t around = (uint32_t)up->halo[cell] + left->halo[cell] + near->up_right->errors[cell] + near->up_left->errors[cell];
         uint32_t inner = 2u * (e[1] + e[STRIDE]) + e[STRIDE + 1] + e[2] + e[2 * STRIDE] + e[STRIDE - 1] + e[1 - STRIDE];
         uint32_t adjusted = around * TDZ_MIN(64 * mine / theirs, 1024) >> 7;
-        uint32_t spread = (3 * inner + adjusted) / 4, fine_level = GRADE(spread, 2), level = fine_level >> 1;
+        uint32_t spread = (3 * inner + adjusted + (index ? size_of(fine) / 2 : 0)) / 4, fine_level = GRADE(spread, 2), level = fine_level >> 1;
         uint32_t is_last = index && index == end, kind = 2 * (part->number > 0) + is_last;
         uint32_t where = 64 * (2 * part->number + is_last) + (uint32_t)index;
         uint32_t tilt = TDZ_MIN(scaled(size_of(lean) >> 1, 1), 9), far = scaled(size_of(guess), 0);
         uint32_t left_to_go = index ? scaled((uint32_t)(end - index), 1) : GRADE(size_of(inputs[0]), 1);
         uint64_t keys[11] = {
-            SMALL_KEY(kind, level >> 1, 0, 0),
+            SMALL_KEY(where, 0, 0, 0),
             SMALL_KEY(where, level, 0, 0),
             SMALL_KEY(kind, fine_level, tilt, far > 0),
             SMALL_KEY(kind, left_to_go, TDZ_MIN(zeros, 5), level >> 1),
@@ -113,7 +113,7 @@ TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours 
         if (thorough) {
             keys[4] = SMALL_KEY(kind, GRADE(inner, 1), GRADE(around >> 1, 1), 0);
             keys[5] = SMALL_KEY(where / 64, GRADE(4u * near->last->errors[cell], 0), far, level);
-            keys[6] = SMALL_KEY(where, end >> 2, GRADE(mine >> 6, 0), 0);
+            keys[6] = SMALL_KEY(where, end >> 2, GRADE(mine >> 5, 1), 0);
             keys[7] = SMALL_KEY(where, GRADE(up->errors[cell], 0), GRADE(left->errors[cell], 0), 0);
             keys[8] = SMALL_KEY(where, GRADE(e[1], 0), GRADE(e[STRIDE], 0), 0);
             keys[9] = SMALL_KEY(kind, u + v, GRADE(adjusted, 1), GRADE(around >> 1, 0));
