@@ -6,13 +6,13 @@ format gains something, add an entry here under a new name.
 
 import hashlib
 import json
-import math
 import random
-import struct
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
+
+import golden_inputs
+from golden_inputs import ENGLISH, LISP, ROOT, C
 
 import tdagzip
 from tdagzip.format import markers
@@ -20,45 +20,7 @@ from tdagzip.format.far import copies
 from tdagzip.format.far.parts import Part, Parts
 from tdagzip.format.markers import BlockHeader
 
-ROOT = Path(__file__).resolve().parent.parent
 GOLDEN = ROOT / "tests" / "golden"
-ENGLISH, C, LISP = (
-    (ROOT / "corpora" / f"sample.{end}").read_bytes() for end in ("txt", "c", "lisp")
-)
-
-
-def kinds() -> dict[str, bytes]:
-    """An input for each transform and menu: long enough to reach it, but predictable."""
-    chance = random.Random(1)
-
-    def shuffled(pieces: list[bytes], size: int) -> bytes:
-        return b"".join(chance.choices(pieces, k=size // len(pieces[0])))
-
-    def cut(data: bytes, length: int) -> list[bytes]:
-        return [data[start : start + length] for start in range(0, 16 * length, length)]
-
-    tone = (round(9000 * math.sin(i * i / 5e5) + chance.gauss(0, 20)) for i in range(8000))
-    image = (round(60 + 50 * math.sin(x / 9) * math.cos(y / 7) + chance.gauss(0, 1))
-             for y in range(100) for x in range(160))  # fmt: skip
-    pieces = [chance.randbytes(40) for _ in range(16)]
-    calls = (chance.choice(pieces) + b"\xe8" + struct.pack("<i", -45 * i) for i in range(6500))
-    rows = (struct.pack("<IH10s", i, i % 7, chance.choice(pieces)) for i in range(3000))
-    bases = [bytes(chance.choices(b"ACGT", k=70)) + b"\n" for _ in range(16)]
-    lines = (b"%d,%d,%d\n" % (10**9 + i, i % 13, 1000 + i // 50) for i in range(14_000))
-    found = {
-        "prose": shuffled(cut(ENGLISH, 200), 1_200_000),
-        "markup": shuffled(cut(C, 100), 300_000),
-        "lines": b"".join(lines),
-        "dna": shuffled(bases, 100_000),
-        "utf16": ENGLISH[:6000].decode(errors="replace").encode("utf-16"),
-        "binary": shuffled([piece[n:] for n, piece in enumerate(pieces)], 30_000),
-        "x86": b"".join(calls),
-        "records": b"".join(rows),
-        "sound": b"".join(struct.pack("<hh", value, value // 2) for value in tone),
-        "image": bytes(image),
-    }
-    noise = chance.randbytes(19_000)
-    return found | {"mixed": found["markup"] + noise + found["x86"] + found["markup"][:50_000]}
 
 
 def priors() -> Iterator[tuple[str, str, bytes, bytes]]:
@@ -98,7 +60,7 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     def entry(name: str, data: bytes, **options: Any) -> tuple[str, bytes, bytes]:
         return name, data, tdagzip.compress(data, **options)
 
-    inputs = kinds()
+    inputs = golden_inputs.kinds()
     yield entry("empty", b"")
     yield entry("stored", b"a")
     for level in range(1, 10):
@@ -108,6 +70,14 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     for kind in list(inputs)[1:]:
         for level in 1, 9:
             yield entry(f"mix-{level}-{kind}", inputs[kind], level=level)
+    for name in "mixed", "sound":
+        yield entry(f"tree-{name}", inputs[name], level=1)
+    for name, data in (golden_inputs.programs() | golden_inputs.arrays()).items():
+        yield entry(f"tree-{name}", data)
+    yield entry("tree-floats-1", golden_inputs.arrays()["floats"], level=1)
+    for name, data in golden_inputs.packed_files().items():
+        for level in (4, 6, 9) if name in ("png", "jpeg") else (6,):
+            yield entry(f"tree-{name}-{level}", data, level=level)
     for model in "tdag", "alz", "definitions":
         for coder in "huffman", "arithmetic":
             yield entry(f"{model}-{coder}", C[:1500], model=model, coder=coder)

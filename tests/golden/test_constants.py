@@ -88,6 +88,25 @@ FROZEN = {
         "MAX_WIDTH": 3, "MAX_CHANNELS": 8, "MAX_COLUMNS": 2**16, "MAX_GROUPS": 8, "MAX_RATE": 26,
         "MAX_SHIFT": 12, "LEAST_COLUMNS": 8, "_GROUP": 8, "_POINT": 13, "_LEAST_SPREAD": 33,
     },
+    "transforms.arm64": {"PAGE": 4096, "BYTES_A_PIECE": 1024, "_LAST_ADDRESS": 2**31},
+    "transforms.columns": {"MOST_COLUMNS": 8},
+    "transforms.base64": {"SHORTEST_RUN": 48, "SHORTEST_LINE": 16, "LONGEST_BREAK": 64},
+    "transforms.deflate": {"_RESUMED": 8, "_NEW_STYLE": 16, "_LONGEST_TRAILER": 16},
+    "transforms.deflate.checksums": {"_LONGEST_ZIP_HEADER": 1024},
+    "transforms.deflate.matches": {"LEAST_DEPTH": 256},
+    "transforms.deflate.rows": {"ROWS": 144},
+    "transforms.deflate.syntax": {"LARGEST_BLOCK": 2**26},
+    "transforms.png": {"PICTURE": b"idat", "FRAME": b"fdat", "_MOST_WASTE": 8},
+    "transforms.jpeg": {"_MOST_WASTE": 8},
+    "transforms.jpeg.markers": {"MOST_SEGMENTS": 4096, "MOST_SCANS": 64, "MOST_LOW": 10},
+    "methods.pictures": {"_MOST_TEXT_A_BYTE": 2**21, "_FREE_BYTES": 4},
+    "models.counters": {"ROW": 32, "_COUNT_BITS": 10, "_MOST_COUNT": 1023, "_LONGEST_NUMBER": 30},
+    "models.pixels.picture": {"MOST_WIDTH": 2**16, "MOST_CHANNELS": 4},
+    "models.pixels.model": {"_HOT_GREY": 80, "_HOT_COLOUR": 208},
+    "models.pixels.drawn": {"CANDIDATES": 10, "_LONG_STREAK": 64, "_LONG_RUN": 8},
+    "models.pixels.smooth": {"_CALM": 256, "_SLOWNESS": 7, "_LARGEST_ERROR": 65535},
+    "models.jpeg.layout": {"MOST_TILES": 5 * 2**19, "MOST_ACROSS": 8193, "LIMIT": 2048},
+    "models.jpeg.tile": {"_LARGEST_ERROR": 4095, "_LEAST_LEAN": 80},
     "models.definitions.climb": {"MAX_DEFINITIONS": 32_000, "MAX_FORBIDDEN": 1024},
     "models.mix.integers": {
         "HASH_A": 0x9E3779B97F4A7C15, "HASH_B": 0xD6E8FEB86659FD93, "HASH_C": 0x2F0B4C47,
@@ -149,13 +168,13 @@ RECIPES = [
 
 TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
-    8: "palette", 9: "multiples",
+    8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
 }
-STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers"}
+STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures"}
 KINDS = {
     0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
     8: "UTF16", 9: "RECORDS", 10: "X86", 11: "SAMPLES", 12: "ARM64", 13: "WASM", 14: "TABLES",
-    16: "NUMBERS",
+    16: "NUMBERS", 17: "PIXELS", 18: "JPEG",
 }
 # fmt: on
 

@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 import tdagzip
-from tdagzip import _native
+from tdagzip import _native, methods
+from tdagzip.methods.tree import nodes, payload, stream_models
+from tdagzip.models.mix.recipe import FACTS
+from tdagzip.transforms import BY_ID
 
 FOLDER = Path(__file__).parent
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
@@ -20,6 +23,22 @@ SLOW_IN_PYTHON -= {"mix-1-prose.tdz", "mix-1-dna.tdz"}
 
 def test_every_file_is_listed():
     assert {path.name for path in FOLDER.glob("*.tdz")} == set(EXPECTED)
+
+
+def test_every_transform_model_and_fact_is_in_some_file(placed_blocks):
+    trees = [
+        payload.read(block.payload, block.header.size)
+        for name in GOOD
+        for _, _, block in placed_blocks((FOLDER / name).read_bytes())
+        if block.header.method == methods.TREE
+    ]
+    branches = [one for tree in trees for one in nodes.walk(tree.root) if hasattr(one, "head")]
+    models = [stream.model for tree in trees for stream in tree.streams]
+    recipes = [model.recipe for model in models if hasattr(model, "recipe")]
+    assert {branch.transform.id for branch in branches} == set(BY_ID)
+    assert {model.id for model in models} == set(stream_models.MODULES)
+    facts = {context.fact for recipe in recipes for context in recipe.contexts}
+    assert facts >= set(FACTS[8:])  # The first eight are in the files of method 1.
 
 
 @pytest.mark.parametrize(
