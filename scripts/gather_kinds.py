@@ -30,6 +30,11 @@ def joined(members: Members) -> bytes:
     return b"".join(openers.get(path.suffix, bytes)(path.read_bytes()) for path in members.values())
 
 
+def unchanged(members: Members) -> bytes:
+    """The members end to end, still compressed."""
+    return b"".join(path.read_bytes() for path in members.values())
+
+
 def first_lines(members: Members) -> bytes:
     """As many whole lines as fit the limit."""
     text = joined(members)[:MAX_TEXT_SIZE]
@@ -126,6 +131,14 @@ HELD = [
     Sample("cyrillic-debmake.txt", ["debmake-doc:**/*.ru.txt.gz"]),
     Sample("chinese-manual-cn.txt", ["manpages-zh:**/zh_CN/man1/*.gz"], first_lines),
     Sample("chinese-debmake.txt", ["debmake-doc:**/*.zh-*.txt.gz"]),
+    Sample("floats-speech-model.f32", ["pocketsphinx-en-us:**/en-us/en-us/means"]),
+    Sample("gzip-jargon.txt.gz", ["jargon-text:**/jargon.txt.gz"], unchanged),
+    Sample("zip-jgit.jar", ["libjgit-java:usr/share/java/org.eclipse.jgit.jar"]),
+    Sample("zip-debmake.epub", ["debmake-doc:**/*.en.epub"]),
+    Sample("office-slides.tar", ["libreoffice-common:**/presnt/*.otp"], tarball),
+    Sample("pdf-asymptote.pdf", ["asymptote-doc:**/asymptote.pdf*"]),
+    Sample("png-screenshots.tar", ["gnucash-docs:**/C/gnucash-guide/figures/[a-c]*.png"], tarball),
+    Sample("jpeg-photographs.tar", ["tuxpaint-data:**/templates/*.jpg"], tarball),
     Sample("mixed-viewer.tar", ["logstalgia:**/*", "deepin-sound-theme:**/*logout.wav"], tarball),
     Sample(
         "mixed-drums.tar",

@@ -187,29 +187,15 @@ def extremes(prose: Path, levels: str, runs: int) -> None:
 @FILES
 @LEVELS
 @RUNS
-@click.option("--copies", default=1, help="Also measure this many copies of the files, joined.")
-def scaling(files: Sequence[Path], levels: str, runs: int, copies: int) -> None:
-    """Two threads against one on the files joined, and a longer input against that."""
-    head("ratio", "compression", "decompression")
-    with tempfile.TemporaryDirectory() as folder:
-        short, long = Path(folder, "short"), Path(folder, "long")
-        for path, count in (short, 1), (long, copies):
-            with path.open("wb") as joined:
-                subprocess.run(["cat", *list(files) * count], stdout=joined, check=True)
+def scaling(files: Sequence[Path], levels: str, runs: int) -> None:
+    """Two threads against one, on the files joined."""
+    head("two threads' speed ÷ one's", "compression", "decompression")
+    with tempfile.NamedTemporaryFile() as joined:
+        subprocess.run(["cat", *files], stdout=joined, check=True)
         for level in levels:
-            one, two = (both[1:] for both in in_turns([ours(level), ours(level, 2)], short, runs))
-            gains = (a.elapsed / b.elapsed for a, b in zip(one, two, strict=True))
-            row(f"-{level}: two threads' speed ÷ one's", *gains)
-            if copies > 1:
-                pairs = list(zip(round_trip(ours(level, 2), long)[1:], two, strict=True))
-                row(
-                    f"-{level}: time a byte, long ÷ short",
-                    *(a.cpu / b.cpu / copies for a, b in pairs),
-                )
-                row(
-                    f"-{level}: peak memory, long ÷ short",
-                    *(a.megabytes / b.megabytes for a, b in pairs),
-                )
+            one, two = in_turns([ours(level), ours(level, 2)], Path(joined.name), runs)
+            pairs = zip(one[1:], two[1:], strict=True)
+            row(f"-{level}", *(a.elapsed / b.elapsed for a, b in pairs))
 
 
 @main.command()
