@@ -2,6 +2,7 @@
 
 import gzip
 import shlex
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -32,6 +33,9 @@ def corrections(files: tuple[Path, ...]) -> None:
     """The corrections that each encoder's streams need, as a share of those streams."""
     head("encoder", "corrections, %", "on the worst file")
     for name, encoder in ENCODERS.items():
+        if encoder.command and not shutil.which(encoder.command):
+            row(name, f"needs {encoder.command}", "")
+            continue
         codes, wholes = zip(*(corrected(encoder.pack(f.read_bytes())) for f in files), strict=True)
         worst = max(code / whole for code, whole in zip(codes, wholes, strict=True))
         row(name, f"{100 * sum(codes) / sum(wholes):.3f}", f"{100 * worst:.3f}")
