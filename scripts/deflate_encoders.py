@@ -1,5 +1,6 @@
 """Deflate encoders, for the tests and for measure_unpacking.py. Each makes a gzip file."""
 
+import shutil
 import subprocess
 import tempfile
 import zlib
@@ -20,6 +21,10 @@ _JAVA = """class Pack { public static void main(String[] a) throws Exception {
 class Encoder(NamedTuple):
     command: str  # That must be installed, if any.
     pack: Callable[[bytes], bytes]
+
+    @property
+    def installed(self) -> bool:
+        return not self.command or shutil.which(self.command) is not None
 
 
 def by_zlib(

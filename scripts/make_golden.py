@@ -72,9 +72,10 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
             yield entry(f"mix-{level}-{kind}", inputs[kind], level=level)
     for name in "mixed", "sound":
         yield entry(f"tree-{name}", inputs[name], level=1)
-    for name, data in (golden_inputs.programs() | golden_inputs.arrays()).items():
+    arrays = golden_inputs.arrays()
+    for name, data in (golden_inputs.programs() | arrays).items():
         yield entry(f"tree-{name}", data)
-    yield entry("tree-floats-1", golden_inputs.arrays()["floats"], level=1)
+    yield entry("tree-floats-1", arrays["floats"], level=1)
     for name, data in golden_inputs.packed_files().items():
         for level in (4, 6, 9) if name in ("png", "jpeg") else (6,):
             yield entry(f"tree-{name}-{level}", data, level=level)

@@ -2,7 +2,6 @@
 
 import gzip
 import shlex
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -33,7 +32,7 @@ def corrections(files: tuple[Path, ...]) -> None:
     """The corrections that each encoder's streams need, as a share of those streams."""
     head("encoder", "corrections, %", "on the worst file")
     for name, encoder in ENCODERS.items():
-        if encoder.command and not shutil.which(encoder.command):
+        if not encoder.installed:
             row(name, f"needs {encoder.command}", "")
             continue
         codes, wholes = zip(*(corrected(encoder.pack(f.read_bytes())) for f in files), strict=True)

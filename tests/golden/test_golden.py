@@ -9,6 +9,7 @@ import pytest
 
 import tdagzip
 from tdagzip import _native, methods
+from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.tree import nodes, payload, stream_models
 from tdagzip.models.mix.recipe import FACTS
 from tdagzip.transforms import BY_ID
@@ -32,9 +33,10 @@ def test_every_transform_model_and_fact_is_in_some_file(placed_blocks):
         for _, _, block in placed_blocks((FOLDER / name).read_bytes())
         if block.header.method == methods.TREE
     ]
-    branches = [one for tree in trees for one in nodes.walk(tree.root) if hasattr(one, "head")]
+    all_nodes = [node for tree in trees for node in nodes.walk(tree.root)]
+    branches = [node for node in all_nodes if isinstance(node, nodes.Branch)]
     models = [stream.model for tree in trees for stream in tree.streams]
-    recipes = [model.recipe for model in models if hasattr(model, "recipe")]
+    recipes = [model.recipe for model in models if isinstance(model, MixModel)]
     assert {branch.transform.id for branch in branches} == set(BY_ID)
     assert {model.id for model in models} == set(stream_models.MODULES)
     facts = {context.fact for recipe in recipes for context in recipe.contexts}

@@ -3,7 +3,6 @@
 import gzip
 import random
 import runpy
-import shutil
 import sys
 import zlib
 from pathlib import Path
@@ -43,7 +42,7 @@ def mixture(chance, size):
 
 def packer(needs, name):
     encoder = ENCODERS[name]
-    needs(encoder.command, found=not encoder.command or shutil.which(encoder.command))
+    needs(encoder.command, found=encoder.installed)
     needs("the C extension", found=_native.in_use())
     return encoder.pack
 
