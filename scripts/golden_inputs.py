@@ -56,6 +56,33 @@ def kinds() -> dict[str, bytes]:
     return found | {"mixed": found["markup"] + noise + found["x86"] + found["markup"][:50_000]}
 
 
+def structured() -> dict[str, bytes]:
+    """Tables and markup in many dialects, short and long, and FASTQ."""
+    chance = random.Random(3)
+    forms = (
+        b'%d,"Smith, J\n""%d""",%020d,it\'s\r\n',
+        b"%d\t%d\ta|b;c\t%d\n",
+        b"(%d,N'a\\'%d',%d),",
+        b'  {"id": %d, "of": [%d], "sum": %d}\n',
+        b'<row n="%d"><a>%d</a><b/>%d</row>\n',
+        b"12:%d INFO took %d ms at=%d\n\tat Main.run(Main.java:12)\n",
+        b"%d:%d:%d\n",
+    )
+
+    def rows(count: int) -> bytes:
+        steps = [chance.choice([1] * 30 + [7, -40]) for _ in range(count)]
+        numbers = list(accumulate(steps, initial=990))
+        return b"".join(form % (n, abs(900 - n), n * 10**14 + n) for form in forms for n in numbers)
+
+    genome = bytes(chance.choices(b"ACGT", k=300))
+    reads = (
+        b"@read:%d\n%s\n+\n%s\n"
+        % (n, genome[n % 200 :][:100], b"J" * (n % 90) + b"F" * (100 - n % 90))
+        for n in range(200)
+    )
+    return {"rows": rows(12), "many-rows": rows(900), "reads": b"".join(reads)}
+
+
 def programs() -> dict[str, bytes]:
     """Code for each instruction set, and a program's tables."""
     chance = random.Random(3)

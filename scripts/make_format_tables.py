@@ -29,10 +29,10 @@ def numbers(recipes: Sequence[Recipe]) -> str:
 
 
 def contexts(recipes: Sequence[Recipe]) -> str:
-    """A line for each recipe's selector, and one for each of its contexts."""
+    """A line for each of a recipe's selectors and contexts."""
     lines = ["recipe   i  fact  rate           history              mask"]
     for number, recipe in enumerate(recipes):
-        for i, one in enumerate([recipe.selector, *recipe.contexts]):
+        for i, one in [*((0, one) for one in recipe.selectors), *enumerate(recipe.contexts, 1)]:
             masks = f"{one.history:016x}  {one.mask:016x}"
             lines.append(f"{number:6} {i:3} {one.fact:5} {one.rate:5}  {masks}")
     return "\n".join(lines)

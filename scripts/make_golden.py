@@ -26,13 +26,20 @@ GOLDEN = ROOT / "tests" / "golden"
 def priors() -> Iterator[tuple[str, str, bytes, bytes]]:
     """Each name, with its prior's, the original bytes and the file. Writes any missing prior."""
     lines = [b"%d,%d,OK\n" % (10**9 + i, i % 13) * 20 for i in range(200)]
-    for name, samples in {"small": [C[:200], C[200:500]], "ranked": lines}.items():
+    rows = golden_inputs.structured()["rows"].splitlines(keepends=True)
+    trained = {
+        "small": [C[:200], C[200:500]],
+        "ranked": lines,
+        "rows": (rows * 2)[::3] + C[:2500].split(b"\n\n"),
+    }
+    for name, samples in trained.items():
         if not (GOLDEN / f"{name}.prior").exists():
             tdagzip.train(samples).save(GOLDEN / f"{name}.prior")
     for name, prior, data, block_size in (
         ("prior-sole", "small.prior", C[100:600], None),
         ("prior-blocks", "small.prior", C[:600], 250),
         ("prior-ranked", "ranked.prior", b"".join(lines[::3]), None),
+        ("prior-rows", "rows.prior", b"".join(rows[1::8]), None),
     ):
         yield name, prior, data, tdagzip.compress(data, prior=GOLDEN / prior, block_size=block_size)
 
@@ -76,6 +83,10 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     for name, data in (golden_inputs.programs() | arrays).items():
         yield entry(f"tree-{name}", data)
     yield entry("tree-floats-1", arrays["floats"], level=1)
+    for name, data in golden_inputs.structured().items():
+        yield entry(f"tree-{name}-6", data)
+        yield entry(f"tree-{name}-9e", data, level=9, extreme=True)
+    yield entry("tree-text-9", C[:3000], level=9)
     for name, data in golden_inputs.packed_files().items():
         for level in (4, 6, 9) if name in ("png", "jpeg") else (6,):
             yield entry(f"tree-{name}-{level}", data, level=level)

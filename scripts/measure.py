@@ -9,6 +9,7 @@ import io
 import lzma
 import os
 import random
+import re
 import shlex
 import statistics
 import subprocess
@@ -26,7 +27,12 @@ import tdagzip
 TDAGZIP = shlex.quote(str(Path(sys.executable).with_name("tdagzip")))
 PEERS = ("gzip -9", "bzip2 -9", "zstd -19", "xz -9 -T1")
 FILES = click.argument("files", nargs=-1, type=click.Path(dir_okay=False, path_type=Path))
-LEVELS = click.option("--levels", default="123456789", help="Digits, such as 169.")
+LEVELS = click.option(
+    "--levels",
+    default="1234567899e",
+    callback=lambda _context, _option, levels: re.findall(r"\de?", levels),
+    help="Digits, each with or without an e, such as 1699e.",
+)
 RUNS = click.option("--runs", default=5, help="Take the median of this many runs.")
 
 
@@ -101,7 +107,7 @@ def main() -> None:
 @LEVELS
 @RUNS
 @click.option("--plot", type=click.Path(), help="Also measure the other peers, and draw all.")
-def curve(files: Sequence[Path], levels: str, runs: int, plot: str | None) -> None:
+def curve(files: Sequence[Path], levels: list[str], runs: int, plot: str | None) -> None:
     """Each level's size, and its speed as a multiple of bzip3's."""
     head("program", "bytes", "compression", "decompression", "peak MB")
     commands = {f"tdagzip -{level}": ours(level) for level in levels}
@@ -156,7 +162,7 @@ def kinds(files: Sequence[Path]) -> None:
 @click.argument("prose", type=click.Path(dir_okay=False, path_type=Path))
 @LEVELS
 @RUNS
-def extremes(prose: Path, levels: str, runs: int) -> None:
+def extremes(prose: Path, levels: list[str], runs: int) -> None:
     """Speed on easy and on hard inputs, as a multiple of that on PROSE. Both ways' worse."""
     text, chance = prose.read_bytes(), random.Random(1)
     size, noise = len(text), chance.randbytes(len(text))
@@ -187,7 +193,7 @@ def extremes(prose: Path, levels: str, runs: int) -> None:
 @FILES
 @LEVELS
 @RUNS
-def scaling(files: Sequence[Path], levels: str, runs: int) -> None:
+def scaling(files: Sequence[Path], levels: list[str], runs: int) -> None:
     """Two threads against one, on the files joined."""
     head("two threads' speed ÷ one's", "compression", "decompression")
     with tempfile.NamedTemporaryFile() as joined:

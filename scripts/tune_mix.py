@@ -29,6 +29,14 @@ TEXT = """word last1+word+word2 last2+word+word2 word+word3 word+word2+word3 las
     last3+word over+indent last1+over last2+over+over_right last1+indent+head last2+indent
     last1+marks2 last2+marks3 last3+marks2 marks3+field last1+field+head last2+field last4+marks1
     coarse4 last16"""
+TOKENS = """skeleton3 skeleton6 last1+shape4 last1+shape6 last1+shape8 last1+template
+    digits+template+template_above last1+token+token_before last1+tag+token last1+closed_tag+token
+    last1+token+tag+closed_tag last1+after_token1 last1+after_token2 last1+after_token4
+    last1+after_skeleton1 last1+after_skeleton4 last1+after_two4"""
+FIELDS = """line_series+line_last line_series+line_due+line_last line_due+line_doubt+line_hits
+    field_series+field_due+field_hits field_series+field_last cell cell_above cell_left row_first
+    row_left_size row_first_size name+up3 name+echo3 last1+name+echo2 last1+up2+echo2
+    name+up1+row_sames3+own_sames1 last2+name last1+name_token"""
 BINARY = """back3 back4 back1+back4 back2+back4 back2+back3+back4 back4+back8
     back5+back6+back7+back8 coarse2 coarse3 back1+back3+back4 last2+back4 last1+word+word2
     last1+marks2 last2+marks3"""
@@ -58,6 +66,10 @@ WASM = """wasm_stack1 wasm_stack2 wasm_stack3 last1+wasm_stack2 last2+wasm_stack
 WORDS = """quarter last1+quarter last2+quarter back4+quarter back4+back8+quarter back8+column
     last1+back8+column coarse3+column"""
 POOLS = {
+    **dict.fromkeys(("PROSE", "SOURCE"), f"{GENERAL} {TEXT} {TOKENS}"),
+    **dict.fromkeys(("MARKUP", "LINES"), f"{GENERAL} {TEXT} {TOKENS} {FIELDS}"),
+    "QUALITIES": "last0 last1 last2 last3 last8 coarse4 indent last1+indent last2+indent last1+over"
+    " last1+fast16 last1+slow16 fast16+slow16",
     "DNA": "last1 last2 last3 last4 last6 last8 last9 last10 last11 last12 last14 last16 indent"
     " last2+indent last4+indent last2+predicted last4+predicted last1+word last1+over",
     "UTF16": f"{GENERAL} {UNITS}",
@@ -69,10 +81,15 @@ POOLS = {
     "RECORDS": f"{GENERAL} {BINARY} {ROWS}",
     "SAMPLES": f"last0 last1 last2 last3 back2 back2+back4 coarse2 coarse4 {ROWS} {LOUDNESS}",
 }
-SELECTORS = "last0 last1 coarse2 predicted marks1 column field phase phase+slow1"
+SELECTORS = (
+    "last0 last1 coarse2 predicted marks1 marks2 shape1 shape3 indent column phase phase+slow1"
+)
 OWN_SELECTORS = {
+    **dict.fromkeys(
+        ("MARKUP", "LINES"), "last1 shape1 shape2 shape3 field_series name+up_misses1 template"
+    ),
     "ARM64": "arm_place arm_op arm_place+arm_ops1",
-    "X86": "x86_place x86_op",
+    "X86": "x86_place x86_op x86_place+x86_ops1 back2",
     "WASM": "wasm_op wasm_stack1",
     "TABLES": "last1 coarse2 quarter coarse1+quarter",
 }
@@ -89,6 +106,7 @@ CHOICES = {
     "final_rate": (30, 70, 250),
     "half_life": (100, 1200),
 }
+MOST_SELECTORS = 4
 LEAST_GAIN = 0.0005  # Less is noise, or a fit to these files alone.
 
 
@@ -120,8 +138,7 @@ class Search:
     def cost(self, names: list[str], **changes: Any) -> float:
         """The mean logarithm of the sizes, in which a file counts by its length's square root."""
         numbers = {"first_weight": 21000 // (len(names) + 1), **self.numbers, **changes}
-        if "selector" in numbers:
-            numbers["selector"] = named(numbers["selector"])
+        numbers["selectors"] = tuple(map(named, numbers.get("selectors", "").split()))
         recipe = Recipe(tuple(map(named, names)), **numbers)
         total = 0.0
         for text, table, stride in self.samples:
@@ -156,17 +173,22 @@ class Search:
 
 
 @click.command(help=__doc__)
-@click.argument("kind", type=click.Choice(["PROSE", "MARKUP", "LINES", *POOLS]))
+@click.argument("kind", type=click.Choice(list(POOLS)))
 @click.argument("files", nargs=-1, required=True, type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--size", default=1 << 19, help="The most bytes to take from a file.")
 @click.option("--contexts", default=12, help="How many contexts to find.")
 def main(kind: str, files: tuple[Path, ...], size: int, contexts: int) -> None:
     search = Search([sample_of(path, Kind[kind], size) for path in files])
-    pool = POOLS.get(kind, f"{GENERAL} {TEXT}").split()
+    pool = POOLS[kind].split()
     search.add_contexts(pool, min(4, contexts))
     search.move_numbers(CHOICES)
     search.add_contexts(pool, contexts)
-    search.move_numbers({"selector": OWN_SELECTORS.get(kind, SELECTORS).split()})
+    for _ in range(MOST_SELECTORS):
+        chosen, pool = (
+            search.numbers.get("selectors", ""),
+            OWN_SELECTORS.get(kind, SELECTORS).split(),
+        )
+        search.move_numbers({"selectors": [f"{chosen} {name}".strip() for name in pool]})
     click.echo(f"{' '.join(search.names)!r}, {search.numbers}")
 
 

@@ -36,9 +36,10 @@ class Compressor:
     """Makes one frame from input that arrives in parts, like `lzma.LZMACompressor`.
 
     `level` runs from 1 (fastest) to 9 (smallest), and is 6 if not given; `preset` is `lzma`'s name
-    for it. It applies to the default `model`. The others are "tdag", "alz" and "definitions", which
-    take a `coder` ("huffman" or "arithmetic") and `parameters`. Blocks of up to `block_size` bytes
-    run on `threads` (0 is every core) or on an `executor`, and neither changes the result.
+    for it, and `extreme` takes several times as long for a little more. They apply to the default
+    `model`. The others are "tdag", "alz" and "definitions", which take a `coder` ("huffman" or
+    "arithmetic") and `parameters`. Blocks of up to `block_size` bytes run on `threads` (0 is every
+    core) or on an `executor`, and neither changes the result.
     A `prior`, from `train` or by its path, makes small inputs smaller; decoding then needs it too.
 
     Repeats are found up to `window` bytes back. With a `block_size` and no `window`, or a window of
@@ -63,6 +64,7 @@ class Compressor:
         patch_from: Old | None = None,
         rsyncable: bool = False,
         unpack: bool = True,
+        extreme: bool = False,
     ) -> None:
         options = Options.of(
             level=level,
@@ -78,6 +80,7 @@ class Compressor:
             patch_from=patch_from,
             rsyncable=rsyncable,
             unpack=unpack,
+            extreme=extreme,
         )
         self._settings = options.settings
         self._cutter = _cutter_for(options)
@@ -162,7 +165,7 @@ def _cutter_for(options: Options) -> Cutter | ContentCutter:
         from tdagzip.format.rsyncable import ContentCutter
 
         return ContentCutter(asked or _RSYNCABLE_BLOCK_SIZE)
-    level, base, window = LEVELS[options.level], options.patch_from, options.window
+    level, base, window = LEVELS[settings.level], options.patch_from, options.window
     if window is None:
         independent = (asked is not None or options.model != "mix") and not base
         window = 0 if independent else level.window_mebibytes << 20

@@ -19,6 +19,7 @@ class SharedKeywords(TypedDict, total=False):
 
 class CompressingKeywords(SharedKeywords, total=False):
     level: int | None
+    extreme: bool
     preset: int | None
     model: str
     coder: str | None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.parameters import Value
-from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.levels import DEFAULT_LEVEL, EXTREME, NUMBERS
 from tdagzip.planning.settings import Settings, choose
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ DEFAULT_MEMORY_LIMIT = 2 << 30
 _SHARED = ("threads", "executor", "prior", "patch_from")
 _COMPRESSING = (
     "level",
+    "extreme",
     "model",
     "coder",
     "parameters",
@@ -33,6 +34,7 @@ _COMPRESSING = (
 )
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
 _LZMA_NAMES = {"preset": "level", "memlimit": "memory_limit"}
+_PRESET_EXTREME = 1 << 31  # As in `lzma`.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,7 @@ class Options:
     """The keywords of the public calls, checked."""
 
     level: int = DEFAULT_LEVEL
+    extreme: bool = False
     model: str = "mix"
     coder: str | None = None  # None leaves it to the model.
     parameters: Mapping[str, Value] = field(default_factory=dict)
@@ -60,8 +63,10 @@ class Options:
         for name in keywords.keys() - {*_COMPRESSING, *_DECOMPRESSING, *_LZMA_NAMES}:
             raise TypeError(f"unexpected keyword argument {name!r}")
         given = {name: value for name, value in keywords.items() if value is not None}
+        if isinstance(preset := given.get("preset"), int) and preset >= _PRESET_EXTREME:
+            given |= {"preset": preset - _PRESET_EXTREME, "extreme": True}
         if given.get("preset") == 0:  # lzma's fastest.
-            given["preset"] = min(LEVELS)
+            given["preset"] = min(NUMBERS)
         for theirs, ours in _LZMA_NAMES.items():
             if theirs in given:
                 if ours in given:
@@ -86,7 +91,7 @@ class Options:
         return {name: getattr(self, name) for name in _DECOMPRESSING}
 
     def __post_init__(self) -> None:
-        _require("level", self.level, min(LEVELS), max(LEVELS))
+        _require("level", self.level, min(NUMBERS), max(NUMBERS))
         _require("threads", self.threads, 0)
         if self.block_size is not None:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
@@ -106,7 +111,8 @@ class Options:
     @property
     def settings(self) -> Settings:
         """The part that decides how one block is coded."""
-        settings = choose(self.level, self.model, self.coder, self.parameters)
+        level = self.level + EXTREME * bool(self.extreme)
+        settings = choose(level, self.model, self.coder, self.parameters)
         settings = settings._replace(unpack=bool(self.unpack))
         return settings._replace(prior=self.prior._primed) if self.prior else settings
 

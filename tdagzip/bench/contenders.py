@@ -11,7 +11,7 @@ from typing import NamedTuple
 import tdagzip
 from tdagzip.bench import fgk, lzw
 from tdagzip.methods.papers import CODERS, PAPERS
-from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.levels import DEFAULT_LEVEL, NUMBERS
 from tdagzip.planning.settings import DEFAULT_CODERS
 
 
@@ -96,7 +96,7 @@ OURS = {
     "mix": Family(
         lambda level, text: tdagzip.compress(text, level=int(level), threads=1),
         _decompress,
-        _levels(min(LEVELS), max(LEVELS)),
+        _levels(min(NUMBERS), max(NUMBERS)),
         str(DEFAULT_LEVEL),
     ),
     **{

@@ -14,7 +14,7 @@ from tdagzip.errors import TdagzipError
 from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Parameter
-from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.levels import DEFAULT_LEVEL, NUMBERS
 from tdagzip.planning.settings import MODELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -100,7 +100,7 @@ class _LevelFlag(click.Option):
         if self.flag_value != DEFAULT_LEVEL:
             return None
         return (
-            f"-{min(LEVELS)} ... -{max(LEVELS)}",
+            f"-{min(NUMBERS)} ... -{max(NUMBERS)}",
             f"Faster ... smaller (default -{DEFAULT_LEVEL}).",
         )
 
@@ -124,9 +124,12 @@ long_flag = click.option(
 )
 
 encoding_flags = _together(
-    *(click.option(f"-{n}", "level", cls=_LevelFlag, flag_value=n, type=int) for n in LEVELS),
-    click.option("--fast", "level", flag_value=min(LEVELS), type=int, help="The fastest level."),
-    click.option("--best", "level", flag_value=max(LEVELS), type=int, help="The smallest output."),
+    *(click.option(f"-{n}", "level", cls=_LevelFlag, flag_value=n, type=int) for n in NUMBERS),
+    click.option("--fast", "level", flag_value=min(NUMBERS), type=int, help="The fastest level."),
+    click.option("--best", "level", flag_value=max(NUMBERS), type=int, help="The smallest output."),
+    click.option(
+        "-e", "--extreme", is_flag=True, help="A little smaller, and much slower both ways."
+    ),
     click.option(
         "--block-size", type=_block_size, metavar="SIZE", help="Largest block, such as 4M."
     ),

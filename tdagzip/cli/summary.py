@@ -12,8 +12,8 @@ Examples:
   tar c src | tdagzip > src.tdz  no FILE, or -, means stdin and stdout
 
 Usage: tdagzip [COMMAND] [OPTIONS] [FILE]...
-  -d, --decompress   restore files        -1 ... -9         faster ... smaller
-  -t, --test         check files          --fast, --best    -1, -9 (default -{DEFAULT_LEVEL})
+  -d, --decompress   restore files        -1 ... -9         fast ... small ({DEFAULT_LEVEL})
+  -t, --test         check files          -e, --extreme     smallest, but slow
   -l, --list         show their sizes     -T, --threads N   default: all cores
   -c, --stdout       write to stdout      --model NAME      mix, tdag, alz ...
   -o, --output FILE  write to FILE        -S, --suffix SUF  instead of .tdz

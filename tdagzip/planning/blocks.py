@@ -4,12 +4,13 @@ from tdagzip.methods import PRIMED, STORED, TREE, papers
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
 from tdagzip.planning import planner, recipes, segments, successors
-from tdagzip.planning.levels import LEVELS
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS, NUMBERS
 from tdagzip.planning.settings import BY_NAME, Settings
 from tdagzip.transforms.streams import TEXTS, Kind
 
 # Trying a blank model takes twenty times as long as coding a short record with its prior.
 _LONGEST_RECORD = 4096
+_LONGEST_RETRIED = 1 << 16
 _PATCH_BONUS = 2  # In levels.
 
 
@@ -53,7 +54,7 @@ def model_in_context(data: bytes, context: bytes, settings: Settings) -> MixMode
         return None
     kind = max(sizes, key=sizes.__getitem__)
     # Few bytes are left to code, so a patch can afford a stronger recipe than its level's.
-    level = min(settings.level + _PATCH_BONUS, max(LEVELS))
+    level = max(min(settings.level + _PATCH_BONUS, max(NUMBERS)), settings.level)
     recipe = recipes.recipe_for(kind, level, len(context) + len(data))
     return MixModel.of(recipe._replace(cursors=1), successors.choose(data, kind, level))
 
@@ -64,5 +65,16 @@ def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:
         method = paper.method
         payload = papers.encode(paper, settings.coder, dict(settings.parameters), data)
     else:
-        method, payload = TREE, planner.encode(data, settings)
+        trees = (
+            planner.encode(data, settings._replace(level=one)) for one in _tried(data, settings)
+        )
+        method, payload = TREE, min(filter(None, trees), key=len, default=None)
     return (STORED, data) if payload is None else (method, payload)
+
+
+def _tried(data: bytes, settings: Settings) -> list[int]:
+    """The levels to try. On a short block, which is quick to code, a lesser model may do better."""
+    level = settings.level
+    if len(data) > _LONGEST_RETRIED:
+        return [level]
+    return [level, *(lower for lower in NUMBERS if DEFAULT_LEVEL <= lower < level)]

@@ -61,11 +61,3 @@ def is_jpeg(window: Counts) -> bool:
     """Whether it is nearly flat, and most bytes FF have a 0 after them, as in JPEG's codes."""
     is_stuffed = 2 * window.highest <= 3 * window.stuffed + 2
     return is_stuffed and window.size == WINDOW and window.chi_square < 5 * FLAT
-
-
-def text_kind(counts: Counts) -> Kind:
-    """Which of TEXTS some text is."""
-    size = counts.size - counts.zeros
-    if 10 * counts.digits > size and counts.digits > 2 * counts.marks:
-        return Kind.LINES
-    return Kind.MARKUP if 30 * counts.marks > size else Kind.PROSE

@@ -15,10 +15,10 @@ class Level(NamedTuple):
     # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is
     # more than the model would spend, which only the fastest level accepts for the time it saves.
     shortest_repeat: int
-    grade: int  # Which of the three built-in recipes a short stream gets.
+    grade: int  # Which of the built-in recipes a short stream gets.
     # For a recipe made from a menu. models/mix/recipe.py says what each means.
     contexts: int
-    selector: int  # 1 if it has one.
+    selectors: int
     gate: int
     table_bits: int
     finder_bits: int
@@ -35,31 +35,38 @@ class Level(NamedTuple):
         return self.block_mebibytes << 20
 
 
-DEFAULT_LEVEL = 6
+NUMBERS, DEFAULT_LEVEL, EXTREME = range(1, 10), 6, 10
 
 # fmt: off
 _TABLE = {
-    # level                   1      2      3      4      5      6      7      8      9
-    "block_mebibytes":  (     4,     8,    16,    16,    16,    16,    16,    32,    32),
-    "window_mebibytes": (    64,    64,    64,   256,   256,   256,   256,   256,   256),
-    "anchor_spacing":   (   256,   256,   256,   128,   128,   128,   128,   128,   128),
-    "unpacks":          (     0,     0,     0,     1,     1,     1,     1,     1,     1),
-    "haste":            (     3,     2,     1,     0,     0,     0,     0,     0,     0),
-    "shortest_repeat":  (   128,  1024,  1024,  2048,  2048,  2048,  2048,  2048,  2048),
-    "grade":            (     0,     0,     0,     1,     1,     1,     2,     2,     2),
-    "contexts":         (     1,     2,     3,     4,     5,     6,     8,    10,    13),
-    "selector":         (     0,     0,     0,     0,     0,     1,     1,     1,     1),
-    "gate":             ( 18000,  6000,  4000,  2000,  1500,  1000,   600,   300,   150),
-    "table_bits":       (    16,    17,    18,    19,    20,    20,    21,    21,    22),
-    "finder_bits":      (    16,    18,    18,    20,    20,    21,    22,    22,    23),
-    "cursors":          (     2,     3,     3,     3,     2,     2,     2,     2,     1),
-    "image_groups":     (     2,     3,     3,     4,     4,     4,     5,     5,     5),
-    "sound_groups":     (     2,     2,     2,     4,     4,     4,     4,     4,     4),
-    "mixing_gain":      (    99,    10,     6,     4,     3,     2,     1,     0,     0),
-    "picture_effort":   (     0,     0,     0,     0,     0,     1,     2,     2,     2),
+    # level                   1      2      3      4      5      6      7      8      9     9e
+    "block_mebibytes":  (     4,     8,    16,    16,    16,    16,    16,    32,    32,    64),
+    "window_mebibytes": (    64,    64,    64,   256,   256,   256,   256,   256,   256,   256),
+    "anchor_spacing":   (   256,   256,   256,   128,   128,   128,   128,   128,   128,   128),
+    "unpacks":          (     0,     0,     0,     1,     1,     1,     1,     1,     1,     1),
+    "haste":            (     3,     2,     1,     0,     0,     0,     0,     0,     0,     0),
+    "shortest_repeat":  (   128,  1024,  1024,  2048,  2048,  2048,  2048,  2048,  2048,  4096),
+    "grade":            (     0,     0,     0,     1,     1,     1,     2,     2,     3,     3),
+    "contexts":         (     1,     2,     3,     4,     5,     6,     8,    11,    14,    31),
+    "selectors":        (     0,     0,     0,     0,     0,     1,     1,     2,     2,     6),
+    "gate":             ( 18000,  6000,  4000,  2000,  1500,  1000,   600,   300,   200,    60),
+    "table_bits":       (    16,    17,    18,    19,    20,    20,    21,    21,    22,    24),
+    "finder_bits":      (    16,    18,    18,    20,    20,    21,    22,    22,    23,    24),
+    "cursors":          (     2,     3,     3,     3,     2,     2,     2,     2,     2,     1),
+    "image_groups":     (     2,     3,     3,     4,     4,     4,     6,     7,     8,     8),
+    "sound_groups":     (     2,     2,     2,     4,     4,     4,     4,     4,     4,     4),
+    "mixing_gain":      (    99,    10,     6,     4,     3,     2,     1,     0,     0,     0),
+    "picture_effort":   (     0,     0,     0,     0,     0,     1,     2,     2,     2,     2),
 }
 # fmt: on
-LEVELS = {
-    number: Level(**{name: row[number - 1] for name, row in _TABLE.items()})
-    for number in range(1, 10)
+*_PLAIN, _TOP = map(Level._make, zip(*(_TABLE[name] for name in Level._fields), strict=True))
+_MEMORY = ("block_mebibytes", "window_mebibytes", "table_bits", "finder_bits")
+
+# By a level's number, plus EXTREME for `-e`. As in xz, that spends time but little more memory:
+# below 9 it has the last column's model within its own level's blocks and tables.
+LEVELS = dict(zip(NUMBERS, _PLAIN, strict=True))
+LEVELS |= {
+    number + EXTREME: _TOP._replace(**{name: getattr(level, name) for name in _MEMORY})
+    for number, level in LEVELS.items()
 }
+LEVELS[NUMBERS[-1] + EXTREME] = _TOP

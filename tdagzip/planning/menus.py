@@ -6,34 +6,70 @@ may change freely.
 
 from tdagzip.transforms.streams import CODES, Kind
 
-# The contexts, the selector, and the numbers that differ from a Recipe's own.
+# The contexts, the selectors, and the numbers that differ from a Recipe's own.
 Menu = tuple[str, str, dict[str, int]]
+
+_STRUCTURED = {
+    "short_order": 8, "long_order": 24, "gate_order": 6, "gate_bits": 20, "most_misses": 3,
+    "knee": 14000, "drift": 100, "first_weight": 26000, "extra_rate": 2400, "final_rate": 200,
+}  # fmt: skip
 
 MENUS: dict[Kind, Menu] = {
     Kind.PROSE: (
         "last3+word:8 last5:8 last2:8 last1+word+word2:8 last1+word last2+indent:8 last8:8"
-        " last1+marks2:8 last4:2 word+word3:8 last2+marks3:8 over+indent:8 last3",
-        "last1",
+        " last1+marks2:8 last4:2 word+word3:8 last1+after_token1:4 last1+shape6:4"
+        " last1+over+indent:14 last1+tag+token:4",
+        "last1 coarse2 shape3 indent",
         {"short_order": 8, "gate_order": 6},
     ),
-    Kind.MARKUP: (
-        "last3 last1+after_two2:8 last8:8 last1+word:48 last2+marks3:8 last16:8 last2+word+word2:8"
-        " last1+predicted:8 last1+marks2:8 last1+after_one2:8 last2+over+over_right:8 last5:2"
-        " word+word2+word3:8",
-        "last1",
+    Kind.SOURCE: (
+        "last3 last1+after_two2:8 last8:8 last1+word:48 last2+marks3:8 last16:8 last1+shape8:14"
+        " last5:4 last2+over+over_right:14 last1+after_token1:14 last1+field+head:48"
+        " last1+tag+token:14 skeleton6:4 last1+word+word2+word3:14 last1+indent+head:14"
+        " last1+after_one2:4",
+        "last1 shape3 coarse2 shape2",
         {"long_order": 24, "gate_order": 6, "half_life": 1200},
     ),
+    Kind.MARKUP: (
+        "last1+up2+echo2:14 last3:14 last1+after_token4:14 last1+after_skeleton1:14 last2+name:4"
+        " line_due+line_doubt+line_hits:14 last1+word:48 name+echo3:14 skeleton6:4"
+        " last1+token+tag+closed_tag:48 line_series+line_due+line_last:48"
+        " digits+template+template_above:4 last1+name+echo2:14 last2+predicted:14"
+        " field_series+field_last:4 last1+shape6:4 last1+after_two4:14 last16:4"
+        " name+up1+row_sames3+own_sames1:14",
+        "shape2 field_series template last1",
+        _STRUCTURED,
+    ),
     Kind.LINES: (
-        "last2+field:48 last2+over+over_right:8 last4:90 last1+word:90 last1+predicted:8"
-        " over+indent:8 last12:8 last1+after_two2:8 last1+marks2:2 last5:2 last3:8"
-        " last1+word+word2:2",
-        "field",
-        {"short_order": 6, "long_order": 24, "gate_order": 6, "most_misses": 6, "drift": 100},
+        "last1+up2+echo2:14 skeleton3:48 field_series+field_due+field_hits:14"
+        " last1+after_skeleton4:14 last5:4 line_series+line_last:14 last1+name_token:14"
+        " cell_above:14 row_left_size:48 name+up1+row_sames3+own_sames1:14 last1+after_token2:14"
+        " last1+template:4 last3+predicted:14 last2+over+over_right:14 last1+shape8:4"
+        " row_first_size:14 line_due+line_doubt+line_hits:4 last1+after_one2:14 row_first:14"
+        " cell_left:14 name+echo3:14 field_series+field_last:14",
+        "shape3 field_series name+up_misses1 shape1",
+        _STRUCTURED,
     ),
     Kind.DNA: (
-        "last1+over:2 last11:8 last4:2 last1:8 last6:8 last2+indent:8",
-        "coarse2",
-        {"short_order": 8, "gate_order": 1, "drift": 800},
+        "last1+over:2 last11:5 last6:5 last9:5 last2+indent:5 last13:5 last4+predicted:5 last1:5"
+        " last4:5 last8:5",
+        "indent coarse2",
+        {
+            "short_order": 0,
+            "long_order": 12,
+            "shortest_match": 8,
+            "most_misses": 18,
+            "gate": 300,
+            "gate_order": 1,
+            "knee": 14000,
+            "drift": 800,
+        },
+    ),
+    Kind.QUALITIES: (
+        "last2+indent:5 last1+fast16:2 indent:2 last0:14 coarse4:2 last8:14 last1+indent:2"
+        " last1+over:2",
+        "indent last1",
+        {"short_order": 0, "long_order": 24, "gate_order": 3, "table_bits": 18, "final_rate": 60},
     ),
     Kind.UTF16: (
         "last4:8 last8 last2+parity last16:8 last1+parity back2+back4+back6+parity:2"
@@ -43,15 +79,17 @@ MENUS: dict[Kind, Menu] = {
     ),
     Kind.BINARY: (
         "last2 back3+back4:48 last1:48 last3:8 last0:48 back5+back6+back7+back8 last1+predicted"
-        " last5:8 coarse3:48 last1+marks2:2 back4+back8",
-        "coarse2",
+        " last5:8 coarse3:48 last1+marks2:2 back4+back8 after_one1+after_two1:48 after_two3:48"
+        " last1+shape6:14 back2+back4:48 last2+predicted:14 last4:8 back2:48 last16:4",
+        "coarse2 marks2 shape1 last0",
         {"short_order": 8, "long_order": 12, "drift": 100, "extra_rate": 2000},
     ),
     Kind.X86: (
         "last1+x86_place x86_all+x86_ops1+x86_modrm_before x86_op:48 x86_all+x86_ops4 last3"
         " after_one1+after_two1 x86_all+x86_ops2 back5+back6+back7+back8+x86_place:8"
-        " back3+back4+x86_place:48 last1+predicted last2+x86_place:48",
-        "x86_op",
+        " back3+back4+x86_place:48 last1+predicted last2+x86_place:48 back4+back5+x86_op:14"
+        " last2+x86_all+x86_ops2:4 back2+x86_op:4 x86_op+x86_ops3:14 x86_all+x86_ops1:4",
+        "x86_op x86_place+x86_ops1 back2 x86_place",
         {"short_order": 6, "long_order": 0, "drift": 100, "half_life": 1200, "knee": 14000},
     ),
     Kind.ARM64: (
@@ -104,16 +142,42 @@ MENUS: dict[Kind, Menu] = {
     ),
 }
 
+# `-e` goes on with these, once a kind's own run out. Each gains little.
+MORE_FOR_TEXT = (
+    "last1:8 last2:8 last3:8 last4:4 last6:4 last12:4 last1+word last1+word+word2:8"
+    " last1+word+word3:8 last2+marks3:8 last1+predicted:8 last1+shape6:4 skeleton3:14"
+    " last1+after_skeleton1:14 last1+tag+token:14 skeleton6:14 last1+after_two4:14"
+    " last1+token+token_before:14 last1+closed_tag+token:14 last1+after_token4:14 last16:4"
+    " last2+over+over_right:14 last1+indent+head:14 last1+template:14 last0:48",
+    "last1 shape2 confidence marks2 last0 predicted",
+)
+MORE_FOR_BINARY = (
+    "last1:48 last2 last3:8 last4:8 last6:8 last8:4 last12:4 back2:48 back3:48 back4:48 back2+back3"
+    " back1+back3 back2+back4:48 back4+back8:14 last2+predicted:14 last3+predicted:14"
+    " last1+after_two2 last1+after_one2 last1+shape6:14 last1+after_skeleton1:14 last1+word",
+    "last1 confidence back2 predicted last0 back3",
+)
+COMPLETE = (Kind.DNA, Kind.QUALITIES, Kind.SAMPLES)  # These gain nothing from more.
+
+# Following fields takes as long as several contexts. So below level 6, which is the first to have
+# a selector, markup takes the menu of source code, and lines take this.
+PLAIN_LINES: Menu = (
+    "last2+field:48 last2+over+over_right:8 last4:90 last1+word:90 last1+predicted:8",
+    "",
+    {"short_order": 6, "long_order": 24, "gate_order": 6, "most_misses": 6, "drift": 100},
+)
+
 # The fastest level has one context. These take less work than their menus' first, and each has at
 # most one finder: with none, the repeats transform alone finds the repeats.
 QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
     Kind.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 14}),
-    Kind.MARKUP: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
+    Kind.SOURCE: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
     Kind.LINES: (
         "last4:8",
         {"short_order": 0, "long_order": 16, "gate_order": 4, "table_bits": 14},
     ),
-    Kind.DNA: ("last4:2", {"short_order": 0}),
+    Kind.DNA: ("last4:2", {"long_order": 20}),
+    Kind.QUALITIES: ("last2:5", {"long_order": 0, "table_bits": 14}),
     Kind.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
     Kind.BINARY: (
         "last2",
@@ -135,4 +199,4 @@ PLAIN_X86 = "last2 back1+back3"
 SHORT_MATCHES = (Kind.PROSE, Kind.BINARY, Kind.TABLES, *CODES)
 
 # These kinds live on matches, which a second cursor breaks up. From level 6 they have one.
-LONG_MATCHES = (Kind.MARKUP, Kind.LINES)
+LONG_MATCHES = (Kind.SOURCE, Kind.MARKUP, Kind.LINES)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from tdagzip.planning import classify, programs, records
+from tdagzip.planning import classify, programs, records, texts
 from tdagzip.planning.levels import LEVELS
 from tdagzip.planning.routes import Route
 from tdagzip.planning.settings import Settings
@@ -33,6 +33,7 @@ _MOST_TABLES_TO_CODE = 8
 # Segments searched for arrays, and again for records.
 _MOST_PROBES = 5
 _SHORTEST_PROBED = 1024  # In bytes.
+_SHORTEST_READS = 1 << 15  # Less FASTQ does not repay three recipes.
 
 
 class Segment(NamedTuple):
@@ -52,6 +53,9 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
         classify.family_of(window, data[place * WINDOW : place * WINDOW + classify.GLIMPSE])
         for place, window in enumerate(windows)
     ]
+    for place, label in enumerate(labels):  # FASTQ's qualities may be spelled like bases.
+        if label == Kind.DNA and data.find(b"\n+", place * WINDOW, (place + 1) * WINDOW) >= 0:
+            labels[place] = Kind.PROSE
     labels = _confirm_noise(labels, windows)
     if LEVELS[settings.level].haste:  # A model of bytes saves only a few percent on JPEG.
         pairs = zip(labels, windows, strict=True)
@@ -75,15 +79,30 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
     if broken_up:
         probe(_as_arrays, labels)
     probe(_as_records, labels)
-    text = [window for window, label in zip(windows, labels, strict=True) if label == Kind.PROSE]
-    if text:
-        routes[Kind.PROSE] = routes[classify.text_kind(total(text))]
+    places = [place for place, label in enumerate(labels) if label == Kind.PROSE]
+    for place, kind in zip(places, texts.text_kinds(data, windows, places), strict=True):
+        labels[place] = kind
     if spans := [(first, last) for label, first, last in _runs(labels) if label == Kind.ARM64]:
         routes[Kind.ARM64] = programs.arm64_route(data, windows, spans)
-    return [
-        Segment(first * WINDOW, min(last * WINDOW, len(data)), routes[label])
-        for label, first, last in _runs(labels)
-    ]
+    found: list[Segment] = []
+    for label, first, last in _runs(labels):
+        start, end = first * WINDOW, min(last * WINDOW, len(data))
+        if label == Kind.QUALITIES:
+            found += _as_reads(data, start, end, settings.level)
+        else:
+            found.append(Segment(start, end, routes[label]))
+    return found
+
+
+def _as_reads(data: bytes, start: int, end: int, level: int) -> list[Segment]:
+    """FASTQ in its three parts, if there is time for that, and `split` allows so many cuts."""
+    from tdagzip.transforms.split import BYTES_A_SEGMENT
+
+    if LEVELS[level].haste < 2 and end - start >= _SHORTEST_READS:
+        parts = list(texts.parts_of_reads(data, start, end))
+        if BYTES_A_SEGMENT * len(parts) <= end - start:
+            return [Segment(first, last, _ROUTES[kind]) for first, last, kind in parts]
+    return [Segment(start, end, _ROUTES[Kind.LINES])]
 
 
 def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:

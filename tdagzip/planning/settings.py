@@ -29,7 +29,7 @@ class Resume(NamedTuple):
 class Settings(NamedTuple):
     """What to compress a block with. `choose` makes valid ones."""
 
-    level: int = DEFAULT_LEVEL
+    level: int = DEFAULT_LEVEL  # A key of LEVELS.
     model: str = "mix"
     coder: str = "arithmetic"
     parameters: tuple[tuple[str, int], ...] = ()

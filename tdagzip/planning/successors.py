@@ -6,10 +6,12 @@ from itertools import compress, pairwise
 from tdagzip import _native
 from tdagzip.methods.mix.successor_tables import COMMON, FILLER, FIRST_LIST, LISTED
 from tdagzip.planning.levels import LEVELS
-from tdagzip.transforms.streams import TEXTS, Kind
+from tdagzip.transforms.streams import STRUCTURED, TEXTS, Kind
 
 _LEAST_RANKED = 1 << 17
+_LEAST_NUMERIC = 1 << 20
 _SLICE = 2048
+_DIGITS = b"0123456789"
 _ASCII = bytes(range(128))
 
 
@@ -23,8 +25,12 @@ def count_pairs(text: bytes) -> Sequence[int]:
     return counts
 
 
-def list_successors(text: bytes, rarest: int = 1) -> tuple[bytes, int]:
-    """Return the table for `text`, and how many of its bytes are in their first lists."""
+def list_successors(text: bytes, rarest: int = 1, *, numeric: bool = False) -> tuple[bytes, int]:
+    """Return the table for `text`, and how many of its bytes are in their first lists.
+
+    If `numeric`, digits have the same symbols wherever they are common. Then a context that expects
+    a digit learns one lesson, and not one for each byte that may come before it.
+    """
     pairs = count_pairs(text)
     table, in_first_list = bytearray(), 0
     for previous in range(256):
@@ -36,6 +42,10 @@ def list_successors(text: bytes, rarest: int = 1) -> tuple[bytes, int]:
         seen.sort(key=counts.__getitem__, reverse=True)
         # Within a list, order by value keeps like bytes, such as digits, under one branch.
         first, second = sorted(seen[:FIRST_LIST]), sorted(seen[FIRST_LIST:LISTED])
+        if numeric and 8 * sum(counts[digit] for digit in _DIGITS) > sum(counts):
+            others, room = [byte for byte in seen if byte not in _DIGITS], FIRST_LIST - len(_DIGITS)
+            first = [*_DIGITS, *sorted(others[:room])]
+            second = sorted(others[room : LISTED - len(_DIGITS)])
         table += bytes(first + second).ljust(LISTED, FILLER)
         in_first_list += sum(counts[byte] for byte in first)
     return bytes(table), in_first_list
@@ -48,16 +58,23 @@ def choose(text: bytes, kind: Kind, level: int) -> bytes | None:
     costs about 1,000 bytes, which only prose earns back, and makes binary data 2% to 5% larger.
     """
     hurried = LEVELS[level].haste > 0
-    if kind in TEXTS and len(text) < (1 << 18 if hurried or kind == Kind.PROSE else 1 << 20):
+    numeric = kind in STRUCTURED and LEVELS[level].selectors > 0
+    if numeric and (kind == Kind.MARKUP or len(text) < _LEAST_NUMERIC):
+        return None  # Guides predict best in plain nibbles, and the gate passes most of such text.
+    if (
+        kind in TEXTS
+        and not numeric
+        and len(text) < (1 << 18 if hurried or kind == Kind.PROSE else 1 << 20)
+    ):
         sample = _sample(text, _SLICE * 4)
         if 8 * len(sample.translate(None, _ASCII)) < len(sample):
             return COMMON
-    textual = kind in (*TEXTS, Kind.DNA, Kind.UTF16)
+    textual = kind in (*TEXTS, Kind.DNA, Kind.QUALITIES, Kind.UTF16)
     if len(text) < _LEAST_RANKED or not (textual or hurried):
         return None
     sample = _sample(text, 1 << 19 if hurried else 1 << 21)
     # A rare successor is not worth its place in the packed table.
-    table, in_first_list = list_successors(sample, rarest=2 if textual else 16)
+    table, in_first_list = list_successors(sample, rarest=2 if textual else 16, numeric=numeric)
     # With under half in the first lists, the three steps of the unlisted use up the gain.
     least_percent = 55 if textual or LEVELS[level].haste > 1 else 75
     return table if 100 * in_first_list > least_percent * len(sample) else None

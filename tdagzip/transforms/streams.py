@@ -15,8 +15,8 @@ class Kind(IntEnum):
     NOISE = 2
     BINARY = 3
     PROSE = 4
-    MARKUP = 5
-    LINES = 6
+    MARKUP = 5  # JSON and XML.
+    LINES = 6  # Tables and logs.
     DNA = 7
     UTF16 = 8
     RECORDS = 9
@@ -25,12 +25,15 @@ class Kind(IntEnum):
     ARM64 = 12
     WASM = 13
     TABLES = 14  # All of a program but its code.
+    SOURCE = 15
     NUMBERS = 16
     PIXELS = 17  # As models/pixels/picture.py has them.
     JPEG = 18  # DCT coefficients, as models/jpeg/layout.py has them.
+    QUALITIES = 19  # Of the bases in FASTQ.
 
 
-TEXTS = (Kind.PROSE, Kind.MARKUP, Kind.LINES)
+STRUCTURED = (Kind.MARKUP, Kind.LINES)
+TEXTS = (Kind.PROSE, Kind.SOURCE, *STRUCTURED)
 CODES = (Kind.X86, Kind.ARM64, Kind.WASM)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tdagzip import methods
 from tdagzip.methods import papers
-from tdagzip.models.mix.recipe import FACTS, Context, Recipe
+from tdagzip.models.mix.recipe import FACTS, MAX_SELECTORS, Context, Recipe
 from tdagzip.planning import blocks
 from tdagzip.planning.settings import Settings
 
@@ -37,7 +37,9 @@ def spelled_recipes(facts=FACTS):
     each_fact = tuple(Context(0xFF, fact, 2**64 - 1) for fact in facts)
     for count in 1, 2, 3, 4, len(facts):
         yield Recipe(each_fact[-count:], stride=3 * count, cursors=count % 4 + 1, chunk_bits=6)
-    yield Recipe(each_fact, selector=last, stride=48, cursors=4, chunk_bits=4, table_bits=4)
+    yield Recipe(each_fact, selectors=(last,), stride=48, cursors=4, chunk_bits=4, table_bits=4)
+    if len(facts) == len(FACTS):  # Method 1 has only one selector.
+        yield Recipe(each_fact, selectors=each_fact[-MAX_SELECTORS:], gate=20_000)
 
 
 def cases_of(transform):

@@ -44,9 +44,10 @@ FROZEN = {
     "methods.prior.learner": {"RECORD_GAP": 24},
     "methods.prior.stored": {
         "MAGIC": b"\x89TDP", "VERSION": 1, "MOST_TEXT": 2**24, "MOST_SAMPLES": 2**20,
-        "LONGEST_SAMPLE": 2**14, "MOST_BITS": 22, "LONGEST_FILE": 2**26,
+        "LONGEST_SAMPLE": 2**14, "MOST_BITS": 22, "LONGEST_FILE": 2**26, "WIDER_VERSION": 2,
     },
-    "methods.mix.stream": {"LAST_ABBREVIATION": 12},
+    "methods.mix.stream": {"LAST_ABBREVIATION": 18},
+    "methods.mix.recipe_bytes": {"_A_SELECTOR": 32, "_FIRST_MOST_CONTEXTS": 23},
     "methods.mix.successor_tables": {"FIRST_LIST": 14, "LISTED": 30, "FILLER": b"\xff"},
     "methods.tree.first_layout": {
         "_COPIES": 1, "_STRIDE": 2, "_FILTER": 4, "_TABLE": 8, "_COMMON_TABLE": 16, "_FORM": 32,
@@ -114,10 +115,21 @@ FROZEN = {
     },
     "models.mix.model": {"INPUT_SALT": 0x9E3779B97F4A7C1500},
     "models.mix.recipe": {
-        "MAX_CONTEXTS": 23, "COUNTS": 8, "HISTORY": 0, "OLDER": 1, "MATCH": 2, "WORDS": 3,
+        "MAX_CONTEXTS": 31, "COUNTS": 8, "HISTORY": 0, "OLDER": 1, "MATCH": 2, "WORDS": 3,
         "ABOVE": 4, "LINE": 5, "FOLLOWERS": 6, "LOUDNESS": 7, "ARM64": 8, "X86": 9, "WASM": 10,
-        "WASM_STACK": 11,
+        "WASM_STACK": 11, "SHAPE": 12, "SKELETON": 13, "TEMPLATE": 14, "TOKENS": 15, "SEQUELS": 16,
+        "LINE_NUMBER": 17, "FIELD": 18, "CELL": 19, "ROW": 20, "FIELD_NUMBER": 21,
+        "MAX_SELECTORS": 7,
     },
+    "models.mix.tokens": {"TAGS": 8, "SEQUEL_BITS": 18},
+    "models.mix.rows": {
+        "SEPARATORS": (
+            (b",", 16), (b" ", 4), (b":", 4), (b";", 24), (b"|^~", 32), (b"\t\x01\x1f", 64),
+        ),
+        "LONGEST_QUOTED": 1024,
+    },
+    "models.mix.fields": {"FIELD_BITS": 12, "LEFTS": 4, "COMPARED": 8, "LONGEST_SKIP": 16},
+    "models.mix.numerals": {"SERIES_BITS": 13, "MOST_DIGITS": 18, "LARGEST_ERROR": 2**28},
     "models.mix.facts": {
         "WORD_BITS": 21, "MOST_PHASES": 24, "ABOVE_WEIGHTS": (1, 2, 3, 4, 3, 2, 1),
         "SEPARATORS": b",\t ;",
@@ -160,10 +172,11 @@ RECIPE_BOUNDS = (
     ("final_rate", 0, 16383), ("half_life", 1, 32767),
 )
 
-# Digests of the recipes as a payload would spell them: the six with numbers, and that of side data.
+# Digests of the recipes as a payload would spell them: those with numbers, and that of side data.
 RECIPES = [
     "5afbbc59bcc1039e", "849855d3e692ddc3", "25dcd6d3d98a56d0", "ce4490893e09b163",
-    "3097030dc87c2080", "fdd31089a1336ab3", "8afbeb55af217a50",
+    "3097030dc87c2080", "fdd31089a1336ab3", "c31f77f1c14468b5", "18864ba2b3da95e7",
+    "d096ce5a5f836c50", "8afbeb55af217a50",
 ]
 
 TRANSFORMS = {
@@ -174,7 +187,7 @@ STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures"}
 KINDS = {
     0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
     8: "UTF16", 9: "RECORDS", 10: "X86", 11: "SAMPLES", 12: "ARM64", 13: "WASM", 14: "TABLES",
-    16: "NUMBERS", 17: "PIXELS", 18: "JPEG",
+    15: "SOURCE", 16: "NUMBERS", 17: "PIXELS", 18: "JPEG", 19: "QUALITIES",
 }
 # fmt: on
 
@@ -184,7 +197,7 @@ def digest(data):
 
 
 def digests(numbered, side_data):
-    return [digest(recipe_bytes.pack(recipe)) for recipe in (*numbered[:6], side_data)]
+    return [digest(recipe_bytes.pack(recipe)) for recipe in (*numbered, side_data)]
 
 
 @pytest.mark.parametrize("name", FROZEN)
@@ -227,7 +240,7 @@ def test_a_recipe_s_own_defaults_are_no_part_of_the_format(monkeypatch):
     for record in Recipe, Context:
         monkeypatch.setattr(record.__new__, "__defaults__", changed(record.__new__.__defaults__))
     tuned = Recipe((Context(),))
-    assert all(old != new for old, new in zip(usual, tuned, strict=True))
+    assert all(old != new for old, new in zip(usual, tuned, strict=True) if old != ())
 
     again = runpy.run_path(built_in.__file__)
     assert digests(again["BUILT_IN"], again["SIDE_DATA"]) == RECIPES

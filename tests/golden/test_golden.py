@@ -9,6 +9,7 @@ import pytest
 
 import tdagzip
 from tdagzip import _native, methods
+from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.tree import nodes, payload, stream_models
 from tdagzip.models.mix.recipe import FACTS
@@ -39,8 +40,9 @@ def test_every_transform_model_and_fact_is_in_some_file(placed_blocks):
     recipes = [model.recipe for model in models if isinstance(model, MixModel)]
     assert {branch.transform.id for branch in branches} == set(BY_ID)
     assert {model.id for model in models} == set(stream_models.MODULES)
-    facts = {context.fact for recipe in recipes for context in recipe.contexts}
+    facts = {fact for recipe in recipes for fact in recipe.facts}
     assert facts >= set(FACTS[8:])  # The first eight are in the files of method 1.
+    assert set(recipes) >= set(BUILT_IN[6:])  # So are the first six of these.
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_each_kind_is_told_from_its_bytes(prose):
             Kind.MARKUP,
             json.dumps([{"name": word} for word in prose[:9000].decode().split()]).encode(),
         ),
-        (Kind.MARKUP, inspect.getsource(segments).encode()),
+        (Kind.SOURCE, inspect.getsource(segments).encode()),
         (Kind.LINES, "\n".join(",".join(map(str, row)) for row in rows).encode()),
         (Kind.DNA, bytes(chance.choices(b"ACGT", k=20_000))),
         (Kind.UTF16, russian.encode("utf-16-be")),

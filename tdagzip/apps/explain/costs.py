@@ -14,7 +14,7 @@ from tdagzip import _native
 from tdagzip.coders.varint import Reader
 from tdagzip.models.mix.integers import ONE
 from tdagzip.planning import recipes, segments, successors
-from tdagzip.planning.levels import LEVELS
+from tdagzip.planning.levels import LEVELS, NUMBERS
 from tdagzip.planning.settings import Settings
 from tdagzip.transforms import repeats
 from tdagzip.transforms.streams import Kind, StreamType
@@ -30,8 +30,8 @@ def costs(text: bytes, *, level: int = 6, baseline: bytes = b"") -> Sequence[flo
 
     As in compression, each block starts afresh, and a long repeat costs next to nothing: here 0.
     """
-    if level not in LEVELS:
-        raise ValueError(f"level must be from 1 to {len(LEVELS)}, not {level!r}")
+    if level not in NUMBERS:
+        raise ValueError(f"level must be from 1 to {len(NUMBERS)}, not {level!r}")
     size, bits = LEVELS[level].block_size, array("f")
     for start in range(0, len(text), size):
         bits += block_costs(text[start : start + size], level, baseline)

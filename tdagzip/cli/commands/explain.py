@@ -14,7 +14,7 @@ from tdagzip.cli.files.handles import Place
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
-from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.planning.levels import DEFAULT_LEVEL, LEVELS, NUMBERS
 
 _PATH = click.Path(readable=False)
 _BYTES_A_WRITE = 1 << 16
@@ -34,7 +34,7 @@ _BYTES_A_WRITE = 1 << 16
 @click.option("--tree", is_flag=True, help="Print the TDAG for Graphviz.")
 @click.option(
     "--level",
-    type=click.IntRange(min(LEVELS), max(LEVELS)),
+    type=click.IntRange(min(NUMBERS), max(NUMBERS)),
     metavar="N",
     help=f"Use the model of this level, 1 to 9 (default {DEFAULT_LEVEL}).",
 )

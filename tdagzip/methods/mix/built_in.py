@@ -1,7 +1,7 @@
 """The recipes that a payload can name by number. They are part of the format: never change one.
 
-Short streams use them, as spelling a recipe out takes about 100 bytes. There are three grades of
-each kind, for the low, middle and high levels.
+Short streams use them, as spelling a recipe out takes about 100 bytes. Each kind has grades, for
+the low levels to the high.
 """
 
 from tdagzip.models.mix.names import named
@@ -9,7 +9,7 @@ from tdagzip.models.mix.recipe import Context, Recipe
 
 # Every number is stated, so that Recipe's own defaults can be tuned without changing the format.
 _BASE = Recipe(
-    contexts=(), selector=Context(0, 0, 0, 0), table_bits=20, stride=0, cursors=1, chunk_bits=14,
+    contexts=(), selectors=(), table_bits=20, stride=0, cursors=1, chunk_bits=14,
     short_order=5, long_order=20, finder_bits=20, shortest_match=4, most_misses=12,
     gate=1000, gate_order=4, gate_bits=18,
     first_rates=(127, 60, 50, 36, 36, 28, 26), match_rate=4, knee=11761, drift=321, error_gain=9684,
@@ -17,13 +17,17 @@ _BASE = Recipe(
 )  # fmt: skip
 
 
+def _contexts(names: str) -> tuple[Context, ...]:
+    return tuple(map(named, names.split()))
+
+
 def _grades(names: str, counts: tuple[int, ...], selector: str, base: Recipe) -> list[Recipe]:
-    contexts = tuple(map(named, names.split()))
+    contexts = _contexts(names)
     quick, *others = (
         base._replace(contexts=contexts[:count], first_weight=21000 // (count + 1))
         for count in counts
     )
-    return [quick, *(recipe._replace(selector=named(selector), gate=200) for recipe in others)]
+    return [quick, *(recipe._replace(selectors=(named(selector),), gate=200) for recipe in others)]
 
 
 TEXT = _grades(
@@ -40,5 +44,30 @@ BINARY = _grades(
     selector="coarse2",
     base=_BASE._replace(long_order=0, half_life=1200),
 )
-BUILT_IN = (*TEXT, *BINARY)
+
+_QUICK_START = _BASE._replace(gate_order=6, most_misses=3, knee=14000)
+_FIELDS = (
+    "last1+up2+echo2:14 skeleton3:48 field_series+field_due+field_hits:14 last1+word"
+    " last1+after_skeleton4:14 name+echo3:4 line_due+line_doubt+line_hits:4 last5:4"
+    " name+up1+row_sames3+own_sames1:14 cell:4 last2+predicted:14 line_series+line_last:14 last0:14"
+    " last2+over+over_right:14 row_left_size:4 last1+token+tag+closed_tag:4"
+)
+_FEW_FIELDS = _QUICK_START._replace(
+    contexts=_contexts(_FIELDS)[:11], selectors=_contexts("shape2"), short_order=6, long_order=24,
+    gate=200, drift=300, first_weight=2833, extra_rate=1600, final_rate=177,
+)  # fmt: skip
+_ALL_FIELDS = _FEW_FIELDS._replace(
+    contexts=_contexts(_FIELDS), selectors=_contexts("shape2 name shape1"),
+    first_weight=2000, extra_rate=960, final_rate=106,
+)  # fmt: skip
+FIELDS = [_FEW_FIELDS, _ALL_FIELDS]
+RICH_TEXT = _QUICK_START._replace(
+    contexts=TEXT[-1].contexts + _contexts(
+        "last1+after_token2:4 last1+shape6:14 last1+after_skeleton1:14 last1+tag+token:4"
+        " last1+after_one2:4 last1+after_two4:14"
+    ),
+    selectors=_contexts("shape1 word2 shape3"),
+    gate=60, drift=800, first_weight=1400, extra_rate=470, final_rate=53, half_life=150,
+)  # fmt: skip
+BUILT_IN = (*TEXT, *BINARY, *FIELDS, RICH_TEXT)
 SIDE_DATA = BINARY[0]._replace(table_bits=17)

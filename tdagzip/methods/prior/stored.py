@@ -10,7 +10,7 @@ from tdagzip.methods.prior import PRIOR_ID_LENGTH
 from tdagzip.models.mix.recipe import Recipe
 
 MAGIC = b"\x89TDP"
-VERSION = 1
+VERSION, WIDER_VERSION = 1, 2  # They differ only in which recipes they allow.
 MOST_TEXT, MOST_SAMPLES, LONGEST_SAMPLE = 1 << 24, 1 << 20, 1 << 14
 MOST_BITS = 22  # Of each of the recipe's tables.
 LONGEST_FILE = 1 << 26
@@ -29,7 +29,8 @@ class Stored(NamedTuple):
 def pack(stored: Stored) -> bytes:
     """The file."""
     table = successor_tables.pack(stored.successors) if stored.successors else b""
-    parts = [MAGIC, pack_numbers([VERSION]), recipe_bytes.pack(stored.recipe)]
+    version = VERSION if recipe_bytes.suits_first_formats(stored.recipe) else WIDER_VERSION
+    parts = [MAGIC, pack_numbers([version]), recipe_bytes.pack(stored.recipe)]
     parts += pack_numbers([len(table)]), table, pack_numbers([len(stored.sizes)])
     for size, code in zip(stored.sizes, stored.codes, strict=True):
         parts += pack_numbers([size, len(code)]), code
@@ -56,11 +57,12 @@ def unpack(data: bytes) -> Stored:
 
 
 def _read(reader: Reader) -> Stored:
-    if (version := reader.number("the version", 0, 127)) != VERSION:
+    if (version := reader.number("the version", 0, 127)) not in (VERSION, WIDER_VERSION):
         raise UnsupportedError(f"prior version {version} needs a newer tdagzip")
     recipe = recipe_bytes.unpack(reader)
     bits = max(recipe.table_bits, recipe.finder_bits, recipe.gate_bits)
-    if recipe.cursors > 1 or bits > MOST_BITS:
+    is_allowed = version == WIDER_VERSION or recipe_bytes.suits_first_formats(recipe)
+    if recipe.cursors > 1 or bits > MOST_BITS or not is_allowed:
         raise CorruptError("the recipe is out of range")
     table = reader.take(reader.number("the table's length", 0, successor_tables.LONGEST_PACKED))
     stored, room = (

@@ -14,7 +14,6 @@ from tdagzip.methods.tree import nodes
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.payload import IN_FULL, abbreviated
 from tdagzip.methods.tree.stream_models import Model
-from tdagzip.models.mix.recipe import LOUDNESS
 from tdagzip.transforms import REPEATS, SAMPLES, SPLIT, X86
 from tdagzip.transforms.repeats import most_copy_bytes
 from tdagzip.transforms.streams import Kind
@@ -92,7 +91,7 @@ class _Builder:
                 recipe = recipe_bytes.unpack(reader)
             except UnsupportedError:  # No later release writes this method.
                 raise CorruptError("the recipe is out of range") from None
-            if any(context.fact > LOUDNESS for context in (recipe.selector, *recipe.contexts)):
+            if not recipe_bytes.suits_first_formats(recipe):
                 raise CorruptError("the recipe is out of range")
         else:
             recipe = BUILT_IN[form - _FIRST_BUILT_IN]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.methods.mix.built_in import TEXT
+from tdagzip.methods.mix.built_in import BINARY
 from tdagzip.methods.mix.stream import LAST_ABBREVIATION, MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree import nodes
@@ -77,7 +77,7 @@ def read(payload: bytes, size: int) -> Tree:
 def abbreviated(number: int, code: bytes, size: int) -> Tree:
     """The tree of one leaf, whose model has this abbreviation."""
     model = MixModel.abbreviated(number)
-    kind = Kind.PROSE if model.recipe in TEXT else Kind.BINARY
+    kind = Kind.BINARY if model.recipe in BINARY else Kind.PROSE
     return Tree(Leaf(size, 0), [CodedStream(kind, model, size, code)])
 
 

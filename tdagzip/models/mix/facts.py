@@ -14,7 +14,8 @@ can say "the last three bytes" or "this word and the one before" with masks alon
     LOUDNESS   for samples: the loudness of a fast average, a slow one and the row above, and in the
                top byte the phase: each byte of a short record has averages of its own
 
-instructions.py defines the facts about machine code.
+instructions.py defines the facts about machine code, and structure.py those about tokens, fields
+and numbers.
 """
 
 from collections import defaultdict
@@ -30,10 +31,12 @@ from tdagzip.models.mix.recipe import (
     LINE,
     LOUDNESS,
     OLDER,
+    SHAPE,
     WORDS,
     Context,
     Recipe,
 )
+from tdagzip.models.mix.structure import Structure, Tables
 from tdagzip.models.mix.text import Text
 
 WORD_BITS = 21
@@ -70,12 +73,16 @@ class Facts:
     """
 
     def __init__(
-        self, recipe: Recipe, text: Text, followers: Followers, position: int, origin: int
+        self,
+        recipe: Recipe,
+        text: Text,
+        followers: Followers,
+        tables: Tables,
+        position: int,
+        origin: int,
     ) -> None:
         self._stride = recipe.stride
-        self._used = {context.fact for context in recipe.contexts}
-        if recipe.selector.rate:
-            self._used.add(recipe.selector.fact)
+        self._used = recipe.facts
         self._text = text
         self._followers = followers
         self._origin = origin
@@ -88,6 +95,8 @@ class Facts:
         self._fast_means = [0] * MOST_PHASES  # Means count 256ths.
         self._slow_means = [0] * MOST_PHASES
         self._instructions = dict.fromkeys(self._used & READERS.keys(), 0)
+        is_structured = max(self._used) >= SHAPE
+        self._structure = Structure(text, tables, position) if is_structured else None
 
     def gather(self) -> list[int]:
         """The value of each fact that the recipe uses, all but MATCH."""
@@ -109,10 +118,15 @@ class Facts:
             values[LOUDNESS] = self._loudness()
         for fact, value in self._instructions.items():
             values[fact] = value
+        if self._structure:
+            self._structure.gather(values)
         return values
 
     def observe(self, byte: int) -> None:
         """Write `byte` into the text, and move past it."""
+        self._text[self.position] = byte
+        if self._structure:
+            self._structure.observe(self.position, byte, self.history)
         if WORDS in self._used:
             self._observe_word(LETTERS[byte])
         if LINE in self._used:
@@ -128,7 +142,6 @@ class Facts:
         for fact, value in self._instructions.items():
             self._instructions[fact] = READERS[fact](value, byte)
         self.history = (self.history << 8 | byte) & MASK_64
-        self._text[self.position] = byte
         self.position += 1
 
     def _words(self) -> int:

@@ -6,7 +6,7 @@ After each bit, every weight moves by its input times the error, which is gradie
 number of bits written.
 
 How far an input deserves trust varies, so its weight is the sum of weights from several sets: one
-chosen by its own track, one by the situation, and one by the recipe's selector if it has one.
+chosen by its own track, one by the situation, and one by each of the recipe's selectors.
 """
 
 from collections import defaultdict
@@ -40,7 +40,7 @@ class Mixer:
         self._recipe = recipe
         self._by_track = self._weight_sets(recipe.first_weight)
         self._by_situation = self._weight_sets(0)
-        self._by_selector = self._weight_sets(0)
+        self._by_selectors = [self._weight_sets(0) for _ in recipe.selectors]
         self._selected: list[list[Weights]] = []  # For each input, the sets that add up.
         self._steps = 0
         self._learning_rate = 0
@@ -49,14 +49,14 @@ class Mixer:
     def _weight_sets(first_weight: int) -> defaultdict[tuple[int, int], Weights]:
         return defaultdict(lambda: [first_weight] * LANES)
 
-    def select(self, tracks: list[int], situation: int, selector: int) -> None:
+    def select(self, tracks: list[int], situation: int, choices: list[int]) -> None:
         """Start a step: choose each input's weights, and let the learning rate decay."""
         recipe = self._recipe
         self._selected = []
         for number, track in enumerate(tracks):
             sets = [self._by_track[number, track], self._by_situation[number, situation]]
-            if recipe.selector.rate:
-                sets.append(self._by_selector[number, selector])
+            for by_selector, choice in zip(self._by_selectors, choices, strict=True):
+                sets.append(by_selector[number, choice])
             self._selected.append(sets)
 
         age = self._steps // RATE_PERIOD

@@ -29,6 +29,7 @@ from tdagzip.models.mix.match import Finders, Match
 from tdagzip.models.mix.recipe import MATCH, Recipe
 from tdagzip.models.mix.spelling import LISTED, NO_SYMBOL, Spelling
 from tdagzip.models.mix.step import Channel, Clues, Steps
+from tdagzip.models.mix.structure import Tables
 from tdagzip.models.mix.text import Text
 
 INPUT_SALT = HASH_A << 8  # Keeps apart contexts that see the same bits.
@@ -59,6 +60,8 @@ class Mix:
         self._recipe = recipe
         self._spellings = [Spelling(successors[i * LISTED : (i + 1) * LISTED]) for i in range(256)]
         self._followers: Followers = defaultdict(int)
+        sequels: Followers = defaultdict(int)
+        self._tables = [Tables(sequels) for _ in range(recipe.cursors)]
         self._finders = Finders(recipe, self.text)
         self._bets = Bets(recipe)
         self._steps = Steps(recipe)
@@ -73,14 +76,14 @@ class Mix:
         size = 1 << self._recipe.chunk_bits if self._recipe.cursors > 1 else max(len(source), 1)
         chunks = (range(first, min(first + size, end)) for first in range(start, end, size))
         job = Job(channel, source, start, chunks)
-        for _ in zip_longest(*(self._cursor(job) for _ in range(self._recipe.cursors))):
+        for _ in zip_longest(*(self._cursor(job, tables) for tables in self._tables)):
             pass  # Each round gives a turn to every cursor that has not ended.
         return self.text.read(start, end)
 
-    def _cursor(self, job: Job) -> Iterator[None]:
+    def _cursor(self, job: Job, tables: Tables) -> Iterator[None]:
         """Code chunks until none is left. Each starts afresh, as the text before may be unknown."""
         for chunk in job.chunks:
-            facts = Facts(self._recipe, self.text, self._followers, chunk.start, job.start)
+            facts = Facts(self._recipe, self.text, self._followers, tables, chunk.start, job.start)
             match = Match(self._recipe, self.text, self._bets)
             for position in chunk:
                 yield from self._code_byte(job, facts, match, position)
@@ -116,7 +119,8 @@ class Mix:
             hash_context(context, values) + number * INPUT_SALT
             for number, context in enumerate(self._recipe.contexts, start=1)
         ]
-        return Clues(hashes, hash_context(self._recipe.selector, values), confidence)
+        selectors = [hash_context(selector, values) for selector in self._recipe.selectors]
+        return Clues(hashes, selectors, confidence)
 
     def _spell(
         self, channel: Channel, facts: Facts, clues: Clues, bet: Bet | None, byte: int

@@ -6,12 +6,22 @@
 from tdagzip.models.mix.recipe import (
     ABOVE,
     ARM64,
+    CELL,
+    FIELD,
+    FIELD_NUMBER,
     FOLLOWERS,
     HISTORY,
     LINE,
+    LINE_NUMBER,
     LOUDNESS,
     MATCH,
     OLDER,
+    ROW,
+    SEQUELS,
+    SHAPE,
+    SKELETON,
+    TEMPLATE,
+    TOKENS,
     WASM,
     WASM_STACK,
     WORDS,
@@ -26,6 +36,18 @@ def _bytes(first: int, count: int = 1) -> int:
     """A mask for `count` bytes of a fact."""
     return (1 << 8 * count) - 1 << 8 * first
 
+
+def _bits(first: int, count: int) -> int:
+    return (1 << count) - 1 << first
+
+
+_NUMERAL_PARTS = {
+    "series": _bytes(0, 2),
+    "last": _bytes(2),
+    "due": _bytes(3),
+    "doubt": _bytes(4),
+    "hits": _bits(40, 2),
+}
 
 # Each part's mask for the history, its other fact, and its mask for that.
 PARTS = {
@@ -53,8 +75,8 @@ PARTS = {
     **{f"after_one{n}": (0, FOLLOWERS, _bytes(0, n)) for n in range(1, 5)},
     **{f"after_two{n}": (0, FOLLOWERS, _bytes(4, n)) for n in range(1, 5)},
     # The number says how many steps of loudness make an octave.
-    **{f"fast{1 << n}": (0, LOUDNESS, 0xFF << 4 - n & 0xFF) for n in range(3)},
-    **{f"slow{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 8) for n in range(3)},
+    **{f"fast{1 << n}": (0, LOUDNESS, 0xFF << 4 - n & 0xFF) for n in range(5)},
+    **{f"slow{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 8) for n in range(5)},
     **{f"around{1 << n}": (0, LOUDNESS, (0xFF << 4 - n & 0xFF) << 16) for n in range(3)},
     "phase": (0, LOUDNESS, _bytes(7)),
     # An instruction's "op" includes its place, and "all" includes its "op".
@@ -72,6 +94,39 @@ PARTS = {
     **{f"wasm_locals{n}": (0, WASM, _bytes(2, n)) for n in range(1, 3)},
     **{f"wasm_ops{n}": (0, WASM, _bytes(4, n)) for n in range(1, 5)},
     **{f"wasm_stack{n}": (0, WASM_STACK, _bytes(0, 2 + n)) for n in range(1, 7)},
+    **{f"shape{n}": (0, SHAPE, _bytes(0, n)) for n in range(1, 9)},
+    **{f"skeleton{n}": (0, SKELETON, _bytes(0, 2 + n)) for n in range(1, 7)},
+    "digits": (0, TEMPLATE, _bytes(0, 2)),
+    "digits_before": (0, TEMPLATE, _bytes(2, 2)),
+    "template": (0, TEMPLATE, _bytes(4, 2)),
+    "template_above": (0, TEMPLATE, _bytes(6, 2)),
+    "token": (0, TOKENS, _bytes(0, 2)),
+    "token_before": (0, TOKENS, _bytes(2, 2)),
+    "tag": (0, TOKENS, _bytes(4, 2)),
+    "closed_tag": (0, TOKENS, _bytes(6, 2)),
+    **{f"after_token{n}": (0, SEQUELS, _bytes(0, n)) for n in range(1, 5)},
+    **{f"after_skeleton{n}": (0, SEQUELS, _bytes(4, n)) for n in range(1, 5)},
+    "name": (0, FIELD, _bytes(0, 2)),
+    # The number says how many of a guide's last hits and misses go with its byte.
+    **{f"up{n}": (0, FIELD, _bits(16, 8 + n)) for n in range(5)},
+    **{f"echo{n}": (0, FIELD, _bits(28, 8 + n)) for n in range(5)},
+    **{f"up_misses{n}": (0, FIELD, _bits(24, n)) for n in range(1, 5)},
+    **{f"echo_misses{n}": (0, FIELD, _bits(36, n)) for n in range(1, 5)},
+    **{f"row_sames{n}": (0, FIELD, _bits(40, n)) for n in range(1, 5)},
+    **{f"own_sames{n}": (0, FIELD, _bits(44, n)) for n in range(1, 5)},
+    "name_token": (0, FIELD, _bytes(0, 2) | _bytes(6, 2)),
+    # Each of these includes the field's name and its text so far.
+    "cell": (0, CELL, _bytes(0, 3)),
+    "cell_above": (0, CELL, _bytes(0, 3) | _bits(24, 20)),
+    "cell_left": (0, CELL, _bytes(0, 3) | _bits(44, 20)),
+    "row_first": (0, ROW, _bytes(0, 5)),
+    "row_left_size": (0, ROW, _bytes(0, 3) | _bits(40, 12)),
+    "row_first_size": (0, ROW, _bytes(0, 3) | _bits(52, 12)),
+    **{
+        f"{way}_{name}": (0, fact, mask)
+        for way, fact in (("line", LINE_NUMBER), ("field", FIELD_NUMBER))
+        for name, mask in _NUMERAL_PARTS.items()
+    },
 }
 
 
@@ -81,5 +136,7 @@ def named(name: str) -> Context:
     history, fact, mask = 0, HISTORY, 0
     for part in parts.split("+"):
         more_history, other_fact, more_mask = PARTS[part]
+        if fact and other_fact not in (HISTORY, fact):
+            raise ValueError(f"the parts of {name} are of two facts")
         history, fact, mask = history | more_history, fact or other_fact, mask | more_mask
     return Context(history, fact, mask, int(rate or 20))

@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-MAX_CONTEXTS = 23
+MAX_CONTEXTS, MAX_SELECTORS = 31, 7
 COUNTS = 8
 
 # The facts that a context can be made of. facts.py says what each holds.
 HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LOUDNESS = range(8)
 ARM64, X86, WASM, WASM_STACK = range(8, 12)
-FACTS = range(12)
+SHAPE, SKELETON, TEMPLATE, TOKENS, SEQUELS, LINE_NUMBER = range(12, 18)
+FIELD, CELL, ROW, FIELD_NUMBER = range(18, 22)
+FACTS = range(22)
 
 # The name, least and greatest value of each of a recipe's first numbers.
 BOUNDS = (
@@ -49,7 +51,7 @@ class Recipe(NamedTuple):
     """Everything that the decoder must know to rebuild the encoder's model."""
 
     contexts: tuple[Context, ...]
-    selector: Context = Context(rate=0)  # Picks a third set of weights, unless its rate is 0.
+    selectors: tuple[Context, ...] = ()  # Each picks one more set of weights.
     table_bits: int = 20  # The node table has 2^table_bits buckets of 64 bytes.
     stride: int = 0  # The length of a record or row.
     cursors: int = 1  # How many chunks are coded at once, a step of each in turn.
@@ -78,6 +80,11 @@ class Recipe(NamedTuple):
     final_rate: int = 133
     half_life: int = 383
 
+    @property
+    def facts(self) -> set[int]:
+        """Those that it uses."""
+        return {context.fact for context in (*self.contexts, *self.selectors)}
+
     def fitted(self, size: int) -> "Recipe":
         """The recipe with no table larger than `size` bytes of text can use."""
         bits = max(size, 16).bit_length()
@@ -90,7 +97,10 @@ class Recipe(NamedTuple):
     def memory(self, size: int) -> int:
         """About how many bytes the C twin needs to code `size` bytes."""
         fit = self.fitted(size)
-        return (64 << fit.table_bits) + (4 << fit.finder_bits) + (1 << fit.gate_bits) + size
+        tables = (64 << fit.table_bits) + (4 << fit.finder_bits) + (1 << fit.gate_bits)
+        # A selector's weights take 128 KiB an input. One selector's are too few to count.
+        weights = len(self.selectors[1:]) * (len(self.contexts) + 1) << 17
+        return tables + weights + size
 
     def numbers(self) -> list[int]:
         """The recipe laid flat, in the order of `mix_recipe` in _native/models/mix/mix.h."""
@@ -116,7 +126,7 @@ class Recipe(NamedTuple):
             self.extra_rate,
             self.final_rate,
             self.half_life,
-            *self.selector,
             len(self.contexts),
-            *(number for context in self.contexts for number in context),
+            len(self.selectors),
+            *(number for context in (*self.contexts, *self.selectors) for number in context),
         ]

@@ -29,13 +29,14 @@ class Clues(NamedTuple):
     """What is known before a step: the hashes of its contexts, and how sure the match model is."""
 
     hashes: list[int]
-    selector: int
+    selectors: list[int]
     confidence: int
 
     def for_next(self, stage: int) -> "Clues":
         """The clues for a later step of the same byte. A context has a node for each stage."""
         salt = stage * HASH_A
-        return Clues([old + salt for old in self.hashes], self.selector + salt, self.confidence)
+        hashes, selectors = ([old + salt for old in part] for part in (self.hashes, self.selectors))
+        return Clues(hashes, selectors, self.confidence)
 
 
 class Steps:
@@ -73,5 +74,6 @@ class Steps:
         # The match model's nodes keep no track, so its standing chooses their weights instead.
         standing = depth * CONFIDENCES + (NO_MATCH if expected == NO_SYMBOL else clues.confidence)
         situation = standing * ABSENCES + min(tracks.count(0), ABSENCES - 1)
-        self._mixer.select([*tracks, standing], situation, top_bits(clues.selector, SELECTOR_BITS))
+        choices = [top_bits(selector, SELECTOR_BITS) for selector in clues.selectors]
+        self._mixer.select([*tracks, standing], situation, choices)
         return [*inputs, match_input]

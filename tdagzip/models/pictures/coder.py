@@ -50,7 +50,7 @@ class PictureCoder:
         """Code one of 16 values. The first key selects weights, and the others are contexts."""
         count = self.contexts(which)
         hashes = [keys[number] + number * INPUT_SALT for number in range(1, count + 1)]
-        clues = Clues(hashes, keys[0], confidence).for_next(stage)
+        clues = Clues(hashes, keys[:1], confidence).for_next(stage)
         return self._steps[which].code(self.asked.channel, clues, stage, expected, symbol)
 
     def size(self, which: int, keys: list[int], stage: int, confidence: int, size: int) -> int:

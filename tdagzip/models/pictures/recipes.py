@@ -10,8 +10,8 @@ EFFORTS = 3
 
 # fmt: off
 _BASE = Recipe(
-    contexts=(), selector=Context(0, 0, 0, 1), table_bits=18, stride=0, cursors=1, chunk_bits=14,
-    short_order=0, long_order=0, finder_bits=4, shortest_match=0, most_misses=0,
+    contexts=(), selectors=(Context(0, 0, 0, 1),), table_bits=18, stride=0, cursors=1,
+    chunk_bits=14, short_order=0, long_order=0, finder_bits=4, shortest_match=0, most_misses=0,
     gate=0, gate_order=0, gate_bits=6,
     first_rates=(127, 71, 49, 37, 30, 25, 22), match_rate=4, knee=11761, drift=200, error_gain=9684,
     first_weight=21000, extra_rate=800, final_rate=230, half_life=383,

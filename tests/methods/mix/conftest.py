@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from tdagzip.methods.mix import successor_tables
-from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, Context, Recipe
+from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, MAX_SELECTORS, Context, Recipe
 from tdagzip.planning import successors
 
 # Nodes and weights reach both ends of their 16 bits within a few steps.
@@ -26,9 +26,9 @@ class Case(NamedTuple):
     table: bytes | None
 
 
-def any_context(chance, least_rate):
+def any_context(chance):
     masks = [0, 0xFF, 0xFFFF, 2**64 - 1, 0xFF << 8 * chance.randrange(8), chance.getrandbits(64)]
-    rate = chance.choice([least_rate, 127, chance.randint(least_rate, 127)])
+    rate = chance.choice([1, 127, chance.randint(1, 127)])
     return Context(
         chance.choice(masks[:3] + masks), chance.choice(FACTS), chance.choice(masks), rate
     )
@@ -37,9 +37,9 @@ def any_context(chance, least_rate):
 def any_recipe(chance):
     """Each number is usual, extreme or anywhere between."""
     count = chance.choice([1, 2, 3, 4, 5, 8, MAX_CONTEXTS])
-    recipe = Recipe(tuple(any_context(chance, 1) for _ in range(count)))
-    if chance.random() < 0.5:
-        recipe = recipe._replace(selector=any_context(chance, 0))
+    contexts = tuple(any_context(chance) for _ in range(count))
+    count = chance.choice([0, 0, 0, 1, 1, 2, MAX_SELECTORS])
+    recipe = Recipe(contexts, tuple(any_context(chance) for _ in range(count)))
     fields = {}
     for (name, least, most), usual in zip(BOUNDS, recipe.numbers(), strict=False):
         choices = [usual] * 4 + [least, most, chance.randint(least, min(most, 40))]
@@ -58,8 +58,32 @@ def any_recipe(chance):
     return recipe
 
 
+def any_rows(chance, count):
+    """Rows of one form, with numbers that count up or down, and now and then a stray mark."""
+    cells = [
+        b"%d",
+        b"%020d",
+        b'"a,\n%d"',
+        b"N'\\'%d'",
+        b"key=%d",
+        b"<a>%d</a><b/>",
+        b" (%d),(",
+        b"%d.5",
+    ]
+    form = chance.choices([*cells, b"x" * 20 + b"-%d"], k=chance.randint(1, 6))
+    separator = bytes([chance.choice(b",, :;|\t\x1f")])
+    first, step = chance.choice([0, 8, 95, 10**18 - 3]), chance.choice([0, 1, -7, 10**17])
+    indent, end = chance.choice([b"", b"  "]), chance.choice([b"\n", b"\r\n", b"],["])
+    rows = b""
+    for row in range(count):
+        stray = chance.choice([b""] * 8 + [b'"', b"'", b"}", b"9"])
+        values = (cell % abs(first + row * step) for cell in form)
+        rows += indent + separator.join(values) + stray + end
+    return rows
+
+
 def any_text(chance, most_pieces):
-    """Noise, words, runs and repeats."""
+    """Noise, words, rows, runs and repeats."""
     text = bytearray()
     for _ in range(chance.randint(0, most_pieces)):
         start, length = chance.randint(0, len(text)), chance.randint(1, 120)
@@ -67,9 +91,8 @@ def any_text(chance, most_pieces):
             [b"The ", b"model", b",", b"  12", b"\n", b"\xc3\xa9", b"\t;"], k=length // 3
         )
         run = chance.choice([b"\0", b"\xff", chance.randbytes(1)]) * length
-        text += chance.choice(
-            [chance.randbytes(length // 3), b"".join(words), run, text[start : start + 2 * length]]
-        )
+        noise, repeat = chance.randbytes(length // 3), text[start : start + 2 * length]
+        text += chance.choice([noise, b"".join(words), any_rows(chance, length // 20), run, repeat])
     return bytes(text)
 
 

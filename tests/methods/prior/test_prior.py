@@ -14,7 +14,7 @@ from tdagzip.planning.prior_menus import RECIPES
 
 TEXT = (Path(__file__).parents[3] / "corpora" / "sample.c").read_bytes()
 EVERY_FACT = Recipe(
-    tuple(Context(0xFF, fact, 2**64 - 1) for fact in FACTS), Context(0xFF), stride=3, gate=9000
+    tuple(Context(0xFF, fact, 2**64 - 1) for fact in FACTS), (Context(0xFF),), stride=3, gate=9000
 )
 
 
@@ -111,6 +111,6 @@ def test_a_forged_code_is_blamed_on_the_prior(small):
 
 
 def test_a_later_version_is_called_unsupported():
-    body = stored.MAGIC + b"\x02"
-    with pytest.raises(UnsupportedError, match="prior version 2"):
+    body = stored.MAGIC + b"\x03"
+    with pytest.raises(UnsupportedError, match="prior version 3"):
         stored.unpack(body + sha256(body).digest())

@@ -8,7 +8,7 @@ from tdagzip.models.mix.text import Text
 def fact_after(data, fact, stride=0):
     text = Text()
     text.grow(len(data))
-    facts = Facts(Recipe((Context(fact=fact),), stride=stride), text, defaultdict(int), 0, 0)
+    facts = Facts(Recipe((Context(fact=fact),), stride=stride), text, defaultdict(int), None, 0, 0)
     for byte in data:
         facts.observe(byte)
     return facts.gather()[fact].to_bytes(8, "little")

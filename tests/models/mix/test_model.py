@@ -14,7 +14,7 @@ from tdagzip.models.mix.text import Text
 ORDER_1 = Recipe((Context(history=0xFF),))
 ALL_FACTS = Recipe(
     tuple(Context(fact=fact, mask=0xFFFF) for fact in FACTS),
-    selector=Context(history=0xFF),
+    selectors=(Context(history=0xFF),),
     table_bits=4,
     stride=7,
 )

@@ -1,11 +1,17 @@
 /* The twin of models/mix/facts.py: what contexts are made of. */
-#include "instructions.h"
-
 #define USES(fact) (model->facts_used & 1u << (fact))
 #define USES_RARE_FACTS (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
-#define USES_INSTRUCTIONS (model->facts_used >= 1u << FACT_ARM64)
+#define USES_INSTRUCTIONS (model->facts_used & 15u << FACT_ARM64)
+#define USES_TOKENS (model->facts_used >= 1u << FACT_SHAPE)
+#define USES_FIELDS (model->facts_used >= 1u << FACT_FIELD)
 #define WORD_BITS 21
 #define MOST_PHASES 24 /* each byte of a record this short has means of its own */
+
+#include "instructions.h"
+#include "tokens.h"
+
+#include "fields.h"
+#include "numerals.h"
 
 typedef struct {
     uint64_t history;
@@ -15,7 +21,22 @@ typedef struct {
     uint64_t line_head, field, marks;
     uint16_t fast_means[MOST_PHASES], slow_means[MOST_PHASES];
     uint64_t arm64, x86, wasm, wasm_stack;
+    mix_tokens tokens;
+    mix_fields fields;
+    mix_numerals by_line, by_field;
 } mix_facts;
+
+/* The facts at the start of a chunk. Each cursor keeps its tables from one of its chunks to the next. */
+TDZ_INLINE mix_facts facts_at(mix_model *model, size_t cursor, size_t start, size_t column) {
+    mix_facts facts = {.column = column, .line_start = start, .line_above = start, .fields.start = start};
+    if (USES_TOKENS) {
+        mix_cursor_tables *tables = (mix_cursor_tables *)TABLE_AT(model, cursor_tables) + cursor;
+        facts.fields.memories = tables->fields;
+        facts.by_line.known = tables->by_line;
+        facts.by_field.known = tables->by_field;
+    }
+    return facts;
+}
 
 /* The seven bytes around the one a stride ago. */
 TDZ_INLINE uint64_t row_above(const mix_model *model, const uint8_t *text, size_t position) {
@@ -49,6 +70,12 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
         values[FACT_WASM] = facts->wasm;
         values[FACT_WASM_STACK] = facts->wasm_stack;
     }
+    if (USES_TOKENS) {
+        tokens_gather(model, &facts->tokens, values);
+        if (USES_FIELDS) fields_gather(&facts->fields, &facts->tokens, text, values);
+        if (USES(FACT_LINE_NUMBER)) values[FACT_LINE_NUMBER] = numerals_gather(&facts->by_line);
+        if (USES(FACT_FIELD_NUMBER)) values[FACT_FIELD_NUMBER] = numerals_gather(&facts->by_field);
+    }
     if (USES(FACT_OLDER)) values[FACT_OLDER] = load_big(text + position - 16);
     if (USES(FACT_ABOVE)) values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
     if (USES(FACT_LINE)) {
@@ -71,8 +98,19 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
     }
 }
 
+TDZ_INLINE void observe_structure(mix_model *model, mix_facts *facts, size_t position, uint32_t byte, const bool tracing) {
+    tokens_observe(model, &facts->tokens, byte, facts->history & 255, tracing);
+    if (USES(FACT_LINE_NUMBER)) {
+        numerals_observe(model, &facts->by_line, byte, tracing);
+        if (!IS_DIGIT(byte)) facts->by_line.series = facts->tokens.template;
+    }
+    if (USES(FACT_FIELD_NUMBER)) numerals_observe(model, &facts->by_field, byte, tracing);
+    if (USES_FIELDS && fields_observe(model, &facts->fields, &facts->tokens, position, byte, facts->history, tracing))
+        facts->by_field.series = facts->fields.name;
+}
+
 /* Take in the byte at `position`, before it joins the history. */
-TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t position, uint32_t byte) {
+TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t position, uint32_t byte, const bool tracing) {
     if (model->facts_used >= 1 << FACT_WORDS) {
         uint32_t letter = model->letters[byte];
         if (USES(FACT_WORDS)) {
@@ -92,9 +130,11 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
                 facts->line_head = facts->field = 0;
             }
         }
+        if (USES_TOKENS) observe_structure(model, facts, position, byte, tracing);
         if (USES(FACT_FOLLOWERS)) {
             uint32_t *followers = TABLE_AT(model, followers);
             uint32_t *one = followers + (facts->history & 255), *two = followers + 256 + (facts->history & 65535);
+            if (tracing) mix_touch(model, one, sizeof *one), mix_touch(model, two, sizeof *two);
             *one = *one << 8 | byte;
             *two = *two << 8 | byte;
         }

@@ -10,6 +10,8 @@
 #include "models/mix/meter.h"
 #include "models/mix/step.h"
 
+#include "models/mix/backlog.h"
+
 #define NO_MATCH 0
 #define MISSED (CONFIDENCES - 1)
 #define NOT_STARTED STAGES
@@ -17,7 +19,7 @@
 /* A place in the text, and the byte that is being spelled there. */
 typedef struct mix_cursor {
     struct mix_cursor *next, *previous;
-    size_t position, end;
+    size_t number, position, end;
     mix_facts facts;
     mix_match match;
     uint32_t stage, confidence, predicted, rank, predicted_rank;
@@ -28,35 +30,31 @@ typedef struct {
     uint8_t *text;
     const uint8_t *source;
     size_t start, next_chunk, chunk_size, end;
+    mix_backlog *backlog;
 } mix_job;
 
 /* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the general one. */
 typedef struct {
     bool decoding;
-    size_t contexts;
-    bool selected;
+    size_t contexts, selectors;
     bool matching; /* false only if the recipe has no finder */
     bool facts;    /* false only if the recipe uses no fact but the history */
     bool tracing;  /* true for a model from mix_copy() */
+    bool patient;  /* work is put off while nodes come from memory: an encoder's steps, or a decoder's learning */
     float *costs;  /* NULL unless the loop is a meter */
 } mix_shape;
 
 TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte, const mix_shape shape) {
-    if (shape.tracing && USES(FACT_FOLLOWERS)) {
-        const uint32_t *followers = TABLE_AT(model, followers);
-        mix_touch(model, followers + (cursor->facts.history & 255), sizeof *followers);
-        mix_touch(model, followers + 256 + (cursor->facts.history & 65535), sizeof *followers);
-    }
-    if (shape.facts) facts_observe(model, &cursor->facts, position, byte);
+    if (shape.facts) facts_observe(model, &cursor->facts, position, byte, shape.tracing);
     cursor->facts.history = cursor->facts.history << 8 | byte;
 }
 
-static bool take_chunk(const mix_model *model, mix_job *job, mix_cursor *cursor) {
+static bool take_chunk(mix_model *model, mix_job *job, mix_cursor *cursor) {
     if (job->next_chunk == job->end) return false;
     size_t start = cursor->position = job->next_chunk, stride = (size_t)model->recipe.stride;
     cursor->end = job->next_chunk = TDZ_MIN(start + job->chunk_size, job->end);
     size_t column = stride ? (start - job->start) % stride : 0;
-    cursor->facts = (mix_facts){.column = column, .line_start = start, .line_above = start};
+    cursor->facts = facts_at(model, cursor->number, start, column);
     cursor->match.distance = cursor->match.length = cursor->match.misses = 0;
     return true;
 }
@@ -79,7 +77,10 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
             break;
         }
         bool missed = !decoding && job->source[position - job->start] != predicted;
-        missed = range_code_bit(coder, decoding, miss, missed);
+        if (shape.patient && !decoding)
+            backlog_add_bit(job->backlog, model, coder, miss, missed);
+        else
+            missed = range_code_bit(coder, decoding, miss, missed);
         if (shape.costs) shape.costs[position - job->start] += meter_read(coder);
         if (missed) {
             cursor->confidence = MISSED;
@@ -118,8 +119,10 @@ TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cur
         uint64_t hash = hash_context(context, history, shape.facts ? values[context->fact] : history);
         step_aim(model, &cursor->clues, i, hash + model->salts[i]);
     }
-    const mix_context *selector = &model->recipe.selector;
-    if (shape.selected) cursor->clues.selector = hash_context(selector, history, values[selector->fact]);
+    for (size_t j = 0; j < shape.selectors; j++) {
+        const mix_context *selector = &model->recipe.contexts[shape.contexts + j];
+        cursor->clues.selectors[j] = hash_context(selector, history, values[selector->fact]);
+    }
 
     /* With plain nibbles every row is the same, and one of them stays in the cache. */
     const uint16_t *ranks = model->ranks[history & model->row_mask];
@@ -145,24 +148,18 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
     match_search(model, &cursor->match, cursor->facts.history, job->text, position);
 }
 
-/* Code one symbol, and ask memory for the nodes of the next. Returns false if there is none. */
-TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
-                          const mix_shape shape) {
+/* Move past `symbol`, and ask memory for the nodes of the next. Returns false if there is none. */
+TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor, uint32_t symbol,
+                        const mix_shape shape) {
     uint32_t stage = cursor->stage;
     if (!TDZ_RARELY(stage == NOT_STARTED)) {
-        step_count(model);
-        uint32_t symbol = shape.decoding ? 0 : model->symbols[stage][cursor->rank];
-        symbol = step(model, coder, &cursor->clues, symbol, shape.decoding, shape.contexts, shape.selected,
-                      shape.tracing);
-        if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
         if (shape.matching) match_prefetch(model, &cursor->next->match, job->text);
-
         if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
             stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
             uint64_t salt = stage * HASH_A;
             EACH_INPUT (size_t i = 0; i < shape.contexts; i++)
                 step_aim(model, &cursor->clues, i, cursor->clues.hashes[i] + salt);
-            if (shape.selected) cursor->clues.selector += salt;
+            for (size_t j = 0; j < shape.selectors; j++) cursor->clues.selectors[j] += salt;
             enter_stage(model, cursor, stage, shape);
             return true;
         }
@@ -177,15 +174,36 @@ TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mi
     return true;
 }
 
+/* Code one symbol. Returns false if it was the cursor's last. */
+TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
+                          const mix_shape shape) {
+    const bool late = shape.patient && shape.decoding, started = !TDZ_RARELY(cursor->stage == NOT_STARTED);
+    uint32_t symbol = shape.decoding || !started ? 0 : model->symbols[cursor->stage][cursor->rank];
+    mix_lesson lesson;
+    if (started && shape.patient && !shape.decoding) {
+        backlog_add_step(job->backlog, model, coder, &cursor->clues, symbol, shape.contexts, shape.selectors);
+    } else if (started) {
+        symbol = step_code(model, coder, &cursor->clues, symbol, &lesson, shape.decoding, shape.contexts,
+                           shape.selectors, shape.tracing);
+        if (!late) step_learn(model, &lesson, symbol, shape.contexts, shape.selectors);
+        if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
+    }
+    bool goes_on = advance(model, coder, job, cursor, symbol, shape);
+    if (late && started) step_learn(model, &lesson, symbol, shape.contexts, shape.selectors);
+    return goes_on;
+}
+
 TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source, size_t size,
                           const mix_shape shape) {
     const bool decoding = shape.decoding;
     size_t count = (size_t)model->recipe.cursors, start = model->length;
     size_t chunk_size = count > 1 ? (size_t)1 << model->recipe.chunk_bits : size;
-    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size};
+    mix_backlog backlog;
+    backlog.steps_added = backlog.steps_taken = backlog.bits_added = backlog.bits_taken = 0;
+    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size, &backlog};
     mix_cursor ring[MAX_CURSORS];
     for (size_t i = 0; i < count; i++) {
-        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], .stage = NOT_STARTED};
+        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i, .stage = NOT_STARTED};
         ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, positions);
     }
 
@@ -196,6 +214,7 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
         cursor->previous->next = cursor->next;
         cursor->next->previous = cursor->previous;
     }
+    if (shape.patient && !decoding) coder = backlog_take_all(&backlog, model, coder);
     *shared_coder = coder;
     model->length = job.end;
     return !range_overrun(&coder, decoding) ? TDZ_OK : decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
@@ -204,14 +223,14 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
 /* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
 TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8_t *source, size_t size,
                                const bool decoding) {
-    size_t contexts = (size_t)model->recipe.context_count;
-    bool selected = model->recipe.selector.rate;
+    size_t contexts = (size_t)model->recipe.context_count, selectors = (size_t)model->recipe.selector_count;
 #define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
-    if (model->touched_at) RUN(contexts, selected, .matching = true, .facts = true, .tracing = true);
+    if (model->touched_at) RUN(contexts, selectors, .matching = true, .facts = true, .tracing = true);
 #ifdef SPECIALIZED
     bool finders = model->recipe.short_order || model->recipe.long_order;
     bool plain = contexts == 1 && model->facts_used == 1 << FACT_HISTORY;
-    if (selected) RUN(contexts, .selected = true, .matching = true, .facts = true);
+    if (selectors == 1) RUN(contexts, 1, .matching = true, .facts = true, .patient = true);
+    if (selectors) RUN(contexts, selectors, .matching = true, .facts = true, .patient = true);
     if (plain && !finders) RUN(1, .matching = false, .facts = false);
     if (plain) RUN(1, .matching = true, .facts = false);
     if (contexts == 1) RUN(1, .matching = true, .facts = true);
@@ -219,7 +238,7 @@ TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8
     if (contexts == 3) RUN(3, .matching = true, .facts = true);
     if (contexts == 4) RUN(4, .matching = true, .facts = true);
 #endif
-    RUN(contexts, selected, .matching = true, .facts = true);
+    RUN(contexts, selectors, .matching = true, .facts = true);
 }
 
 static tdz_status encode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
@@ -233,8 +252,8 @@ static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *so
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_shape){false, (size_t)model->recipe.context_count, model->recipe.selector.rate, .matching = true,
-                    .facts = true, .tracing = model->touched_at, .costs = costs});
+        (mix_shape){false, (size_t)model->recipe.context_count, (size_t)model->recipe.selector_count,
+                    .matching = true, .facts = true, .tracing = model->touched_at, .costs = costs});
 }
 
 TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
@@ -243,12 +262,11 @@ TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64
     mix_clues clues;
     EACH_INPUT (size_t i = 0; i < contexts; i++)
         step_aim(model, &clues, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
-    clues.selector = keys[0] + stage * HASH_A;
+    clues.selectors[0] = keys[0] + stage * HASH_A;
     clues.match_node = &model->match_nodes[depth][confidence][expected];
     clues.standing = depth * CONFIDENCES + (expected < NO_SYMBOL ? confidence : NO_MATCH);
-    step_count(model);
     range_coder local = *coder;
-    symbol = step(model, &local, &clues, symbol, decoding, contexts, true, false);
+    symbol = step(model, &local, &clues, symbol, decoding, contexts, 1);
     *coder = local;
     return symbol;
 }

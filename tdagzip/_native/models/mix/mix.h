@@ -4,7 +4,8 @@
 
 #include "coders/arithmetic.h"
 
-#define MAX_CONTEXTS 23
+#define MAX_CONTEXTS 31
+#define MAX_SELECTORS 7
 #define MAX_INPUTS (MAX_CONTEXTS + 1) /* the last input is the match model's */
 #define MAX_CURSORS 4
 #define MARGIN 32     /* zeros before the text, so that a look back needs no test */
@@ -24,8 +25,34 @@
 #define LISTED 30     /* successors that take one step or two */
 
 enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LOUDNESS };
-enum { FACT_ARM64 = FACT_LOUDNESS + 1, FACT_X86, FACT_WASM, FACT_WASM_STACK, FACTS };
+enum { FACT_ARM64 = FACT_LOUDNESS + 1, FACT_X86, FACT_WASM, FACT_WASM_STACK };
+enum { FACT_SHAPE = FACT_WASM_STACK + 1, FACT_SKELETON, FACT_TEMPLATE, FACT_TOKENS, FACT_SEQUELS, FACT_LINE_NUMBER };
+enum { FACT_FIELD = FACT_LINE_NUMBER + 1, FACT_CELL, FACT_ROW, FACT_FIELD_NUMBER, FACTS };
 enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE, STAGES = STAGE_LOW_NIBBLE + 16 };
+
+/* What a byte is to tokens and fields. The first roles are the kinds of separator. */
+enum { SEPARATORS = 6, ROLE_PLAIN = SEPARATORS, ROLE_QUOTE, ROLE_OPENER, ROLE_CLOSER, ROLE_OTHER };
+
+#define TAGS 8
+#define SEQUEL_BITS 18
+#define FIELD_BITS 12
+#define SERIES_BITS 13
+#define GUESSES 4
+
+typedef struct {
+    uint32_t start, value;
+    uint8_t sames, echo;
+} mix_field_memory;
+
+typedef struct {
+    uint64_t number, change;
+    uint8_t digits, best, hits, errors[GUESSES];
+} mix_series;
+
+typedef struct {
+    mix_field_memory fields[1 << FIELD_BITS];
+    mix_series by_line[1 << SERIES_BITS], by_field[1 << SERIES_BITS];
+} mix_cursor_tables;
 
 /* A byte's rank is its place among the successors, or LISTED plus the byte if it is not there. */
 #define NO_RANK (LISTED + 256)
@@ -41,9 +68,8 @@ typedef struct {
     uint64_t gate, gate_order, gate_bits;
     uint64_t first_rates[COUNTS - 1], match_rate, knee, drift, error_gain;
     uint64_t first_weight, extra_rate, final_rate, half_life;
-    mix_context selector; /* unused if its rate is 0 */
-    uint64_t context_count;
-    mix_context contexts[MAX_CONTEXTS];
+    uint64_t context_count, selector_count;
+    mix_context contexts[MAX_CONTEXTS + MAX_SELECTORS]; /* the selectors follow the contexts */
 } mix_recipe;
 
 #if defined(__GNUC__)
@@ -69,7 +95,8 @@ typedef struct {
 typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
-    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at, text_at;
+    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at;
+    size_t sequels_at, cursor_tables_at, text_at;
     size_t touched_at; /* 0 unless this is a copy: then a bit for each line of the tables that it has changed */
     size_t length;   /* of the text so far, with its margin */
     size_t limit;    /* the most that `length` may become */
@@ -91,7 +118,7 @@ typedef struct {
     uint8_t next_track[4 * TRACKS];
     uint8_t next_streak[2][STREAKS];
     uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024], odds_shifts[256];
-    uint8_t letters[256];
+    uint8_t letters[256], shapes[256], roles[256];
     uint8_t symbols[STAGES][NO_RANK + 1];
 
     uint32_t odds[MATCH_GRADES][STREAKS];

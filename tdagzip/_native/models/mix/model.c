@@ -3,17 +3,17 @@
 
 static bool within(uint64_t value, uint64_t least, uint64_t most) { return least <= value && value <= most; }
 
-static bool context_is_valid(const mix_context *context, uint64_t lowest_rate) {
-    return context->fact < FACTS && within(context->rate, lowest_rate, 127);
+static bool context_is_valid(const mix_context *context) {
+    return context->fact < FACTS && within(context->rate, 1, 127);
 }
 
 bool mix_recipe_is_valid(const mix_recipe *r) {
-    if (r->context_count < 1 || r->context_count > MAX_CONTEXTS) return false;
-    for (size_t i = 0; i < r->context_count; i++)
-        if (!context_is_valid(&r->contexts[i], 1)) return false;
+    if (r->context_count < 1 || r->context_count > MAX_CONTEXTS || r->selector_count > MAX_SELECTORS) return false;
+    for (size_t i = 0; i < r->context_count + r->selector_count; i++)
+        if (!context_is_valid(&r->contexts[i])) return false;
     for (int i = 0; i < COUNTS - 1; i++)
         if (r->first_rates[i] > 127) return false;
-    return context_is_valid(&r->selector, 0) && within(r->table_bits, 4, 24) && r->stride <= 1 << 24 &&
+    return within(r->table_bits, 4, 24) && r->stride <= 1 << 24 &&
            within(r->cursors, 1, MAX_CURSORS) && within(r->chunk_bits, 4, 20) && r->short_order <= 8 &&
            r->long_order <= 24 && within(r->finder_bits, 4, 26) && r->shortest_match <= 16 && r->most_misses <= 32 &&
            r->gate <= 32767 && r->gate_order <= 7 && within(r->gate_bits, 6, 26) && r->match_rate <= 127 &&
@@ -118,7 +118,13 @@ static void set_up_facts(mix_model *model) {
     for (int byte = 0; byte < 256; byte++) {
         int lower = byte >= 'A' && byte <= 'Z' ? byte + 32 : byte;
         model->letters[byte] = (uint8_t)((lower >= 'a' && lower <= 'z') || lower >= 128 ? lower : 0);
+        bool digit = byte >= '0' && byte <= '9', small = model->letters[byte] == byte && byte;
+        model->shapes[byte] = (uint8_t)(digit ? '0' : small ? 'a' : model->letters[byte] ? 'A' : byte);
+        model->roles[byte] = digit || model->letters[byte] || byte == '_' ? ROLE_PLAIN : ROLE_OTHER;
     }
+    static const char *const marks[ROLE_OTHER] = {",", " ", ":", ";", "|^~", "\t\x01\x1f", "", "\"'", "([{", ")]}"};
+    for (int role = 0; role < ROLE_OTHER; role++)
+        for (const char *mark = marks[role]; *mark; mark++) model->roles[(uint8_t)*mark] = (uint8_t)role;
 }
 
 /* The symbol that spells the byte of `rank` at `stage`, or NO_SYMBOL if its spelling does not get there. */
@@ -164,13 +170,16 @@ static uint64_t reserve(uint64_t *size, uint64_t bytes) {
 }
 
 mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity) {
-    unsigned facts_used = recipe->selector.rate ? 1u << recipe->selector.fact : 0;
-    for (size_t i = 0; i < recipe->context_count; i++) facts_used |= 1u << recipe->contexts[i].fact;
+    unsigned facts_used = 0;
+    for (size_t i = 0; i < recipe->context_count + recipe->selector_count; i++)
+        facts_used |= 1u << recipe->contexts[i].fact;
 
     uint64_t size = sizeof(mix_model), weight_set = (recipe->context_count + 1) * sizeof(lanes);
     uint64_t by_situation = reserve(&size, DEPTHS * CONFIDENCES * ABSENCES * weight_set);
-    uint64_t by_selector = reserve(&size, recipe->selector.rate ? weight_set << SELECTOR_BITS : 0);
+    uint64_t by_selector = reserve(&size, recipe->selector_count * weight_set << SELECTOR_BITS);
     uint64_t followers = reserve(&size, facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0);
+    uint64_t sequels = reserve(&size, facts_used >> FACT_SEQUELS & 1 ? sizeof(uint32_t) << SEQUEL_BITS : 0);
+    uint64_t cursor_tables = reserve(&size, facts_used >> FACT_SHAPE ? recipe->cursors * sizeof(mix_cursor_tables) : 0);
     uint64_t streaks = reserve(&size, 1ull << recipe->gate_bits);
     uint64_t positions = reserve(&size, (uint64_t)sizeof(uint32_t) << recipe->finder_bits);
     uint64_t nodes = reserve(&size, 2 * (uint64_t)sizeof(lanes) << recipe->table_bits);
@@ -180,7 +189,8 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     uint64_t text = reserve(&size, 2 * MARGIN + (uint64_t)capacity + ahead) + MARGIN;
     mix_model *model = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!model) return NULL;
-    const uint64_t tables[] = {by_situation, by_selector, followers, streaks, positions, nodes, text - MARGIN};
+    const uint64_t tables[] = {by_situation, by_selector, followers, sequels, cursor_tables,
+                               streaks, positions, nodes, text - MARGIN};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) FENCE_OFF(model, tables[i]);
 
     model->recipe = *recipe;
@@ -189,6 +199,8 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     model->weights_by_situation_at = (size_t)by_situation;
     model->weights_by_selector_at = (size_t)by_selector;
     model->followers_at = (size_t)followers;
+    model->sequels_at = (size_t)sequels;
+    model->cursor_tables_at = (size_t)cursor_tables;
     model->streaks_at = (size_t)streaks;
     model->positions_at = (size_t)positions;
     model->nodes_at = (size_t)nodes;
@@ -210,7 +222,8 @@ mix_model *mix_copy(const mix_model *original) {
     mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!copy) return NULL;
     const size_t tables[] = {original->weights_by_situation_at, original->weights_by_selector_at,
-                             original->followers_at, original->streaks_at, original->positions_at,
+                             original->followers_at, original->sequels_at, original->cursor_tables_at,
+                             original->streaks_at, original->positions_at,
                              original->nodes_at, original->text_at - MARGIN, (size_t)touched};
     for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
         size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);

@@ -10,7 +10,7 @@
 
 /* What is known of a step before its nodes have come from memory. */
 typedef struct {
-    uint64_t hashes[MAX_CONTEXTS], selector;
+    uint64_t hashes[MAX_CONTEXTS], selectors[MAX_SELECTORS];
     lanes *buckets[MAX_CONTEXTS];
     lanes *match_node;
     size_t standing;
@@ -30,7 +30,14 @@ typedef struct {
     vector seen; /* the node as it was when it predicted */
     lanes *node, *by_track;
     size_t track;
+    uint8_t check;
 } mix_input;
+
+/* What a step has to learn from, once its symbol is known. */
+typedef struct {
+    mix_input inputs[MAX_INPUTS];
+    lanes probabilities, *by_situation, *by_selector[MAX_SELECTORS];
+} mix_lesson;
 
 /* Find the node of `hash` in its bucket, or the place of the less used one. */
 TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uint64_t hash) {
@@ -52,6 +59,7 @@ TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uin
 #endif
     input->seen = v_load(seen);
     input->node = node;
+    input->check = check;
     input->track = TRACK_OF(seen);
 }
 
@@ -84,10 +92,12 @@ TDZ_INLINE void step_count(mix_model *model) {
     }
 }
 
-/* Find, predict, code and learn. Returns the symbol, which a decoder need not know. */
-TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
-                         const bool decoding, const size_t contexts, const bool selected, const bool tracing) {
-    mix_input inputs[MAX_INPUTS];
+/* Find, predict and code. Returns the symbol, which a decoder need not know. */
+TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
+                              mix_lesson *lesson, const bool decoding, const size_t contexts, const size_t selectors,
+                              const bool tracing) {
+    step_count(model);
+    mix_input *inputs = lesson->inputs;
     size_t absent = 0;
     uint8_t *by_track = (uint8_t *)model->weights_by_track;
     EACH_INPUT (size_t i = 0; i < contexts; i++, by_track += sizeof *model->weights_by_track) {
@@ -95,54 +105,69 @@ TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *
         inputs[i].by_track = (lanes *)(by_track + inputs[i].track * (sizeof(lanes) / 4));
         absent += inputs[i].track < 1;
     }
-    inputs[contexts].seen = v_load(clues->match_node);
+    inputs[contexts].seen = v_load(inputs[contexts].node = clues->match_node);
     inputs[contexts].by_track = &model->weights_by_track[contexts][clues->standing];
     size_t situation = clues->standing * ABSENCES + (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
     lanes *by_situation = (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
-    lanes *by_selector = (lanes *)TABLE_AT(model, weights_by_selector);
-    if (selected) by_selector += (clues->selector >> (64 - SELECTOR_BITS)) * (contexts + 1);
+    lanes **by_selector = lesson->by_selector;
+    lesson->by_situation = by_situation;
+    for (size_t j = 0; j < selectors; j++) {
+        size_t set = j << SELECTOR_BITS | (size_t)(clues->selectors[j] >> (64 - SELECTOR_BITS));
+        by_selector[j] = (lanes *)TABLE_AT(model, weights_by_selector) + set * (contexts + 1);
+    }
     if (tracing) {
         for (size_t i = 0; i < contexts; i++) mix_touch(model, clues->buckets[i], LINE);
         mix_touch(model, by_situation, (contexts + 1) * sizeof(lanes));
-        if (selected) mix_touch(model, by_selector, (contexts + 1) * sizeof(lanes));
+        for (size_t j = 0; j < selectors; j++) mix_touch(model, by_selector[j], (contexts + 1) * sizeof(lanes));
     }
 
     vector logit = v_zero();
     EACH_INPUT (size_t i = 0; i <= contexts; i++) {
         vector weight = v_add(v_load(inputs[i].by_track), v_load(by_situation + i));
-        if (selected) weight = v_add(weight, v_load(by_selector + i));
+        for (size_t j = 0; j < selectors; j++) weight = v_add(weight, v_load(by_selector[j] + i));
         logit = v_add(logit, v_scale(inputs[i].seen, weight));
     }
-    lanes probabilities;
-    v_store(&probabilities, squash(model, logit));
+    v_store(&lesson->probabilities, squash(model, logit));
 
     uint64_t lane = 1;
     TDZ_UNROLL for (int shift = 3; shift >= 0; shift--)
-        lane = range_code_fork(coder, decoding, (uint16_t)probabilities.lane[lane], lane, symbol >> shift);
-    if (decoding) symbol = (uint32_t)lane - 16;
+        lane = range_code_fork(coder, decoding, (uint16_t)lesson->probabilities.lane[lane], lane, symbol >> shift);
+    return decoding ? (uint32_t)lane - 16 : symbol;
+}
 
+TDZ_INLINE void step_learn(mix_model *model, const mix_lesson *lesson, uint32_t symbol, const size_t contexts,
+                           const size_t selectors) {
+    const mix_input *inputs = lesson->inputs;
+    lanes *by_situation = lesson->by_situation, *const *by_selector = lesson->by_selector;
     vector signs = v_load(&model->paths[symbol]);
     /* The probability that went to the wrong bit. */
-    vector surprise = v_subtract(ALL(half), v_sign(v_subtract(v_load(&probabilities), ALL(half)), signs));
+    vector surprise = v_subtract(ALL(half), v_sign(v_subtract(v_load(&lesson->probabilities), ALL(half)), signs));
     vector error = v_scale(v_sign(surprise, signs), ALL(learning_rate));
     vector push = v_add(ALL(drift), v_scale(surprise, ALL(error_gain)));
     vector change = v_scale(inputs[contexts].seen, error);
     nudge(inputs[contexts].by_track, change);
     nudge(by_situation + contexts, change);
-    if (selected) nudge(by_selector + contexts, change);
-    v_store(clues->match_node, moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
+    for (size_t j = 0; j < selectors; j++) nudge(by_selector[j] + contexts, change);
+    v_store(inputs[contexts].node, moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
     EACH_INPUT (size_t i = 0; i < contexts; i++) {
         const mix_input *input = &inputs[i];
         change = v_scale(input->seen, error);
         nudge(input->by_track, change);
         nudge(by_situation + i, change);
-        if (selected) nudge(by_selector + i, change);
+        for (size_t j = 0; j < selectors; j++) nudge(by_selector[j] + i, change);
         lanes *node = input->node;
         bool missed = v_any_negative(v_sign(input->seen, signs));
         uint8_t track = model->next_track[input->track + missed];
         v_store(node, moved(model, input->seen, &model->rates[i], signs, push));
-        CHECK_OF(node) = (uint8_t)(clues->hashes[i] >> CHECK_SHIFT);
+        CHECK_OF(node) = input->check;
         TRACK_OF(node) = track;
     }
+}
+
+TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
+                         const bool decoding, const size_t contexts, const size_t selectors) {
+    mix_lesson lesson;
+    symbol = step_code(model, coder, clues, symbol, &lesson, decoding, contexts, selectors, false);
+    step_learn(model, &lesson, symbol, contexts, selectors);
     return symbol;
 }
