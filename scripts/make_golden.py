@@ -86,6 +86,7 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     for name, data in golden_inputs.structured().items():
         yield entry(f"tree-{name}-6", data)
         yield entry(f"tree-{name}-9e", data, level=9, extreme=True)
+    yield entry("tree-text-6", inputs["prose"][:40_000])
     yield entry("tree-text-9", C[:3000], level=9)
     for name, data in golden_inputs.packed_files().items():
         for level in (4, 6, 9) if name in ("png", "jpeg") else (6,):

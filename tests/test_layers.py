@@ -24,7 +24,7 @@ ROWS = [
     {"transforms"},
     {"models", "coders"},
     {"_native"},
-    {"errors"},
+    {"_crew", "errors"},
 ]
 ROW_OF = {place: row for row, places in enumerate(ROWS) for place in places}
 

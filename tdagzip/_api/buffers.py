@@ -31,6 +31,12 @@ class Converter(Protocol):
         """End the input, and yield the rest of the output."""
 
 
+def headway(converter: Converter) -> int:
+    """`progress`, plus an estimate for the blocks that are under way. Any thread may ask."""
+    pipeline = getattr(converter, "_pipeline", None)
+    return converter.progress + (pipeline.under_way() if pipeline is not None else 0)
+
+
 def byte_view(data: ReadableBuffer) -> memoryview:
     """View any buffer as flat bytes, with a copy only if its layout forces one."""
     view = memoryview(data)

@@ -155,7 +155,8 @@ class Compressor:
             else:
                 job = partial(encode_block, cut.literals, offset, settings, cut.checksum)
             size = len(cut.literals) + len(cut.context) + cut.unpacked
-            yield from self._write(self._pipeline.run(job, size, partial(settings.memory, size)))
+            memory = partial(settings.memory, size)
+            yield from self._write(self._pipeline.run(job, size, memory, cut.size))
 
 
 def _cutter_for(options: Options) -> Cutter | ContentCutter:

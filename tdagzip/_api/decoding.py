@@ -45,7 +45,7 @@ class Decoding(Pipeline[bytes]):
         if header.offset in (0, self._unbroken_to):
             self._unbroken_to = header.offset + header.size
         self._started.append(block._replace(payload=b""))
-        return self.run(job, header.size, lambda: memory)
+        return self.run(job, header.size, lambda: memory, len(block.payload))
 
     def close(self) -> None:
         super().close()

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from tdagzip._api.resources import free_memory, usable_cores
+from tdagzip._crew import Crew, Job
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -56,6 +57,8 @@ class Pipeline(Generic[Result]):
         self._own: Executor | None = None
         # With each job, the bytes that it holds while it runs, and once it has finished.
         self._in_flight: deque[tuple[Future[Any], int, int]] = deque()
+        self._jobs: dict[Future[Any], tuple[Job, int]] = {}  # Each with its bytes of input.
+        self._crew: Crew | None = None
         self._closed = False
         self._unexhausted = False
         self._process = os.getpid()
@@ -64,10 +67,13 @@ class Pipeline(Generic[Result]):
         """The number of results still to be handed over."""
         return len(self._in_flight)
 
-    def run(self, job: Callable[[], Any], size: int, memory: Callable[[], int]) -> Iterator[Result]:
+    def run(
+        self, job: Callable[[], Any], size: int, memory: Callable[[], int], taken: int = 0
+    ) -> Iterator[Result]:
         """Start the job for a block of `size` bytes, and yield the results that become ready.
 
         `memory` estimates the bytes that the job needs. It is called only if they matter.
+        The block has `taken` so many bytes of the input.
         """
         self._notice_fork()
         self._submitted_bytes += size
@@ -76,8 +82,11 @@ class Pipeline(Generic[Result]):
             return
         need = 0 if self._budget is None else size if self._cluster else memory()
         yield from self._make_room(need, size)
+        own = None if self._given else Job(job, self._crew_for(need, size))
         try:
-            future = self._executor().submit(job)
+            future = self._executor().submit(
+                own or (self._cluster.pack(job) if self._cluster else job)
+            )
         except RuntimeError:
             if self._given is not None and not _python_is_ending():
                 raise
@@ -86,6 +95,8 @@ class Pipeline(Generic[Result]):
             yield self._collect(job())
             return
         self._in_flight.append((future, need, size))
+        if own:
+            self._jobs[future] = own, taken
         job_ended = self._job_ended
         future.add_done_callback(lambda _: job_ended.set())
         # A lone thread gains little by reading ahead, and would pay for it in memory.
@@ -96,7 +107,14 @@ class Pipeline(Generic[Result]):
         """Wait for the oldest result."""
         self._notice_fork()
         self._wait_for_any({self._in_flight[0][0]})
-        return self._collect(self._in_flight.popleft()[0].result())
+        future = self._in_flight.popleft()[0]
+        self._jobs.pop(future, None)
+        return self._collect(future.result())
+
+    def under_way(self) -> int:
+        """About how many bytes of input have been coded, but not yet handed over."""
+        jobs = self._jobs.copy().items()
+        return int(sum(taken * (future.done() or job.share_done) for future, (job, taken) in jobs))
 
     def ready(self) -> Iterator[Result]:
         """Yield the results that need no waiting."""
@@ -136,6 +154,7 @@ class Pipeline(Generic[Result]):
     def close(self) -> None:
         """Drop all jobs, without waiting for those that are running."""
         self._closed = True
+        self._jobs.clear()
         if self._process != os.getpid():  # The jobs and the pool are a parent's.
             self._in_flight.clear()
             return
@@ -189,7 +208,12 @@ class Pipeline(Generic[Result]):
         if self._process != os.getpid():
             if self._in_flight or (self._given is not None and self._submitted_bytes):
                 raise RuntimeError("this stream was at work before a fork, and cannot go on here")
-            self._process, self._own = os.getpid(), None
+            self._process, self._own, self._crew = os.getpid(), None, None
+
+    def _crew_for(self, need: int, size: int) -> Crew:
+        """The threads that jobs share. A helper may need as much memory as a whole job."""
+        self._crew = self._crew or Crew(self._threads)
+        return self._crew if self._fits(self._threads * need, size) else Crew(0)
 
     def _fits(self, held: int, size: int) -> bool:
         return self._budget is None or held + self._reserved() + BLOCKS_AHEAD * size <= self._budget

@@ -5,10 +5,22 @@ from mmap import mmap
 
 def kernels() -> list[str]: ...  # Those that can run here, fastest first.
 def mix_encode(
-    kernel: str, recipe: list[int], successors: bytes | None, text: bytes, room: int, /
+    kernel: str,
+    recipe: list[int],
+    successors: bytes | None,
+    text: bytes,
+    room: int,
+    gauge: memoryview | None = None,
+    /,
 ) -> bytes | None: ...
 def mix_decode(
-    kernel: str, recipe: list[int], successors: bytes | None, code: bytes, size: int, /
+    kernel: str,
+    recipe: list[int],
+    successors: bytes | None,
+    code: bytes,
+    size: int,
+    gauge: memoryview | None = None,
+    /,
 ) -> bytes: ...
 def kept_new(recipe: list[int], successors: bytes | None, capacity: int, /) -> object: ...
 def kept_copy(original: object, /) -> object: ...

@@ -34,7 +34,21 @@ void tdz_pages_free(void *pages, size_t size) {
 /* Below this, clearing whole huge pages costs more than the TLB misses that they save. */
 #define HUGE_PAGES_FROM (4 << 20)
 
+/* For a small file, fresh pages take longer than the coding. So mappings from HUGE_PAGES_FROM up to this size
+ * all have this size, and a few are kept for the next model. */
+#define KEPT_SIZE (40 << 20)
+#define MOST_KEPT 8
+
+static void *kept[MOST_KEPT];
+
+static bool is_kept(size_t size) { return HUGE_PAGES_FROM <= size && size <= KEPT_SIZE; }
+
 void *tdz_pages_new(size_t size) {
+    for (int i = 0; is_kept(size) && i < MOST_KEPT; i++) {
+        void *pages = __atomic_exchange_n(&kept[i], NULL, __ATOMIC_ACQ_REL);
+        if (pages) return memset(pages, 0, size);
+    }
+    if (is_kept(size)) size = KEPT_SIZE;
     int flags = MAP_PRIVATE | MAP_ANON;
 #ifdef MAP_POPULATE
     /* One call is cheaper than a fault for each small page, let alone one to read and one to write. */
@@ -49,7 +63,9 @@ void *tdz_pages_new(size_t size) {
 }
 
 void tdz_pages_free(void *pages, size_t size) {
-    if (pages) munmap(pages, size);
+    for (int i = 0; pages && is_kept(size) && i < MOST_KEPT; i++)
+        pages = __atomic_exchange_n(&kept[i], pages, __ATOMIC_ACQ_REL);
+    if (pages) munmap(pages, is_kept(size) ? KEPT_SIZE : size);
 }
 
 #endif

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tdagzip.bench.contenders import FAMILIES
-from tdagzip.bench.measure import Entry
+from tdagzip.bench.measure import Entry, total
 from tdagzip.bench.paper import SAMPLES
 
 WIDTH = 80
+MOST_KINDS = 15
+_BY_KIND = ("mix", "xz", "zstd")
 
 
 class Table(NamedTuple):
@@ -53,6 +55,27 @@ def files_page(entries: Sequence[Entry]) -> Page:
     return Page([_file_table(entry) for entry in entries], [note])
 
 
+def kinds_table(entries: Sequence[Entry]) -> Table:
+    """A row for each common ending of the files' names, with tdagzip's size beside its peers'."""
+    kinds: dict[str, list[Entry]] = {}
+    for entry in entries:
+        ending = re.search(r"[^/\\](\.[a-z0-9]{1,8})\Z", (entry.path or "").lower())
+        kinds.setdefault(ending[1] if ending else "other", []).append(entry)
+    by_size = sorted(kinds.keys() - {"other"}, key=lambda kind: (-total(kinds[kind]).size, kind))
+    for rare in by_size[MOST_KINDS:]:
+        kinds.setdefault("other", []).extend(kinds.pop(rare))
+    contenders = [result.contender for result in entries[0].results]
+    shown = [place for place, one in enumerate(contenders) if one.family in _BY_KIND]
+    shown = (shown if len(shown) > 1 else list(range(len(contenders))))[:4]
+    rows = [["kind", "files", "bytes", *(contenders[place].name for place in shown), "smallest"]]
+    for kind in filter(kinds.__contains__, [*by_size, "other"]):
+        overall = total(kinds[kind])
+        best = min(overall.results, key=lambda result: result.compressed_size).contender.name
+        percents = (f"{overall.results[place].percent:.2f}" for place in shown)
+        rows.append([kind, f"{len(kinds[kind]):,}", f"{overall.size:,}", *percents, best])
+    return Table("", "By kind, in % of the original", rows)
+
+
 def _file_table(entry: Entry) -> Table:
     rows = [["method", "bytes", "%", "bits/byte", "compress MB/s", "decompress MB/s"]]
     rows += [
@@ -78,10 +101,14 @@ def _speed(speed: float) -> str:
 
 def as_text(page: Page) -> str:
     """Aligned columns. Names are captions, so that their length and script move no column."""
-    widths = _widths([row for table in page.tables for row in table.rows])
+    alike: dict[tuple[str, ...], list[list[str]]] = {}  # Tables with one heading line up.
+    for table in page.tables:
+        alike.setdefault(tuple(table.rows[0]), []).extend(table.rows)
+    widths_under = {heading: _widths(rows) for heading, rows in alike.items()}
     parts = []
     for table in page.tables:
         heading, *body = table.rows
+        widths = widths_under[tuple(heading)]
         rows = [heading, ["-" * width for width in widths], *body]
         lines = ["  ".join(_padded(row, widths)).rstrip() for row in rows]
         parts.append("\n".join([table.name + table.caption, *lines]))

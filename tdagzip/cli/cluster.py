@@ -42,7 +42,7 @@ def executor_at(address: str) -> Iterator[Executor]:
         _fail(address, f"cannot connect to a Dask scheduler: {_cause(error)}")
     try:
         _check(address, client)
-        yield client.get_executor(pure=False)  # Else Dask would hash each block for a name.
+        yield client.get_executor()
     except KilledWorker:
         _fail(address, "several workers died on the same block; they may be short of memory")
     except ImportError as error:

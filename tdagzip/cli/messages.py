@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -10,6 +11,7 @@ QUIET, NORMAL, VERBOSE = range(3)
 
 verbosity = NORMAL
 bar_is_showing = False
+_held: list[str] | None = None
 
 
 def printable(text: str) -> str:
@@ -28,7 +30,9 @@ def report(text: str, level: int = QUIET) -> None:
 
     A stderr that cannot take it is no reason to stop work.
     """
-    if verbosity >= level:
+    if verbosity >= level and _held is not None:
+        _held.append(text)
+    elif verbosity >= level:
         with suppress(OSError):
             erase_bar()
             click.echo(f"tdagzip: {printable(text)}", err=True)
@@ -37,6 +41,17 @@ def report(text: str, level: int = QUIET) -> None:
 def warn(text: str) -> None:
     """Report something that is not a failure, unless -q was given."""
     report(text, NORMAL)
+
+
+@contextmanager
+def holding() -> Iterator[list[str]]:
+    """Gather what the body would report, for the caller to report later."""
+    global _held
+    _held = []
+    try:
+        yield _held
+    finally:
+        _held = None
 
 
 def erase_bar() -> None:

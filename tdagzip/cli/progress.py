@@ -48,7 +48,7 @@ def progress_bar(
             smoothing=0,  # Blocks finish in bursts, so only the overall mean speed is steady.
         ) as bar:
             while not finished.wait(REFRESH_SECONDS):
-                bar.update(done() - bar.n)
+                bar.update(max(done() - bar.n, 0))
 
     drawer = threading.Thread(target=draw, daemon=True)
     drawer.start()

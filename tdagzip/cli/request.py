@@ -3,13 +3,16 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip.cli.files.handles import STANDARD_STREAM, FileError, OpenFile, Place
 from tdagzip.cli.files.opening import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import LimitError, PatchError, PriorError, TdagzipError
+
+if TYPE_CHECKING:
+    from tdagzip.cli.ahead import Ahead
 
 SUFFIX = ".tdz"
 COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
@@ -72,11 +75,15 @@ class Request(NamedTuple):
 
 
 def for_each_input(
-    paths: Iterable[str], request: Request, work: Callable[[Place, OpenFile], None]
+    paths: Iterable[str],
+    request: Request,
+    work: Callable[[Place, OpenFile], None],
+    ahead: "Ahead | None" = None,
 ) -> bool:
     """Open each input for `work`, report those that fail, and return whether none did."""
     succeeded = True
-    for place in _places(paths, request):
+    places = _places(paths, request)
+    for place in ahead.places(places) if ahead else places:
         try:
             if isinstance(place, FileError):
                 raise place

@@ -43,12 +43,14 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
 
         succeeded = list_all(paths, request)
     else:
-        from tdagzip.cli.transfer import transfer
+        from tdagzip.cli.transfer import ahead_for, transfer
 
         flags.kernel_in_use()  # A bad choice of kernel is reported once, not blamed on each file.
         with _executor(scheduler) as executor:
             options = replace(options, executor=executor)
-            succeeded = for_each_input(paths, request, partial(transfer, request, options))
+            ahead = ahead_for(request, options) if request.recursive or len(paths) > 1 else None
+            work = partial(transfer, request, options, ahead)
+            succeeded = for_each_input(paths, request, work, ahead)
     if not succeeded:
         raise SystemExit(1)
 

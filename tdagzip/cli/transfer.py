@@ -4,22 +4,57 @@ import os
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 import tdagzip
-from tdagzip._api.buffers import Converter
+from tdagzip._api.buffers import Converter, headway
 from tdagzip._api.options import Options
-from tdagzip._api.resources import LARGE_BUFFER, unmap_large_buffers
+from tdagzip._api.resources import LARGE_BUFFER, free_memory, unmap_large_buffers, usable_cores
 from tdagzip.cli.files.handles import FileError, OpenFile, Place
 from tdagzip.cli.files.opening import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.progress import progress_bar
 from tdagzip.cli.request import COMPRESS, TEST, Request, refuse_terminal
 
+if TYPE_CHECKING:
+    from tdagzip.cli.ahead import Ahead
+
+_MEMORY_AHEAD, _OUTPUT_AHEAD = 512 << 20, 8 << 20  # For one small file.
+
 # While a pipe brings nothing, finished blocks are written out this often.
 QUIET_SECONDS = 0.1
 
 
-def transfer(request: Request, options: Options, place: Place, source: OpenFile) -> None:
+def ahead_for(request: Request, options: Options) -> "Ahead | None":
+    """What works on small files before their turns, if there are threads and memory for that."""
+    threads = options.threads or usable_cores()
+    if not options.threads and (free := free_memory()) is not None:
+        threads = min(threads, free // _MEMORY_AHEAD)
+    is_shared = options.executor or options.prior or options.patch_from
+    is_limited = options.memory_limit is not None or options.max_output is not None
+    if threads < 2 or request.recover or is_shared or is_limited or options.extreme:
+        return None
+
+    from tdagzip.cli.ahead import Ahead
+
+    alone = replace(options, threads=1)
+    if request.action == COMPRESS:
+        converter: Callable[[], Converter] = partial(tdagzip.Compressor, **alone.for_compressing())
+    else:  # A file that passes these limits is done in its turn, under the real ones.
+        alone = replace(alone, memory_limit=_MEMORY_AHEAD, max_output=_OUTPUT_AHEAD)
+        converter = partial(tdagzip.Decompressor, concatenated=True, **alone.for_decompressing())
+    return Ahead(
+        threads,
+        lambda place: (request.action == COMPRESS) != bool(request.suffix_of(place)),
+        converter,
+    )
+
+
+def transfer(
+    request: Request, options: Options, ahead: "Ahead | None", place: Place, source: OpenFile
+) -> None:
     """Compress, decompress or test `source`, and then remove it if that is asked for and safe."""
     damaged = False
 
@@ -32,7 +67,8 @@ def transfer(request: Request, options: Options, place: Place, source: OpenFile)
         if target and request.action == COMPRESS:
             refuse_terminal(target, request)
         pump = _Pump(source, target, checks=request.remove)
-        pump.run(_converter(request, options, place, on_loss))
+        converter = partial(_converter, request, options, place, on_loss)
+        pump.run(ahead.converter(converter) if ahead else converter())
     if damaged:
         outcome = f"were saved to {target.name}" if target else "can be saved"
         raise FileError(source.name, f"damaged; {pump.written:,} bytes {outcome}")
@@ -109,7 +145,7 @@ class _Pump:
         source = self._source
         # A bar would be drawn over what is being typed or shown.
         on_screen = any(os.isatty(file.fd) for file in (source, self._target) if file)
-        bar = progress_bar(source.name, source.size, lambda: converter.progress)
+        bar = progress_bar(source.name, source.size, partial(headway, converter))
         with nullcontext() if on_screen else bar:
             while True:
                 while source.is_quiet(QUIET_SECONDS):

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from tdagzip import _crew
 from tdagzip.errors import CorruptError
 from tdagzip.methods.tree import payload
-from tdagzip.methods.tree.nodes import Branch, Leaf, Node, Tree
+from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.stream_models import Model
 from tdagzip.transforms import Head, Transform
 from tdagzip.transforms.streams import Stream, StreamType
@@ -58,8 +59,12 @@ def finish(draft: Draft, model_for: Callable[[Stream], Model]) -> Tree:
         pieces.setdefault(draft.type, []).append(draft.data)
         return Leaf(len(draft.data), list(pieces).index(draft.type))
 
-    root, coded = as_node(draft), []
-    for stream_type in list(pieces):
+    def code(stream_type: StreamType) -> CodedStream:
         stream = Stream(stream_type, b"".join(pieces.pop(stream_type)))
-        coded.append(payload.code_stream(stream_type.kind, model_for(stream), stream.data))
-    return Tree(root, coded)
+        with _crew.uncounted():
+            model = model_for(stream)
+        return payload.code_stream(stream_type.kind, model, stream.data)
+
+    root = as_node(draft)
+    sizes = [sum(map(len, own)) for own in pieces.values()]
+    return Tree(root, _crew.code_each(code, list(pieces), sizes))

@@ -170,7 +170,7 @@ PLAIN_LINES: Menu = (
 # The fastest level has one context. These take less work than their menus' first, and each has at
 # most one finder: with none, the repeats transform alone finds the repeats.
 QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
-    Kind.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "table_bits": 14}),
+    Kind.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "cursors": 4}),
     Kind.SOURCE: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
     Kind.LINES: (
         "last4:8",
@@ -181,7 +181,7 @@ QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
     Kind.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
     Kind.BINARY: (
         "last2",
-        {"short_order": 6, "long_order": 0, "most_misses": 2, "cursors": 3, "table_bits": 14},
+        {"short_order": 6, "long_order": 0, "most_misses": 2, "cursors": 4},
     ),
     Kind.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
     Kind.ARM64: ("arm_op", {"short_order": 6, "long_order": 0, "table_bits": 14}),
@@ -198,5 +198,9 @@ PLAIN_X86 = "last2 back1+back3"
 # Up to level 3, these kinds' long finder takes more time than it is worth.
 SHORT_MATCHES = (Kind.PROSE, Kind.BINARY, Kind.TABLES, *CODES)
 
-# These kinds live on matches, which a second cursor breaks up. From level 6 they have one.
+# Cursors hide the wait for memory, but they break matches up. Only these kinds lose under 0.5% to
+# four of them. Others have at most three, and from level 5 two.
+SHORT_SIGHTED = (Kind.PROSE, Kind.BINARY)
+
+# These live on matches and on the rows above. From level 6 they have one cursor.
 LONG_MATCHES = (Kind.SOURCE, Kind.MARKUP, Kind.LINES)

@@ -8,6 +8,7 @@
 
 from functools import partial
 
+from tdagzip import _crew
 from tdagzip.errors import CorruptError
 from tdagzip.methods.tree import payload
 from tdagzip.planning import drafts, routes, segments, unpacking
@@ -67,8 +68,14 @@ def _by_kind(data: bytes, settings: Settings) -> Draft:
     lengths = [(parts[one.route], one.end - one.start) for one in found]
     if (step := drafts.apply(SPLIT, data, Cuts([route.type for route in parts], lengths))) is None:
         return Stream(_PLAIN, data)
-    for place, route in enumerate(parts, start=1):
-        step.children[place] = routes.follow(route, _bytes_of(step.children[place]), settings.level)
+    routed = dict(enumerate(parts, start=1))
+
+    def follow(place: int) -> None:
+        step.children[place] = routes.follow(
+            routed[place], _bytes_of(step.children[place]), settings.level
+        )
+
+    _crew.side_by_side(follow, list(routed), [len(_bytes_of(one)) for one in step.children[1:]])
     return step
 
 

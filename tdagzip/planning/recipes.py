@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING
 
-from tdagzip.methods.mix.built_in import BINARY, FIELDS, RICH_TEXT, TEXT
+from tdagzip.methods.mix.built_in import BINARY, FIELDS, LEAN_TEXT, RICH_TEXT, TEXT
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.stream_models import Model
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _SHORTEST_SIDE = 128  # A transform's notes that are shorter do not repay a model's start.
 _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
 _CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
+_LONG = 1 << 23
+_LEAN_SIZES = range(30_000, 1 << 17)  # Below these the table is lean anyway.
 _LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
 _LONGEST_RETRIAL = 1 << 16  # Trying it all takes about as long as starting the command.
@@ -87,8 +89,12 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
         kind = Kind.BINARY  # Its built-in recipe has more contexts than this level's one.
     if size < _SHORT and kind in _BUILT_IN:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
+        if recipe is TEXT[1] and size in _LEAN_SIZES:
+            return LEAN_TEXT
         return _lean(recipe, size) if LEVELS[level].haste == 3 else recipe
     recipe = _from_menu(kind, level)
+    if size >= _LONG and kind in STRUCTURED and LEVELS[level].selectors == 1:
+        recipe = recipe._replace(cursors=2, chunk_bits=20)  # A quarter faster, and 2% larger.
     stride = stride or recipe.stride
     return recipe._replace(stride=stride, cursors=1 if size < _CACHED else recipe.cursors)
 
@@ -182,6 +188,8 @@ def _menu_for(kind: Kind, may: Level) -> "Menu":
         numbers = numbers | {"long_order": 0}
     elif may.selectors and kind in menus.LONG_MATCHES:
         numbers = numbers | {"cursors": 1}
+    elif not may.haste and kind not in menus.SHORT_SIGHTED:
+        numbers = numbers | {"cursors": min(may.cursors, 3 if may.contexts < 5 else 2)}
     if kind == Kind.X86 and may.contexts > 1 and not may.selectors:
         fewer = " ".join(names.split()[: may.contexts - 1])
         names = menus.PLAIN_X86 if may.contexts == 2 else fewer

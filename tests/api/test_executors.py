@@ -3,6 +3,7 @@
 import io
 import multiprocessing
 import os
+import pickle
 import threading
 from concurrent.futures import (
     BrokenExecutor,
@@ -19,6 +20,7 @@ import pytest
 
 import tdagzip
 from tdagzip._api import pipeline
+from tdagzip._api.dask import Parcel
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import IN_FLIGHT_PER_THREAD, Pipeline
 
@@ -121,3 +123,13 @@ def test_threads_bounds_the_jobs_in_flight(monkeypatch, threads, at_once, only_t
     assert len(executor.futures) == at_once * (
         IN_FLIGHT_PER_THREAD if only_the_first_is_slow else 1
     )
+
+
+@pytest.mark.parametrize("protocol", [4, 5])
+def test_a_parcel_carries_its_block_beside_the_pickle(protocol):
+    block, buffers = bytes(range(256)) * 300, []
+    parcel = Parcel.of(partial(bytes.__add__, block, b"end"))
+    beside = {"buffer_callback": buffers.append} if protocol == 5 else {}
+    pickled = pickle.dumps(parcel, protocol, **beside)
+    assert (len(pickled) < 1000) == (protocol == 5)
+    assert pickle.loads(pickled, buffers=buffers)() == block + b"end"

@@ -152,3 +152,18 @@ def test_long_work_shows_progress_on_a_terminal(start):
         start(*QUICK, "-", stdout=subprocess.DEVNULL, stderr=terminal)
         assert select.select([shown], [], [], 20)[0]
         assert b"bench: " in shown.read(1000)
+
+
+def test_a_folder_is_summed_by_kind(run, prose):
+    Path("top").mkdir()
+    texts = {"a.log": prose[:900], "b.LOG": prose[:2000], "c.txt": prose[:500], "d.|x": prose[:40]}
+    for name, text in texts.items():
+        Path("top", name).write_bytes(text)
+    table = run(*QUICK, "top", "--totals").decode().partition("By kind")[2]
+    rows = [line.split() for line in table.split("\n\n")[0].splitlines()[3:]]
+    assert [row[:3] for row in rows] == [
+        [".log", "2", "2,900"],
+        [".txt", "1", "500"],
+        ["other", "1", "40"],
+    ]
+    assert rows[1][3] == f"{len(gzip.compress(prose[:500])) / 5:.2f}"

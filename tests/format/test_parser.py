@@ -39,17 +39,19 @@ def test_every_cut_inside_a_frame_is_a_truncation():
 
 
 def test_no_flipped_bit_gives_wrong_bytes():
-    payload = blocks_of(b"abc" * 20)[0].payload
-    start = TWO_FRAMES.index(payload)
+    coded = {}  # For each byte of a model's payload, the length of its block.
+    for part in b"abc" * 20, b"second frame":
+        start = TWO_FRAMES.index(payload := blocks_of(part)[0].payload)
+        coded |= dict.fromkeys(range(start, start + len(payload)), len(part))
     for bit in range(8 * len(TWO_FRAMES)):
         damaged = bytearray(TWO_FRAMES)
         damaged[bit // 8] ^= 1 << bit % 8
-        # A coder's last bytes may have bits to spare.
-        if start <= bit // 8 < start + len(payload):
+        # A coder's last bytes may have bits to spare, and two recipes may be alike on a short text.
+        if bit // 8 in coded:
             try:
                 assert tdagzip.decompress(damaged) == ORIGINAL
             except CorruptError as error:
-                assert "original bytes 0 to 59" in str(error)
+                assert f"original bytes 0 to {coded[bit // 8] - 1}" in str(error)
         else:
             with pytest.raises(ForeignError if bit < 32 else CorruptError):
                 tdagzip.decompress(damaged)

@@ -46,7 +46,7 @@ FROZEN = {
         "MAGIC": b"\x89TDP", "VERSION": 1, "MOST_TEXT": 2**24, "MOST_SAMPLES": 2**20,
         "LONGEST_SAMPLE": 2**14, "MOST_BITS": 22, "LONGEST_FILE": 2**26, "WIDER_VERSION": 2,
     },
-    "methods.mix.stream": {"LAST_ABBREVIATION": 18},
+    "methods.mix.stream": {"LAST_ABBREVIATION": 20},
     "methods.mix.recipe_bytes": {"_A_SELECTOR": 32, "_FIRST_MOST_CONTEXTS": 23},
     "methods.mix.successor_tables": {"FIRST_LIST": 14, "LISTED": 30, "FILLER": b"\xff"},
     "methods.tree.first_layout": {
@@ -176,7 +176,7 @@ RECIPE_BOUNDS = (
 RECIPES = [
     "5afbbc59bcc1039e", "849855d3e692ddc3", "25dcd6d3d98a56d0", "ce4490893e09b163",
     "3097030dc87c2080", "fdd31089a1336ab3", "c31f77f1c14468b5", "18864ba2b3da95e7",
-    "d096ce5a5f836c50", "8afbeb55af217a50",
+    "d096ce5a5f836c50", "d9b2221f5cf42757", "8afbeb55af217a50",
 ]
 
 TRANSFORMS = {

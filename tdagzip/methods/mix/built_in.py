@@ -69,5 +69,6 @@ RICH_TEXT = _QUICK_START._replace(
     selectors=_contexts("shape1 word2 shape3"),
     gate=60, drift=800, first_weight=1400, extra_rate=470, final_rate=53, half_life=150,
 )  # fmt: skip
-BUILT_IN = (*TEXT, *BINARY, *FIELDS, RICH_TEXT)
+LEAN_TEXT = TEXT[1]._replace(table_bits=18)  # Clearing a larger table can take longer than coding.
+BUILT_IN = (*TEXT, *BINARY, *FIELDS, RICH_TEXT, LEAN_TEXT)
 SIDE_DATA = BINARY[0]._replace(table_bits=17)

@@ -1,6 +1,6 @@
 """Runs the `mix` model against the range coder, in Python or in C."""
 
-from tdagzip import _native
+from tdagzip import _crew, _native
 from tdagzip.errors import CorruptError
 from tdagzip.models.mix.recipe import Recipe
 
@@ -15,7 +15,9 @@ def encode(text: bytes, recipe: Recipe, successors: bytes | None, room: int) -> 
         return None
     recipe = recipe.fitted(len(text))
     if _native.in_use():
-        return _native.core.mix_encode(_native.kernel(), recipe.numbers(), successors, text, room)
+        return _native.core.mix_encode(
+            _native.kernel(), recipe.numbers(), successors, text, room, _crew.gauge()
+        )
 
     from tdagzip.coders.arithmetic import RangeEncoder
     from tdagzip.models.mix.model import Mix
@@ -32,7 +34,9 @@ def decode(code: bytes, recipe: Recipe, successors: bytes | None, size: int) -> 
         raise CorruptError("the coded data is too short for its size")
     recipe = recipe.fitted(size)
     if _native.in_use():
-        return _native.core.mix_decode(_native.kernel(), recipe.numbers(), successors, code, size)
+        return _native.core.mix_decode(
+            _native.kernel(), recipe.numbers(), successors, code, size, _crew.gauge()
+        )
 
     from tdagzip.coders.arithmetic import RangeDecoder
     from tdagzip.models.mix.model import Mix

@@ -3,6 +3,7 @@
 from collections import deque
 from itertools import accumulate, pairwise
 
+from tdagzip import _crew
 from tdagzip.methods.tree.nodes import Branch, Leaf, Node, Tree, leaves, walk
 
 
@@ -11,16 +12,16 @@ def decode(tree: Tree) -> bytes:
     sizes: list[list[int]] = [[] for _ in tree.streams]
     for leaf in leaves(tree.root):
         sizes[leaf.stream].append(leaf.size)
-    pieces = [
-        _cut(stream.model.decode(stream.code, stream.size), own)
-        for stream, own in zip(tree.streams, sizes, strict=True)
-    ]
+    whole = [stream.size for stream in tree.streams]
+    decoded = _crew.code_each(lambda one: one.model.decode(one.code, one.size), tree.streams, whole)
+    pieces = [_cut(decoded.pop(0), own) for own in sizes]
     return _rebuild(tree.root, pieces)
 
 
 def memory(tree: Tree) -> int:
     """About how many bytes `decode` needs, its result included."""
-    # Models run one at a time, and so do transforms. Each makes new buffers out of old ones.
+    # On one thread, models run one at a time, as do transforms.
+    # Each makes new buffers out of old ones.
     needs = [stream.model.memory(stream.size) for stream in tree.streams]
     for node in walk(tree.root):
         if isinstance(node, Branch):

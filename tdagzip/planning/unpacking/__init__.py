@@ -68,7 +68,7 @@ def measure(name: str, data: bytes, start: int) -> tuple[int, int] | None:
 
 def _round(data: bytes, room: int, settings: Settings) -> Step | None:
     for name, signatures in FORMATS.items():
-        if signatures and not any(signature in data for signature in signatures):
+        if signatures and not any(one[0] in data and one in data for one in signatures):
             continue
         module = cast(Format, import_module(f"{__name__}.{name}"))
         if step := module.unpack(data, max(room, 0), settings):

@@ -110,5 +110,7 @@ def _next(name: str, data: bytes, start: int) -> int:
     if name == "deflate":
         place = deflate.next_stream(data, start)
     else:
-        place = data.find(FORMATS[name][0], start)
+        signature = FORMATS[name][0]
+        if (place := data.find(signature[0], start)) >= 0:  # One byte is far quicker to rule out.
+            place = data.find(signature, place)
     return place if place >= 0 else len(data)

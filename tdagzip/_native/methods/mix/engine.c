@@ -51,11 +51,14 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     const uint8_t *successors;
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe, to_successors, &successors,
-                          &input, &input_size, &output_size))
+    PyObject *counter = Py_None;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|O", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe, to_successors, &successors,
+                          &input, &input_size, &output_size, &counter))
         return NULL;
+    Py_buffer gauge = {0};
+    if (counter != Py_None && PyObject_GetBuffer(counter, &gauge, PyBUF_WRITABLE) < 0) return NULL;
     PyObject *result = tdz_bytes_new(output_size, &output);
-    if (!result) return NULL;
+    if (!result) return PyBuffer_Release(&gauge), NULL;
 
     range_coder coder =
         decoding ? range_decoder(input, (size_t)input_size) : range_encoder(output, (size_t)output_size);
@@ -63,12 +66,14 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     Py_BEGIN_ALLOW_THREADS
     size_t size = (size_t)(decoding ? output_size : input_size);
     mix_model *model = mix_new(&recipe, successors, size);
+    if (model && gauge.len == sizeof *model->gauge) model->gauge = gauge.buf;
     if (model && decoding) status = kernel->decode(model, &coder, NULL, size);
     if (model && !decoding) status = kernel->encode(model, &coder, input, size);
     if (status == TDZ_OK && decoding) memcpy(output, (uint8_t *)TABLE_AT(model, text) + MARGIN, size);
     if (status == TDZ_OK && !decoding) status = range_finish(&coder);
     mix_free(model);
     Py_END_ALLOW_THREADS
+    PyBuffer_Release(&gauge);
     return decoding ? tdz_decoded(status, result) : tdz_encoded(status, result, coder.position);
 }
 

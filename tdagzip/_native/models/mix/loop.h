@@ -31,6 +31,7 @@ typedef struct {
     const uint8_t *source;
     size_t start, next_chunk, chunk_size, end;
     mix_backlog *backlog;
+    volatile uint32_t *gauge;
 } mix_job;
 
 /* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the general one. */
@@ -138,6 +139,7 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
                          const mix_shape shape) {
     size_t position = cursor->position++;
     job->text[position] = (uint8_t)byte;
+    *job->gauge = (uint32_t)(position - job->start);
     observe(model, cursor, position, byte, shape);
     if (!shape.matching) return;
     if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
@@ -198,9 +200,11 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
     const bool decoding = shape.decoding;
     size_t count = (size_t)model->recipe.cursors, start = model->length;
     size_t chunk_size = count > 1 ? (size_t)1 << model->recipe.chunk_bits : size;
+    uint32_t unread;
     mix_backlog backlog;
     backlog.steps_added = backlog.steps_taken = backlog.bits_added = backlog.bits_taken = 0;
-    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size, &backlog};
+    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size, &backlog,
+                   model->gauge ? model->gauge : &unread};
     mix_cursor ring[MAX_CURSORS];
     for (size_t i = 0; i < count; i++) {
         ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i, .stage = NOT_STARTED};
@@ -237,8 +241,10 @@ TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8
     if (contexts == 2) RUN(2, .matching = true, .facts = true);
     if (contexts == 3) RUN(3, .matching = true, .facts = true);
     if (contexts == 4) RUN(4, .matching = true, .facts = true);
+    RUN(contexts, 0, .matching = true, .facts = true, .patient = true);
+#else
+    RUN(contexts, selectors, .matching = true, .facts = true, .patient = true);
 #endif
-    RUN(contexts, selectors, .matching = true, .facts = true);
 }
 
 static tdz_status encode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {

@@ -91,7 +91,7 @@ typedef struct {
     lanes one, half, count_mask, largest_logit, largest;
 } mix_constants;
 
-/* All that the model knows. It holds no pointers, so that a copy of its bytes is a copy of the model. */
+/* All that the model knows. It holds no pointers into itself, so that a copy of its bytes is a copy of the model. */
 typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
@@ -101,6 +101,7 @@ typedef struct {
     size_t length;   /* of the text so far, with its margin */
     size_t limit;    /* the most that `length` may become */
     uint64_t steps;
+    volatile uint32_t *gauge; /* NULL, or where to count the bytes coded, for another thread to read */
 
     /* Worked out from the recipe. */
     unsigned facts_used;

@@ -152,6 +152,8 @@ def _render(
         page = tables.paper_page(entries)
     else:
         page = tables.files_page(entries if len(entries) == 1 else [*entries, overall])
+        if not on_samples and len((kinds := tables.kinds_table(survey.entries)).rows) > 2:
+            page.tables.append(kinds)
     if missing:
         page.notes.append(f"Not installed: {', '.join(missing)}.")
     if survey.left_out:
