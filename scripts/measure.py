@@ -17,6 +17,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -151,11 +152,15 @@ def draw(points: dict[str, tuple[int, float]], path: str) -> None:
 @main.command()
 @FILES
 def kinds(files: Sequence[Path]) -> None:
-    """The default level's size on each file, as a share of xz -9's and of bzip3's."""
-    head("file", "bytes", "tdagzip", "÷ xz -9", "÷ bzip3")
-    for file in files:
-        size, xz, bzip3 = (round_trip(how, file).size for how in (ours("6"), PEERS[3], "bzip3"))
-        row(file.name, file.stat().st_size, size, size / xz, size / bzip3)
+    """Sizes in % of the original, summed over the files whose names start with the same KIND-."""
+    commands = {"tdagzip": ours("6"), "tdagzip -9": ours("9"), "xz -9": PEERS[3]}
+    commands |= {"zstd -19": PEERS[2], "bzip3": "bzip3"}
+    head("kind", "files", "bytes", *commands)
+    for kind, group in groupby(sorted(files), key=lambda file: file.name.partition("-")[0]):
+        own = list(group)
+        size = sum(file.stat().st_size for file in own)
+        sizes = (sum(round_trip(how, file).size for file in own) for how in commands.values())
+        row(kind, len(own), size, *(100 * one / size for one in sizes))
 
 
 @main.command()

@@ -107,11 +107,12 @@ def most_memory(level: int, size: int) -> int:
 
 
 def _as_markup_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:
-    """Transcripts and dumps pass for source code. Fields are slower, so they must clearly win."""
+    """Transcripts and dumps pass for source code. Below -8, fields must repay their time."""
     rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
     sample = data[len(data) // 2 :][: min(len(data) // (2 * _TRIAL_SHARE), _LONGEST_RETRIAL)]
     ours, theirs = (len(one.encode(sample, len(sample)) or sample) for one in (guess, rival))
-    return rival if 100 * theirs < _CLEAR_WIN * ours else guess
+    most = _CLEAR_WIN if LEVELS[level].selectors == 1 else 100
+    return rival if 100 * theirs < most * ours else guess
 
 
 def _all_for(kind: Kind, level: int, size: int, stride: int) -> list[MixModel]:
