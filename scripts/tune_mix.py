@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import click
 
 from tdagzip.methods.mix import engine
-from tdagzip.models.mix.names import named
+from tdagzip.models.mix.names import all_named, named
 from tdagzip.models.mix.recipe import Recipe
 from tdagzip.planning import drafts, planner, recipes, successors
 from tdagzip.planning.settings import Settings
@@ -138,7 +138,7 @@ class Search:
     def cost(self, names: list[str], **changes: Any) -> float:
         """The mean logarithm of the sizes, in which a file counts by its length's square root."""
         numbers = {"first_weight": 21000 // (len(names) + 1), **self.numbers, **changes}
-        numbers["selectors"] = tuple(map(named, numbers.get("selectors", "").split()))
+        numbers["selectors"] = all_named(numbers.get("selectors", ""))
         recipe = Recipe(tuple(map(named, names)), **numbers)
         total = 0.0
         for text, table, stride in self.samples:

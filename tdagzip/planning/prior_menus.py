@@ -1,12 +1,12 @@
 """The recipes that training tries. A prior spells its recipe out, so these may change freely."""
 
 from tdagzip.methods.mix.built_in import BINARY
-from tdagzip.models.mix.names import named
+from tdagzip.models.mix.names import all_named
 from tdagzip.models.mix.recipe import Recipe
 
 
 def _contexts(names: str) -> Recipe:
-    return Recipe(tuple(map(named, names.split())), (named("last1"),), gate=200, long_order=24)
+    return Recipe(all_named(names), all_named("last1"), gate=200, long_order=24)
 
 
 # Source and prose, where each record has words of its own, so the nodes stay quick to learn.
@@ -31,12 +31,12 @@ _FIELDS = _contexts(
 
 # Rows and objects, whose fields predict each other.
 _ROWS = _FIELDS._replace(
-    contexts=_contexts(
+    contexts=all_named(
         "last1+word:5 skeleton3:5 last1+name_token:5 last5:2 cell:3 last2+marks3:3"
         " last1+predicted:5 name+echo3:3 cell_left:5 last1+template:4 row_first:5"
         " last1+tag+token:5 last1+shape4:3"
-    ).contexts,
-    selectors=(named("shape2"),),
+    ),
+    selectors=all_named("shape2"),
 )
 
 _TABLE_BITS = 18  # 16 MiB. Twice that makes records under 1% smaller.

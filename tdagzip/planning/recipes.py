@@ -7,7 +7,7 @@ from tdagzip.methods.mix.built_in import BINARY, FIELDS, LEAN_TEXT, RICH_TEXT, T
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.stream_models import Model
-from tdagzip.models.mix.names import named
+from tdagzip.models.mix.names import all_named
 from tdagzip.models.mix.recipe import MAX_CONTEXTS, Context, Recipe
 from tdagzip.planning import successors
 from tdagzip.planning.levels import EXTREME, LEVELS, Level
@@ -141,7 +141,7 @@ def _best_on_a_sample(models: list[MixModel], data: bytes, length: int) -> MixMo
         code = model.encode(sample, length) or sample
         return len(code) * len(data) // length + len(model.pack())
 
-    return min(models, key=cost)
+    return min(dict.fromkeys(models), key=cost)
 
 
 def _lean(recipe: Recipe, size: int) -> Recipe:
@@ -203,6 +203,6 @@ def _menu_for(kind: Kind, may: Level) -> "Menu":
 def _first(names: str, count: int) -> tuple[Context, ...]:
     """The first `count` of these contexts that differ in more than their rates."""
     distinct: dict[tuple[int, ...], Context] = {}
-    for context in map(named, names.split()):
+    for context in all_named(names):
         distinct.setdefault(context[:-1], context)
     return tuple(distinct.values())[:count]

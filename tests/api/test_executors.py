@@ -20,8 +20,8 @@ import pytest
 
 import tdagzip
 from tdagzip._api import pipeline
-from tdagzip._api.dask import Parcel
 from tdagzip._api.options import Options
+from tdagzip._api.parcel import Parcel
 from tdagzip._api.pipeline import IN_FLIGHT_PER_THREAD, Pipeline
 
 BLOCK_SIZE = 50_000

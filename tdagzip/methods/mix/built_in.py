@@ -4,8 +4,8 @@ Short streams use them, as spelling a recipe out takes about 100 bytes. Each kin
 the low levels to the high.
 """
 
-from tdagzip.models.mix.names import named
-from tdagzip.models.mix.recipe import Context, Recipe
+from tdagzip.models.mix.names import all_named
+from tdagzip.models.mix.recipe import Recipe
 
 # Every number is stated, so that Recipe's own defaults can be tuned without changing the format.
 _BASE = Recipe(
@@ -17,17 +17,13 @@ _BASE = Recipe(
 )  # fmt: skip
 
 
-def _contexts(names: str) -> tuple[Context, ...]:
-    return tuple(map(named, names.split()))
-
-
 def _grades(names: str, counts: tuple[int, ...], selector: str, base: Recipe) -> list[Recipe]:
-    contexts = _contexts(names)
+    contexts = all_named(names)
     quick, *others = (
         base._replace(contexts=contexts[:count], first_weight=21000 // (count + 1))
         for count in counts
     )
-    return [quick, *(recipe._replace(selectors=(named(selector),), gate=200) for recipe in others)]
+    return [quick, *(recipe._replace(selectors=all_named(selector), gate=200) for recipe in others)]
 
 
 TEXT = _grades(
@@ -46,27 +42,27 @@ BINARY = _grades(
 )
 
 _QUICK_START = _BASE._replace(gate_order=6, most_misses=3, knee=14000)
-_FIELDS = (
+_FIELDS = all_named(
     "last1+up2+echo2:14 skeleton3:48 field_series+field_due+field_hits:14 last1+word"
     " last1+after_skeleton4:14 name+echo3:4 line_due+line_doubt+line_hits:4 last5:4"
     " name+up1+row_sames3+own_sames1:14 cell:4 last2+predicted:14 line_series+line_last:14 last0:14"
     " last2+over+over_right:14 row_left_size:4 last1+token+tag+closed_tag:4"
 )
 _FEW_FIELDS = _QUICK_START._replace(
-    contexts=_contexts(_FIELDS)[:11], selectors=_contexts("shape2"), short_order=6, long_order=24,
+    contexts=_FIELDS[:11], selectors=all_named("shape2"), short_order=6, long_order=24,
     gate=200, drift=300, first_weight=2833, extra_rate=1600, final_rate=177,
 )  # fmt: skip
 _ALL_FIELDS = _FEW_FIELDS._replace(
-    contexts=_contexts(_FIELDS), selectors=_contexts("shape2 name shape1"),
+    contexts=_FIELDS, selectors=all_named("shape2 name shape1"),
     first_weight=2000, extra_rate=960, final_rate=106,
 )  # fmt: skip
 FIELDS = [_FEW_FIELDS, _ALL_FIELDS]
 RICH_TEXT = _QUICK_START._replace(
-    contexts=TEXT[-1].contexts + _contexts(
+    contexts=TEXT[-1].contexts + all_named(
         "last1+after_token2:4 last1+shape6:14 last1+after_skeleton1:14 last1+tag+token:4"
         " last1+after_one2:4 last1+after_two4:14"
     ),
-    selectors=_contexts("shape1 word2 shape3"),
+    selectors=all_named("shape1 word2 shape3"),
     gate=60, drift=800, first_weight=1400, extra_rate=470, final_rate=53, half_life=150,
 )  # fmt: skip
 LEAN_TEXT = TEXT[1]._replace(table_bits=18)  # Clearing a larger table can take longer than coding.

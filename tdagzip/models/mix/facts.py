@@ -38,12 +38,12 @@ from tdagzip.models.mix.recipe import (
 )
 from tdagzip.models.mix.structure import Structure, Tables
 from tdagzip.models.mix.text import Text
+from tdagzip.models.mix.tokens import DIGITS
 
 WORD_BITS = 21
 MOST_PHASES = 24  # Longer records have one phase.
 ABOVE_WEIGHTS = (1, 2, 3, 4, 3, 2, 1)  # They add up to 16.
 SPACE, NEWLINE = b" \n"
-DIGITS = b"0123456789"
 SEPARATORS = b",\t ;"
 
 # Each letter in lower case, and 0 for other bytes. All of UTF-8 beyond ASCII counts as letters.

@@ -140,3 +140,8 @@ def named(name: str) -> Context:
             raise ValueError(f"the parts of {name} are of two facts")
         history, fact, mask = history | more_history, fact or other_fact, mask | more_mask
     return Context(history, fact, mask, int(rate or 20))
+
+
+def all_named(names: str) -> tuple[Context, ...]:
+    """The contexts of some names with spaces between them."""
+    return tuple(map(named, names.split()))

@@ -66,9 +66,15 @@ def measure(name: str, data: bytes, start: int) -> tuple[int, int] | None:
     return found
 
 
+def find(signature: bytes, data: bytes, start: int = 0) -> int:
+    """`data.find`, which first skips to the signature's first byte, as that is far quicker."""
+    place = data.find(signature[0], start)
+    return place if place < 0 else data.find(signature, place)
+
+
 def _round(data: bytes, room: int, settings: Settings) -> Step | None:
     for name, signatures in FORMATS.items():
-        if signatures and not any(one[0] in data and one in data for one in signatures):
+        if signatures and not any(find(one, data) >= 0 for one in signatures):
             continue
         module = cast(Format, import_module(f"{__name__}.{name}"))
         if step := module.unpack(data, max(room, 0), settings):

@@ -8,7 +8,7 @@ can then be unpacked only with the bytes that came last.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tdagzip.planning.unpacking import FORMATS, LARGEST_PICTURE, PICTURES, deflate, measure
+from tdagzip.planning.unpacking import FORMATS, LARGEST_PICTURE, PICTURES, deflate, find, measure
 
 _PIECES_A_BLOCK = 16
 _LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
@@ -110,7 +110,5 @@ def _next(name: str, data: bytes, start: int) -> int:
     if name == "deflate":
         place = deflate.next_stream(data, start)
     else:
-        signature = FORMATS[name][0]
-        if (place := data.find(signature[0], start)) >= 0:  # One byte is far quicker to rule out.
-            place = data.find(signature, place)
+        place = find(FORMATS[name][0], data, start)
     return place if place >= 0 else len(data)
