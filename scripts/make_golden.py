@@ -19,6 +19,14 @@ from tdagzip.format import markers
 from tdagzip.format.far import copies
 from tdagzip.format.far.parts import Part, Parts
 from tdagzip.format.markers import BlockHeader
+from tdagzip.methods import TREE
+from tdagzip.methods.quick import QuickModel
+from tdagzip.methods.tree.nodes import Leaf, Tree
+from tdagzip.methods.tree.payload import code_stream
+from tdagzip.methods.tree.payload import pack as pack_tree
+from tdagzip.planning import successors
+from tdagzip.planning.quick_recipes import quick_recipe_for
+from tdagzip.transforms.streams import Kind
 
 GOLDEN = ROOT / "tests" / "golden"
 
@@ -61,6 +69,19 @@ def far() -> Iterator[tuple[str, bytes, bytes, dict[str, object]]]:
         yield f"patch-{name}", new, patch, {"patch_from": path.name, "repeated": times}
 
 
+def quick() -> Iterator[tuple[str, bytes, bytes]]:
+    """Level 1 gives this model only long streams, over which Python would take too long."""
+    for kind, data in (Kind.PROSE, ENGLISH), (Kind.SOURCE, C), (Kind.TABLES, LISP[:9001]):
+        table = None if kind == Kind.TABLES else successors.list_successors(data, rarest=9)[0]
+        model = QuickModel.of(quick_recipe_for(kind, len(data)), table)
+        tree = Tree(Leaf(len(data), 0), [code_stream(kind, model, data)])
+        body = pack_tree(tree)
+        header = BlockHeader(TREE, 0, len(data), len(body), zlib.crc32(data))
+        start = markers.frame_header() + markers.block_header(header)
+        end = markers.end_mark(markers.Tally().add(header))
+        yield f"quick-{kind.name.lower()}", data, start + body + end
+
+
 def good() -> Iterator[tuple[str, bytes, bytes]]:
     """Each name, with the original bytes and the file."""
 
@@ -70,6 +91,7 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     inputs = golden_inputs.kinds()
     yield entry("empty", b"")
     yield entry("stored", b"a")
+    yield from quick()
     for level in range(1, 10):
         yield entry(f"mix-{level}-short-text", ENGLISH[:700], level=level)
         yield entry(f"mix-{level}-short-binary", inputs["binary"][:700], level=level)

@@ -55,6 +55,16 @@ def deflate_rebuild(
 def inflate(
     data: bytes, start: int, limit: int, history: bytes, enough: int, most: int, keep: bool, /
 ) -> tuple[bytes, int, int, int, int]: ...
+def quick_code(
+    kernel: str,
+    recipe: list[int],
+    successors: bytes | None,
+    decoding: bool,
+    given: bytes,
+    room: int,
+    gauge: memoryview | None,
+    /,
+) -> bytes | None: ...
 def picture_code(
     kernel: str, subject: int, recipes: list[list[int]], decoding: bool, given: bytes, room: int, /
 ) -> bytes | None: ...

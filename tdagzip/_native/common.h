@@ -99,6 +99,14 @@ TDZ_INLINE uint32_t top_bit(uint32_t value) {
 #endif
 }
 
+TDZ_INLINE int bit_length(uint64_t value) {
+#if defined(__GNUC__)
+    return 64 - __builtin_clzll(value | 1) - !value;
+#else
+    return value >> 32 ? 33 + (int)top_bit((uint32_t)(value >> 32)) : value ? 1 + (int)top_bit((uint32_t)value) : 0;
+#endif
+}
+
 /* Zeroed memory on a cache line's boundary, in huge pages where the system has them. */
 void *tdz_pages_new(size_t size);
 void tdz_pages_free(void *pages, size_t size);

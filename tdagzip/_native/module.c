@@ -73,6 +73,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(paper) \
     LIST(pictures) \
     LIST(pixels) \
+    LIST(quick) \
     LIST(records) \
     LIST(repeats) \
     LIST(sample_forms) \

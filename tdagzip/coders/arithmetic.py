@@ -7,6 +7,9 @@ point in an interval of width p takes -log2(p) bits, so a likely symbol costs a 
 Only a 64-bit window of the number is held. Once the range fits in 32 bits, the window moves on.
 """
 
+from bisect import bisect_right
+from collections.abc import Sequence
+
 from tdagzip.errors import CorruptError
 
 PROBABILITY_BITS = 15
@@ -36,6 +39,11 @@ class RangeEncoder:
         """Code the symbol that covers `count` shares from `start`, out of `total` (below 2^32)."""
         share = self._range // total
         self._narrow(share * start, share * count)
+
+    def code_symbol(self, starts: Sequence[int], symbol: int) -> int:
+        """Code and return `symbol`. Each one's shares begin at its start; the last is the total."""
+        self.code_shares(starts[symbol], starts[symbol + 1] - starts[symbol], starts[-1])
+        return symbol
 
     def progress(self) -> tuple[int, int]:
         """The count of bytes written, and the range that is left. Together they give the cost."""
@@ -104,6 +112,12 @@ class RangeDecoder:
         """Pass the symbol that covers `count` shares from `start`, out of `total`."""
         share = self._range // total
         self._narrow(share * start, share * count)
+
+    def code_symbol(self, starts: Sequence[int], symbol: int = 0) -> int:
+        """Return the next symbol. `symbol` is ignored, as `code_bit` ignores its bit."""
+        symbol = bisect_right(starts, self.peek(starts[-1])) - 1
+        self.code_shares(starts[symbol], starts[symbol + 1] - starts[symbol], starts[-1])
+        return symbol
 
     def _read(self, count: int) -> None:
         start = self._position

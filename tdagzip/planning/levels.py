@@ -13,8 +13,9 @@ class Level(NamedTuple):
     # How much size to give up for time in choosing recipes and tables, from 3 down to 0 for none.
     haste: int
     # A copy costs about six bytes, and the model's context after it. Under 1,024 bytes that is
-    # more than the model would spend, which only the fastest level accepts for the time it saves.
+    # more than the model would spend.
     shortest_repeat: int
+    quick: int  # 1 if long streams take the `quick` model, and only short ones `mix`.
     grade: int  # Which of the built-in recipes a short stream gets.
     # For a recipe made from a menu. models/mix/recipe.py says what each means.
     contexts: int
@@ -40,20 +41,21 @@ NUMBERS, DEFAULT_LEVEL, EXTREME = range(1, 10), 6, 10
 # fmt: off
 _TABLE = {
     # level                   1      2      3      4      5      6      7      8      9     9e
-    "block_mebibytes":  (     4,     8,    16,    16,    16,    16,    16,    32,    32,    64),
+    "block_mebibytes":  (     8,     8,    16,    16,    16,    16,    16,    32,    32,    64),
     "window_mebibytes": (    64,    64,    64,   256,   256,   256,   256,   256,   256,   256),
     "anchor_spacing":   (   256,   256,   256,   128,   128,   128,   128,   128,   128,   128),
     "unpacks":          (     0,     0,     0,     1,     1,     1,     1,     1,     1,     1),
     "haste":            (     3,     2,     1,     0,     0,     0,     0,     0,     0,     0),
-    "shortest_repeat":  (   128,  1024,  1024,  2048,  2048,  2048,  2048,  2048,  2048,  4096),
+    "shortest_repeat":  (  1024,  1024,  1024,  2048,  2048,  2048,  2048,  2048,  2048,  4096),
+    "quick":            (     1,     0,     0,     0,     0,     0,     0,     0,     0,     0),
     "grade":            (     0,     0,     0,     1,     1,     1,     2,     2,     3,     3),
-    "contexts":         (     1,     2,     3,     4,     5,     6,     8,    11,    14,    31),
+    "contexts":         (     2,     2,     3,     4,     5,     6,     8,    11,    14,    31),
     "selectors":        (     0,     0,     0,     0,     0,     1,     1,     2,     2,     6),
     "gate":             ( 18000,  6000,  4000,  2000,  1500,  1000,   600,   300,   200,    60),
     "table_bits":       (    16,    17,    18,    19,    20,    20,    21,    21,    22,    24),
     "finder_bits":      (    16,    18,    18,    20,    20,    21,    22,    22,    23,    24),
     "cursors":          (     2,     3,     3,     4,     4,     4,     4,     3,     3,     1),
-    "image_groups":     (     2,     3,     3,     4,     4,     4,     6,     7,     8,     8),
+    "image_groups":     (     3,     3,     3,     4,     4,     4,     6,     7,     8,     8),
     "sound_groups":     (     2,     2,     2,     4,     4,     4,     4,     4,     4,     4),
     "mixing_gain":      (    99,    10,     6,     4,     3,     2,     1,     0,     0,     0),
     "picture_effort":   (     0,     0,     0,     0,     0,     1,     2,     2,     2,     2),

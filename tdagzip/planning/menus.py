@@ -167,30 +167,6 @@ PLAIN_LINES: Menu = (
     {"short_order": 6, "long_order": 24, "gate_order": 6, "most_misses": 6, "drift": 100},
 )
 
-# The fastest level has one context. These take less work than their menus' first, and each has at
-# most one finder: with none, the repeats transform alone finds the repeats.
-QUICKEST: dict[Kind, tuple[str, dict[str, int]]] = {
-    Kind.PROSE: ("last4:8", {"short_order": 0, "long_order": 0, "cursors": 4}),
-    Kind.SOURCE: ("last3", {"short_order": 0, "long_order": 12, "most_misses": 2}),
-    Kind.LINES: (
-        "last4:8",
-        {"short_order": 0, "long_order": 16, "gate_order": 4, "table_bits": 14},
-    ),
-    Kind.DNA: ("last4:2", {"long_order": 20}),
-    Kind.QUALITIES: ("last2:5", {"long_order": 0, "table_bits": 14}),
-    Kind.UTF16: ("last4:8", {"short_order": 0, "long_order": 16}),
-    Kind.BINARY: (
-        "last2",
-        {"short_order": 6, "long_order": 0, "most_misses": 2, "cursors": 4},
-    ),
-    Kind.X86: ("last2", {"short_order": 0, "long_order": 0, "table_bits": 14}),
-    Kind.ARM64: ("arm_op", {"short_order": 6, "long_order": 0, "table_bits": 14}),
-    Kind.WASM: ("last2", {"short_order": 6, "long_order": 0, "most_misses": 2, "table_bits": 14}),
-    Kind.TABLES: ("last2", {"short_order": 4, "long_order": 0, "most_misses": 2, "table_bits": 14}),
-    Kind.RECORDS: ("last2", {"short_order": 6, "most_misses": 12, "table_bits": 13}),
-    Kind.SAMPLES: ("last1:2", {"table_bits": 10, "finder_bits": 10, "gate_bits": 10}),
-}
-
 # Following x86's instructions takes about as long as a context, which shows where there are few.
 # So levels 3 to 5 give one up for it, and level 2 has these two in its place.
 PLAIN_X86 = "last2 back1+back3"

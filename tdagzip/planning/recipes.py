@@ -55,6 +55,13 @@ def model_for(stream: Stream, level: int) -> Model:
         return AS_IS
     if kind == Kind.SIDE:
         return MixModel(_lean(BINARY[0], len(data)))
+    if LEVELS[level].quick and len(data) >= _SHORT:
+        from tdagzip.methods.quick import QuickModel
+        from tdagzip.planning.quick_recipes import quick_recipe_for
+
+        return QuickModel.of(
+            quick_recipe_for(kind, len(data)), successors.choose(data, kind, level)
+        )
     recipe = recipe_for(kind, level, len(data), stride)
     guess = MixModel.of(recipe, successors.choose(data, kind, level))
     if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].selectors:
@@ -85,8 +92,6 @@ def model_for(stream: Stream, level: int) -> Model:
 
 def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
     """The recipe for a stream of `size` bytes."""
-    if size < _SHORT and kind in CODES and LEVELS[level].haste == 3:
-        kind = Kind.BINARY  # Its built-in recipe has more contexts than this level's one.
     if size < _SHORT and kind in _BUILT_IN:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
         if recipe is TEXT[1] and size in _LEAN_SIZES:
@@ -182,10 +187,7 @@ def _menu_for(kind: Kind, may: Level) -> "Menu":
         kind = Kind.SOURCE
     is_plain = kind == Kind.LINES and not may.selectors
     names, selectors, numbers = menus.PLAIN_LINES if is_plain else menus.MENUS[kind]
-    if may.haste == 3:
-        names, changes = menus.QUICKEST[kind]
-        numbers = numbers | changes
-    elif may.haste and kind in menus.SHORT_MATCHES:
+    if may.haste and kind in menus.SHORT_MATCHES:
         numbers = numbers | {"long_order": 0}
     elif may.selectors and kind in menus.LONG_MATCHES:
         numbers = numbers | {"cursors": 1}

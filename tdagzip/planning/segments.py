@@ -161,6 +161,8 @@ def _confirm_noise(labels: list[int], windows: list[Counts]) -> list[int]:
 
 def _around_noise(merge: Callable[[list[int]], list[int]], labels: list[int]) -> list[int]:
     """Merge labels as if the noise between them were not there, as it is not for their models."""
+    if Kind.NOISE not in labels:
+        return merge(labels)
     merged = iter(merge([label for label in labels if label != Kind.NOISE]))
     return [label if label == Kind.NOISE else next(merged) for label in labels]
 

@@ -59,12 +59,15 @@ def _kind_of(counts: Counts, data: bytes, start: int) -> Kind:
         return Kind.MARKUP
     if 12 * counts.digits > size and counts.digits > 2 * counts.marks:
         return Kind.LINES
-    return Kind.LINES if _is_table(sample.split(b"\n")[1:-1]) else Kind.UNKNOWN
+    return Kind.LINES if _is_table(sample) else Kind.UNKNOWN
 
 
-def _is_table(lines: list[bytes]) -> bool:
-    """Whether most lines have the same count of some separator, and more than one."""
+def _is_table(sample: bytes) -> bool:
+    """Whether most whole lines have the same count of some separator, and more than one."""
+    lines = sample.split(b"\n")[1:-1]
     for separator in _SEPARATORS if len(lines) > 3 else b"":
+        if sample.count(separator) <= len(lines):
+            continue
         ((count, rows),) = Counter(line.strip().count(separator) for line in lines).most_common(1)
         if count > 1 and 2 * rows > len(lines):
             return True

@@ -12,6 +12,7 @@ from tdagzip.methods.mix import engine, recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.side_data import SideData
 from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.quick import QuickModel, QuickRecipe
 from tdagzip.methods.tree import first_layout, nodes, payload
 from tdagzip.methods.tree.stream_models import MODULES
 from tdagzip.planning import drafts, planner, successors
@@ -41,6 +42,8 @@ def trees():
     text = PROSE[:150] * 2 + C[:300] + PROSE[:150]
     models = [MixModel(recipe) for recipe in seeds.spelled_recipes()]
     models.append(MixModel.of(BUILT_IN[0], successors.list_successors(PROSE + C)[0]))
+    quick = QuickRecipe(8, 0, 2, finder_order=3)
+    models += QuickModel(quick), QuickModel.of(quick, successors.list_successors(text)[0])
     made += (_finished(Stream(_PROSE, text), lambda _, model=model: model) for model in models)
     made.append(_finished(_nested()))
     _check_reach(made)

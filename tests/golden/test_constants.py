@@ -100,6 +100,14 @@ FROZEN = {
     "transforms.png": {"PICTURE": b"idat", "FRAME": b"fdat", "_MOST_WASTE": 8},
     "transforms.jpeg": {"_MOST_WASTE": 8},
     "transforms.jpeg.markers": {"MOST_SEGMENTS": 4096, "MOST_SCANS": 64, "MOST_LOW": 10},
+    "methods.quick": {"_MOST_TEXT_A_BYTE": 2**14, "_FREE_BYTES": 4},
+    "models.quick.model": {
+        "CURSORS": 32, "_HASH_NEWER": 0x9E3779B1, "_HASH_OLDER": 0x85EBCA6B,
+        "_HASH_EXTRA": 0xC2B2AE35, "_RANK_BITS": 9, "_HIT_BITS": 2,
+    },
+    "models.quick.nodes": {
+        "SYMBOLS": 16, "MOST_COUNT": 63, "CHECKS": 1024, "_PARENT_CAUTION": 12, "_ESTABLISHED": 2,
+    },
     "methods.pictures": {"_MOST_TEXT_A_BYTE": 2**21, "_FREE_BYTES": 4},
     "models.counters": {"ROW": 32, "_COUNT_BITS": 10, "_MOST_COUNT": 1023, "_LONGEST_NUMBER": 30},
     "models.pixels.picture": {"MOST_WIDTH": 2**16, "MOST_CHANNELS": 4},
@@ -183,7 +191,7 @@ TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
     8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
 }
-STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures"}
+STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick"}
 KINDS = {
     0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
     8: "UTF16", 9: "RECORDS", 10: "X86", 11: "SAMPLES", 12: "ARM64", 13: "WASM", 14: "TABLES",

@@ -96,7 +96,7 @@ def test_level_1_keeps_its_tables_small_for_a_short_stream_and_for_many_copies(n
     copied = b"".join(chance.choice(lines) + b"%d" % n for n in range(25_000))
     for data in short, copied:
         payload = encode(data, 1)
-        assert METHODS[TREE].memory(payload, len(data)) < 2 * len(data) + (12 << 20)
+        assert METHODS[TREE].memory(payload, len(data)) < 2 * len(data) + (14 << 20)
         assert decode(payload, len(data)) == data
 
 

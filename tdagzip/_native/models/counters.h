@@ -14,8 +14,6 @@ typedef struct {
 
 TDZ_INLINE bool has_failed(const counters *self) { return self->corrupt || range_overrun(&self->coder, self->decoding); }
 
-TDZ_INLINE uint32_t bit_length(uint32_t value) { return top_bit(value | 1) + (value != 0); }
-
 /* For an answer that is easy to guess, or else is `hard`. */
 TDZ_INLINE bool code_answer(counters *self, uint32_t row, uint32_t column, bool answer, bool hard) {
     uint32_t *counter = &self->state[ROW * row + column], count = *counter & MOST_COUNT;
@@ -41,7 +39,7 @@ TDZ_INLINE uint32_t code_bits(counters *self, uint32_t row, uint32_t column, uin
 /* On a fault it returns 0, which is in every range. */
 static inline uint32_t number(counters *self, uint32_t row, uint32_t value, uint32_t most) {
     uint32_t length = 0;
-    while (!ask(self, row, TDZ_MIN(length, 15), bit_length(value) == length))
+    while (!ask(self, row, TDZ_MIN(length, 15), (uint32_t)bit_length(value) == length))
         if (++length > LONGEST_NUMBER) return self->corrupt = true, 0;
     uint32_t coded = length;
     if (length > 1) coded = (1u << (length - 1)) + code_bits(self, row, 16 + TDZ_MIN(length - 2, 15), value, length - 1);

@@ -6,16 +6,6 @@
 
 enum { MAX_WIDTH = 3 };
 
-TDZ_INLINE int bit_length(uint32_t value) {
-#if defined(__GNUC__)
-    return 31 - __builtin_clz(2 * value + 1);
-#else
-    int length = 0;
-    while (value >> length) length++;
-    return length;
-#endif
-}
-
 TDZ_INLINE int32_t read_number(const uint8_t *bytes, ptrdiff_t width, bool big_endian) {
     if (width < 2) return width ? bytes[0] : 0;
     int32_t high = bytes[big_endian ? 0 : width - 1], low = bytes[big_endian ? width - 1 : 0];

@@ -12,6 +12,7 @@ MODULES = {
     1: "tdagzip.methods.mix.stream",
     2: "tdagzip.methods.numbers",
     3: "tdagzip.methods.pictures",
+    4: "tdagzip.methods.quick",
 }
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from tdagzip.methods.mix import successor_tables
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, MAX_SELECTORS, Context, Recipe
+from tdagzip.models.quick import recipe as quick_recipe
 from tdagzip.planning import successors
 
 # Nodes and weights reach both ends of their 16 bits within a few steps.
@@ -108,5 +109,21 @@ def any_case():
         if chance.random() < 0.2:
             table, _ = successors.list_successors(text)
         return Case(text, any_recipe(chance), table)
+
+    return draw
+
+
+@pytest.fixture(scope="session")
+def any_quick_case(any_case):
+    """The same for the `quick` model. Tables are small, so that contexts meet in them."""
+
+    def draw(chance):
+        text, _, table = any_case(chance, most_pieces=14)
+        numbers = [
+            chance.choice([least, most, chance.randint(least, most)])
+            for _, least, most in quick_recipe.BOUNDS
+        ]
+        recipe = quick_recipe.QuickRecipe(chance.choice([4, 5, 8, 14]), *numbers[1:])
+        return Case(text * chance.randint(1, 3), recipe, table)
 
     return draw

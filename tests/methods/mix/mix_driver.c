@@ -2,11 +2,12 @@
  *
  * Build it with -DKERNEL=mix_NAME, and run it with the argument NAME. Each job on standard input is a `job`, the
  * numbers of a recipe, the table of successors and the input. Each answer is a status, a length and that many bytes.
+ * A recipe as short as the `quick` model's is taken for one.
  */
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "models/mix/mix.h"
+#include "models/quick/quick.h"
 
 typedef struct {
     uint64_t decoding, recipe_size, table_size, input_size, output_size;
@@ -45,9 +46,25 @@ static void answer(const mix_kernel *kernel, const job *job) {
     free(output);
 }
 
+static void answer_quickly(const mix_kernel *kernel, const job *job) {
+    quick_recipe *recipe = (quick_recipe *)take(job->recipe_size);
+    uint8_t *table = job->table_size ? take(job->table_size) : NULL;
+    uint8_t *input = take(job->input_size), *output = malloc(job->output_size);
+    quick_model *model = quick_new(recipe, table);
+    range_coder coder = job->decoding ? range_decoder(input, job->input_size) : range_encoder(output, job->output_size);
+    size_t size = job->decoding ? job->output_size : job->input_size;
+    tdz_status status = kernel->quick(model, &coder, job->decoding ? output : input, size, job->decoding);
+
+    uint64_t head[] = {status, status != TDZ_OK ? 0 : job->decoding ? size : coder.position};
+    fwrite(head, sizeof head, 1, stdout);
+    fwrite(output, 1, head[1], stdout);
+    quick_free(model);
+    free(recipe), free(table), free(input), free(output);
+}
+
 int main(int count, char **arguments) {
     const mix_kernel *kernel = KERNEL();
     if (count != 2 || !kernel || strcmp(kernel->name, arguments[1])) return 1;
-    for (job job; fread(&job, sizeof job, 1, stdin);) answer(kernel, &job);
+    for (job job; fread(&job, sizeof job, 1, stdin);) (job.recipe_size == sizeof(quick_recipe) ? answer_quickly : answer)(kernel, &job);
     return 0;
 }

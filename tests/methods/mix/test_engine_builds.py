@@ -11,6 +11,7 @@ import pytest
 from tdagzip import CorruptError, _native
 from tdagzip.coders.arithmetic import RangeEncoder
 from tdagzip.methods.mix import engine
+from tdagzip.methods.quick import QuickModel
 from tdagzip.models.mix.model import Mix
 from tdagzip.models.mix.recipe import ABOVE, LINE, Context, Recipe
 
@@ -40,7 +41,7 @@ def run(request, needs, tmp_path_factory):
     empty = b"#include <stdlib.h>\nint main(void) { return 0; }"
     trial = subprocess.run([*command, "-xc", "-"], input=empty, capture_output=True)
     needs(f"the libraries for {compiler} {flags}", found=trial.returncode == 0)
-    files = f"models/mix/{name}.c", "models/mix/model.c", "pages.c"
+    files = f"models/mix/{name}.c", "models/mix/model.c", "models/quick/model.c", "pages.c"
     sources = [DRIVER, *(SOURCES / file for file in files)]
     subprocess.run([*command, f"-DKERNEL=mix_{name}", "-I", SOURCES, *sources], check=True)
 
@@ -62,7 +63,7 @@ def run(request, needs, tmp_path_factory):
 def job(case, code=None, room=None, first_part=0):
     """Asks to encode the case's text or, given a code, to decode as many bytes."""
     text, recipe, table = case
-    numbers = recipe.fitted(len(text)).numbers()
+    numbers = recipe.fitted(len(text)).numbers() if isinstance(recipe, Recipe) else recipe
     parts = [
         struct.pack(f"<{len(numbers)}Q", *numbers),
         table or b"",
@@ -82,6 +83,13 @@ def check_both_ways(run, cases):
 
 def test_it_writes_the_same_code_as_the_host_and_reads_it_back(run, any_case):
     check_both_ways(run, [any_case(random.Random(seed), most_pieces=8) for seed in range(50)])
+
+
+def test_the_quick_model_does_too(run, any_quick_case):
+    cases = [any_quick_case(random.Random(seed)) for seed in range(40)]
+    codes = [QuickModel.of(*model).encode(text, 30 * len(text)) for text, *model in cases]
+    assert run(map(job, cases)) == codes
+    assert run(map(job, cases, codes)) == [text for text, _, _ in cases]
 
 
 def test_facts_may_look_past_the_last_byte(run):

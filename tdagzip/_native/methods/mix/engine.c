@@ -36,7 +36,7 @@ int tdz_to_recipe(PyObject *list, mix_recipe *recipe) {
     return 0;
 }
 
-static int to_successors(PyObject *table, const uint8_t **successors) {
+int tdz_to_successors(PyObject *table, const uint8_t **successors) {
     if (table == Py_None || (PyBytes_Check(table) && PyBytes_Size(table) == 256 * LISTED)) {
         *successors = table == Py_None ? NULL : (const uint8_t *)PyBytes_AsString(table);
         return 1;
@@ -52,7 +52,7 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
     PyObject *counter = Py_None;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|O", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe, to_successors, &successors,
+    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|O", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe, tdz_to_successors, &successors,
                           &input, &input_size, &output_size, &counter))
         return NULL;
     Py_buffer gauge = {0};
@@ -97,7 +97,7 @@ static PyObject *kept_new(PyObject *Py_UNUSED(module), PyObject *arguments) {
     mix_recipe recipe;
     const uint8_t *successors;
     int capacity;
-    if (!PyArg_ParseTuple(arguments, "O&O&i", tdz_to_recipe, &recipe, to_successors, &successors, &capacity)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O&O&i", tdz_to_recipe, &recipe, tdz_to_successors, &successors, &capacity)) return NULL;
     if (capacity < 0) return PyErr_Format(PyExc_ValueError, "the capacity is negative");
     return keep(mix_new(&recipe, successors, (size_t)capacity));
 }

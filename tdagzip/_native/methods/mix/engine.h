@@ -7,5 +7,6 @@
 
 int tdz_to_kernel(PyObject *name, const mix_kernel **kernel);
 int tdz_to_recipe(PyObject *list, mix_recipe *recipe);
+int tdz_to_successors(PyObject *table, const uint8_t **successors);
 
 #endif

@@ -15,6 +15,7 @@
 #include "models/mix/vector_avx2.h"
 
 #include "models/mix/loop.h"
+#include "models/quick/loop.h"
 
 #if defined(__clang__)
 #pragma clang attribute pop
@@ -23,7 +24,7 @@
 #endif
 
 const mix_kernel *mix_avx2(void) {
-    static const mix_kernel kernel = {"avx2", encode, decode, meter, encode_symbol, decode_symbol};
+    static const mix_kernel kernel = {"avx2", encode, decode, meter, encode_symbol, decode_symbol, quick};
     bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                      __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
     return supported ? &kernel : NULL;

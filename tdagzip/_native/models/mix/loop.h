@@ -38,15 +38,13 @@ typedef struct {
 typedef struct {
     bool decoding;
     size_t contexts, selectors;
-    bool matching; /* false only if the recipe has no finder */
-    bool facts;    /* false only if the recipe uses no fact but the history */
     bool tracing;  /* true for a model from mix_copy() */
     bool patient;  /* work is put off while nodes come from memory: an encoder's steps, or a decoder's learning */
     float *costs;  /* NULL unless the loop is a meter */
 } mix_shape;
 
 TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte, const mix_shape shape) {
-    if (shape.facts) facts_observe(model, &cursor->facts, position, byte, shape.tracing);
+    facts_observe(model, &cursor->facts, position, byte, shape.tracing);
     cursor->facts.history = cursor->facts.history << 8 | byte;
 }
 
@@ -63,7 +61,6 @@ static bool take_chunk(mix_model *model, mix_job *job, mix_cursor *cursor) {
 /* Pass the bytes that the gate lets through, and bet on the next. Returns false at the chunk's end. */
 TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *job, mix_cursor *cursor,
                           const mix_shape shape) {
-    if (!shape.matching) return cursor->position < cursor->end;
     const bool decoding = shape.decoding;
     uint8_t *text = job->text;
     size_t position = cursor->position;
@@ -96,13 +93,10 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
     return position < cursor->end;
 }
 
-TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage, const mix_shape shape) {
-    uint32_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE), expected = NO_SYMBOL, confidence = NO_MATCH, graded = NO_MATCH;
-    if (shape.matching) {
-        expected = model->symbols[stage][cursor->predicted_rank];
-        confidence = cursor->confidence;
-        graded = (uint32_t)if_below(expected, NO_SYMBOL, confidence, NO_MATCH);
-    }
+TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage) {
+    uint32_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE), confidence = cursor->confidence;
+    uint32_t expected = model->spelling.symbols[stage][cursor->predicted_rank];
+    uint32_t graded = (uint32_t)if_below(expected, NO_SYMBOL, confidence, NO_MATCH);
     cursor->stage = stage;
     cursor->clues.match_node = &model->match_nodes[depth][confidence][expected];
     cursor->clues.standing = depth * CONFIDENCES + graded;
@@ -110,14 +104,12 @@ TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage
 
 TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, const mix_shape shape) {
     uint64_t values[FACTS], history = cursor->facts.history;
-    if (shape.facts) {
-        facts_gather(model, &cursor->facts, job->text, cursor->position, values);
-        uint32_t length_grade = model->length_grades[cursor->match.length];
-        values[FACT_MATCH] = cursor->predicted | cursor->confidence << 8 | length_grade << 16;
-    }
+    facts_gather(model, &cursor->facts, job->text, cursor->position, values);
+    uint32_t length_grade = model->length_grades[cursor->match.length];
+    values[FACT_MATCH] = cursor->predicted | cursor->confidence << 8 | length_grade << 16;
     EACH_INPUT (size_t i = 0; i < shape.contexts; i++) {
         const mix_context *context = &model->recipe.contexts[i];
-        uint64_t hash = hash_context(context, history, shape.facts ? values[context->fact] : history);
+        uint64_t hash = hash_context(context, history, values[context->fact]);
         step_aim(model, &cursor->clues, i, hash + model->salts[i]);
     }
     for (size_t j = 0; j < shape.selectors; j++) {
@@ -125,14 +117,11 @@ TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cur
         cursor->clues.selectors[j] = hash_context(selector, history, values[selector->fact]);
     }
 
-    /* With plain nibbles every row is the same, and one of them stays in the cache. */
-    const uint16_t *ranks = model->ranks[history & model->row_mask];
+    const uint16_t *ranks = model->spelling.ranks[history & model->spelling.row_mask];
     if (!shape.decoding) cursor->rank = ranks[job->source[cursor->position - job->start]];
-    if (shape.matching) {
-        match_aim(model, &cursor->match, history, job->text + cursor->position);
-        cursor->predicted_rank = cursor->confidence == NO_MATCH ? NO_RANK : ranks[cursor->predicted];
-    }
-    enter_stage(model, cursor, model->first_stage, shape);
+    match_aim(model, &cursor->match, history, job->text + cursor->position);
+    cursor->predicted_rank = cursor->confidence == NO_MATCH ? NO_RANK : ranks[cursor->predicted];
+    enter_stage(model, cursor, model->spelling.first_stage);
 }
 
 TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, uint32_t byte,
@@ -141,7 +130,6 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
     job->text[position] = (uint8_t)byte;
     *job->gauge = (uint32_t)(position - job->start);
     observe(model, cursor, position, byte, shape);
-    if (!shape.matching) return;
     if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
     if (shape.tracing) {
         mix_touch(model, cursor->match.short_slot, sizeof(uint32_t));
@@ -155,17 +143,17 @@ TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_
                         const mix_shape shape) {
     uint32_t stage = cursor->stage;
     if (!TDZ_RARELY(stage == NOT_STARTED)) {
-        if (shape.matching) match_prefetch(model, &cursor->next->match, job->text);
+        match_prefetch(model, &cursor->next->match, job->text);
         if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
             stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
             uint64_t salt = stage * HASH_A;
             EACH_INPUT (size_t i = 0; i < shape.contexts; i++)
                 step_aim(model, &cursor->clues, i, cursor->clues.hashes[i] + salt);
             for (size_t j = 0; j < shape.selectors; j++) cursor->clues.selectors[j] += salt;
-            enter_stage(model, cursor, stage, shape);
+            enter_stage(model, cursor, stage);
             return true;
         }
-        const uint8_t *successors = model->successors[cursor->facts.history & 255];
+        const uint8_t *successors = model->spelling.successors[cursor->facts.history & 255];
         uint32_t byte = stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
                                                   : successors[stage * FIRST_LIST + symbol];
         end_byte(model, job, cursor, byte, shape);
@@ -180,7 +168,7 @@ TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_
 TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
                           const mix_shape shape) {
     const bool late = shape.patient && shape.decoding, started = !TDZ_RARELY(cursor->stage == NOT_STARTED);
-    uint32_t symbol = shape.decoding || !started ? 0 : model->symbols[cursor->stage][cursor->rank];
+    uint32_t symbol = shape.decoding || !started ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
     mix_lesson lesson;
     if (started && shape.patient && !shape.decoding) {
         backlog_add_step(job->backlog, model, coder, &cursor->clues, symbol, shape.contexts, shape.selectors);
@@ -229,21 +217,17 @@ TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8
                                const bool decoding) {
     size_t contexts = (size_t)model->recipe.context_count, selectors = (size_t)model->recipe.selector_count;
 #define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
-    if (model->touched_at) RUN(contexts, selectors, .matching = true, .facts = true, .tracing = true);
+    if (model->touched_at) RUN(contexts, selectors, .tracing = true);
 #ifdef SPECIALIZED
-    bool finders = model->recipe.short_order || model->recipe.long_order;
-    bool plain = contexts == 1 && model->facts_used == 1 << FACT_HISTORY;
-    if (selectors == 1) RUN(contexts, 1, .matching = true, .facts = true, .patient = true);
-    if (selectors) RUN(contexts, selectors, .matching = true, .facts = true, .patient = true);
-    if (plain && !finders) RUN(1, .matching = false, .facts = false);
-    if (plain) RUN(1, .matching = true, .facts = false);
-    if (contexts == 1) RUN(1, .matching = true, .facts = true);
-    if (contexts == 2) RUN(2, .matching = true, .facts = true);
-    if (contexts == 3) RUN(3, .matching = true, .facts = true);
-    if (contexts == 4) RUN(4, .matching = true, .facts = true);
-    RUN(contexts, 0, .matching = true, .facts = true, .patient = true);
+    if (selectors == 1) RUN(contexts, 1, .patient = true);
+    if (selectors) RUN(contexts, selectors, .patient = true);
+    if (contexts == 1) RUN(1, .selectors = 0);
+    if (contexts == 2) RUN(2, .selectors = 0);
+    if (contexts == 3) RUN(3, .selectors = 0);
+    if (contexts == 4) RUN(4, .selectors = 0);
+    RUN(contexts, 0, .patient = true);
 #else
-    RUN(contexts, selectors, .matching = true, .facts = true, .patient = true);
+    RUN(contexts, selectors, .patient = true);
 #endif
 }
 
@@ -258,8 +242,7 @@ static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *so
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_shape){false, (size_t)model->recipe.context_count, (size_t)model->recipe.selector_count,
-                    .matching = true, .facts = true, .tracing = model->touched_at, .costs = costs});
+        (mix_shape){false, (size_t)model->recipe.context_count, (size_t)model->recipe.selector_count, .tracing = model->touched_at, .costs = costs});
 }
 
 TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,

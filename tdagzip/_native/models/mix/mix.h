@@ -3,6 +3,7 @@
 #define TDZ_MIX_H
 
 #include "coders/arithmetic.h"
+#include "models/mix/spelling.h"
 
 #define MAX_CONTEXTS 31
 #define MAX_SELECTORS 7
@@ -15,20 +16,16 @@
 #define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
 #define CONFIDENCES 16
 #define DEPTHS 4
-#define NO_SYMBOL 16
 #define ABSENCES 8
 #define SELECTOR_BITS 12
 #define MATCH_GRADES 32
 #define STREAKS 128
 #define LONGEST_MATCH 64
-#define FIRST_LIST 14 /* successors that take one step */
-#define LISTED 30     /* successors that take one step or two */
 
 enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LOUDNESS };
 enum { FACT_ARM64 = FACT_LOUDNESS + 1, FACT_X86, FACT_WASM, FACT_WASM_STACK };
 enum { FACT_SHAPE = FACT_WASM_STACK + 1, FACT_SKELETON, FACT_TEMPLATE, FACT_TOKENS, FACT_SEQUELS, FACT_LINE_NUMBER };
 enum { FACT_FIELD = FACT_LINE_NUMBER + 1, FACT_CELL, FACT_ROW, FACT_FIELD_NUMBER, FACTS };
-enum { STAGE_FIRST_LIST, STAGE_SECOND_LIST, STAGE_HIGH_NIBBLE, STAGE_LOW_NIBBLE, STAGES = STAGE_LOW_NIBBLE + 16 };
 
 /* What a byte is to tokens and fields. The first roles are the kinds of separator. */
 enum { SEPARATORS = 6, ROLE_PLAIN = SEPARATORS, ROLE_QUOTE, ROLE_OPENER, ROLE_CLOSER, ROLE_OTHER };
@@ -54,9 +51,6 @@ typedef struct {
     mix_series by_line[1 << SERIES_BITS], by_field[1 << SERIES_BITS];
 } mix_cursor_tables;
 
-/* A byte's rank is its place among the successors, or LISTED plus the byte if it is not there. */
-#define NO_RANK (LISTED + 256)
-
 /* Every field is 64 bits wide, in the order of Recipe.numbers() in models/mix/recipe.py. */
 typedef struct {
     uint64_t history, fact, mask, rate;
@@ -79,6 +73,15 @@ typedef struct __declspec(align(32)) {
 #endif
     int16_t lane[16];
 } lanes;
+
+static inline lanes in_every_lane(uint64_t value) {
+    lanes result;
+    for (int lane = 0; lane < 16; lane++) result.lane[lane] = (int16_t)value;
+    return result;
+}
+
+/* A mask for the newest `count` bytes of a history, or for none if that is negative. */
+static inline uint64_t newest_bytes(int64_t count) { return count >= 8 ? UINT64_MAX : (1ull << 8 * TDZ_MAX(count, 0)) - 1; }
 
 /* Sixteen bytes, twice over, as AVX2 looks each half of a register up in its own half. */
 typedef struct {
@@ -105,7 +108,6 @@ typedef struct {
 
     /* Worked out from the recipe. */
     unsigned facts_used;
-    uint32_t first_stage, row_mask;
     uint64_t table_shift, finder_shift, gate_shift;
     uint64_t short_mask, long_masks[2], gate_mask;
     uint32_t place_mask;
@@ -120,13 +122,11 @@ typedef struct {
     uint8_t next_streak[2][STREAKS];
     uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024], odds_shifts[256];
     uint8_t letters[256], shapes[256], roles[256];
-    uint8_t symbols[STAGES][NO_RANK + 1];
 
     uint32_t odds[MATCH_GRADES][STREAKS];
     lanes match_nodes[DEPTHS][CONFIDENCES][NO_SYMBOL + 1];
     lanes weights_by_track[MAX_INPUTS][TRACKS];
-    uint8_t successors[256][LISTED];
-    uint16_t ranks[256][256];
+    spelling_tables spelling;
 } mix_model;
 
 #define TABLE_AT(model, table) ((void *)((uint8_t *)(model) + (model)->table##_at))
@@ -157,11 +157,16 @@ typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t 
 typedef uint32_t mix_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
                           uint32_t expected, uint32_t symbol);
 
+/* The `quick` model uses the same primitives. An encoder only reads `text`. */
+typedef struct quick_model quick_model;
+typedef tdz_status quick_loop(quick_model *model, range_coder *coder, uint8_t *text, size_t size, bool decoding);
+
 typedef struct {
     const char *name;
     mix_loop *encode, *decode;
     void (*meter)(mix_model *model, const uint8_t *source, size_t size, float *costs); /* adds each byte's bits */
     mix_step *encode_symbol, *decode_symbol;
+    quick_loop *quick;
 } mix_kernel;
 
 /* Each returns NULL if this build or this CPU lacks it. */

@@ -21,23 +21,8 @@ bool mix_recipe_is_valid(const mix_recipe *r) {
            r->extra_rate <= 16383 && r->final_rate <= 16383 && within(r->half_life, 1, 32767);
 }
 
-static lanes in_every_lane(uint64_t value) {
-    lanes result;
-    for (int lane = 0; lane < 16; lane++) result.lane[lane] = (int16_t)value;
-    return result;
-}
-
 static void set_entry(byte_table *table, int index, uint64_t value) {
     table->entry[index] = table->entry[16 + index] = (uint8_t)value;
-}
-
-/* A mask for the newest `count` bytes of a history, or for none if that is negative. */
-static uint64_t newest_bytes(int64_t count) { return count >= 8 ? UINT64_MAX : (1ull << 8 * TDZ_MAX(count, 0)) - 1; }
-
-static int bit_length(unsigned value) {
-    int length = 0;
-    for (; value; value >>= 1) length++;
-    return length;
 }
 
 static void set_up_nodes(mix_model *model) {
@@ -127,31 +112,6 @@ static void set_up_facts(mix_model *model) {
         for (const char *mark = marks[role]; *mark; mark++) model->roles[(uint8_t)*mark] = (uint8_t)role;
 }
 
-/* The symbol that spells the byte of `rank` at `stage`, or NO_SYMBOL if its spelling does not get there. */
-static int symbol_at(int stage, int rank) {
-    int byte = rank - LISTED;
-    if (rank == NO_RANK) return NO_SYMBOL;
-    if (stage == STAGE_FIRST_LIST) return TDZ_MIN(rank, FIRST_LIST) + (byte >= 0);
-    if (stage == STAGE_SECOND_LIST) return rank >= FIRST_LIST && byte < 0 ? rank - FIRST_LIST : NO_SYMBOL;
-    if (byte < 0) return NO_SYMBOL;
-    if (stage == STAGE_HIGH_NIBBLE) return byte >> 4;
-    return byte >> 4 == stage - STAGE_LOW_NIBBLE ? byte & 15 : NO_SYMBOL;
-}
-
-static void set_up_ranks(mix_model *model, const uint8_t *successors) {
-    model->first_stage = successors ? STAGE_FIRST_LIST : STAGE_HIGH_NIBBLE;
-    model->row_mask = successors ? 255 : 0;
-    for (int stage = 0; stage < STAGES; stage++)
-        for (int rank = 0; rank <= NO_RANK; rank++) model->symbols[stage][rank] = (uint8_t)symbol_at(stage, rank);
-    for (int previous = 0; previous < (successors ? 256 : 1); previous++) {
-        for (int byte = 0; byte < 256; byte++) model->ranks[previous][byte] = (uint16_t)(LISTED + byte);
-        for (int rank = LISTED; successors && rank-- > 0;) {
-            uint8_t byte = model->successors[previous][rank] = successors[previous * LISTED + rank];
-            model->ranks[previous][byte] = (uint16_t)rank;
-        }
-    }
-}
-
 /* The tables share one allocation, so AddressSanitizer needs a fence before each to see a stray access. */
 #if defined(TDZ_CHECKED_MEMORY)
 #include <sanitizer/asan_interface.h>
@@ -211,7 +171,7 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     set_up_mixer(model);
     set_up_match(model);
     set_up_facts(model);
-    set_up_ranks(model, successors);
+    spelling_set_up(&model->spelling, successors);
     return model;
 }
 

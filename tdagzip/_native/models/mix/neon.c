@@ -6,9 +6,10 @@
 #include "models/mix/vector_neon.h"
 
 #include "models/mix/loop.h"
+#include "models/quick/loop.h"
 
 const mix_kernel *mix_neon(void) {
-    static const mix_kernel kernel = {"neon", encode, decode, meter, encode_symbol, decode_symbol};
+    static const mix_kernel kernel = {"neon", encode, decode, meter, encode_symbol, decode_symbol, quick};
     return &kernel;
 }
 

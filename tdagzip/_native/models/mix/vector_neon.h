@@ -36,6 +36,13 @@ TDZ_INLINE vector v_sign(vector a, vector b) { return BOTH(half_sign, a, b); }
 
 TDZ_INLINE bool v_any_negative(vector a) { return vminvq_s16(vminq_s16(a.low, a.high)) < 0; }
 
+TDZ_INLINE vector v_first(uint32_t value) { return (vector){vsetq_lane_s16((int16_t)value, vdupq_n_s16(0), 0), vdupq_n_s16(0)}; }
+
+TDZ_INLINE size_t v_count_above(vector a, uint32_t value) {
+    int16x8_t bar = vdupq_n_s16((int16_t)value);
+    return (uint16_t)-vaddvq_u16(vaddq_u16(vcgtq_s16(a.low, bar), vcgtq_s16(a.high, bar)));
+}
+
 TDZ_INLINE vector v_lookup_low(const byte_table *table, vector index) {
     return (vector){half_lookup(table, index.low), half_lookup(table, index.high)};
 }

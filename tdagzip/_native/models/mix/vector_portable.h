@@ -36,6 +36,16 @@ static inline bool v_any_negative(vector a) {
     return any < 0;
 }
 
+/* Sixteen bits in lane 0, and zeros in the others. */
+static inline vector v_first(uint32_t value) { EACH_LANE(i ? 0 : value); }
+
+/* How many lanes are greater than `value`, which is below 2^15. */
+static inline size_t v_count_above(vector a, uint32_t value) {
+    size_t count = 0;
+    for (int i = 0; i < 16; i++) count += a.lane[i] > (int16_t)value;
+    return count;
+}
+
 /* table[index] in the low or the high byte, for an index from 0 to 15. Entry 0 must be 0. */
 static inline vector v_lookup_low(const byte_table *table, vector index) { EACH_LANE(table->entry[index.lane[i]]); }
 static inline vector v_lookup_high(const byte_table *table, vector index) {

@@ -6,14 +6,6 @@
 
 enum { BIT = 256 };
 
-TDZ_INLINE int bit_length(uint64_t value) {
-#if defined(__GNUC__)
-    return 64 - __builtin_clzll(value | 1) - !value;
-#else
-    return value >> 32 ? 33 + (int)top_bit((uint32_t)(value >> 32)) : value ? 1 + (int)top_bit((uint32_t)value) : 0;
-#endif
-}
-
 TDZ_INLINE int logarithm(uint64_t value) {
     int whole = bit_length(value | 1) - 1;
     return BIT * whole + (int)(value << (63 - whole) >> 55 & (BIT - 1));

@@ -30,7 +30,7 @@ TDZ_INLINE uint32_t situation_of(token here, token ahead) {
         int farther = ((int)top_bit(ahead.value) - (int)top_bit(here.value) + 8) / 2;
         return (uint32_t)(8 * TDZ_MIN(ahead.length - here.length, 4) + TDZ_MIN(TDZ_MAX(farther, 0), 7));
     }
-    return 8 * (here.length < 9 ? here.length + 2u : 7 + TDZ_MIN(bit_length(here.length), 8)) + top_bit(here.value) / 2;
+    return 8 * (here.length < 9 ? here.length + 2u : 7 + TDZ_MIN((unsigned)bit_length(here.length), 8)) + top_bit(here.value) / 2;
 }
 
 static token code_match(counters *asked, matches *finder, token real, uint32_t place, uint32_t situation, uint32_t found) {
