@@ -32,7 +32,14 @@ def require(holds: object, fault: str) -> None:
 def run(*command: str | Path, folder: Path) -> str:
     """Return a command's output, which is shown only if it fails."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
     words = " ".join(map(str, command))
     require(done.returncode == 0, f"`{words}` failed:\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -59,6 +66,8 @@ def try_installed(folder: Path) -> str:
     run(command, "decompress", "sample.tdz", "-o", "restored", folder=folder)
     require((folder / "sample.tdz").stat().st_size < len(sample) / 2, "the sample hardly shrank")
     require((folder / "restored").read_bytes() == sample, "the sample came back changed")
+    cat = run(command.with_name("tdzcat"), "sample.tdz", folder=folder)
+    require(cat.splitlines()[:9] == sample.decode().splitlines()[:9], "tdzcat gave other text")
     require("%" in run(command, "bench", folder=folder), "bench printed no table")
     return version
 

@@ -1,6 +1,6 @@
 """Lets `python -m tdagzip` stand for the command."""
 
-from tdagzip.cli import main
-
 if __name__ == "__main__":
-    main()
+    from _tdagzip_start import tdagzip
+
+    tdagzip()

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tdagzip._api.buffers import byte_view, convert
+from tdagzip._api.buffers import chunks_of, convert, view_of
 from tdagzip._api.limits import Limits, warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
@@ -114,16 +114,17 @@ class Compressor:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """`compress`, in pieces. Exhaust the iterator before the next call."""
-        return self._pipeline.in_pieces(self._feed(byte_view(data)))
+        return self._pipeline.in_pieces(self._feed(chunks_of(data)))
 
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
         return self._pipeline.in_pieces(self._finish())
 
-    def _feed(self, view: memoryview) -> Iterator[bytes]:
-        self._fed += len(view)
-        yield from self._encode(self._cutter.feed(view))
-        yield from self._write(self._pipeline.ready())
+    def _feed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self._fed += len(chunk)
+            yield from self._encode(self._cutter.feed(memoryview(chunk)))
+            yield from self._write(self._pipeline.ready())
 
     def _finish(self) -> Iterator[bytes]:
         self._writer.final_total = self._fed
@@ -182,5 +183,6 @@ def _cutter_for(options: Options) -> Cutter | ContentCutter:
 
 def compress_whole(compressor: Compressor, data: ReadableBuffer) -> bytes:
     """The frame for all of `data`. Only a buffer that is the whole input can speak for its type."""
-    compressor._settings = compressor._settings._replace(hint=hint_of(memoryview(data)))
+    with view_of(data) as view:
+        compressor._settings = compressor._settings._replace(hint=hint_of(view))
     return convert(compressor, data)

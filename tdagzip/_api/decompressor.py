@@ -5,10 +5,10 @@ from __future__ import annotations
 import operator
 from _thread import allocate_lock
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from tdagzip._api.buffers import byte_view
+from tdagzip._api.buffers import as_bytes, chunks_of
 from tdagzip._api.decoding import Decoding
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
@@ -78,9 +78,9 @@ class Decompressor:
         """Return all the output that the input so far allows, or at most `max_length` bytes."""
         if self.eof:
             raise EOFError("already at the end of the frame")
-        view, max_length = byte_view(data), operator.index(max_length)
+        data, max_length = as_bytes(data), operator.index(max_length)
         with self._lock, self._pipeline.in_use():
-            self._parser.feed(view)
+            self._parser.feed(data)
             pieces = []
             while self._refill() and max_length:
                 piece = self._unread if max_length < 0 else self._unread[:max_length]
@@ -95,16 +95,17 @@ class Decompressor:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """Take more input, and yield the blocks that are ready."""
-        return self._pipeline.in_pieces(self._feed(byte_view(data)))
+        return self._pipeline.in_pieces(self._feed(chunks_of(data)))
 
     def finish(self) -> Iterator[bytes]:
         """Yield the remaining blocks, and check that the input ended with a frame."""
         return self._pipeline.in_pieces(self._finish())
 
-    def _feed(self, view: memoryview) -> Iterator[bytes]:
+    def _feed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         yield from self._held_back()
-        self._parser.feed(view)
-        yield from self._decode(wait=False)
+        for chunk in chunks:
+            self._parser.feed(chunk)
+            yield from self._decode(wait=False)
 
     def _finish(self) -> Iterator[bytes]:
         yield from self._held_back()
@@ -152,3 +153,17 @@ class Decompressor:
             else:
                 yield from self._pipeline.ready()
                 return
+
+
+class PaddedDecompressor(Decompressor):
+    """For the command. Tapes and `dd` pad a stream with zeros, whose count `on_padding` is told."""
+
+    def __init__(self, on_padding: Callable[[int], None], options: Options) -> None:
+        super().__init__(concatenated=True, **options.for_decompressing())
+        self._parser.allows_padding = True
+        self._on_padding = on_padding
+
+    def _finish(self) -> Iterator[bytes]:
+        yield from super()._finish()
+        if self._parser.padding:
+            self._on_padding(self._parser.padding)

@@ -10,10 +10,10 @@ from contextlib import ExitStack
 from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakSet
 
-from tdagzip._api.buffers import CHUNK_SIZE, byte_view
+from tdagzip._api.buffers import CHUNK_SIZE, as_bytes, size_of
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
-from tdagzip._api.reader import RawReader
+from tdagzip._api.reader import RawReader, position_if_seekable
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -74,7 +74,9 @@ class TdagzipFile(io.BufferedIOBase):
             raise TypeError(f"filename must be a path or a file object, not {filename!r}")
 
         if reading:
-            self._reader = io.BufferedReader(RawReader(self._file, options))
+            self._reader = io.BufferedReader(
+                RawReader(self._file, options, is_ours=self._owns_file)
+            )
         else:
             self._compressor = Compressor(**options.for_compressing())
         self._held = bytearray()  # Short writes are gathered, as each call has a cost.
@@ -149,16 +151,16 @@ class TdagzipFile(io.BufferedIOBase):
         return self._reading().tell() if self.readable() else self._written
 
     def write(self, data: ReadableBuffer) -> int:
-        view = byte_view(data)
+        size = size_of(data)
         with self._lock:
             compressor = self._writing()
-            if len(self._held) + len(view) < CHUNK_SIZE:
-                self._held += view
+            if len(self._held) + size < CHUNK_SIZE:
+                self._held += as_bytes(data)
             else:
                 self._pass_on()
-                self._put(compressor.feed(view))
-            self._written += len(view)
-        return len(view)
+                self._put(compressor.feed(data))
+            self._written += size
+        return size
 
     def flush(self) -> None:
         """Flush the compressed file. As with `lzma`, the unfinished block is still held."""
@@ -182,7 +184,7 @@ class TdagzipFile(io.BufferedIOBase):
 
     def _follows_data(self) -> bool:
         """Whether the compressed file is known to be past its start."""
-        return hasattr(self._file, "seekable") and self._file.seekable() and self._file.tell() > 0
+        return bool(position_if_seekable(self._file))
 
     def _pass_on(self) -> None:
         held, self._held = self._held, bytearray()

@@ -19,6 +19,7 @@ class Limits:
         given = options.memory_limit
         self._memory = DEFAULT_MEMORY_LIMIT if given is None else given
         self._most_output = options.max_output
+        self._prior = options.settings.prior
         self._output = 0
         self._greatest_need = 0
         self._free: int | None = None
@@ -35,6 +36,8 @@ class Limits:
     def memory_for(self, block: Block) -> int:
         """The memory that `block` needs, if that is within the limit."""
         need = memory_to_decode(block)
+        if self._prior and self._prior.id == block.header.prior:
+            need += self._prior.memory
         self._check_memory(need)
         self._greatest_need = max(self._greatest_need, need)
         return need

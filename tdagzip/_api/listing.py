@@ -30,6 +30,7 @@ class Summary(NamedTuple):
 def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summary:
     """Read a whole stream. Its markers are checked, but not its blocks' contents."""
     parser = Parser(concatenated=True)
+    parser.allows_padding = True
     blocks = original = memory = window = 0
     bases: dict[BaseId, None] = {}
     names: dict[str, None] = {}

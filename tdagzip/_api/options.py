@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from tdagzip._api.buffers import integer
 from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.parameters import Value
 from tdagzip.planning.levels import DEFAULT_LEVEL, EXTREME, NUMBERS
@@ -33,6 +34,7 @@ _COMPRESSING = (
     *_SHARED,
 )
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
+_INTEGERS = ("level", "threads", "block_size", "window", "memory_limit", "max_output")
 _LZMA_NAMES = {"preset": "level", "memlimit": "memory_limit"}
 _PRESET_EXTREME = 1 << 31  # As in `lzma`.
 
@@ -63,7 +65,7 @@ class Options:
         for name in keywords.keys() - {*_COMPRESSING, *_DECOMPRESSING, *_LZMA_NAMES}:
             raise TypeError(f"unexpected keyword argument {name!r}")
         given = {name: value for name, value in keywords.items() if value is not None}
-        if isinstance(preset := given.get("preset"), int) and preset >= _PRESET_EXTREME:
+        if (preset := integer("preset", given.get("preset", 0))) >= _PRESET_EXTREME:
             given |= {"preset": preset - _PRESET_EXTREME, "extreme": True}
         if given.get("preset") == 0:  # lzma's fastest.
             given["preset"] = min(NUMBERS)
@@ -91,6 +93,9 @@ class Options:
         return {name: getattr(self, name) for name in _DECOMPRESSING}
 
     def __post_init__(self) -> None:
+        for name in _INTEGERS:
+            if getattr(self, name) is not None or name in ("level", "threads"):
+                object.__setattr__(self, name, integer(name, getattr(self, name)))
         _require("level", self.level, min(NUMBERS), max(NUMBERS))
         _require("threads", self.threads, 0)
         if self.block_size is not None:
@@ -117,9 +122,7 @@ class Options:
         return settings._replace(prior=self.prior._primed) if self.prior else settings
 
 
-def _require(name: str, value: object, least: int, most: int | None = None) -> None:
-    if not isinstance(value, int):
-        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+def _require(name: str, value: int, least: int, most: int | None = None) -> None:
     if value < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     if most is not None and value > most:

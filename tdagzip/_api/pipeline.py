@@ -35,8 +35,9 @@ USABLE_SHARE = 7 / 8
 # While jobs run, the caller gathers the next blocks: a pair, when it compresses.
 BLOCKS_AHEAD = 2
 
-# While no job ends, a cluster's connection is checked this often.
-CHECK_SECONDS = 1
+# While no job ends, a cluster's connection is checked this often. Windows also holds Ctrl-C back
+# until a wait ends.
+CHECK_SECONDS = 0.25
 
 
 class Pipeline(Generic[Result]):
@@ -97,8 +98,7 @@ class Pipeline(Generic[Result]):
         self._in_flight.append((future, need, size))
         if own:
             self._jobs[future] = own, taken
-        job_ended = self._job_ended
-        future.add_done_callback(lambda _: job_ended.set())
+        self._watched(future)
         # A lone thread gains little by reading ahead, and would pay for it in memory.
         alone = self._threads == 1 or not self._fits(2 * need, size)
         yield from self.drain() if alone else self.ready()
@@ -185,8 +185,11 @@ class Pipeline(Generic[Result]):
 
     @cached_property
     def _threads(self) -> int:
-        cluster = self._cluster
-        return self._chosen_threads or (cluster and cluster.capacity()) or usable_cores()
+        if self._chosen_threads or not self._cluster:
+            return self._chosen_threads or usable_cores()
+        capacity = self._watched(self._cluster.ask_capacity())
+        self._wait_for_any({capacity})
+        return int(capacity.result())
 
     @cached_property
     def _budget(self) -> int | None:
@@ -234,6 +237,12 @@ class Pipeline(Generic[Result]):
                 yield self.take()
             else:
                 self._wait_for_any(running)
+
+    def _watched(self, future: Future[Any]) -> Future[Any]:
+        """Have its end wake `_wait_for_any`."""
+        job_ended = self._job_ended
+        future.add_done_callback(lambda _: job_ended.set())
+        return future
 
     def _wait_for_any(self, futures: set[Future[Any]]) -> None:
         """`concurrent.futures.wait` would sleep through a `shutdown(cancel_futures=True)`."""

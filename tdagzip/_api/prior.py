@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from tdagzip._api.buffers import byte_view
+from tdagzip._api.buffers import as_bytes, integer
 from tdagzip.errors import PriorError, UnsupportedError
 from tdagzip.methods.prior import primed, stored
 
@@ -27,7 +27,7 @@ class Prior:
     def __init__(self, data: ReadableBuffer) -> None:
         if isinstance(data, str | os.PathLike):
             raise TypeError("Prior() takes a file's bytes; for a path, use Prior.load()")
-        self._primed = primed.load(bytes(byte_view(data)))
+        self._primed = primed.load(as_bytes(data))
 
     @classmethod
     def load(cls, path: StrPath) -> Prior:
@@ -88,8 +88,9 @@ def train(samples: Iterable[ReadableBuffer], *, max_size: int = DEFAULT_MAX_SIZE
 
     if isinstance(samples, str | bytes | bytearray | memoryview | os.PathLike):
         raise TypeError(f"samples must be an iterable of buffers, not {type(samples).__name__}")
-    if not isinstance(max_size, int):
-        raise TypeError(f"max_size must be an integer, not {type(max_size).__name__}")
+    max_size = integer("max_size", max_size)
     if not 1 <= max_size <= stored.MOST_TEXT:
         raise ValueError(f"max_size must be from 1 to {stored.MOST_TEXT:,}, not {max_size:,}")
-    return Prior(stored.pack(training.train(map(byte_view, samples), max_size)))
+    return Prior(
+        stored.pack(training.train((memoryview(as_bytes(one)) for one in samples), max_size))
+    )

@@ -5,10 +5,11 @@ from __future__ import annotations
 import io
 import itertools
 import os
+import stat
 from collections import deque
 from collections.abc import Generator, Iterator
-from contextlib import closing
-from typing import IO, TYPE_CHECKING
+from contextlib import closing, suppress
+from typing import IO, TYPE_CHECKING, Any
 
 from tdagzip._api.buffers import CHUNK_SIZE
 from tdagzip._api.decoding import Decoding
@@ -31,13 +32,27 @@ Placed = tuple[int, bytes]  # A block's original bytes, after the offset of the 
 _BLOCKS_ALONE = 2
 
 
-class RawReader(io.RawIOBase):
-    """Decodes a block only when a read needs it, until reads show that they go straight on."""
+def position_if_seekable(file: Any) -> int | None:
+    """Where `file` is, if it says that it can seek. Some that say so cannot; some fail to say."""
+    try:
+        return int(file.tell()) if file.seekable() else None
+    except Exception:
+        return None
 
-    def __init__(self, file: IO[bytes], options: Options) -> None:
+
+class RawReader(io.RawIOBase):
+    """Decodes a block only when a read needs it, until reads show that they go straight on.
+
+    A caller's file is only read, until the caller seeks. From then on, or from the start in a
+    regular file that `is_ours`, an index finds the blocks.
+    """
+
+    def __init__(self, file: IO[bytes], options: Options, *, is_ours: bool = False) -> None:
         self._file, self._options, self._limits = file, options, Limits(options)
-        seekable = hasattr(file, "seekable") and file.seekable()
-        self._index = Index(file, self._limits.admit) if seekable else None
+        self._origin = position_if_seekable(file)
+        self._index: Index | None = None
+        if is_ours and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+            self._index = Index(file, self._limits.admit)
         self._position = 0
         self._start, self._block = 0, b""
         self._following: Generator[Placed, None, None] | None = None
@@ -49,16 +64,26 @@ class RawReader(io.RawIOBase):
         return True
 
     def seekable(self) -> bool:
-        return self._index is not None
+        return self._origin is not None
 
     def tell(self) -> int:
         return self._position
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if self._index is None:
-            raise io.UnsupportedOperation("the compressed file is not seekable")
         if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
             raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
+        if self._index is None:
+            target = offset + self._position * (whence == io.SEEK_CUR)
+            is_ahead = whence != io.SEEK_END and target >= self._start and not self._failure
+            is_in_hand = is_ahead and target <= self._start + len(self._block)
+            if not is_in_hand and self._start_index():
+                return self.seek(offset, whence)
+            if not is_ahead:
+                raise io.UnsupportedOperation("the compressed file is not seekable")
+            self._position = target  # A file that only says that it can seek is read through.
+            if target > self._start + len(self._block) and not self._unread(1):
+                self._position = self._start + len(self._block)
+            return self._position
         if whence != io.SEEK_SET:
             offset += self._position if whence == io.SEEK_CUR else self._index.reach()
         self._position = self._index.reach(max(offset, 0))
@@ -98,7 +123,7 @@ class RawReader(io.RawIOBase):
 
         They are none only at the end of the file.
         """
-        if self._failure is not None:
+        if self._failure is not None and not self._start_index():
             raise self._failure
         try:
             while not self._start <= self._position < self._start + len(self._block):
@@ -111,9 +136,10 @@ class RawReader(io.RawIOBase):
 
     def _advance(self, wanted: int | None) -> bool:
         """Hold the next bytes, unless the file has ended."""
-        if self._index and self._process != os.getpid():  # The parent had the work ahead.
+        if self._process != os.getpid():  # The parent had the work ahead.
             self._process = os.getpid()
-            self._stop()
+            if self._index or self._start_index():
+                self._stop()
         if self._following and (placed := next(self._following, None)):
             self._start, self._block = placed
             return True
@@ -128,6 +154,19 @@ class RawReader(io.RawIOBase):
             self._follow_copies(self._index, wanted)
         else:
             self._following = self._decode(not wanted)
+        return True
+
+    def _start_index(self) -> bool:
+        """Stop reading straight on, if the file really can seek."""
+        if self._origin is None:
+            return False
+        try:
+            self._file.seek(self._origin)
+        except (OSError, ValueError, AttributeError, NotImplementedError):
+            return False
+        self._stop()
+        self._limits, self._failure = Limits(self._options), None  # It counts the blocks afresh.
+        self._index = Index(self._file, self._limits.admit)
         return True
 
     def _follow_copies(self, index: Index, wanted: int | None) -> None:
@@ -176,14 +215,13 @@ class RawReader(io.RawIOBase):
                 starts.append(start)
                 yield from placed(running)
                 # Reading ahead in a pipe could wait for ever for a block that is not needed.
-                if not to_the_end and (count < _BLOCKS_ALONE or self._index is None):
+                if not to_the_end and (count < _BLOCKS_ALONE or self._origin is None):
                     yield from placed(decoding.drain())
             yield from placed(decoding.drain())
 
     def _arriving(self) -> Iterator[tuple[int, Block]]:
         parser, start = Parser(concatenated=True, admit=self._limits.admit), 0
-        read = getattr(self._file, "read1", self._file.read)
-        while data := read(CHUNK_SIZE):
+        while data := self._read_some():
             parser.feed(data)
             while block := parser.next_block():
                 yield start, block
@@ -191,3 +229,10 @@ class RawReader(io.RawIOBase):
         if data is None:
             raise BlockingIOError("the compressed file is non-blocking, and has no data now")
         parser.finish()
+
+    def _read_some(self) -> bytes:
+        """In a pipe, `read` would wait for a whole chunk."""
+        if self._origin is None and hasattr(self._file, "read1"):
+            with suppress(io.UnsupportedOperation):
+                return self._file.read1(CHUNK_SIZE)  # type: ignore[no-any-return]
+        return self._file.read(CHUNK_SIZE)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from tdagzip._api.buffers import byte_view
+from tdagzip._api.buffers import as_bytes
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
@@ -57,10 +57,10 @@ class Recovery:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """Take more input, and yield the blocks that are ready."""
-        view = byte_view(data)
-        self._first_bytes += view[: MAX_MARKER_LENGTH - len(self._first_bytes)]
+        chunk = as_bytes(data)
+        self._first_bytes += chunk[: MAX_MARKER_LENGTH - len(self._first_bytes)]
         with self._pipeline.in_use():
-            self._scanner.feed(view)
+            self._scanner.feed(chunk)
             yield from self._decode(self._finds())
             yield from self._keep(self._pipeline.ready())
 

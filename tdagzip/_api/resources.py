@@ -16,6 +16,12 @@ _USAGE_FILES = ("memory.current", "memory.usage_in_bytes")
 # Usage includes the page cache, which the kernel gives back on demand. These lists in memory.stat
 # leave out tmpfs, which it cannot give back.
 _CACHE_FIELDS = (["active_file", "inactive_file"], ["total_active_file", "total_inactive_file"])
+_ANCESTORS_LIMIT = "hierarchical_memory_limit"  # In v1, all that a container sees of theirs.
+
+# Each limit of `ulimit -v` and `-d`, and the line that says how much of it is in use.
+_SPACES = {"Max address space": "VmSize:", "Max data size": "VmData:"}
+# A thread reserves far more than it uses: a stack, and an arena for malloc.
+_SPACE_A_THREAD = 256 << 20
 
 # Between the size of a read, whose buffer is worth reusing, and the size of a block.
 LARGE_BUFFER = 512 << 10
@@ -23,7 +29,10 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From glibc's malloc.h.
 
 
 def usable_cores() -> int:
-    """The cores in the process's affinity mask, capped by its container's CPU quota."""
+    """The cores in the process's affinity mask, capped by its container's CPU quota.
+
+    They are also capped by the threads that its address space has room for.
+    """
     if hasattr(os, "sched_getaffinity"):
         cores = len(os.sched_getaffinity(0))
     else:
@@ -34,12 +43,13 @@ def usable_cores() -> int:
                 quota, period = (int(word) for name in names for word in _read(group, name).split())
                 if quota > 0:
                     cores = min(cores, -(-quota // period))
-    return cores
+    return min([cores, *(max(left // _SPACE_A_THREAD, 1) for left in _spaces_left())])
 
 
 def free_memory() -> int | None:
     """The bytes that the process can still take without swapping, or None if nothing says."""
     amounts = [amount for group in _cgroups("memory") for amount in _headrooms(group)]
+    amounts += (left // 2 for left in _spaces_left())
     available = _fields(_read(PROC_ROOT, "meminfo")).get("MemAvailable:")
     if available is not None:
         amounts.append(available << 10)
@@ -67,9 +77,19 @@ def _headrooms(group: str) -> Iterator[int]:
     for limits, usage, caches in zip(_LIMIT_FILES, _USAGE_FILES, _CACHE_FIELDS, strict=True):
         used = _number(group, usage) or 0
         pinned = max(0, used - sum(stat.get(name, 0) for name in caches))
-        for name in limits:
-            if (limit := _number(group, name)) is not None:
-                yield max(0, limit - pinned)
+        found = [_number(group, name) for name in limits]
+        if usage == _USAGE_FILES[1]:
+            found.append(stat.get(_ANCESTORS_LIMIT))
+        yield from (max(0, limit - pinned) for limit in found if limit is not None)
+
+
+def _spaces_left() -> Iterator[int]:
+    """Yield what is left under each of the process's own limits on its mappings."""
+    for line in _read(PROC_ROOT, "self/limits").splitlines():
+        for name, field in _SPACES.items():
+            if line.startswith(name) and (limit := line[len(name) :].split()[0]).isdecimal():
+                used = _fields(_read(PROC_ROOT, "self/status")).get(field, 0) << 10
+                yield max(0, int(limit) - used)
 
 
 def _cgroups(controller: str) -> Iterator[str]:

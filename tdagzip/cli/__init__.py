@@ -2,10 +2,11 @@
 
 import gc
 import os
+import sys
 
 
-def main() -> None:
-    """Run the command line in `sys.argv`, and exit."""
+def main(*first: str) -> None:
+    """Run the command line in `sys.argv`, after any `first` arguments, and exit."""
     # A short run is mostly imports, which make many objects and no garbage. Looking for cycles
     # among them, at the start and again at the exit, is wasted time.
     gc.set_threshold(100_000)
@@ -17,8 +18,13 @@ def main() -> None:
     from tdagzip.cli.program import Program
 
     messages.show_warnings_plainly()
+    args = sys.argv[1:]
+    if sys.platform == "win32":
+        from tdagzip.cli.windows import expanded
+
+        args = expanded(args)
     try:
-        Program().main(prog_name="tdagzip")
+        Program().main([*first, *args], prog_name="tdagzip")
     except OSError as error:  # Such as the help, sent to a full disk.
         messages.report(error.strerror or str(error))
         os._exit(1)  # An ordinary exit would try the same write again.

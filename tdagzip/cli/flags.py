@@ -9,7 +9,8 @@ import click
 
 from tdagzip import __version__, _native
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
-from tdagzip.cli.messages import QUIET, VERBOSE, report
+from tdagzip.cli import habits
+from tdagzip.cli.messages import QUIET, VERBOSE, report, warn
 from tdagzip.errors import TdagzipError
 from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.methods.papers import CODERS, PAPERS
@@ -20,7 +21,6 @@ from tdagzip.planning.settings import MODELS
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30, "T": 40}
-_LONG = "4G"
 
 _PARAMETERS: dict[str, list[tuple[str, Parameter]]] = {}  # Models may share a name.
 for _paper in PAPERS:
@@ -51,10 +51,32 @@ def _window(text: str) -> int:
     return size
 
 
-def with_values(args: list[str]) -> list[str]:
-    """Give a bare --long its value, which click would otherwise take from the next argument."""
-    end = args.index("--") if "--" in args else len(args)
-    return [f"--long={_LONG}" if arg == "--long" else arg for arg in args[:end]] + args[end:]
+class LikeGzip(click.Command):
+    """A command that also takes other compressors' flags."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = (one for one in self.params if isinstance(one, click.Option))
+        valued = {flag for one in options if not one.is_flag for flag in one.opts}
+        notes: list[str] = []
+        rest = super().parse_args(ctx, habits.rewritten(args, valued, notes.append))
+        if not ctx.resilient_parsing and ctx.params.get("verbosity") != QUIET:
+            for note in notes:
+                warn(note)
+        return rest
+
+
+def from_environment(given: dict[str, Any], *, compressing: bool) -> None:
+    """Fill in the level and the threads, unless flags have."""
+    text = os.environ.get("TDAGZIP_LEVEL", "").strip()
+    if text and compressing and "level" not in given:
+        if not (match := re.fullmatch("-?([0-9]+)(e?)", text)):
+            raise click.UsageError(f"TDAGZIP_LEVEL is {text!r}, and not a level such as 3 or 9e.")
+        given["level"] = habits.level_for(match[1], f"TDAGZIP_LEVEL={text}", warn)
+        given["extreme"] |= bool(match[2])
+    if (text := os.environ.get("TDAGZIP_THREADS", "").strip()) and "threads" not in given:
+        if not re.fullmatch("[0-9]{1,9}", text):
+            raise click.UsageError(f"TDAGZIP_THREADS is {text!r}, and not a number such as 4.")
+        given["threads"] = int(text)
 
 
 def _suffix(text: str) -> str:
@@ -120,7 +142,8 @@ long_flag = click.option(
     "window",
     type=_window,
     metavar="SIZE",
-    help=f"Find repeats up to {_LONG} back, or with --long=SIZE that far. Decoding ignores it.",
+    help=f"Find repeats up to {habits.LONG_WINDOW} back, or with --long=SIZE that far."
+    " Decoding ignores it.",
 )
 
 encoding_flags = _together(
@@ -140,6 +163,12 @@ encoding_flags = _together(
         flag_value=False,
         default=True,
         help="Leave zip, gzip, PDF and pictures packed, which is faster.",
+    ),
+    click.option(
+        "--flush-timeout",
+        type=click.IntRange(0, 1 << 40),
+        metavar="MS",
+        help="When a stream pauses, write out what has waited MS milliseconds.",
     ),
     click.option("--rsyncable", is_flag=True, help="Cut independent blocks by content, for rsync."),
     click.option(
@@ -191,7 +220,6 @@ threads_flag = click.option(
     "-T",
     "--threads",
     type=click.IntRange(min=0),
-    default=0,
     metavar="N",
     help="Threads; 0, the default, is all cores.",
 )
@@ -217,7 +245,9 @@ scheduler_flag = click.option(
 )
 
 output_flags = _together(
-    click.option("-c", "--stdout", is_flag=True, help="Write to standard output."),
+    click.option(
+        "-c", "--stdout", "--to-stdout", "stdout", is_flag=True, help="Write to standard output."
+    ),
     click.option(
         "-o", "--output", type=click.Path(readable=False), metavar="FILE", help="Write to FILE."
     ),
@@ -227,6 +257,10 @@ output_flags = _together(
     click.option(
         "--rm", "remove", flag_value=True, type=bool, help="Remove the input once it is safe to."
     ),
+    click.option(
+        "--sparse/--no-sparse", default=True, help="Restore long runs of zeros as holes, or do not."
+    ),
+    click.option("--synchronous", is_flag=True, help="Sync each new file to the disk."),
     click.option(
         "-n", "--no-name", is_flag=True, expose_value=False, help="Ignored: no name is ever stored."
     ),
@@ -239,6 +273,9 @@ input_flags = _together(
     click.option("-S", "--suffix", type=_suffix, metavar="SUF", help="Use SUF instead of .tdz."),
     click.option(
         "-q", "--quiet", "verbosity", flag_value=QUIET, type=int, help="Show only errors."
+    ),
+    click.option(
+        "--no-progress", "progress", flag_value=False, default=True, help="Show no progress bar."
     ),
     click.option(
         "-v", "--verbose", "verbosity", flag_value=VERBOSE, type=int, help="Show each file's sizes."

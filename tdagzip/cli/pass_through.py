@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from tdagzip import Decompressor
-from tdagzip._api.options import Options
 from tdagzip.errors import LimitError
 from tdagzip.format.markers import MAGIC
 
@@ -17,8 +16,8 @@ if TYPE_CHECKING:
 class PassThrough:
     """Decompresses input that starts with the whole magic number, and copies any other."""
 
-    def __init__(self, options: Options) -> None:
-        self._options = options
+    def __init__(self, decompressor: Callable[[], Decompressor], max_output: int | None) -> None:
+        self._new_decompressor, self._max_output = decompressor, max_output
         self._decompressor: Decompressor | None = None
         self._held = b""
         self._copied = 0
@@ -34,9 +33,7 @@ class PassThrough:
             return self._decompressor.feed(data)
         self._held += data
         if not self._copied and self._held.startswith(MAGIC):
-            self._decompressor = Decompressor(
-                concatenated=True, **self._options.for_decompressing()
-            )
+            self._decompressor = self._new_decompressor()
             return self._decompressor.feed(self._held)
         undecided = not self._copied and MAGIC.startswith(self._held)
         return iter(()) if undecided else self._copy()
@@ -48,7 +45,7 @@ class PassThrough:
     def _copy(self) -> Iterator[bytes]:
         data, self._held = self._held, b""
         self._copied += len(data)
-        most = self._options.max_output
+        most = self._max_output
         if most is not None and self._copied > most:
             raise LimitError(f"the output would be more than {most:,} bytes", "max_output")
         yield data

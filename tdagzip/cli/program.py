@@ -28,10 +28,6 @@ class Program(click.Group):
         **extra: Any,
     ) -> click.Context:
         extra["help_option_names"] = ["-h", "--help"]
-        if "--long" in args:
-            from tdagzip.cli.flags import with_values
-
-            args = with_values(args)
         if args and args[0] in COMMANDS:
             if os.path.isfile(args[0]) and not extra.get("resilient_parsing"):  # As by `tdagzip *`.
                 warn(f"'{args[0]}' is taken as the command; for the file, write ./{args[0]}")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from tdagzip.cli import messages
+from tdagzip.cli.files.handles import is_terminal
 from tdagzip.cli.signals import if_stopped
 
 DELAY_SECONDS = 1.0
@@ -20,7 +21,7 @@ def progress_bar(
 
     A thread draws it, because the main thread may wait seconds for a block or for a pipe.
     """
-    if messages.verbosity == messages.QUIET or not os.isatty(2):
+    if messages.verbosity == messages.QUIET or not is_terminal(2):
         yield
         return
     finished = threading.Event()

@@ -5,7 +5,14 @@ import stat
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from tdagzip.cli.files.handles import STANDARD_STREAM, FileError, OpenFile, Place
+from tdagzip.cli.files.handles import (
+    STANDARD_STREAM,
+    FileError,
+    OpenFile,
+    Place,
+    is_link,
+    is_terminal,
+)
 from tdagzip.cli.files.opening import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe
@@ -30,6 +37,10 @@ class Request(NamedTuple):
     suffix: str = SUFFIX
     recover: bool = False
     json: bool = False
+    sparse: bool = True
+    synchronous: bool = False
+    progress: bool = True
+    flush_timeout: int = 0  # In milliseconds. 0 is none.
     companions: tuple[tuple[str, str], ...] = ()  # What each is, such as "the prior", and its path.
 
     @property
@@ -98,7 +109,7 @@ def for_each_input(
 
 def refuse_terminal(compressed: OpenFile, request: Request) -> None:
     """Compressed data cannot be typed, and would garble a screen."""
-    if os.isatty(compressed.fd) and not request.force:
+    if is_terminal(compressed.fd) and not request.force:
         cause = "is a terminal; use -f to pass compressed data through it, or -h for help"
         raise FileError(compressed.name, cause)
 
@@ -112,18 +123,18 @@ def _places(paths: Iterable[str], request: Request) -> Iterator[Place | FileErro
             continue
         if place.is_standard or status is None:
             yield place
+        elif is_link(status):
+            yield FileError(place.name, "is a symbolic link, and -r follows none")
         elif stat.S_ISDIR(status.st_mode):
             from tdagzip.cli.files.walk import walk
 
             yield from walk(place)
-        elif stat.S_ISLNK(status.st_mode):
-            yield FileError(place.name, "is a symbolic link, and -r follows none")
         else:
             yield place
 
 
 def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], None]) -> None:
-    found = place.folder is not None  # By -r, and not named by the user.
+    found = bool(place.above)  # By -r, and not named by the user.
     suffix = request.suffix_of(place)
     if found and not suffix and request.action != COMPRESS and not request.passes_through(place):
         report(f"{place.name}: skipped, because it does not end in {request.suffix}", VERBOSE)
@@ -147,4 +158,4 @@ def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], N
         except TdagzipError as error:
             raise FileError(source.name, str(error)) from error
         except MemoryError as error:
-            raise FileError(source.name, "out of memory; try fewer threads (-T)") from error
+            raise FileError(source.name, "out of memory") from error

@@ -1,5 +1,6 @@
 """Checks the flags of compress, decompress, test and list, and does what they say."""
 
+import os
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,8 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     scheduler = given.pop("scheduler", None)
     given = {name: value for name, value in given.items() if value is not None}
     request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
+    if request.action != LIST:
+        flags.from_environment(given, compressing=request.action == COMPRESS)
     roles = {"prior": "the prior", "patch_from": "the old file"}
     companions = tuple((role, given[name]) for name, role in roles.items() if name in given)
     request = request._replace(companions=companions)
@@ -37,6 +40,8 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
         messages.warn("--memory-limit and --max-output do not limit compression")
     if request.action in (TEST, LIST) and request.remove:
         messages.warn("--rm removes nothing with -t or -l")
+    if request.flush_timeout and request.action == COMPRESS and _writes_files(request, files):
+        messages.warn("--flush-timeout saves nothing here: a file that is interrupted is removed")
     paths = files or (STANDARD_STREAM,)
     if request.action == LIST:
         from tdagzip.cli.listing import list_all
@@ -53,6 +58,12 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
             succeeded = for_each_input(paths, request, work, ahead)
     if not succeeded:
         raise SystemExit(1)
+
+
+def _writes_files(request: Request, files: tuple[str, ...]) -> bool:
+    if request.output is None or request.output == STANDARD_STREAM:
+        return request.derives_names and files not in ((), (STANDARD_STREAM,))
+    return os.path.isfile(request.output) or not os.path.exists(request.output)
 
 
 def _executor(scheduler: str | None) -> AbstractContextManager[Any]:

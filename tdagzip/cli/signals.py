@@ -15,18 +15,19 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import NoReturn
 
-_STOPPING = [
-    getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU")
-    if hasattr(signal, name)
-]
+# Every signal that is sent to end a process, rather than raised by a fault in it.
+_NAMES = "INT TERM HUP QUIT XCPU ALRM VTALRM PROF USR1 USR2 PWR BREAK"
+_STOPPING = [number for name in _NAMES.split() if (number := getattr(signal, f"SIG{name}", None))]
 _chores: list[Callable[[], object]] = []
 
 
 def end_cleanly_on_signals() -> None:
-    """Install the handlers. A signal that the parent ignores, as nohup does, stays ignored."""
+    """Install the handlers. A signal that the parent ignores, as nohup does, stays ignored.
+
+    One that already has a handler, as under a profiler, keeps it.
+    """
     for number in _STOPPING:
-        if signal.getsignal(number) != signal.SIG_IGN:
+        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
             signal.signal(number, _stop)
 
 
@@ -52,6 +53,7 @@ def _stop(number: int, _frame: object = None) -> NoReturn:
     for chore in _chores:
         with suppress(OSError):
             chore()
-    signal.signal(number, signal.SIG_DFL)
-    signal.raise_signal(number)
-    os._exit(128 + number)  # Reached if the signal is blocked, or this is a container's process 1.
+    if os.name == "posix":
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+    os._exit(128 + number)  # Also if the signal is blocked, or this is a container's process 1.

@@ -1,30 +1,25 @@
 """Takes one input through the compressor or the decompressor to its target."""
 
-import os
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import tdagzip
-from tdagzip._api.buffers import Converter, headway
+from tdagzip._api.buffers import Converter
 from tdagzip._api.options import Options
-from tdagzip._api.resources import LARGE_BUFFER, free_memory, unmap_large_buffers, usable_cores
+from tdagzip._api.resources import free_memory, usable_cores
 from tdagzip.cli.files.handles import FileError, OpenFile, Place
 from tdagzip.cli.files.opening import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
-from tdagzip.cli.progress import progress_bar
+from tdagzip.cli.pump import Pump
 from tdagzip.cli.request import COMPRESS, TEST, Request, refuse_terminal
 
 if TYPE_CHECKING:
     from tdagzip.cli.ahead import Ahead
 
 _MEMORY_AHEAD, _OUTPUT_AHEAD = 512 << 20, 8 << 20  # For one small file.
-
-# While a pipe brings nothing, finished blocks are written out this often.
-QUIET_SECONDS = 0.1
 
 
 def ahead_for(request: Request, options: Options) -> "Ahead | None":
@@ -56,24 +51,34 @@ def transfer(
     request: Request, options: Options, ahead: "Ahead | None", place: Place, source: OpenFile
 ) -> None:
     """Compress, decompress or test `source`, and then remove it if that is asked for and safe."""
-    damaged = False
+    damaged = padded = False
 
     def on_loss(text: str) -> None:
         nonlocal damaged
         damaged = True
         report(f"{source.name}: {text}")
 
+    def on_padding(count: int) -> None:
+        nonlocal padded
+        padded = True
+        warn(f"{source.name}: warning: ignored {count:,} zero bytes after the end of the data")
+
     with _open_output(request, place, source) as target:
         if target and request.action == COMPRESS:
             refuse_terminal(target, request)
-        pump = _Pump(source, target, checks=request.remove)
-        converter = partial(_converter, request, options, place, on_loss)
-        pump.run(ahead.converter(converter) if ahead else converter())
+        pump = Pump(source, target, request)
+        converter = partial(_converter, request, options, place, on_loss, on_padding)
+        try:
+            pump.run(ahead.converter(converter) if ahead else converter())
+        except MemoryError as error:
+            raise FileError(source.name, f"out of memory; {_advice(request, options)}") from error
     if damaged:
         outcome = f"were saved to {target.name}" if target else "can be saved"
         raise FileError(source.name, f"damaged; {pump.written:,} bytes {outcome}")
     if request.remove and target and (role := request.companion(source.status)):
         warn(f"{source.name}: kept, because it is {role}")
+    elif request.remove and target and padded:
+        warn(f"{source.name}: kept, because the zeros may be where more data was")
     elif request.remove and target:
         from tdagzip.cli.files.removal import remove_source
 
@@ -84,6 +89,14 @@ def transfer(
     ratio = ratio if request.action == COMPRESS else 1 / ratio
     sizes = f"{pump.read:,} -> {pump.written:,} bytes, ratio {ratio:.2f}"
     report(f"{source.name}: {sizes}, {f'to {target.name}' if target else 'OK'}", VERBOSE)
+
+
+def _advice(request: Request, options: Options) -> str:
+    if (options.threads or usable_cores()) > 1:
+        return "try fewer threads (-T)"
+    if request.action == COMPRESS:
+        return "try a lower level, or a smaller --block-size"
+    return "one thread needs the memory that -l shows, and more for a window or a prior"
 
 
 def _open_output(
@@ -102,7 +115,7 @@ def _open_output(
         source,
         force=request.force,
         chosen=request.output is not None,
-        durable=request.remove,
+        durable=request.remove or request.synchronous,
     )
 
 
@@ -116,7 +129,11 @@ def _why_unnamed(source: OpenFile, suffix: str) -> str:
 
 
 def _converter(
-    request: Request, options: Options, place: Place, on_loss: Callable[[str], None]
+    request: Request,
+    options: Options,
+    place: Place,
+    on_loss: Callable[[str], None],
+    on_padding: Callable[[int], None],
 ) -> Converter:
     if request.action == COMPRESS:
         return tdagzip.Compressor(**options.for_compressing())
@@ -124,51 +141,11 @@ def _converter(
         from tdagzip._api.recovery import Recovery
 
         return Recovery(options, on_loss)
+    from tdagzip._api.decompressor import PaddedDecompressor
+
+    decompressor = partial(PaddedDecompressor, on_padding, options)
     if request.passes_through(place):
         from tdagzip.cli.pass_through import PassThrough
 
-        return PassThrough(options)
-    return tdagzip.Decompressor(concatenated=True, **options.for_decompressing())
-
-
-class _Pump:
-    """Moves the bytes and counts them. If it `checks`, it also takes the input's CRC-32."""
-
-    def __init__(self, source: OpenFile, target: OpenFile | None, *, checks: bool) -> None:
-        self._source = source
-        self._target = target
-        self._checks = checks
-        self._is_large = False
-        self.read = self.written = self.checksum = 0
-
-    def run(self, converter: Converter) -> None:
-        source = self._source
-        # A bar would be drawn over what is being typed or shown.
-        on_screen = any(os.isatty(file.fd) for file in (source, self._target) if file)
-        bar = progress_bar(source.name, source.size, partial(headway, converter))
-        with nullcontext() if on_screen else bar:
-            while True:
-                while source.is_quiet(QUIET_SECONDS):
-                    self._write(converter.feed(b""))
-                if not (data := source.read()):
-                    break
-                self.read += len(data)
-                self._notice_size()
-                if self._checks:
-                    self.checksum = zlib.crc32(data, self.checksum)
-                self._write(converter.feed(data))
-            self._write(converter.finish())
-
-    def _write(self, pieces: Iterator[bytes]) -> None:
-        for piece in pieces:
-            self.written += len(piece)
-            self._notice_size()
-            if self._target:
-                self._target.write(piece)
-            del piece  # Else a whole block would stay in memory while the next is made.
-
-    def _notice_size(self) -> None:
-        """A small file is spared the cost of ctypes."""
-        if not self._is_large and self.read + self.written >= LARGE_BUFFER:
-            self._is_large = True
-            unmap_large_buffers()
+        return PassThrough(decompressor, options.max_output)
+    return decompressor()

@@ -14,7 +14,8 @@ class Parser:
 
     Memory grows with the bytes that really arrive, never with a size that a header claims.
     It stops after one frame, unless `concatenated` is set. `admit` sees each block's header before
-    its payload is gathered, and may refuse it by raising.
+    its payload is gathered, and may refuse it by raising. If it `allows_padding`, it passes
+    over zeros that run from the end of a frame to the end of the input.
     """
 
     def __init__(
@@ -29,6 +30,8 @@ class Parser:
         self._header: markers.BlockHeader | None = None  # Set while its payload arrives.
         self._payload = io.BytesIO()
         self.position = 0  # Bytes of input parsed.
+        self.allows_padding = False
+        self.padding = 0
 
     @property
     def ended(self) -> bool:
@@ -82,6 +85,13 @@ class Parser:
 
     def _read_marker(self) -> int:
         data = bytes(self._input[: markers.MAX_MARKER_LENGTH])
+        if self._tally is None and self.allows_padding and self.frames:
+            if data.startswith(b"\0"):
+                zeros = len(self._input) - len(self._input.lstrip(b"\0"))
+                self.padding += zeros
+                return zeros
+            if self.padding and data:  # The zeros may have wiped out a frame.
+                raise self._not_a_frame(data)
         if self._tally is None:
             return self._start_frame(data)
         if markers.is_end_mark(data):

@@ -52,7 +52,7 @@ class Scanner:
         self._implied: Find | None = None  # The end mark that a sole block stands for.
         self.position = 0
 
-    def feed(self, data: memoryview) -> None:
+    def feed(self, data: bytes) -> None:
         """Add input."""
         self._input += data
 

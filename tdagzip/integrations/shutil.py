@@ -17,6 +17,32 @@ _SUFFIX = ".tar.tdz"
 _DESCRIPTION = "tar file compressed by tdagzip"
 
 
+class _ForeignError(tdagzip.ForeignError, shutil.ReadError):
+    pass
+
+
+class _CorruptError(tdagzip.CorruptError, shutil.ReadError):
+    pass
+
+
+class _TruncatedError(tdagzip.TruncatedError, shutil.ReadError):
+    pass
+
+
+class _UnsupportedError(tdagzip.UnsupportedError, shutil.ReadError):
+    pass
+
+
+# Callers of `shutil` expect its ReadError for a file that cannot be read, and ours expect ours.
+_READ_ERRORS: dict[type[Exception], type[Exception]] = {
+    tarfile.ReadError: _ForeignError,
+    tdagzip.ForeignError: _ForeignError,
+    tdagzip.TruncatedError: _TruncatedError,
+    tdagzip.CorruptError: _CorruptError,
+    tdagzip.UnsupportedError: _UnsupportedError,
+}
+
+
 def register() -> None:
     """Add the format to `shutil`. Calling this again does no harm."""
     shutil.register_archive_format(_FORMAT, _make, description=_DESCRIPTION)
@@ -82,11 +108,15 @@ def _ownership(owner: str | None, group: str | None) -> dict[str, int | str]:
 def _unpack(filename: str, extract_dir: str, **choices: Any) -> None:
     if hasattr(tarfile, "data_filter"):  # From Python 3.11.4.
         choices.setdefault("filter", "data")
-    with tdagzip.open(filename, "rb") as file:
-        try:
+    try:
+        with tdagzip.open(filename, "rb") as file:
             with tarfile.open(mode="r:", fileobj=file) as archive:
                 archive.extractall(extract_dir, **choices)
-        except (tarfile.ReadError, tdagzip.ForeignError) as error:
-            raise shutil.ReadError(f"{filename} is not a {_DESCRIPTION}: {error}") from error
-        while file.read(CHUNK_SIZE):  # `tarfile` stops at the last member, and would miss a cut.
-            pass
+            while file.read(
+                CHUNK_SIZE
+            ):  # `tarfile` stops at the last member, and would miss a cut.
+                pass
+    except tuple(_READ_ERRORS) as error:
+        both = next(both for kind, both in _READ_ERRORS.items() if isinstance(error, kind))
+        fault = f"is not a {_DESCRIPTION}" if both is _ForeignError else "cannot be unpacked"
+        raise both(f"{filename} {fault}: {error}") from error

@@ -25,7 +25,8 @@ class TdagzipCodec(BytesBytesCodec):
     level: int = DEFAULT_LEVEL
 
     def __post_init__(self) -> None:
-        Options(level=self.level)  # A bad level is refused before it reaches an array's metadata.
+        # An array's metadata must get neither a bad level nor one of NumPy's integers.
+        object.__setattr__(self, "level", Options(level=self.level).level)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:

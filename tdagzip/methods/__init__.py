@@ -69,7 +69,7 @@ class _Primed(_Whole):
         return prior.decode(payload, size)
 
     def memory(self, payload: bytes, size: int) -> int:
-        return len(payload) + 2 * size  # The prior's tables are the caller's choice.
+        return len(payload) + 2 * size  # Whoever has the prior adds its own.
 
 
 class _Paper(_Whole):

@@ -57,7 +57,7 @@ class Settings(NamedTuple):
             return papers.memory(paper, numbers, size, decoding=False)
         from tdagzip.planning.recipes import most_memory
 
-        return 3 * size + most_memory(self.level, size)
+        return 3 * size + most_memory(self.level, size) + (self.prior.memory if self.prior else 0)
 
 
 def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, Value]) -> Settings:

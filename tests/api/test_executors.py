@@ -14,7 +14,6 @@ from concurrent.futures import (
     ThreadPoolExecutor,
 )
 from functools import partial
-from types import SimpleNamespace
 
 import pytest
 
@@ -103,7 +102,15 @@ def test_a_job_that_is_cancelled_behind_our_back_ends_the_wait():
 def test_a_dask_client_that_has_closed_ends_the_wait(monkeypatch):
     monkeypatch.setattr(pipeline, "CHECK_SECONDS", 0.01)
     executor = Manual()
-    executor._client = SimpleNamespace(nthreads=dict, status="closed")
+    closed = pytest.importorskip("distributed.client").ClosedClientError
+    monkeypatch.setattr("distributed.cfexecutor.ClientExecutor", Manual)
+
+    def submit(job, **keywords):  # The client closes once it has taken the block.
+        if executor.futures:
+            raise closed
+        return Manual.submit(executor, job)
+
+    executor.submit = submit
     with pytest.raises(ConnectionError, match="Dask scheduler is closed"):
         tdagzip.compress(b"small", threads=2, executor=executor)
 

@@ -118,3 +118,19 @@ def test_freed_blocks_leave_no_holes_in_memory():
         for way in ("keep", "unmap")
     )
     assert unmapped < kept / 2
+
+
+def test_a_limit_that_only_the_statistics_show_is_obeyed(system):
+    files = {"memory.limit_in_bytes": 2**63 - 4096, "memory.usage_in_bytes": 300}
+    system(V1, files | {"memory.stat": "hierarchical_memory_limit 900\ntotal_active_file 100"})
+    assert resources.free_memory() == 700
+
+
+@pytest.mark.parametrize(("limit", "cores"), [("unlimited", 8), (250 << 20, 1), (800 << 20, 3)])
+@pytest.mark.parametrize(("name", "field"), [("address space", "VmSize"), ("data size", "VmData")])
+def test_a_limit_on_mappings_caps_the_threads(system, tmp_path, name, field, limit, cores):
+    system(V2, {}, meminfo="")
+    (tmp_path / "proc/self/limits").write_text(f"Max {name}     {limit}  unlimited  bytes\n")
+    (tmp_path / "proc/self/status").write_text(f"{field}:\t   20480 kB\n")
+    assert resources.usable_cores() == cores
+    assert resources.free_memory() == (None if cores == 8 else (limit - (20 << 20)) // 2)

@@ -53,7 +53,7 @@ def test_sizes_take_binary_units(text, count):
         (lambda packed: packed[:-1], "truncated"),
         (lambda packed: b"", "truncated: the input is empty"),
         (lambda packed: b"some text", "not in .tdz format"),
-        (lambda packed: packed + b"\0", "trailing garbage"),
+        (lambda packed: packed + b"\1", "trailing garbage"),
         (lambda packed: packed[:30] + b"XXXX" + packed[34:], "damaged block"),
     ],
 )

@@ -1,6 +1,9 @@
 import os
+import resource
 import signal
 import stat
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -10,10 +13,17 @@ import tdagzip
 
 
 def with_default(number):
-    return lambda: signal.signal(number, signal.SIG_DFL)
+    def prepare():
+        signal.signal(number, signal.SIG_DFL)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+    return prepare
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize(
+    "number",
+    [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGALRM],
+)
 def test_a_signal_removes_the_private_temporary_file(start, wait_for_temporary, number):
     process = start("-o", "out", preexec_fn=with_default(number))
     assert stat.S_IMODE(wait_for_temporary().stat().st_mode) == 0o600
@@ -58,3 +68,20 @@ def test_a_signal_at_any_step_leaves_the_source_or_a_whole_target(
         left = {name: data for name, data in left.items() if not name.startswith(".tdagzip-")}
     assert left
     assert left.items() <= {("book.txt", original), ("book.txt.tdz", tdagzip.compress(original))}
+
+
+@pytest.mark.parametrize("module", ["tdagzip", "tdagzip.errors", "tdagzip.cli.signals", "click"])
+def test_ctrl_c_during_any_import_prints_nothing(module):
+    program = f"""
+import os, sys
+def interrupt(event, details):
+    if event == "import" and details[0] == {module!r}:
+        os.kill(os.getpid(), 2)
+sys.addaudithook(interrupt)
+from _tdagzip_start import tdagzip
+tdagzip("--version")
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, preexec_fn=with_default(signal.SIGINT)
+    )
+    assert (done.returncode, done.stderr) == (-signal.SIGINT, b"")

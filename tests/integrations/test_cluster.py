@@ -78,6 +78,7 @@ def test_the_default_is_the_clusters_size_whatever_this_machine_has(cluster, mon
     monkeypatch.setattr("tdagzip._api.pipeline.usable_cores", lambda: 1)
     executor = cluster.client.get_executor(pure=False, resources={"absent": 1})  # No job can run.
     pipeline = Pipeline(Options(executor=executor))
+    assert pipeline._threads > 1
     monkeypatch.setattr(pipeline, "_wait_for_any", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         for _ in range(100):

@@ -128,3 +128,21 @@ def test_what_is_not_an_archive_gives_shutils_error(tree, convert):
     Path("a.tar.tdz").write_bytes(convert(b"plain words " * 100))
     with pytest.raises(shutil.ReadError, match=r"a\.tar\.tdz is not a tar file compressed by"):
         shutil.unpack_archive("a.tar.tdz", "out")
+
+
+@pytest.mark.parametrize(
+    ("data", "ours"),
+    [
+        (b"", tdagzip.TruncatedError),
+        (b"plain text", tdagzip.ForeignError),
+        (tdagzip.compress(b"no tar"), tdagzip.ForeignError),
+        (tdagzip.compress(bytes(10240))[:-2], tdagzip.TruncatedError),
+        (tdagzip.compress(bytes(10240)) + b"more", tdagzip.CorruptError),
+    ],
+)
+def test_what_cannot_be_unpacked_is_an_error_of_shutil_and_of_ours(tmp_path, data, ours):
+    register()
+    (path := tmp_path / "a.tar.tdz").write_bytes(data)
+    with pytest.raises(shutil.ReadError) as caught:
+        shutil.unpack_archive(path, tmp_path)
+    assert isinstance(caught.value, ours)

@@ -26,11 +26,15 @@ def _show_completion(ctx: click.Context, _parameter: click.Parameter, shell: str
 
 
 @click.command(
+    cls=flags.LikeGzip,
     options_metavar="[COMMAND] [OPTIONS]",
     add_help_option=False,
     epilog=f"Commands, given first, each with its own --help: {', '.join(COMMANDS)}.",
 )
-@click.option("-d", "--decompress", is_flag=True, help="Decompress.")
+@click.option(
+    "-z", "--compress", "decompress", flag_value=False, type=bool, help="Compress (the default)."
+)
+@click.option("-d", "--decompress", flag_value=True, type=bool, help="Decompress.")
 @click.option("-t", "--test", is_flag=True, help="Decode and check each file, and write nothing.")
 @click.option("-l", "--list", is_flag=True, help="Show what each file holds, without decoding.")
 @flags.json_flag

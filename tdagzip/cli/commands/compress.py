@@ -9,7 +9,8 @@ from tdagzip.cli.request import COMPRESS
 from tdagzip.cli.run import run
 
 
-@click.command()
+@click.command(cls=flags.LikeGzip)
+@click.option("-z", "--compress", is_flag=True, expose_value=False, hidden=True)
 @flags.output_flags
 @flags.input_flags
 @flags.encoding_flags

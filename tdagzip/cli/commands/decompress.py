@@ -9,7 +9,7 @@ from tdagzip.cli.request import DECOMPRESS
 from tdagzip.cli.run import run
 
 
-@click.command()
+@click.command(cls=flags.LikeGzip)
 @flags.output_flags
 @flags.input_flags
 @flags.decoding_flags

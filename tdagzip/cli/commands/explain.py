@@ -10,7 +10,7 @@ import click
 from tdagzip.apps.explain import views
 from tdagzip.apps.explain.blocks import Block, read_blocks
 from tdagzip.cli import flags, messages
-from tdagzip.cli.files.handles import Place
+from tdagzip.cli.files.handles import Place, is_terminal
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
@@ -128,7 +128,7 @@ def _read_baseline(path: str, html: str | None, level: int, encoding: str | None
 def _wants_color(when: str) -> bool:
     if when != "auto":
         return when == "always"
-    return os.isatty(1) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return is_terminal(1) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 def _write(lines: Iterable[str], target: OpenFile, encoding: str) -> None:

@@ -9,7 +9,7 @@ from tdagzip.cli.request import LIST
 from tdagzip.cli.run import run
 
 
-@click.command("list")
+@click.command("list", cls=flags.LikeGzip)
 @flags.json_flag
 @flags.input_flags
 @flags.version_flag

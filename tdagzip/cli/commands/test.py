@@ -9,7 +9,7 @@ from tdagzip.cli.request import TEST
 from tdagzip.cli.run import run
 
 
-@click.command()
+@click.command(cls=flags.LikeGzip)
 @flags.input_flags
 @flags.decoding_flags
 @flags.long_flag

@@ -9,7 +9,8 @@ import click
 
 from tdagzip._api import prior as priors
 from tdagzip.cli import flags, messages
-from tdagzip.cli.files.handles import FileError, OpenFile, Place
+from tdagzip.cli.files.attributes import has_acl
+from tdagzip.cli.files.handles import FileError, OpenFile, Place, is_terminal
 from tdagzip.cli.files.opening import open_source, open_target
 from tdagzip.cli.files.walk import walk
 from tdagzip.cli.signals import stop_for_closed_pipe
@@ -71,7 +72,7 @@ def train(
             open_source(os.devnull) as nothing,
             open_target(output, nothing, force=force, chosen=True) as target,
         ):
-            if os.isatty(target.fd) and not force:
+            if is_terminal(target.fd) and not force:
                 raise FileError(target.name, "is a terminal; use -f to write a prior to it")
             old = target.status if output == "-" else Place(output).status(follow=True)
             texts = (text for file in _sources(samples, old) for text in _cut(file, lines=lines))
@@ -102,7 +103,7 @@ def _sources(paths: Iterable[str], output: os.stat_result | None) -> Iterator[Op
 
 def _stay_as_private_as(sample: OpenFile) -> None:
     """The prior holds the sample's text, and gets its permissions from the umask."""
-    if sample.status.st_mode & _OTHERS_MAY_READ != _OTHERS_MAY_READ:
+    if sample.status.st_mode & _OTHERS_MAY_READ != _OTHERS_MAY_READ or has_acl(sample):
         os.umask(0o077)
 
 

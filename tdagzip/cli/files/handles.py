@@ -1,9 +1,12 @@
 """Names of files, open files, and errors that say which file failed."""
 
+import errno
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from tdagzip._api.buffers import CHUNK_SIZE
 
@@ -13,6 +16,21 @@ STANDARD_STREAM = "-"
 NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)
 NO_WAIT = getattr(os, "O_NONBLOCK", 0)
 _ALWAYS = getattr(os, "O_BINARY", 0) | getattr(os, "O_NOCTTY", 0)
+_JUNCTION = 0xA0000003
+
+
+def is_terminal(fd: int) -> bool:
+    """Whether a person types into it, or reads it."""
+    if sys.platform == "win32" and os.isatty(fd):
+        from tdagzip.cli.windows import is_console
+
+        return is_console(fd)
+    return os.isatty(fd)
+
+
+def is_link(status: os.stat_result) -> bool:
+    """Whether it is a symbolic link, or one of Windows' junctions, which pass for folders."""
+    return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == _JUNCTION
 
 
 class FileError(Exception):
@@ -38,13 +56,14 @@ class Place:
 
     `path` starts from the working folder, or from an open `folder` that messages call `above`.
     The second kind works at any depth, and no link put in the folder's way can divert it.
+    Where a folder cannot be opened, as on Windows, `above` is the start of `path` itself.
     """
 
     def __init__(self, path: str, folder: int | None = None, above: str = "") -> None:
         self.path = path
         self.folder = folder
         self.above = above
-        self.name = os.path.join(above, path)
+        self.name = path if folder is None else os.path.join(above, path)
         self.is_standard = folder is None and not above and path == STANDARD_STREAM
 
     def renamed(self, path: str) -> "Place":
@@ -74,6 +93,18 @@ class OpenFile:
         self.place: Place | None = None  # Set if this is an output that we made as a new file.
         with blaming(name):
             self.status = os.fstat(fd)
+        self._pipe: Any = None
+        if sys.platform == "win32" and self.size is None:
+            from tdagzip.cli.windows import PipeReader
+
+            self._pipe = PipeReader(fd, CHUNK_SIZE)
+
+    def close(self) -> None:
+        """Calling this again does no harm. Windows cannot remove a file that is open."""
+        fd, self.fd = self.fd, -1
+        if fd >= 0:
+            with blaming(self.name):  # Some file systems report a full disk only now.
+                os.close(fd)
 
     @property
     def size(self) -> int | None:
@@ -89,8 +120,10 @@ class OpenFile:
 
     def is_quiet(self, seconds: float) -> bool:
         """Wait for input, and return whether none came in time."""
-        if self.size is not None or os.name != "posix":
+        if self.size is not None:
             return False
+        if self._pipe:
+            return bool(self._pipe.is_quiet(seconds))
         with blaming(self.name):
             return not _wait_for([self.fd], [], seconds)
 
@@ -99,11 +132,11 @@ class OpenFile:
         with blaming(self.name):
             while True:
                 try:
-                    return os.read(self.fd, CHUNK_SIZE)
+                    return bytes(self._pipe.read()) if self._pipe else os.read(self.fd, CHUNK_SIZE)
                 except BlockingIOError:  # Another process has made the stream non-blocking.
                     _wait_for([self.fd], [])
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes | memoryview) -> None:
         """Write all of `data`."""
         rest = memoryview(data)
         with blaming(self.name):
@@ -112,6 +145,10 @@ class OpenFile:
                     rest = rest[os.write(self.fd, rest) :]
                 except BlockingIOError:
                     _wait_for([], [self.fd])
+                except OSError as error:
+                    if self._pipe and error.errno == errno.EINVAL:  # So Windows reports it.
+                        raise BrokenPipeError from error
+                    raise
 
 
 def _wait_for(readable: list[int], writable: list[int], seconds: float | None = None) -> bool:
@@ -121,12 +158,16 @@ def _wait_for(readable: list[int], writable: list[int], seconds: float | None = 
 
 
 @contextmanager
-def opened(place: Place, flags: int, name: str) -> Iterator[OpenFile]:
+def opened(place: Place, flags: int, name: str, mode: int = 0o600) -> Iterator[OpenFile]:
     """Open a file under the `name` that messages give it. If it is new, it is private."""
     with blaming(name):
-        fd = os.open(place.path, flags | _ALWAYS, 0o600, dir_fd=place.folder)
+        fd = os.open(place.path, flags | _ALWAYS, mode, dir_fd=place.folder)
     try:
-        yield OpenFile(fd, name)
+        file = OpenFile(fd, name)
+    except BaseException:
+        os.close(fd)
+        raise
+    try:
+        yield file
     finally:
-        with blaming(name):  # Some file systems report a full disk only now.
-            os.close(fd)
+        file.close()

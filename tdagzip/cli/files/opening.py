@@ -30,6 +30,8 @@ def open_source(
         return
     if regular and (status := place.status(follow=follow)):
         _require_regular(place.name, status)  # Merely opening a device or a FIFO has effects.
+    elif os.name == "nt" and os.path.isdir(place.path):  # There, opening it is merely denied.
+        _require_regular(place.name, os.stat(place.path))
     flags = os.O_RDONLY | (NO_WAIT if regular else 0) | (0 if follow else NO_FOLLOW)
     with opened(place, flags, place.name) as source:
         if regular or stat.S_ISDIR(source.status.st_mode):
@@ -105,5 +107,8 @@ def _writing_into(place: Place, expected: os.stat_result) -> Iterator[OpenFile]:
 def _refuse_same_file(source: OpenFile, target: os.stat_result) -> None:
     # A terminal or a socket has two directions. Anything else would be fed its own output.
     mode = source.status.st_mode
-    if os.path.samestat(source.status, target) and not (stat.S_ISCHR(mode) or stat.S_ISSOCK(mode)):
+    if stat.S_ISCHR(mode) or stat.S_ISSOCK(mode):
+        return
+    # Windows gives every pipe the number 0.
+    if os.path.samestat(source.status, target) and (target.st_ino or stat.S_ISREG(mode)):
         raise FileError(source.name, "input and output are the same file")

@@ -21,6 +21,7 @@ def remove_source(
     elif not target.place.holds(target):
         raise FileError(place.name, f"kept, because {target.name} has been moved or replaced")
     else:
+        source.close()
         with blaming(f"{place.name}: cannot remove it"):
             os.unlink(place.path, dir_fd=place.folder)
 

@@ -4,7 +4,9 @@ import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
+from tdagzip.cli.files import attributes
 from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming, opened
 from tdagzip.cli.signals import if_stopped
 
@@ -30,19 +32,37 @@ def replacing(
         random = os.urandom(_RANDOM_DIGITS // 2).hex()
         temporary = final.renamed(os.path.join(folder, _PREFIX + random))
 
+        target: OpenFile | None = None
+        create = partial(opened, temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, name)
+        has_source = source.fd != 0 and source.size is not None
+
         def discard() -> None:
+            with suppress(FileError):
+                if target and os.name == "nt":
+                    target.close()
             with suppress(OSError):
                 os.unlink(temporary.path, dir_fd=temporary.folder)
 
         with if_stopped(discard):
             try:
-                with opened(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, name) as target:
+                if not has_source:  # The folder's default ACL may give less than the umask does.
+                    with create(0o666) as target:
+                        usual_mode = target.status.st_mode
+                    discard()
+                with create() as target:
                     yield target
-                    _copy_attributes(source, target)
+                    if os.name == "posix" and has_source:
+                        attributes.copy(source, target)
+                    elif os.name == "posix":
+                        attributes.restrict_as_new(target, usual_mode)
                     # After a power cut, whichever file has the name must be whole.
                     if durable or (force and final.status(follow=False)):
                         with blaming(name):
                             os.fsync(target.fd)
+                if os.name == "nt" and has_source:
+                    with suppress(OSError):
+                        times = source.status.st_atime_ns, source.status.st_mtime_ns
+                        os.utime(temporary.path, ns=times)
                 with blaming(name):
                     _publish(temporary, final, name, force=force)
             finally:
@@ -84,28 +104,3 @@ def _sync_folder(folder: Place, name: str) -> None:
         except OSError as error:
             if error.errno != errno.EINVAL:  # Some file systems have no such operation.
                 raise
-
-
-def _copy_attributes(source: OpenFile, target: OpenFile) -> None:
-    """Give the output its source's owner, mode and times, as far as the file system allows."""
-    if os.name != "posix":
-        return
-    if source.fd == 0 or source.size is None:
-        umask = os.umask(0o077)
-        os.umask(umask)
-        with suppress(OSError):
-            os.chmod(target.fd, 0o666 & ~umask)
-        return
-    status = source.status
-    mode = status.st_mode & 0o777
-    try:
-        os.chown(target.fd, -1, status.st_gid)
-    except OSError:  # Under another group, people change class. Nobody may gain by that.
-        shared = mode >> 3 & mode & 0o007
-        mode = mode & 0o700 | shared << 3 | shared
-    with suppress(OSError):
-        os.chmod(target.fd, mode)
-    with suppress(OSError):
-        os.utime(target.fd, ns=(status.st_atime_ns, status.st_mtime_ns))
-    with suppress(OSError):  # Last, since only an owner may do the rest.
-        os.chown(target.fd, status.st_uid, -1)

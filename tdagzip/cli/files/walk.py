@@ -5,7 +5,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import closing
 
-from tdagzip.cli.files.handles import NO_FOLLOW, FileError, Place, blaming
+from tdagzip.cli.files.handles import NO_FOLLOW, FileError, Place, blaming, is_link
 from tdagzip.cli.files.replacing import is_temporary
 from tdagzip.cli.messages import VERBOSE, report, warn
 
@@ -16,15 +16,12 @@ def walk(top: Place) -> Iterator[Place | FileError]:
     A place is good only until the next is asked for. A folder is listed before its first file is
     yielded, so nothing that the caller makes in it is found.
     """
-    if os.open not in os.supports_dir_fd:
-        yield FileError(top.name, "-r is not available on this system")
-        return
-    with closing(_Trail()) as trail:
+    with closing(_Trail() if os.open in os.supports_dir_fd else _TrailOfPaths()) as trail:
         place: Place | None = top
         while place:
             try:
                 status = place.status(follow=False)
-                if status and stat.S_ISDIR(status.st_mode):
+                if status and stat.S_ISDIR(status.st_mode) and not is_link(status):
                     trail.enter(place)
                 elif status and _is_input(place, status):
                     yield place
@@ -38,11 +35,11 @@ def walk(top: Place) -> Iterator[Place | FileError]:
 
 
 def _is_input(place: Place, status: os.stat_result) -> bool:
-    if stat.S_ISLNK(status.st_mode):
+    if is_link(status):
         warn(f"{place.name}: skipped, because it is a symbolic link")
     elif not stat.S_ISREG(status.st_mode):
         warn(f"{place.name}: skipped, because it is not a regular file")
-    elif is_temporary(place.path):
+    elif is_temporary(os.path.basename(place.path)):
         report(f"{place.name}: skipped, because it is another run's temporary file", VERBOSE)
     elif os.path.samestat(status, os.fstat(1)) or os.path.samestat(status, os.fstat(2)):
         warn(f"{place.name}: skipped, because this command is writing to it")
@@ -98,6 +95,24 @@ class _Trail:
         if self._fd is not None:
             os.close(self._fd)
             self._fd = None
+
+
+class _TrailOfPaths:
+    """The same, for a system that cannot open a folder."""
+
+    def __init__(self) -> None:
+        self._waiting: list[Place] = []
+
+    def enter(self, place: Place) -> None:
+        with blaming(place.name):
+            names = sorted(os.listdir(place.path), reverse=True)
+        self._waiting += (Place(os.path.join(place.path, name), None, place.path) for name in names)
+
+    def advance(self) -> Place | None:
+        return self._waiting.pop() if self._waiting else None
+
+    def close(self) -> None:
+        self._waiting.clear()
 
 
 def _open_folder(path: str, folder: int | None) -> int:

@@ -37,6 +37,12 @@ class Primed:
         assert text is not None
         return text
 
+    @property
+    def memory(self) -> int:
+        """About how many bytes its model takes, with the copy that one thread works on."""
+        recipe, _, sizes, _ = self._stored
+        return 2 * (recipe.table_memory + sum(sizes))
+
     def _learner(self) -> Learner:
         path = _native.kernel()
         with self._locks.setdefault(os.getpid(), allocate_lock()):

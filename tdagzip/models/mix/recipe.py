@@ -96,11 +96,14 @@ class Recipe(NamedTuple):
 
     def memory(self, size: int) -> int:
         """About how many bytes the C twin needs to code `size` bytes."""
-        fit = self.fitted(size)
-        tables = (64 << fit.table_bits) + (4 << fit.finder_bits) + (1 << fit.gate_bits)
+        return self.fitted(size).table_memory + size
+
+    @property
+    def table_memory(self) -> int:
+        """The same for its tables alone, at their full size."""
+        tables = (64 << self.table_bits) + (4 << self.finder_bits) + (1 << self.gate_bits)
         # A selector's weights take 128 KiB an input. One selector's are too few to count.
-        weights = len(self.selectors[1:]) * (len(self.contexts) + 1) << 17
-        return tables + weights + size
+        return tables + (len(self.selectors[1:]) * (len(self.contexts) + 1) << 17)
 
     def numbers(self) -> list[int]:
         """The recipe laid flat, in the order of `mix_recipe` in _native/models/mix/mix.h."""

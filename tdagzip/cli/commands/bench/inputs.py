@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from tdagzip.bench.contenders import Contender
 from tdagzip.bench.measure import ContenderError, Entry, measure
+from tdagzip.cli.files.handles import is_terminal
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, open_source
 from tdagzip.cli.messages import printable, report
 from tdagzip.cli.progress import progress_bar
@@ -74,7 +75,7 @@ class Survey:
     def _leave_out(self, path: str, message: str, *, failed: bool = True) -> None:
         self.left_out.append(path)
         self.failed |= failed
-        if os.isatty(2):  # Wipe the line, which the progress bar may be on.
+        if is_terminal(2):  # Wipe the line, which the progress bar may be on.
             with suppress(OSError):
                 os.write(2, b"\r\x1b[K")
         report(message)

@@ -1,6 +1,5 @@
 """The command `predict`."""
 
-import os
 from collections.abc import Sequence
 
 import click
@@ -20,6 +19,7 @@ from tdagzip.cli.commands.predict.models import (
     save_model,
     starting_model,
 )
+from tdagzip.cli.files.handles import is_terminal
 from tdagzip.cli.files.opening import FileError
 from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.errors import TdagzipError
@@ -129,7 +129,7 @@ def predict(
     layout = Layout(
         unit or "lines", columns, time_columns, time_format, delimiter, header, encoding
     )
-    paths = paths or ([] if os.isatty(0) else ["-"])
+    paths = paths or ([] if is_terminal(0) else ["-"])
     is_named = not all(one.isdecimal() for one in (*columns, *time_columns))
     faults = {
         "--unit and --column exclude each other.": unit and columns,

@@ -1,7 +1,6 @@
 """Prints what `predict` has found: tables for people, and JSON for programs."""
 
 import json
-import os
 import sys
 from contextlib import suppress
 from dataclasses import asdict
@@ -11,6 +10,7 @@ from statistics import fmean
 from tdagzip.apps.events.times import DAY, Time
 from tdagzip.apps.prediction.evaluation import mean
 from tdagzip.cli.commands.predict.models import Comparison, Learned
+from tdagzip.cli.files.handles import is_terminal
 from tdagzip.cli.files.opening import OpenFile
 from tdagzip.cli.messages import printable
 
@@ -112,5 +112,5 @@ def _print(lines: list[str]) -> None:
 
 def write(text: str) -> None:
     """Send text to stdout: in a terminal's own encoding, or else in UTF-8."""
-    encoding = sys.stdout.encoding if sys.stdout and os.isatty(1) else "utf-8"
+    encoding = sys.stdout.encoding if sys.stdout and is_terminal(1) else "utf-8"
     OpenFile(1, "stdout").write(text.encode(encoding, "backslashreplace"))

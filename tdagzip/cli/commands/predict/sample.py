@@ -1,7 +1,6 @@
 """Prints a sampled continuation in the form that the events were read in."""
 
 import csv
-import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -13,6 +12,7 @@ from tdagzip.apps.events.reading import record
 from tdagzip.apps.prediction.generation import draw_wait, generate
 from tdagzip.cli.commands.predict.models import Learned
 from tdagzip.cli.commands.predict.output import after, print_json, write
+from tdagzip.cli.files.handles import is_terminal
 from tdagzip.cli.messages import printable
 
 _BATCH = 64  # Events for each write.
@@ -33,7 +33,7 @@ def print_sample(
         print_json(model=learned.name, events=events, seed=seed, generated=generated)
         return
     pieces = _rows(drawn, layout, learned) if layout.columns else _text(drawn, layout.unit)
-    on_terminal = os.isatty(1)
+    on_terminal = is_terminal(1)
     text = ""
     while batch := list(islice(pieces, _BATCH)):
         text = "".join(batch)
