@@ -16,7 +16,14 @@ FUZZ_CFLAGS := -O1 -gline-tables-only -fPIC -DTDZ_CHECKED_MEMORY -Dalways_inline
     -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp
 FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(C_SOURCES))
 
-.PHONY: demo test test-slow lint check-package fuzz fuzz-short build clean
+NATIVE_SECONDS ?= 1200
+NATIVE_JOBS ?= 2
+COVER_OBJECTS := $(FUZZ_OBJECTS:$(FUZZ)/%=$(FUZZ)/cover/%)
+CONFIG = $(shell $(BIN)/python -c 'import sysconfig; print(sysconfig.get_config_var("$(1)"))')
+INCLUDES = -Itdagzip/_native -I"$(call CONFIG,INCLUDEPY)"
+WITH_PYTHON = -L"$(call CONFIG,LIBDIR)" -Wl,-rpath,"$(call CONFIG,LIBDIR)" -lpython$(call CONFIG,LDVERSION)
+
+.PHONY: demo test test-slow lint check-package platforms fuzz fuzz-native fuzz-coverage fuzz-short build clean
 
 demo: build
 	$(BIN)/python scripts/demo.py
@@ -35,11 +42,21 @@ lint: .venv/dev-full-installed
 check-package: .venv/dev-full-installed
 	$(BIN)/python scripts/check_package.py wheel
 
+platforms: build .venv/dev-installed
+	$(BIN)/python scripts/try_platforms.py $(PLATFORMS)
+
+fuzz-native: $(FUZZ)/native build .venv/fuzz-installed
+	$(BIN)/python tests/fuzz/native/run.py $(FUZZ) --seconds $(NATIVE_SECONDS) --jobs $(NATIVE_JOBS) $(FUZZ_TARGETS)
+
+fuzz-coverage: $(FUZZ)/covered build
+	$(BIN)/python tests/fuzz/native/run.py $(FUZZ) --coverage
+
 fuzz: $(FUZZ)/_core.so .venv/fuzz-installed
 	$(BIN)/python tests/fuzz/run.py $(FUZZ) --seconds $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
-fuzz-short: $(FUZZ)/_core.so .venv/fuzz-installed
+fuzz-short: $(FUZZ)/_core.so $(FUZZ)/native build .venv/fuzz-installed
 	$(BIN)/python tests/fuzz/run.py $(FUZZ) $(FUZZ_TARGETS)
+	$(BIN)/python tests/fuzz/native/run.py $(FUZZ)
 
 # Byte code is written here because pip writes none for an editable install.
 build: $(EXTENSION)
@@ -79,9 +96,19 @@ $(EXTENSION): $(C_SOURCES) $(C_HEADERS) setup.py | .venv/installed
 $(FUZZ)/_core.so: $(FUZZ_OBJECTS) tests/fuzz/meter.c
 	@clang -O1 -fPIC -shared $^ -o $@
 
+$(FUZZ)/native: $(FUZZ_OBJECTS) tests/fuzz/native/harness.c
+	@clang -O1 -gline-tables-only -fsanitize=address,undefined,fuzzer $(INCLUDES) $^ -o $@ $(WITH_PYTHON)
+
+$(FUZZ)/covered: $(COVER_OBJECTS) tests/fuzz/native/harness.c
+	@clang -O1 -fsanitize=address,fuzzer -fprofile-instr-generate $(INCLUDES) $^ -o $@ $(WITH_PYTHON)
+
+$(FUZZ)/cover/%.o: tdagzip/_native/%.c $(C_HEADERS) | .venv/installed
+	@mkdir -p $(@D)
+	@clang -O1 -DTDZ_CHECKED_MEMORY -Dalways_inline=unused -Wno-pass-failed -fprofile-instr-generate \
+	    -fcoverage-mapping -DPy_LIMITED_API=0x030B0000 $(INCLUDES) -c $< -o $@
+
 $(FUZZ)/%.o: tdagzip/_native/%.c $(C_HEADERS) Makefile | .venv/installed
 	@command -v clang >/dev/null || { \
 	    echo "Fuzzing needs clang. On Debian: apt-get install clang libclang-rt-dev llvm" >&2; exit 1; }
 	@mkdir -p $(@D)
-	@clang $(FUZZ_CFLAGS) -DPy_LIMITED_API=0x030B0000 -Itdagzip/_native -c $< -o $@ \
-	    -I"$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"
+	@clang $(FUZZ_CFLAGS) -DPy_LIMITED_API=0x030B0000 $(INCLUDES) -c $< -o $@

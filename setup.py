@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 
@@ -15,6 +16,9 @@ MOST_JOBS = 4
 EXTENSION = os.environ.get("TDAGZIP_EXTENSION") or "optional"
 if EXTENSION not in ("optional", "required", "none"):
     sys.exit(f"TDAGZIP_EXTENSION must be optional, required or none, not {EXTENSION!r}")
+
+# Such a Python has no stable ABI, and on Windows its headers must be told what it is.
+FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 
 
 class BuildWithCorpora(build_py):
@@ -50,8 +54,8 @@ core = Extension(
     sources=sorted(glob("tdagzip/_native/**/*.c", recursive=True)),
     depends=sorted(glob("tdagzip/_native/**/*.h", recursive=True)),
     include_dirs=["tdagzip/_native"],
-    define_macros=[("Py_LIMITED_API", "0x030B0000")],
-    py_limited_api=True,
+    define_macros=[("Py_GIL_DISABLED", "1") if FREE_THREADED else ("Py_LIMITED_API", "0x030B0000")],
+    py_limited_api=not FREE_THREADED,
     # No -march: the vector code is chosen at run time, so one build suits every CPU.
     extra_compile_args=["/O2" if sys.platform == "win32" else "-O3"],
     # Without a compiler, the Python definitions do the same work slowly.
@@ -61,5 +65,5 @@ core = Extension(
 setup(
     ext_modules=[] if EXTENSION == "none" else [core],
     cmdclass={"build_ext": BuildInParallel, "build_py": BuildWithCorpora},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={} if FREE_THREADED else {"bdist_wheel": {"py_limited_api": "cp311"}},
 )

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef enum {
@@ -20,8 +21,13 @@ typedef enum {
 #define TDZ_RARELY(condition) __builtin_expect(!!(condition), 0)
 #define TDZ_UNROLL _Pragma("GCC unroll 4")
 #else
+#include <intrin.h>
 #define TDZ_INLINE static __forceinline
-#define TDZ_PREFETCH(address) ((void)(address))
+#if defined(_M_ARM64)
+#define TDZ_PREFETCH(address) __prefetch(address)
+#else
+#define TDZ_PREFETCH(address) _mm_prefetch((const char *)(address), _MM_HINT_T0)
+#endif
 #define TDZ_RARELY(condition) (condition)
 #define TDZ_UNROLL
 #endif
@@ -69,9 +75,7 @@ TDZ_INLINE uint64_t load_big(const uint8_t *bytes) {
 #if defined(__GNUC__)
     return __builtin_bswap64(load_little(bytes));
 #else
-    uint64_t value = 0;
-    for (int i = 0; i < 8; i++) value = value << 8 | bytes[i];
-    return value;
+    return _byteswap_uint64(load_little(bytes));
 #endif
 }
 
@@ -80,9 +84,8 @@ TDZ_INLINE uint32_t low_zero_bits(uint64_t value) {
 #if defined(__GNUC__)
     return (uint32_t)(value ? __builtin_ctzll(value) : 64);
 #else
-    uint32_t count = 0;
-    while (count < 64 && !(value >> count & 1)) count++;
-    return count;
+    unsigned long place;
+    return _BitScanForward64(&place, value) ? place : 64;
 #endif
 }
 
@@ -93,8 +96,8 @@ TDZ_INLINE uint32_t top_bit(uint32_t value) {
 #if defined(__GNUC__)
     return 31 - (uint32_t)__builtin_clz(value);
 #else
-    uint32_t place = 0;
-    while (value >>= 1) place++;
+    unsigned long place;
+    _BitScanReverse(&place, value);
     return place;
 #endif
 }

@@ -1,5 +1,6 @@
 /* The extension module. _core.pyi describes its functions. */
 #include "bindings.h"
+#include "models/mix/mix.h"
 
 PyObject *tdz_raise(tdz_status status) {
     if (status == TDZ_NO_MEMORY) return PyErr_NoMemory();
@@ -38,8 +39,8 @@ PyObject *tdz_decoded(tdz_status status, PyObject *output) {
 bool tdz_take(PyObject *numbers, Py_ssize_t *index, ptrdiff_t least, ptrdiff_t most, ptrdiff_t *number) {
     PyObject *item = PyList_GetItem(numbers, (*index)++);
     if (!item) return false;
-    *number = PyLong_AsSsize_t(item);
-    if (least <= *number && *number <= most) return true;
+    Py_ssize_t value = PyLong_AsSsize_t(item);
+    if (least <= value && value <= most && !PyErr_Occurred()) return *number = value, true;
     if (!PyErr_Occurred()) PyErr_Format(PyExc_ValueError, "number %zd is out of range", *index - 1);
     return false;
 }
@@ -95,6 +96,11 @@ static struct PyModuleDef definition = {
 PyMODINIT_FUNC PyInit__core(void) {
     PyMethodDef *lists[] = {EACH_LIST(NAMED)};
     PyObject *module = PyModule_Create(&definition);
+    mix_avx2();
+#ifdef Py_GIL_DISABLED
+    /* No function changes an object that it is given, but for buffers that belong to one thread. */
+    if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) < 0) Py_CLEAR(module);
+#endif
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i]) < 0) Py_CLEAR(module);
     return module;

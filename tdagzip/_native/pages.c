@@ -55,6 +55,10 @@ void *tdz_pages_new(size_t size) {
     if (size < HUGE_PAGES_FROM) flags |= MAP_POPULATE;
 #endif
     void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    for (int i = 0; pages == MAP_FAILED && i < MOST_KEPT; i++) { /* The kept ones may be what has used the space up. */
+        void *idle = __atomic_exchange_n(&kept[i], NULL, __ATOMIC_ACQ_REL);
+        if (idle && !munmap(idle, KEPT_SIZE)) pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    }
     if (pages == MAP_FAILED) return NULL;
 #ifdef MADV_HUGEPAGE
     if (size >= HUGE_PAGES_FROM) madvise(pages, size, MADV_HUGEPAGE);

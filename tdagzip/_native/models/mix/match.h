@@ -14,9 +14,9 @@ TDZ_INLINE uint32_t count_bits(uint32_t value) {
 #if defined(__GNUC__)
     return (uint32_t)__builtin_popcount(value);
 #else
-    uint32_t count = 0;
-    for (; value; value &= value - 1) count++;
-    return count;
+    value -= value >> 1 & 0x55555555;
+    value = (value & 0x33333333) + (value >> 2 & 0x33333333);
+    return ((value + (value >> 4)) & 0x0F0F0F0F) * 0x01010101 >> 24;
 #endif
 }
 

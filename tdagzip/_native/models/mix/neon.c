@@ -1,7 +1,7 @@
 /* The `mix` loop for 64-bit ARM, where every CPU has NEON. */
 #include "models/mix/mix.h"
 
-#if defined(__aarch64__)
+#if defined(__aarch64__) || defined(_M_ARM64)
 #define SPECIALIZED
 #include "models/mix/vector_neon.h"
 

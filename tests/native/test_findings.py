@@ -1,0 +1,33 @@
+"""Calls at which the native fuzz targets once failed."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+from tdagzip import _native
+from tdagzip.models.numbers.form import Form
+
+
+@pytest.fixture
+def core(needs):
+    needs("the C extension", found=len(_native.kernels()) > 1)
+    return _native.core
+
+
+def test_every_function_is_in_one_target(core):
+    targets = runpy.run_path(Path(__file__).parents[1] / "fuzz/native/calls.py")["TARGETS"]
+    names = [name for name in dir(core) if not name.startswith("_") and name != "kernels"]
+    assert sorted(" ".join(targets.values()).split()) == names
+
+
+def test_a_number_that_is_refused_is_not_computed_with(core):
+    with pytest.raises(ValueError, match="number 5 is out of range"):
+        core.samples(b"", [1, 0, 0, 0, 8, 1 << 62], False)
+
+
+def test_a_failed_conversion_does_not_pass_for_minus_one(core):
+    numbers = Form("int16", across=1).numbers()
+    for place in range(len(numbers)):
+        with pytest.raises(OverflowError):
+            core.numbers_encode([*numbers[:place], 1 << 63, *numbers[place + 1 :]], b"", 9)
