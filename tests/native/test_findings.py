@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tdagzip import _native
+from tdagzip import CorruptError, _native
 from tdagzip.models.numbers.form import Form
 
 
@@ -31,3 +31,9 @@ def test_a_failed_conversion_does_not_pass_for_minus_one(core):
     for place in range(len(numbers)):
         with pytest.raises(OverflowError):
             core.numbers_encode([*numbers[:place], 1 << 63, *numbers[place + 1 :]], b"", 9)
+
+
+@pytest.mark.parametrize(("height", "nodes"), [(0, 9999), (256, 9999), (9, 256), (9, 1 << 25)])
+def test_a_tdag_that_its_arrays_cannot_hold_is_refused(core, height, nodes):
+    with pytest.raises(CorruptError):
+        core.paper_decode("tdag", True, [height, 0, 10, 2, 1, 1, nodes, 0, 0], bytes(999), 999)

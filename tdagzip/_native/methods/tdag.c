@@ -105,6 +105,10 @@ static bool tdag_init(tdag *model, const uint32_t *numbers) {
 }
 
 tdz_status tdag_code(paper_channel *channel, const uint32_t *numbers, uint8_t *text, size_t size) {
+    tdag_parameters given;
+    memcpy(&given, numbers, sizeof given);
+    /* The arrays' sizes rest on these two. */
+    if (given.max_height - 1 >= MAX_STATE || given.max_nodes - 257 > (1 << 24) - 257) return TDZ_CORRUPT;
     tdag model;
     tdz_status status = tdag_init(&model, numbers) ? TDZ_OK : TDZ_NO_MEMORY;
     node_coder coder = node_coder_new(channel);
