@@ -118,7 +118,7 @@ def lowest() -> str:
     least = "--python", python, "--resolution=lowest-direct", "--only-binary=numpy,pandas"
     install(*least, "-r", ROOT / "pyproject.toml", *(f"--extra={one}" for one in EXTRAS.split(",")))
     install(
-        "--python", python, package(".whl"), *TESTERS, "aiohttp", "requests", "pandas", "pyarrow"
+        "--python", python, package(".whl"), *TESTERS, "aiohttp", "requests", "pandas<3", "pyarrow"
     )
     return test([python], "avx2", *LIBRARY_TESTS)
 

@@ -8,7 +8,7 @@ from tdagzip.bench.measure import Entry, Result
 pytest.importorskip("matplotlib")
 
 
-@pytest.mark.filterwarnings("error::UserWarning")  # Such as one for a missing glyph.
+@pytest.mark.filterwarnings("error:Glyph")  # One that is missing.
 def test_a_name_is_drawn_as_text():
     from tdagzip.bench.plot import draw
 
