@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tdagzip import CorruptError, _native
+from tdagzip.methods.pictures import JPEG, recipes_for
 from tdagzip.models.numbers.form import Form
 
 
@@ -37,3 +38,11 @@ def test_a_failed_conversion_does_not_pass_for_minus_one(core):
 def test_a_tdag_that_its_arrays_cannot_hold_is_refused(core, height, nodes):
     with pytest.raises(CorruptError):
         core.paper_decode("tdag", True, [height, 0, 10, 2, 1, 1, nodes, 0, 0], bytes(999), 999)
+
+
+@pytest.mark.parametrize(("field", "copies"), [("selectors", 0), ("selectors", 2), ("contexts", 2)])
+def test_a_recipe_for_which_a_picture_has_no_keys_is_refused(core, field, copies):
+    first, *others = recipes_for(JPEG, 2, 99)
+    recipes = [first._replace(**{field: getattr(first, field) * copies}), *others]
+    with pytest.raises(ValueError, match="does not fit"):
+        core.picture_code("portable", JPEG, [one.numbers() for one in recipes], True, bytes(99), 99)

@@ -3,6 +3,8 @@
 #include "models/pictures/parts.h"
 
 static tdz_status (*const SUBJECTS[])(picture_coder *, uint8_t *, size_t) = {tdz_code_pixels, tdz_code_jpeg};
+/* How many keys each subject makes for each of its models, besides that of the one selector. */
+static const uint64_t MOST_CONTEXTS[][MOST_RECIPES] = {{8, 8, 6}, {6, 10, 10}};
 
 static PyObject *picture_code(PyObject *Py_UNUSED(module), PyObject *arguments) {
     picture_coder coder = {0};
@@ -14,6 +16,9 @@ static PyObject *picture_code(PyObject *Py_UNUSED(module), PyObject *arguments) 
                           tdz_to_recipe, &recipes[1], tdz_to_recipe, &recipes[2], &decoding, &input, &input_size, &output_size))
         return NULL;
     if ((size_t)subject >= sizeof SUBJECTS / sizeof *SUBJECTS) return PyErr_Format(PyExc_ValueError, "no such subject");
+    for (int i = 0; i < MOST_RECIPES; i++)
+        if (recipes[i].selector_count != 1 || recipes[i].context_count > MOST_CONTEXTS[subject][i])
+            return PyErr_Format(PyExc_ValueError, "the recipe does not fit the subject");
     PyObject *result = tdz_bytes_new(input_size > 1 << 30 ? -1 : output_size, &output);
     if (!result) return NULL;
 
