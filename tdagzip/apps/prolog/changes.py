@@ -1,7 +1,7 @@
 """The paper's three transformations: reordering, unrolling and unfolding."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -10,6 +10,7 @@ from tdagzip.apps.prolog.program import Clause, Predicates, Site, reachable
 from tdagzip.apps.prolog.safety import Safety
 
 _EQUALS = (Clause(("=", 0, 0), (), ("",)),)  # X = X.
+_MOST_BRANCHES = 16
 _UNFOLDED = "Unfolded:"
 
 
@@ -19,12 +20,25 @@ class Draft:
 
     predicates: Predicates
     taken: str  # Text that a new name must not occur in.
+    fixed: frozenset[str] = frozenset()  # The predicates that must not change.
     origins: dict[str, str] = field(default_factory=dict)  # The user's predicate behind each copy.
     notes: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def copy(self) -> "Draft":
         """One that can be changed without changing this one."""
-        return Draft(dict(self.predicates), self.taken, dict(self.origins), dict(self.notes))
+        return replace(
+            self,
+            predicates=dict(self.predicates),
+            origins=dict(self.origins),
+            notes=dict(self.notes),
+        )
+
+    def split(self, key: str) -> None:
+        """Give each branch of a disjunction that starts a body a clause of its own."""
+        clauses = tuple(branch for clause in self.predicates[key] for branch in _branches(clause))
+        if len(self.predicates[key]) < len(clauses) <= len(self.predicates[key]) + _MOST_BRANCHES:
+            self.predicates[key] = clauses
+            self._note(key, "Each branch of a disjunction has its own clause.")
 
     def reorder(self, key: str, order: Sequence[int]) -> None:
         """Put the clauses in another order."""
@@ -57,7 +71,7 @@ class Draft:
     def unfold(self, site: Site) -> None:
         """Replace a clause with its resolvents on one goal."""
         key = terms.key(site.term(self.predicates))
-        safety = Safety(self.predicates)
+        safety = Safety(self.predicates, self.fixed)
         new = [_solved(one, safety) for one in resolvents(site, self.predicates).values()]
         self._replace(site.predicate, site.clause, new)
         notes = self.notes.get(site.predicate, ())
@@ -85,6 +99,16 @@ class Draft:
         name = next(name for n in count(1) if (name := f"{stem}_{n}") not in self.taken)
         self.taken += f" {name}"
         return name
+
+
+def _branches(clause: Clause) -> Iterator[Clause]:
+    first, *rest = clause.goals or ["true"]
+    if terms.key(first) != ";/2" or terms.key(terms.arguments(first)[0]) in ("->/2", "*->/2"):
+        yield clause
+        return
+    for branch in terms.arguments(first):
+        parts = [clause.head, *terms.conjuncts(branch), *rest]
+        yield from _branches(Clause.renumbered(parts, clause.names))
 
 
 def _solved(clause: Clause, safety: Safety) -> Clause:

@@ -5,14 +5,15 @@ sequence, so each call goes on from the state that the TDAG had at its parent.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from tdagzip import TDAG
-from tdagzip.apps.prolog.program import QUERIES, Predicates, Site, callee
+from tdagzip.apps.prolog.program import QUERIES, Site
 from tdagzip.models.trie import Node
 
 DEPTH = 3  # The most clauses in a context, and so the most copies that one unrolling makes.
+_NO_SITE = -2  # The parent of a call from within a control construct.
 
 Context = tuple[Site, ...]
 
@@ -45,43 +46,45 @@ class Profile:
     unifications: int
 
 
-def learn(trace: Iterable[str], predicates: Predicates) -> Profile:
-    """Learn from the events that pl/counting.pl describes."""
+def learn(trace: Iterable[str], traced: Sequence[str]) -> Profile:
+    """Learn from the events that pl/counting.pl describes, of the `traced` predicates."""
     # The paper's theta prunes rare contexts. Those of the greatest height never join the state.
     model: TDAG[Site] = TDAG(max_height=DEPTH + 1)
     overall: defaultdict[str, Tally] = defaultdict(Tally)
     at_node: defaultdict[Node[Site], Tally] = defaultdict(Tally)
     calls: dict[int, tuple[str, list[Node[Site]], list[Tally]]] = {}
-    standing: list[tuple[list[Tally], int, int]] = []  # The matches that have not failed yet.
+    standing: list[list[int]] = []  # The call, clause and clock of each match that has not failed.
     call_count = clock = 0
     query: tuple[str, list[Node[Site]], list[Tally]] = (QUERIES, [model.root], [])
     for line in trace:
         kind, numbers = line[0], list(map(int, line[2:].split()))
         if kind == "c":
-            parent, clause, goal, ground = numbers
+            number, parent, clause, goal, ground = numbers
+            key, tallies = traced[number], [overall[traced[number]]]
             caller, model.state, _ = calls.get(parent, query)
-            site = Site(caller, clause, goal)
-            key = callee(site.term(predicates), predicates)
-            nodes = model.state[:DEPTH]
-            model.observe(site)
-            children = (node.children.get(site) for node in nodes if node.height < DEPTH)
-            tallies = [overall[key], *(at_node[child] for child in children if child)]
+            if parent != _NO_SITE:
+                site, nodes = Site(caller, clause, goal), model.state[:DEPTH]
+                model.observe(site)
+                children = (node.children.get(site) for node in nodes if node.height < DEPTH)
+                tallies += (at_node[child] for child in children if child)
             for tally in tallies:
                 tally.calls += 1
                 tally.ground &= ground
             calls[call_count] = (key, model.state, tallies)
             call_count += 1
         elif kind == "m":
-            call, clause, start = numbers
-            standing.append((calls[call][2], clause, start))
+            standing.append(numbers)
         elif kind == "f":
-            tallies, clause, start = standing.pop()
-            for tally in tallies:
-                tally.failures[clause] += 1
-                tally.wasted[clause] += numbers[0] - start
+            # Any later matches have failed with it. A cut has kept them from saying so.
+            match: list[int] = []
+            while match[:2] != numbers[:2]:
+                call, clause, start = match = standing.pop()
+                for tally in calls[call][2]:
+                    tally.failures[clause] += 1
+                    tally.wasted[clause] += numbers[2] - start
         else:
-            for tallies, clause, _ in standing:
-                for tally in tallies:
+            for call, clause, _ in standing:
+                for tally in calls[call][2]:
                     tally.successes[clause] += 1
             standing.clear()
             calls.clear()

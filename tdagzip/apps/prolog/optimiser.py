@@ -1,6 +1,7 @@
 """The cycle of the paper's Figure 11: learn, transform, check, and again until nothing gains."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -42,14 +43,17 @@ class Optimiser:
         self.workload = replace(workload, skipped=tuple(verdict.impure_queries))
         self.query_count = len(predicates[QUERIES]) - len(verdict.impure_queries)
         self.left_alone = verdict.left_alone
+        self.in_order = verdict.in_order
         self.text = writing.declared(workload.program)
-        self._pure = verdict.pure
-        self._draft = Draft(predicates, " ".join([workload.program, workload.queries, *predicates]))
+        self._with_effects = verdict.with_effects
+        words = " ".join([workload.program, workload.queries, *predicates])
+        self._draft = Draft(predicates, words, frozenset(verdict.left_alone))
+        self._counted = self._free(self._draft)
         self._probes = self._other_modes()
         self._original: dict[str, Any] = {"unifications": 0, "probes": [], "trace": []}
         if self._free(self._draft):
             self._original = self._run(self.text, self._draft, _PROBE_LIMITS[0])
-        self._best = self._original
+        self._best = self._latest = self._original  # The runs of `text`, and of the draft.
         ended = zip(self._probes, self._original["probes"], strict=True)
         self._probes = [probe for probe, ends in ended if ends]
 
@@ -62,11 +66,11 @@ class Optimiser:
         """Improve `text`. False if the rounds ran out before the gains did."""
         refused: set[str] = set()
         singly = False  # After a round is undone, its changes are tried one by one.
+        self._split_disjunctions()
         for _ in range(MOST_ROUNDS):
-            predicates = self._draft.predicates
-            profile = learn(self._best["trace"], predicates)
+            profile = learn(self._latest["trace"], self._free(self._draft))
             changes: list[Change] = []
-            for change in proposals(predicates, self._free(self._draft), profile):
+            for change in proposals(self._draft, self.in_order, profile):
                 clashes = any(singly or change.clashes(other) for other in changes)
                 if change.what not in refused and not clashes:
                     changes.append(change)
@@ -85,8 +89,8 @@ class Optimiser:
         before, after = (
             ask("run", replace(workload, program=text), counted=counted, traced=[], probes=[])
             for text, counted in [
-                (workload.program, self._pure),
-                (self.text, [*self._pure, *self._draft.origins]),
+                (workload.program, self._counted),
+                (self.text, [*self._counted, *self._draft.origins]),
             ]
         )
         if before["answers"] != after["answers"]:
@@ -100,6 +104,18 @@ class Optimiser:
             workload = replace(workload, queries=queries, skipped=())
         return _race(workload, self.text, _SAMPLES_TO_REPORT)
 
+    def _split_disjunctions(self) -> None:
+        """That saves nothing by itself, so `text` follows only with a round that gains."""
+        draft = self._draft.copy()
+        for key in self._free(draft):
+            draft.split(key)
+        if draft.predicates != self._draft.predicates:
+            with suppress(PrologError):
+                text = writing.written(draft, self.workload, self._source)
+                result = self._run(text, draft, _PROBE_LIMITS[1])
+                if self._difference(draft, result) is None:
+                    self._draft, self._latest = draft, result
+
     def _try(self, changes: Sequence[Change]) -> Round:
         draft = self._draft.copy()
         for change in changes:
@@ -111,14 +127,15 @@ class Optimiser:
             result = self._run(text, draft, _PROBE_LIMITS[1])
         except PrologError as error:
             return Round(changes, before, before, f"it did not run ({error})")
-        fault = self._fault(draft, result)
+        fault = self._difference(draft, result) or self._loss(result)
         if fault is None and self._is_slower(text):
             fault = "it took more CPU time"
         if fault is None:
-            self._draft, self._best, self.text = draft, result, text
+            self._draft, self.text = draft, text
+            self._best = self._latest = result
         return Round(changes, before, result["unifications"], fault)
 
-    def _fault(self, draft: Draft, result: dict[str, Any]) -> str | None:
+    def _difference(self, draft: Draft, result: dict[str, Any]) -> str | None:
         if predicates_of(result) != draft.predicates:
             return "its text did not read back as the same clauses"
         if result["answers"] != self._original["answers"]:
@@ -127,6 +144,9 @@ class Optimiser:
             return "a call in another mode no longer ended"
         if result["warnings"] > self._original["warnings"]:
             return "it loaded with a warning"
+        return None
+
+    def _loss(self, result: dict[str, Any]) -> str | None:
         if result["unifications"] >= self._best["unifications"]:
             return "it saved no unifications"
         if result["inferences"] > self._best["inferences"]:
@@ -145,14 +165,15 @@ class Optimiser:
         return ask(
             "run",
             replace(self.workload, program=text),
-            counted=[*self._pure, *draft.origins],
+            counted=[*self._counted, *draft.origins],
             traced=self._free(draft),
             probes=[[probe, probe_limit] for probe in self._probes],
         )
 
     def _other_modes(self) -> list[str]:
-        """Calls of pure predicates: with no argument bound, and some queries less one argument."""
-        predicates, free = self._draft.predicates, self._free(self._draft)
+        """Calls with no effects: with no argument bound, and some queries less one argument."""
+        predicates = self._draft.predicates
+        free = [key for key in self._free(self._draft) if key not in self._with_effects]
         heads = [predicates[key][0].head for key in free]
         goals: list[terms.Term] = [
             (head[0], *range(len(head) - 1)) for head in heads if isinstance(head, tuple)

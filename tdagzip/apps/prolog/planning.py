@@ -8,7 +8,8 @@ from math import sqrt
 from tdagzip.apps.prolog import terms
 from tdagzip.apps.prolog.changes import Draft, resolvents
 from tdagzip.apps.prolog.learning import Context, Profile, Tally
-from tdagzip.apps.prolog.program import Predicates, Site
+from tdagzip.apps.prolog.program import QUERIES, Predicates, Site
+from tdagzip.apps.prolog.purity import has_cut
 from tdagzip.apps.prolog.safety import Safety, exclusive
 
 LEAST_GAIN = 0.005  # Of all unifications. Less is not worth a longer program.
@@ -38,16 +39,23 @@ class Change:
         return bool(self.writes & other.writes) and not apart
 
 
-def proposals(predicates: Predicates, free: Collection[str], profile: Profile) -> list[Change]:
-    """The changes to `free` predicates that promise a gain, in the order in which to make them."""
-    safety = Safety(predicates)
+def proposals(draft: Draft, in_order: Collection[str], profile: Profile) -> list[Change]:
+    """The changes that promise a gain, in the order in which to make them."""
+    predicates, safety = draft.predicates, Safety(draft.predicates, draft.fixed)
+    free = predicates.keys() - {QUERIES, *draft.fixed, *in_order}
     reorderings = [
         change
         for key, tally in profile.overall.items()
-        if (change := _reordering(key, (), tally, predicates, safety, profile))
+        if key in free and (change := _reordering(key, (), tally, predicates, safety, profile))
     ]
     # A better order for all callers comes first: it may leave nothing for a copy to gain.
-    others = list(_unfoldings(predicates, free, safety, profile))
+    # A cut would reach further in the clause that its own was unfolded into.
+    inlinable = [
+        key
+        for key in predicates.keys() - {QUERIES, *draft.fixed}
+        if not any(map(has_cut, predicates[key]))
+    ]
+    others = list(_unfoldings(predicates, inlinable, safety, profile))
     for context, tally in profile.in_context.items():
         called = [terms.key(site.term(predicates)) for site in context]
         if all(key in free for key in [context[0].predicate, *called]) and (
@@ -113,12 +121,12 @@ def _reordering(
 
 
 def _unfoldings(
-    predicates: Predicates, free: Collection[str], safety: Safety, profile: Profile
+    predicates: Predicates, inlinable: Collection[str], safety: Safety, profile: Profile
 ) -> Iterator[Change]:
     for key, tally in profile.overall.items():
         for index in sorted(tally.successes + tally.failures):
             for position, goal in enumerate(predicates[key][index].goals):
-                if terms.key(goal) in free or terms.key(goal) == "=/2":
+                if terms.key(goal) in inlinable or terms.key(goal) == "=/2":
                     site = Site(key, index, position)
                     if change := _unfolding(site, predicates, safety, profile):
                         yield change

@@ -1,10 +1,11 @@
 """A program as the optimiser sees it: predicates, their clauses, and who calls whom."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tdagzip.apps.prolog import terms
+from tdagzip.apps.prolog.builtins import CONTROL
 from tdagzip.apps.prolog.terms import Term
 
 QUERIES = "?-"  # The queries are held as the clauses of a predicate with this key.
@@ -74,9 +75,22 @@ def callee(goal: Term, predicates: Predicates) -> str:
     return key
 
 
+def subgoals(goals: Iterable[Term], predicates: Predicates) -> Iterator[Term]:
+    """The goals, and those that control constructs among them call, but for any variables."""
+    for goal in goals:
+        if isinstance(goal, int):
+            continue
+        yield goal
+        if (key := terms.key(goal)) in CONTROL and key not in predicates:
+            places, added = CONTROL[key]
+            inner = (terms.arguments(goal)[place] for place in places)
+            yield from subgoals((terms.extended(one, added) for one in inner), predicates)
+
+
 def callees(clauses: Iterable[Clause], predicates: Predicates) -> list[str]:
     """Everything that some clauses call directly, built in or not."""
-    return list(dict.fromkeys(callee(g, predicates) for clause in clauses for g in clause.goals))
+    goals = (goal for clause in clauses for goal in subgoals(clause.goals, predicates))
+    return list(dict.fromkeys(map(terms.key, goals)))
 
 
 def reachable(start: Iterable[str], predicates: Predicates) -> set[str]:

@@ -1,45 +1,47 @@
-"""Finds the predicates to leave alone, because their results may depend on the order of clauses."""
+"""Finds which predicates must keep the order of their clauses, and which must not change at all.
+
+Goals never change places, so each meets the same bindings as before, and a negation or `var/1`
+gives the same result. Only what can tell the order of answers is at risk from reordering: a cut, a
+condition with several answers, `findall/3` and its like, or a side effect. Unfolding keeps that
+order, so it is ruled out only where the clauses themselves may be seen.
+"""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from tdagzip.apps.prolog import terms
-from tdagzip.apps.prolog.program import QUERIES, Clause, Predicates, callee, callees
+from tdagzip.apps.prolog.builtins import (
+    ARITHMETIC,
+    CONTROL,
+    REFLECTION,
+    SEE_ORDER,
+    SINGLE,
+    STEADY,
+    UNSTEADY,
+)
+from tdagzip.apps.prolog.program import QUERIES, Clause, Predicates, callees, subgoals
+from tdagzip.apps.prolog.terms import Term
 
-# The only goals that a pure predicate may call, other than pure predicates.
-HARMLESS = frozenset(["=/2", "dif/2", "fail/0", "false/0"])
-ENDLESS = frozenset(["append/3", "member/2", "select/3", "reverse/2", "last/2"])
-ARITHMETIC = frozenset(["is/2", "</2", ">/2", "=</2", ">=/2", "=:=/2", "=\\=/2"])
-RAISING = ARITHMETIC | {"between/3", "succ/2", "plus/3", "length/2", "nth0/3", "nth1/3"}
-_PURE = HARMLESS | ENDLESS | RAISING
-
-_UNSTEADY = {"random", "random_float", "cputime", "realtime"}  # Functions of arithmetic.
-_KINDS = {
-    "a cut": "!",
-    "negation": "\\+ not \\=",
-    "if-then-else": "-> *->",
-    "a disjunction": "; '|'",
-    "a test of instantiation": "var nonvar == \\== ground atom atomic number integer compound",
-    "a meta-call": "call findall bagof setof forall once ignore catch maplist aggregate_all phrase",
-    "a side effect": "assert asserta assertz retract retractall write writeln print nl format read",
-}
-_KIND_OF = {name: kind for kind, names in _KINDS.items() for name in names.split()}
 # Directives that call none of the predicates that they name.
 _INERT = {"module", "use_module", "ensure_loaded", "op", "discontiguous", "encoding", "style_check"}
 _INERT |= {"dynamic", "multifile"}
 _READING_FLAGS = {"double_quotes", "back_quotes"}
 _EXPANSIONS = {"term_expansion", "goal_expansion"}
+_OTHER = "a => rule or a clause with a module"
+
+User = tuple[str, Iterable[object]]  # Something that calls goals, and the names that it mentions.
 
 
 @dataclass(frozen=True)
 class Purity:
-    """What may change. A pure predicate must stay as it is too, if impure code uses it."""
+    """What may change, with the reason for each limit."""
 
-    pure: list[str]
-    left_alone: dict[str, str]  # The reason for each.
-    impure_queries: list[int]
+    left_alone: dict[str, str]
+    in_order: dict[str, str]  # These may be unfolded, but not reordered.
+    with_effects: set[str]  # Running these once more might give another result.
+    impure_queries: list[int]  # Those with effects.
 
 
 def examine(text: str, reply: Mapping[str, Any], predicates: Predicates) -> Purity:
@@ -49,74 +51,131 @@ def examine(text: str, reply: Mapping[str, Any], predicates: Predicates) -> Puri
     for one in reply["terms"]:
         if one["kind"] == "clause":
             described[terms.key(Clause.described(one).head)].append(one)
-    impure = {
-        key: reason
-        for key in own
-        if (reason := next(_faults(predicates[key], described[key], predicates), None))
-    }
-    others = [one for one in reply["terms"] if one["kind"] == "other"]
-    for key in own:
-        if any(key.rpartition("/")[0] in one["mentions"] for one in others):
-            impure.setdefault(key, "is named in a => rule or in a clause with a module")
-    # Whatever calls an impure predicate is impure too.
-    calls = {key: callees(predicates[key], predicates) for key in own}
-    while found := {
-        key: f"calls {called}, which is not pure"
-        for key in own
-        for called in calls[key]
-        if key not in impure and called in impure
-    }:
-        impure |= found
-
-    # An impure goal may call whatever it names, with any number of arguments.
-    users = [(key, one) for key in impure for one in described[key]]
-    users += [("a => rule or a clause with a module", one) for one in others]
-    users += [("a directive", one) for one in reply["terms"] if _runs_goals(one)]
+    everything = [*reply["terms"], *reply["queries"]]
+    fixed = {key: why for key in own if (why := _why_fixed(key, described[key], everything))}
+    effects = _effects(predicates, described, fixed)
     queries = [
         index
-        for index, query in enumerate(predicates[QUERIES])
-        if _impure_goal(query, predicates) or impure.keys() & callees([query], predicates)
+        for index, (query, one) in enumerate(
+            zip(predicates[QUERIES], reply["queries"], strict=True)
+        )
+        if _effect_of(query, predicates)
+        or effects.keys() & callees([query], predicates)
+        or (effects and one["open"])
     ]
-    users += [("a query that is not pure", reply["queries"][index]) for index in queries]
-    by_name: dict[str, list[str]] = {}
-    for key in own:
-        by_name.setdefault(key.rpartition("/")[0], []).append(key)
-    reasons = dict(impure)
+
+    # What has an effect may call whatever it names, with any number of arguments.
+    users: list[User] = [(key, one["mentions"]) for key in effects for one in described[key]]
+    users += [(_OTHER, one["mentions"]) for one in reply["terms"] if one["kind"] == "other"]
+    users += [("a directive", one["mentions"]) for one in reply["terms"] if _runs_goals(one)]
+    users += [("a query with an effect", reply["queries"][index]["mentions"]) for index in queries]
+    for key, clauses in predicates.items():
+        watched = (terms.leaves(goal) for one in clauses for goal in _watched(one, predicates))
+        users += (("a query" if key == QUERIES else key, names) for names in watched)
+    cutting = {key: "uses a cut (!)" for key in own if any(map(has_cut, predicates[key]))}
+    in_order = _named_by(users, described) | cutting | effects
+    if any(one["open"] for one in everything):
+        why = "may be called by a goal that is known only at run time"
+        in_order = {key: in_order.get(key, why) for key in own}
+
     everywhere = next(_whole_program_faults(text, reply, own), None)
-    for user, one in users:  # The list grows as we go.
-        if one["open"]:
-            everywhere = everywhere or f"{user} calls a goal that is known only at run time"
-        for key in (key for name in one["mentions"] for key in by_name.get(name, [])):
-            if key not in reasons:
-                reasons[key] = f"is used by {user}"
-                users += [(key, clause) for clause in described[key]]
-    left_alone = {key: why for key in own if (why := reasons.get(key, everywhere))}
-    return Purity([key for key in own if key not in impure], left_alone, queries)
+    left_alone = {key: why for key in own if (why := fixed.get(key, everywhere))}
+    kept = {key: in_order[key] for key in own if key in in_order and key not in left_alone}
+    return Purity(left_alone, kept, set(effects), queries)
 
 
-def _faults(clauses: tuple[Clause, ...], described: list[Any], known: Predicates) -> Iterator[str]:
-    for clause, one in zip(clauses, described, strict=True):
+def has_cut(clause: Clause) -> bool:
+    """Whether there is a cut anywhere in the body."""
+    return any("!" in terms.leaves(goal) for goal in clause.goals)
+
+
+def _why_fixed(key: str, described: list[Any], everything: list[Any]) -> str | None:
+    for one in described:
+        clause = Clause.described(one)
         if one["declared"]:
-            yield f"is declared {one['declared']}"
-        if fault := _impure_goal(clause, known):
-            yield fault
+            return f"is declared {one['declared']}"
         if terms.OPAQUE in terms.leaves((clause.head, *clause.goals)):
-            yield "holds a dict or a very deep term"
+            return "holds a dict or a very deep term"
+        if any(_has_bare_variable(goal) for goal in clause.goals):
+            return "has a variable as a branch"  # With its value in place, a cut would reach out.
+    for one in everything:
+        if key.rpartition("/")[0] in one["mentions"]:
+            if one.get("kind") == "other":
+                return f"is named in {_OTHER}"
+            if looking := REFLECTION.intersection(one["mentions"]):
+                return f"is named beside {min(looking)}"
+    return None
 
 
-def _impure_goal(clause: Clause, predicates: Predicates) -> str | None:
-    for goal in clause.goals:
-        key = callee(goal, predicates)
-        if key in ARITHMETIC and (unsteady := _UNSTEADY.intersection(terms.leaves(goal))):
+def _has_bare_variable(goal: Term) -> bool:
+    if terms.key(goal) not in ("','/2", ";/2", "->/2", "*->/2"):
+        return isinstance(goal, int)
+    return any(map(_has_bare_variable, terms.arguments(goal)))
+
+
+def _effects(
+    predicates: Predicates, described: dict[str, list[Any]], fixed: dict[str, str]
+) -> dict[str, str]:
+    """The predicates that may have an effect or depend on one, or that we cannot see into."""
+    effects = {
+        key: why
+        for key in described
+        for clause in predicates[key]
+        if (why := fixed.get(key) or _effect_of(clause, predicates))
+    }
+    if effects:
+        opened = (key for key in described if any(one["open"] for one in described[key]))
+        effects = dict.fromkeys(opened, "calls a goal that is known only at run time") | effects
+    calls = {key: callees(predicates[key], predicates) for key in described}
+    while found := {
+        key: f"calls {called}, which is not pure"
+        for key in described
+        for called in calls[key]
+        if key not in effects and called in effects
+    }:
+        effects |= found
+    return effects
+
+
+def _effect_of(clause: Clause, predicates: Predicates) -> str | None:
+    for goal in subgoals(clause.goals, predicates):
+        key = terms.key(goal)
+        if key in ARITHMETIC and (unsteady := UNSTEADY.intersection(terms.leaves(goal))):
             return f"uses {min(unsteady)}, whose value varies"
-        if key not in predicates and key not in _PURE:
-            name = terms.name(goal)
-            if name == ";" and terms.name(terms.arguments(goal)[0]) in ("->", "*->"):
-                name = "->"
-            if name in _KIND_OF:
-                return f"uses {_KIND_OF[name]} ({name})"
+        if not (key in predicates or key in STEADY or key in CONTROL or key == "!/0"):
             return f"calls {key}, which is not known to be pure"
     return None
+
+
+def _watched(clause: Clause, predicates: Predicates) -> Iterator[Term]:
+    """The goals whose order of answers the clause can tell."""
+    cuts = [place for place, goal in enumerate(clause.goals) if "!" in terms.leaves(goal)]
+    yield from clause.goals[: cuts[-1] + 1] if cuts else ()
+    for goal in subgoals(clause.goals, predicates):
+        if terms.key(goal) in SEE_ORDER and terms.key(goal) not in predicates:
+            yield goal
+        elif terms.key(goal) == "->/2" and not _is_single(terms.arguments(goal)[0]):
+            yield terms.arguments(goal)[0]
+
+
+def _is_single(goal: Term) -> bool:
+    if terms.key(goal) == "','/2":
+        return all(map(_is_single, terms.arguments(goal)))
+    return terms.key(goal) in SINGLE or terms.key(goal) == "\\+/1"
+
+
+def _named_by(users: list[User], described: dict[str, list[Any]]) -> dict[str, str]:
+    """The predicates that these users name, and all that those name in turn."""
+    by_name: dict[object, list[str]] = {}
+    for key in described:
+        by_name.setdefault(key.rpartition("/")[0], []).append(key)
+    reasons: dict[str, str] = {}
+    for user, names in users:  # The list grows as we go.
+        for key in (key for name in names for key in by_name.get(name, [])):
+            if key not in reasons:
+                reasons[key] = f"its order can be seen through {user}"
+                users += [(key, one["mentions"]) for one in described[key]]
+    return reasons
 
 
 def _runs_goals(one: Mapping[str, Any]) -> bool:
@@ -131,9 +190,14 @@ def _whole_program_faults(text: str, reply: Mapping[str, Any], own: list[str]) -
         yield "the program uses conditional compilation"
     if any(key.rpartition("/")[0] in _EXPANSIONS for key in own):
         yield "the program rewrites its own clauses"
-    if shadowed := sorted(_PURE.intersection(reply["defined"]).difference(own)):
+    if shadowed := sorted(STEADY.union(CONTROL).intersection(reply["defined"]).difference(own)):
         yield f"the program has its own {shadowed[0]}, which is not plain clauses"
-    for one in [*reply["terms"], *reply["queries"]]:
+    everything = [*reply["terms"], *reply["queries"]]
+    if any(one["open"] for one in everything):
+        for one in everything:
+            if looking := REFLECTION.intersection(one["mentions"]):
+                yield f"the program uses {min(looking)}, and a goal that is known only at run time"
+    for one in everything:
         if _EXPANSIONS.intersection(one["mentions"]):
             yield "the program rewrites its own clauses"
         if "set_prolog_flag" in one["mentions"] and not all(

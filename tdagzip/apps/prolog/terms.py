@@ -37,6 +37,20 @@ def renamed(goal: Term, new_name: str) -> Term:
     return (new_name, *goal[1:]) if isinstance(goal, tuple) else new_name
 
 
+def extended(goal: Term, count: int) -> Term:
+    """The goal with so many more arguments, which are unknown."""
+    if isinstance(goal, int) or not count:
+        return goal
+    return (name(goal), *arguments(goal), *[OPAQUE] * count)
+
+
+def conjuncts(goal: Term) -> list[Term]:
+    """The goals of a conjunction."""
+    if key(goal) == "','/2":
+        return [one for part in arguments(goal) for one in conjuncts(part)]
+    return [] if goal == "true" else [goal]
+
+
 def leaves(term: Term) -> Iterator[int | str]:
     """Each variable, constant and name, from left to right."""
     if isinstance(term, tuple):

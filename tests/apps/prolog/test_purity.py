@@ -17,7 +17,10 @@ leaf(1).
 above(X) :- first(X), beside(X).
 beside(1).
 absent(X) :- \+ X = 1.
-choice(X) :- ( X = 1 -> true ; fail ).
+choice(X) :- ( X = 1 -> beside(X) ; picked(X) -> true ; \+ beside(X) ).
+picked(1).
+seen(1).
+peek(B) :- clause(seen(_), B).
 unbound(X) :- var(X).
 same(X) :- X == 1.
 noisy :- write(hello).
@@ -39,35 +42,44 @@ def test_each_predicate_that_is_left_alone_has_its_reason():
     optimiser = Optimiser(
         Workload("at_load(1)." + PROGRAM + CLAUSES, "pure(X, Y). once(asked(X)).")
     )
-    assert optimiser.query_count == 1
+    assert optimiser.query_count == 2
     assert optimiser.left_alone == {
-        "at_load/1": "is used by a directive",
-        "first/1": "uses a cut (!)",
-        "middle/1": "is used by first/1",
-        "leaf/1": "is used by middle/1",
-        "above/1": "calls first/1, which is not pure",
-        "beside/1": "is used by above/1",
-        "absent/1": "uses negation (\\+)",
-        "choice/1": "uses if-then-else (->)",
-        "unbound/1": "uses a test of instantiation (var)",
-        "same/1": "uses a test of instantiation (==)",
-        "noisy/0": "uses a side effect (write)",
-        "all/1": "uses a meta-call (findall)",
-        "gathered/1": "is used by all/1",
-        "each/1": "uses a meta-call (maplist)",
-        "mapped/2": "is used by each/1",
-        "dice/1": "uses random, whose value varies",
-        "lost/0": "calls nowhere/0, which is not known to be pure",
         "stored/1": "is declared dynamic",
         "tabled/1": "is declared tabled",
-        "asked/1": "is used by a query that is not pure",
+        "seen/1": "is named beside clause",
     }
+    assert optimiser.in_order == {
+        "at_load/1": "its order can be seen through a directive",
+        "first/1": "uses a cut (!)",
+        "middle/1": "its order can be seen through first/1",
+        "leaf/1": "its order can be seen through middle/1",
+        "picked/1": "its order can be seen through choice/1",
+        "noisy/0": "calls write/1, which is not known to be pure",
+        "gathered/1": "its order can be seen through all/1",
+        "dice/1": "uses random, whose value varies",
+        "lost/0": "calls nowhere/0, which is not known to be pure",
+        "asked/1": "its order can be seen through a query",
+        "peek/1": "calls clause/2, which is not known to be pure",
+    }
+
+
+def test_a_goal_that_is_known_only_at_run_time_keeps_all_in_order():
+    optimiser = Optimiser(Workload("fact(1).\nrun(G) :- call(G).", "run(fact(X))."))
+    assert (optimiser.left_alone, optimiser.query_count) == ({}, 1)
+    assert "known only at run time" in optimiser.in_order["fact/1"]
+
+
+def test_the_grammar_library_is_pure():
+    program = ":- use_module(library(dcg/basics)).\npair(A-B) --> integer(A), blanks, integer(B)."
+    optimiser = Optimiser(Workload(program, "phrase(pair(P), `1 2`)."))
+    assert (optimiser.left_alone, optimiser.in_order, optimiser.query_count) == ({}, {}, 1)
 
 
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("run(G) :- findall(x, (true, G), _).", "known only at run time"),
+        ("run(G) :- call(G).\npeek(H) :- G = clause(H, _), run(G).", "known only at run time"),
+        ("fact(X) :- ( X ; true ).", "a variable as a branch"),
         (":- set_prolog_flag(occurs_check, true).", "sets a flag"),
         (":- if(true).\n:- endif.", "conditional compilation"),
         ("term_expansion(a, b).", "rewrites its own clauses"),
@@ -77,5 +89,5 @@ def test_each_predicate_that_is_left_alone_has_its_reason():
 )
 def test_what_could_reach_any_predicate_leaves_all_alone(text, reason, tmp_path):
     (tmp_path / "other.pl").write_text("other :- fact(_), !.")
-    workload = Workload(f"fact(1).\n{text}", "fact(X).", folder=str(tmp_path))
+    workload = Workload(f"fact(1).\n{text}", "fact(true).", folder=str(tmp_path))
     assert reason in Optimiser(workload).left_alone["fact/1"]

@@ -1,11 +1,14 @@
 % Rebuilds the loaded predicates so that they count unifications and write a trace for learning.py.
 %
 % The trace has a line for each event:
-%   c PARENT CLAUSE GOAL GROUND   a call, made by that goal of that clause of the call PARENT
+%   c NUMBER PARENT CLAUSE GOAL GROUND
+%                                 a call of the traced predicate with that number, made by that goal
+%                                 of that clause of the call PARENT
 %   m CALL CLAUSE CLOCK           the head of a clause matches
-%   f CLOCK                       the latest match that still stood leads to no answer
+%   f CALL CLAUSE CLOCK           that match leads to no answer
 %   e CLOCK                       the query has its first answer, or has failed
-% Calls are numbered from 0, and the query is call -1. GROUND has a bit for each ground argument.
+% Calls are numbered from 0, and the query is call -1. From within a control construct, PARENT is -2.
+% GROUND has a bit for each ground argument.
 
 :- module(tdagzip_counting, [instrument/3, count_queries/4]).
 :- set_module(base(system)).
@@ -24,8 +27,8 @@ instrument(Module, Counted, Traced) :-
     keysort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Predicates),
     forall(member(Key-Clauses, Predicates),
-           (   memberchk(Key, Traced)
-           ->  rebuild(Module, traced, Clauses)
+           (   nth0(Number, Traced, Key)
+           ->  rebuild(Module, traced(Number), Clauses)
            ;   rebuild(Module, silent, Clauses)
            )).
 
@@ -53,23 +56,34 @@ inner(Head, Call, Inner) :-
 body([], _, _, _, true).
 body([Goal|Goals], Call, Clause, Index, (Before, Goal, Body)) :-
     (   key(Goal, Key), counted(Key) -> Cost = 0 ; Cost = 1 ),
-    Before = tdagzip_counting:site(Call, Clause, Index, Cost),
+    (   ( Cost = 0 ; Goal = phrase(Rule, _), is_rule(Rule) ; Goal = phrase(Rule, _, _), is_rule(Rule) )
+    ->  Before = tdagzip_counting:site(Call, Clause, Index, Cost)
+    ;   Before = tdagzip_counting:tick(Cost)
+    ),
     Next is Index + 1,
     body(Goals, Call, Clause, Next, Body).
+
+is_rule(Rule) :-
+    callable(Rule),
+    Rule =.. Parts, append(Parts, [_, _], Whole), Goal =.. Whole,
+    key(Goal, Key), counted(Key).
 
 site(call(Id, _), Clause, Index, Cost) :-
     tick(Cost),
     b_setval(tdagzip_site, site(Id, Clause, Index)).
 
-enter(traced, Goal, call(Id, 0)) :-
+enter(traced(Number), Goal, call(Id, 0)) :-
     tracing(Out),
     !,
     flag(tdagzip_calls, Id, Id + 1),
     b_getval(tdagzip_site, site(Parent, Clause, Index)),
+    no_site,
     Goal =.. [_|Arguments],
     ground_bits(Arguments, Bits),
-    format(Out, "c ~d ~d ~d ~d~n", [Parent, Clause, Index, Bits]).
+    format(Out, "c ~d ~d ~d ~d ~d~n", [Number, Parent, Clause, Index, Bits]).
 enter(_, _, call(silent, 0)).
+
+no_site :- b_setval(tdagzip_site, site(-2, 0, 0)).
 
 ground_bits([], 0).
 ground_bits([Argument|Arguments], Bits) :-
@@ -89,7 +103,7 @@ match(Call, Index) :-
     (   Id == silent
     ->  true
     ;   (   event("m ~d ~d ~d~n", [Id, Index])
-        ;   event("f ~d~n", []), fail
+        ;   event("f ~d ~d ~d~n", [Id, Index]), fail
         )
     ).
 
@@ -115,6 +129,7 @@ count_queries(Module, Queries, TraceFile, Unifications) :-
 count(Module, Index, Goal) :-
     conjuncts(Goal, Goals),
     body(Goals, call(-1, 0), Index, 0, Body),
+    no_site,
     ignore(Module:Body),
     event("e ~d~n", []),
     flag(tdagzip_calls, Calls, Calls),

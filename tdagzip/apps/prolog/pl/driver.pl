@@ -45,7 +45,7 @@ loaded(Job, Module, Queries) :-
     load_program(Job.program, Limit, Module),
     read_queries(Job.queries, Module, Queries).
 
-% Queries that are not pure are only checked: they reach no predicate that may change.
+% Queries with effects are only checked, as each further run of them might differ.
 measured(Job, Queries, Measured) :-
     foldl(unless_skipped(Job.skipped), Queries, Measured, 0, _).
 

@@ -76,6 +76,8 @@ def _optimise(workload: Workload) -> str:
     optimiser = Optimiser(workload)
     for key, reason in optimiser.left_alone.items():
         say(f"Left alone: {key}: {reason}.")
+    for key, reason in optimiser.in_order.items():
+        say(f"Kept in order: {key}: {reason}.")
     numbers = count(1)
     if not optimiser.optimise(lambda outcome: _show_round(next(numbers), outcome)):
         say(f"Stopped after {MOST_ROUNDS} rounds.")
