@@ -13,7 +13,7 @@ Segment = TypeVar("Segment", bound=Hashable)
 HEIGHT = 6  # Contexts of up to five requests.
 PROJECTION = 16  # Segments in one user's forecast. This bounds the work of a request.
 MIN_COUNT = 4  # How often a context must have occurred before it is trusted.
-NEGLIGIBLE = 0.01  # Below this probability, recency alone decides.
+NEGLIGIBLE = 0.01  # Below this probability, past uses alone decide.
 # Costs are summed as whole numbers of this unit, so a sum is 0 again when its terms are taken out.
 _UNIT = 2.0**-96
 

@@ -9,9 +9,13 @@ from typing import Generic, NamedTuple, TypeVar
 
 from tdagzip.apps.cache.forecast import Forecast, Segment, Settings, subtract
 from tdagzip.apps.cache.ranking import Ranking
+from tdagzip.apps.cache.shelves import NEVER, Shelves
 
 Value = TypeVar("Value")
-_NEVER = 0  # The last use of a segment that was prefetched, and not yet asked for.
+
+# Prefetching stops while less than this share of it would be used, or than twice `min_probability`.
+LEAST_USEFUL = 0.1
+_MEMORY = 200  # The share is that of about so many of the latest prefetches.
 
 
 class Request(NamedTuple):
@@ -23,7 +27,7 @@ class Request(NamedTuple):
 
 
 class Policy(Generic[Segment, Value]):
-    """Keeps the segments whose absence would cost most; of equals, the most recently used.
+    """Keeps the segments whose absence would cost most; `Shelves` chooses among equals.
 
     Nothing is evicted until its replacement has arrived, so a fetch that fails costs no entry.
     """
@@ -34,11 +38,14 @@ class Policy(Generic[Segment, Value]):
         self.used_prefetches = 0
         self._settings = settings
         self._forecast: Forecast[Segment] = Forecast(settings)
-        self._clock = _NEVER
+        self._clock = NEVER
         self._last_use: dict[Segment, int] = {}
         self._current: OrderedDict[Hashable, Segment] = OrderedDict()  # Longest idle user first.
         self._locks: dict[Segment, int] = {}
-        self._victims: Ranking[Segment] = Ranking()  # Present and unlocked, cheapest first.
+        self._victims: Shelves[Segment] = Shelves(
+            settings.slots
+        )  # Only the unlocked are put there.
+        self._usefulness = 0.25  # A hopeful start.
         self._candidates: Ranking[Segment] = Ranking()  # Absent and likely, dearest first.
 
     def serve(self, segment: Segment, value: Value, request: Request) -> None:
@@ -46,6 +53,7 @@ class Policy(Generic[Segment, Value]):
         user, forecast = request.user, self._forecast
         if user not in forecast.users and len(forecast.users) == self._settings.max_users:
             self.leave(next(iter(forecast.users)))
+        self._judge_prefetching(user, segment)
         changed = forecast.observe(user, segment, request.cost)
         if self.predicting:
             changed += forecast.predict(user, request.priority)
@@ -53,25 +61,28 @@ class Policy(Generic[Segment, Value]):
         self._rank(dict.fromkeys(changed))
         if segment not in self.values:
             self._make_room()
-        elif self._last_use[segment] == _NEVER:
+        elif self._last_use[segment] == NEVER:
             self.used_prefetches += 1
         self._clock += 1
         self.values[segment], self._last_use[segment] = value, self._clock
         self._current[user] = segment
         self._locks[segment] = self._locks.get(segment, 0) + 1
-        self._victims.discard(segment)
+        self._victims.add(segment, is_used=True)
         self._candidates.discard(segment)
 
     def wanted(self) -> list[Segment]:
         """The segment to prefetch next, or nothing. It is a list because None may be a segment."""
+        if self._usefulness < min(LEAST_USEFUL, 2 * self._settings.min_probability):
+            return []
         best = self._candidates.least()
-        return [best[1]] if best and self._is_worth_a_slot(best[1]) else []
+        return [best[2]] if best and self._is_worth_a_slot(best[2]) else []
 
     def offer(self, segment: Segment, value: Value) -> None:
         """Take in a prefetched segment, if it is still worth a slot."""
         if segment not in self.values and self._is_worth_a_slot(segment):
             self._make_room()
-            self.values[segment], self._last_use[segment] = value, _NEVER
+            self.values[segment], self._last_use[segment] = value, NEVER
+            self._victims.add(segment, is_used=False)
             self._rank([segment])
 
     def pass_over(self, segment: Segment) -> None:
@@ -82,13 +93,20 @@ class Policy(Generic[Segment, Value]):
         """Empty a segment's slot. Users' locks on it hold again if it comes back."""
         if segment in self.values:
             del self.values[segment], self._last_use[segment]
-            self._victims.discard(segment)
+            self._victims.remove(segment)
             self._rank([segment])
 
     def leave(self, user: Hashable) -> None:
         """Sign a user off."""
         self._unlock(user)
         self._rank(self._forecast.forget(user))
+
+    def _judge_prefetching(self, user: Hashable, came: Segment) -> None:
+        """Score the guesses that needed a prefetch. That goes on while none is made."""
+        own = self._forecast.users.get(user)
+        for segment, _, is_likely in own.terms if own else ():
+            if is_likely and self._last_use.get(segment, NEVER) == NEVER:
+                self._usefulness += ((segment == came) - self._usefulness) / _MEMORY
 
     def _is_worth_a_slot(self, segment: Segment) -> bool:
         if len(self.values) < self._settings.slots:
@@ -99,8 +117,8 @@ class Policy(Generic[Segment, Value]):
     def _make_room(self) -> None:
         if len(self.values) < self._settings.slots:
             return
-        while (victim := self._victims.least()) is None:  # Users outnumber slots.
-            self._unlock(next(iter(self._current)))
+        while (victim := self._victims.least(by_recency=not self.predicting)) is None:
+            self._unlock(next(iter(self._current)))  # Users outnumber slots.
         self.remove(victim[1])
 
     def _unlock(self, user: Hashable) -> None:

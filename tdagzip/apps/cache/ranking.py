@@ -31,11 +31,11 @@ class Ranking(Generic[Item]):
         """Take an item out, if it is in."""
         self._entries.pop(item, None)
 
-    def least(self) -> tuple[int, Item] | None:
-        """The least rank and its item, unless there are no items."""
+    def least(self) -> tuple[int, int, Item] | None:
+        """The least rank, its tie break and its item, unless there are no items."""
         while self._heap:
             entry = self._heap[0]
             if self._entries.get(entry[3]) is entry:
-                return entry[0], entry[3]
+                return entry[0], entry[1], entry[3]
             heappop(self._heap)
         return None

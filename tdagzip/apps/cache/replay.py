@@ -1,12 +1,10 @@
 """Replays a trace of requests. It has no times, so each prefetch ends before the next request."""
 
-from collections import OrderedDict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from tdagzip.apps.cache.forecast import Settings
 from tdagzip.apps.cache.policy import Policy, Request
-from tdagzip.apps.cache.ranking import Ranking
 
 
 class Score(NamedTuple):
@@ -15,40 +13,6 @@ class Score(NamedTuple):
     faults: int
     prefetches: int = 0
     useless_prefetches: int = 0
-
-
-def lru(segments: Sequence[Hashable], slots: int) -> Score:
-    """Evict the least recently used."""
-    held: OrderedDict[Hashable, None] = OrderedDict()
-    faults = 0
-    for segment in segments:
-        faults += segment not in held
-        held[segment] = None
-        held.move_to_end(segment)
-        if len(held) > slots:
-            held.popitem(last=False)
-    return Score(faults)
-
-
-def belady(segments: Sequence[Hashable], slots: int) -> Score:
-    """Evict what is needed last: the fewest fetches, if each requested segment must take a slot."""
-    upcoming: dict[Hashable, int] = {}
-    next_use = [0] * len(segments)
-    for now in reversed(range(len(segments))):
-        next_use[now] = upcoming.get(segments[now], len(segments))
-        upcoming[segments[now]] = now
-    held: set[Hashable] = set()
-    ranking: Ranking[Hashable] = Ranking()
-    faults = 0
-    for segment, when in zip(segments, next_use, strict=True):
-        if segment not in held:
-            faults += 1
-            if len(held) == slots and (victim := ranking.least()):
-                held.remove(victim[1])
-                ranking.discard(victim[1])
-            held.add(segment)
-        ranking.put(segment, -when)
-    return Score(faults)
 
 
 def predictive(

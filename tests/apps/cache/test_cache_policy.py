@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from tdagzip.apps.cache import PredictiveCache, replay, simulation
+from tdagzip.apps.cache import PredictiveCache, replay, rivals, simulation
 from tdagzip.apps.cache.forecast import Settings
-from tdagzip.apps.cache.policy import Policy, Request
+from tdagzip.apps.cache.policy import LEAST_USEFUL, Policy, Request
 
 
 @pytest.mark.parametrize("slots", [1, 3, 8])
@@ -30,7 +30,7 @@ def test_the_queues_agree_with_a_search_of_every_segment(slots):
         assert (policy._victims.least() or [None])[0] == min(free, default=None)
         absent = [costs[one] for one, _, likely in terms if likely and one not in policy.values]
         floor = 0 if len(policy.values) < slots else min(free, default=float("inf"))
-        best = max(absent, default=0)
+        best = max(absent, default=0) * (policy._usefulness >= LEAST_USEFUL)
         assert [costs[one] for one in policy.wanted()] == ([best] if best > floor else [])
 
 
@@ -40,8 +40,8 @@ def test_memory_does_not_grow_with_requests_segments_or_users():
     for step in range(1, 10_001):
         policy.serve(step // 20 + chance.randrange(5), None, Request(step // 200 + step % 2))
         if step % 500 == 0:
-            queues = policy._victims._heap, policy._candidates._heap
-            tables = policy.values, policy._last_use, policy._locks, policy._current
+            queues = [one._heap for one in (*policy._victims._rankings, policy._candidates)]
+            tables = policy.values, policy._last_use, policy._locks, policy._victims._ghosts
             sizes.append(len(pickle.dumps((policy._forecast, queues, tables))))
     assert sum(sizes[-8:]) < 1.3 * sum(sizes[2:10])
 
@@ -60,7 +60,7 @@ def test_belady_makes_the_fewest_fetches_of_all_choices():
             rests = [held - {one} for one in held] if len(held) == 3 else [held]
             return 1 + min(fewest(now + 1, rest | {trace[now]}) for rest in rests)
 
-        assert replay.belady(trace, 3).faults == fewest(0, frozenset())
+        assert rivals.belady(trace, 3) == fewest(0, frozenset())
 
 
 def test_without_predictions_the_policy_is_lru():
@@ -70,7 +70,7 @@ def test_without_predictions_the_policy_is_lru():
     for segment in trace:
         faults += segment not in policy.values
         policy.serve(segment, None, Request())
-    assert faults == replay.lru(trace, 5).faults
+    assert faults == rivals.lru(trace, 5)
 
 
 def test_the_replay_counts_what_the_public_cache_does():
@@ -94,3 +94,45 @@ def test_the_simulation_has_fewer_faults_than_lru(users, share, seed):
     assert (lru.requests, tdag.requests, lru.prefetches) == (2000, 2000, 0)
     assert tdag.faults < share * lru.faults
     assert 5 * tdag.faults / 2 < tdag.waited < lru.waited
+
+
+def popular(count, chance):
+    return chance.choices(range(3000), [1 / rank for rank in range(1, 3001)], k=count)
+
+
+def test_with_no_sequence_it_beats_lru_and_comes_near_the_rivals():
+    trace = popular(8000, Random(1))
+    ours = replay.predictive(trace, [None] * len(trace), Settings(100))
+    others = rivals.arc(trace, 100), rivals.s3_fifo(trace, 100)
+    assert rivals.belady(trace, 100) < min(others) <= max(others) < 0.9 * rivals.lru(trace, 100)
+    assert ours.faults < min(1.05 * min(others), 0.93 * rivals.lru(trace, 100))
+
+
+@pytest.mark.parametrize("rival", [rivals.arc, rivals.s3_fifo])
+@pytest.mark.parametrize("slots", [1, 2, 7])
+def test_a_rival_keeps_what_fits_and_no_more(rival, slots):
+    assert rival([*range(slots)] * 9, slots) == slots
+    trace = Random(slots).choices(range(3 * slots), k=900)
+    assert rivals.belady(trace, slots) <= rival(trace, slots) < 900
+
+
+def test_prefetching_stops_while_it_is_useless_and_then_starts_again():
+    # Each segment follows its context twice, which earns it a forecast, and then never again.
+    lures = [
+        one
+        for n in range(400)
+        for one in (
+            -1 - n // 20,
+            100 + n,
+            -1 - n // 20,
+            100 + n,
+            *range(1000 + 6 * n, 1006 + 6 * n),
+        )
+    ]
+    habit = [*range(50, 70)] * 100
+
+    def score(trace):
+        return replay.predictive(trace, [None] * len(trace), Settings(3, min_probability=0.05))
+
+    assert score(lures).prefetches == score(lures[: len(lures) * 3 // 4]).prefetches > 0
+    assert score(lures + habit).faults - score(lures).faults < 0.2 * len(habit)

@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 import click
 from click.core import ParameterSource
 
-from tdagzip.apps.cache import replay, simulation
+from tdagzip.apps.cache import replay, rivals, simulation
 from tdagzip.apps.cache.forecast import Settings
 from tdagzip.apps.cache.trace import Trace, read_trace
 from tdagzip.apps.events.layout import Layout
@@ -74,7 +74,7 @@ def cache_command(
     """Race a predictive cache against LRU.
 
     With no TRACE, simulate Laird and Saul's mass storage system. TRACE has a requested id on each
-    line, or is a table; it is replayed beside Belady's optimum too.
+    line, or is a table; it is replayed beside ARC, S3-FIFO and Belady's optimum too.
     """
     _refuse_idle_options(has_trace=path is not None)
     if not 0 <= min_probability <= 1:
@@ -159,9 +159,11 @@ def _replay(trace: Trace, sizes: Sequence[int], settings: Settings) -> None:
         warn(f"only the {settings.max_users:,} latest users are remembered; see --max-users")
     for slots in dict.fromkeys(sizes or [max(2, round(share * ids)) for share in _SHARES]):
         scores = {
-            "LRU": replay.lru(trace.segments, slots),
+            "LRU": replay.Score(rivals.lru(trace.segments, slots)),
+            "ARC": replay.Score(rivals.arc(trace.segments, slots)),
+            "S3-FIFO": replay.Score(rivals.s3_fifo(trace.segments, slots)),
             "TDAG": replay.predictive(*trace, replace(settings, slots=slots)),
-            "Belady": replay.belady(trace.segments, slots),
+            "Belady": replay.Score(rivals.belady(trace.segments, slots)),
         }
         rows: list[Row] = []
         for name, (faults, prefetches, useless) in scores.items():
