@@ -13,24 +13,28 @@ import random
 import textwrap
 import time
 from array import array
+from itertools import islice
 from pathlib import Path
 from statistics import fmean
 
+from tdagzip.apps.cache.simulation import automaton
+from tdagzip.apps.lab import smart_home
 from tdagzip.models.predictor import start
-from tdagzip.models.predictor.evidence import STARTS, TABLES, WEIGHTS, Evidence
+from tdagzip.models.predictor.hints import STARTS, TABLES, WEIGHTS, HintedEvidence
 from tdagzip.models.predictor.memory import Memory
 from tdagzip.models.predictor.model import Predictor
 
-STEPS = 120
-PENALTY = 4.0  # On the squares of the parameters, against the cost of all events in nats.
+STEPS = 70
+PENALTY = 30.0  # On the squares of the parameters, against the cost of all events in nats.
+PENALTY_GROWTH = 4.0  # For each further axis along which a parameter varies.
 HEADER = '''"""The weights that a predictor starts from. Written by scripts/fit_predictor.py.
 
 Fitted on trainees' shell commands (Švábenský, Vykopal, Seda and Čeleda, Data in Brief, 2021,
 doi 10.1016/j.dib.2021.107398), on text from the Calgary corpus (Bell, Cleary and Witten), and on
-generated routines and habits.
+generated routines, habits, homes and automata.
 """
 
-# 16 times the base-2 logarithm of each cell's weight, in the order of `evidence.TABLES`.
+# 16 times the base-2 logarithm of each cell's weight, in the order of `hints.TABLES`.
 '''
 
 
@@ -73,6 +77,28 @@ def habits():
         yield events
 
 
+def homes():
+    """Fixed routines, with stray events among them."""
+    rng = random.Random(9)
+    for noise in 0.03, 0.08, 0.12, 0.2:
+        yield [event.name for event in islice(smart_home.home(rng, noise), 800)]
+
+
+def machines():
+    """Streams that never drift: a random automaton's, with repeats and with noise."""
+    rng = random.Random(3)
+    for _ in range(10):
+        size = rng.choice([8, 14, 30])
+        source, zipf = automaton(range(size), rng), [1 / rank for rank in range(1, size + 1)]
+        noise, repeats, events = rng.choice([0.1, 0.2, 0.35]), rng.choice([0, 0.15, 0.3]), []
+        while len(events) < 1000:
+            if events and rng.random() < repeats:
+                events.append(events[-1])
+            else:
+                events += rng.choices(range(size), zipf) if rng.random() < noise else [next(source)]
+        yield events
+
+
 def gather(streams):
     """Every outcome of every event: its facts, its prior odds, and whether it came."""
     facts, fact_counts, outcome_counts = array("q"), array("q"), array("q")
@@ -80,7 +106,7 @@ def gather(streams):
     for events, share in streams:
         memory = Memory(1 << 15, 1 << 15)
         for event in events:
-            evidence = Evidence(memory)
+            evidence = HintedEvidence(memory)
             actual = evidence.facts_of(event, memory)
             for outcome in evidence.facts:
                 facts.extend(outcome)
@@ -94,19 +120,21 @@ def gather(streams):
 
 
 def ties(np):
-    """Pairs of a cell and a parameter. A cell's logarithm is the sum of its parameters.
+    """Pairs of a cell and a parameter, and each parameter's penalty.
 
-    It has its own, and shares one along each axis and each plane, which fills in the rare cells.
+    A cell's logarithm is the sum of its parameters. It has its own, and shares one along each axis
+    and each plane, which fills in the rare cells.
     """
-    cells, parameters, count = [], [], 0
+    cells, parameters, penalties, count = [], [], [], 0
     for first, shape in zip(STARTS, TABLES.values(), strict=True):
         for kept in range(1 << len(shape)):
             part = [length if kept >> axis & 1 else 1 for axis, length in enumerate(shape)]
             numbers = np.arange(np.prod(part)).reshape(part)
             parameters.append(count + np.broadcast_to(numbers, shape).ravel())
             cells.append(first + np.arange(np.prod(shape)))
+            penalties += [PENALTY * PENALTY_GROWTH ** (kept.bit_count() - 1)] * numbers.size
             count += numbers.size
-    return np.concatenate(cells), np.concatenate(parameters), count
+    return np.concatenate(cells), np.concatenate(parameters), np.array(penalties)
 
 
 def fit(users, texts):
@@ -116,20 +144,21 @@ def fit(users, texts):
     # Users count alike in the measure, so the events of a long history count for less.
     mean = fmean(map(len, users))
     streams = [(events, (mean / len(events)) ** 0.5) for events in users]
-    streams += [(events, 0.3) for events in (*routines(), *habits())]
-    streams += [(events, 0.4) for text in texts for events in (text[:6000], text.split()[:2500])]
+    made = (routines, 500, 0.05), (habits, 1000, 0.8), (homes, 800, 0.1), (machines, 1000, 0.3)
+    streams += [(events[:most], share) for make, most, share in made for events in make()]
+    streams += [(events, 0.1) for text in texts for events in (text[:2500], text.split()[:1200])]
     facts, fact_counts, outcome_counts, priors, came, shares = map(np.asarray, gather(streams))
     first_facts = np.cumsum(fact_counts) - fact_counts
     first_outcomes = np.cumsum(outcome_counts) - outcome_counts
     shares = shares.repeat(outcome_counts)
-    cells, parameters, count = ties(np)
-    values, momentum, scale = np.zeros((3, count))
+    cells, parameters, penalties = ties(np)
+    values, momentum, scale = np.zeros((3, len(penalties)))
     for step in range(1, STEPS + 1):
         logarithms = np.bincount(cells, values[parameters])
         odds = priors * np.exp(np.add.reduceat(logarithms[facts], first_facts))
         chances = odds / np.add.reduceat(odds, first_outcomes).repeat(outcome_counts)
         slopes = np.bincount(facts, ((chances - came) * shares).repeat(fact_counts), WEIGHTS)
-        gradient = np.bincount(parameters, slopes[cells]) + PENALTY * values
+        gradient = np.bincount(parameters, slopes[cells]) + penalties * values
         momentum += 0.15 * (gradient - momentum)
         scale += max(0.05, 1 / step) * (gradient**2 - scale)
         values -= 0.08 * (1 - step / STEPS) * momentum / (np.sqrt(scale) + 1e-9)

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tdagzip import ActiveLeZi, Predictor
-from tdagzip.models.predictor.evidence import LEAST_WEIGHT, MOST_WEIGHT, WEIGHTS, Evidence
+from tdagzip.models.predictor.evidence import LEAST_WEIGHT, MOST_WEIGHT, Evidence
+from tdagzip.models.predictor.hints import WEIGHTS
 from tdagzip.models.predictor.memory import FOLLOWERS
 
 

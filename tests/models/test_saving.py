@@ -18,6 +18,7 @@ from tdagzip import (
     TDAG,
     ActiveLeZi,
     CorruptError,
+    Definitions,
     ForeignError,
     Predictor,
     TruncatedError,
@@ -25,9 +26,7 @@ from tdagzip import (
 )
 from tdagzip.models.saving import load_any
 
-CLASSES = Predictor, ActiveLeZi, TDAG
-
-CLASSES = [Predictor, TDAG, ActiveLeZi]
+CLASSES = [Predictor, TDAG, ActiveLeZi, Definitions]
 each_class = pytest.mark.parametrize("cls", CLASSES)
 small = st.integers(1, 6)
 MODELS = {
@@ -50,6 +49,7 @@ MODELS = {
         freeze_after=st.none() | st.integers(1, 90),
         alphabet=st.lists(small, max_size=3),
     ),
+    Definitions: st.builds(Definitions),
     ActiveLeZi: st.builds(ActiveLeZi, max_window=small, max_nodes=st.sampled_from([2, 30, 999])),
 }
 
@@ -70,10 +70,10 @@ def load(data):
     return load_any(io.BytesIO(data), CLASSES)
 
 
-def sealed(body):
+def sealed(body, version=1):
     """A file with the right checksum for any contents."""
     crc32 = zlib.crc32(json.dumps(body, sort_keys=True, separators=(",", ":")).encode())
-    document = {"format": "tdagzip model", "version": 1, "crc32": crc32, "model": body}
+    document = {"format": "tdagzip model", "version": version, "crc32": crc32, "model": body}
     return json.dumps(document).encode()
 
 
@@ -205,7 +205,8 @@ BAD = {
     "cut short": (GOOD[:-2], TruncatedError),
     "Extra data": (GOOD + GOOD, CorruptError),
     "checksum": (GOOD.replace(b'"r"', b'"x"'), CorruptError),
-    "version 2": (GOOD.replace(b'"version":1', b'"version":2'), UnsupportedError),
+    "version 3": (GOOD.replace(b'"version":1', b'"version":3'), UnsupportedError),
+    "not a model of version 2": (GOOD.replace(b'"version":1', b'"version":2'), CorruptError),
     "'Oracle' needs a newer": (
         sealed(json.loads(GOOD)["model"] | {"class": "Oracle"}),
         UnsupportedError,
@@ -233,7 +234,8 @@ def places(value):
 
 
 @pytest.mark.parametrize(
-    ("model", "trials"), [(Predictor(), 80), (TDAG(max_projection=2), 500), (ActiveLeZi(), 500)]
+    ("model", "trials"),
+    [(Predictor(), 80), (TDAG(max_projection=2), 500), (ActiveLeZi(), 500), (Definitions(), 200)],
 )
 def test_wrong_contents_under_a_right_checksum_are_refused_or_work(model, trials):
     rng, refused = random.Random(1), 0
@@ -243,7 +245,7 @@ def test_wrong_contents_under_a_right_checksum_are_refused_or_work(model, trials
         holder, key = rng.choice(spots)
         old = holder[key]
         holder[key] = rng.choice([0, 1, 2, 3, 9, -1, 10**400, 0.5, None, True, "a", [], [0], {}])
-        data, holder[key] = sealed(body), old
+        data, holder[key] = sealed(body, model._saved_version), old
         try:
             loaded = load(data)
         except (CorruptError, ForeignError, UnsupportedError):

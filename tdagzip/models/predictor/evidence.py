@@ -12,7 +12,7 @@ from math import factorial, prod
 from typing import Generic
 
 from tdagzip.models.predictor.memory import NOVELTIES, ORDERS, Memory
-from tdagzip.models.predictor.vocabulary import TRACE_BITS
+from tdagzip.models.predictor.vocabulary import TRACE_BITS, Word
 from tdagzip.models.trie import Symbol
 
 FREQUENT = 6  # The most frequent symbols are always candidates,
@@ -47,12 +47,20 @@ TABLES = {
 }
 *STARTS, WEIGHTS = accumulate(map(prod, TABLES.values()), initial=0)
 FOLLOWER, LAST_FOLLOWER, COUNT, LATELY, SHAPES, RARE, NEW, NOVELTY, LAST_NOVELTY = STARTS
-# An outcome has at most 19 facts, so the products and their ratios stay well within a float.
+# An outcome has at most 29 facts, with those of hints.py, so a product stays within a float.
 LEAST_WEIGHT, MOST_WEIGHT = 2.0**-20, 2.0**20
 
 # Parts of cells' numbers that would otherwise be worked out for each candidate.
 _HIT_COLUMN = [hits * 4 for hits in HIT_CLASS]
 _AGE_ROWS = [(COUNT + octave * OCTAVES, LATELY + octave * HITS) for octave in OCTAVE]
+
+
+def facts_of_word(word: Word[Symbol], now: int) -> list[int]:
+    """What the vocabulary says of a candidate."""
+    age, count = now - word.time, word.count
+    count_row, lately_row = _AGE_ROWS[age if age < LARGE else -1]
+    lately = HIT_CLASS[(word.trace >> age).bit_count()]
+    return [count_row + OCTAVE[count if count < LARGE else -1], lately_row + lately]
 
 
 class Evidence(Generic[Symbol]):
@@ -93,11 +101,8 @@ class Evidence(Generic[Symbol]):
         words, rare_count = vocabulary.words, vocabulary.total
         for symbol, facts in found.items():
             if word := words.get(symbol):  # A context may outlast a symbol's record.
-                age, count = now - word.time, word.count
-                count_row, lately_row = _AGE_ROWS[age if age < LARGE else -1]
-                facts.append(count_row + OCTAVE[count if count < LARGE else -1])
-                facts.append(lately_row + HIT_CLASS[(word.trace >> age).bit_count()])
-                rare_count -= count
+                facts += facts_of_word(word, now)
+                rare_count -= word.count
 
         size, novelty = OCTAVE[min(len(words), LARGE - 1)], memory.novelty
         new = [NEW + size, NOVELTY + novelty.bit_count(), LAST_NOVELTY + novelty % 8]

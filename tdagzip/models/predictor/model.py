@@ -7,7 +7,8 @@ from math import fsum
 from typing import Generic
 
 from tdagzip.models import arguments
-from tdagzip.models.predictor.evidence import FREQUENT, LEAST_WEIGHT, MOST_WEIGHT, Evidence
+from tdagzip.models.predictor.evidence import FREQUENT, LEAST_WEIGHT, MOST_WEIGHT, WEIGHTS, Evidence
+from tdagzip.models.predictor.hints import HintedEvidence
 from tdagzip.models.predictor.memory import Memory
 from tdagzip.models.predictor.start import LOGARITHMS
 from tdagzip.models.saving import Saveable
@@ -90,10 +91,20 @@ class Predictor(Saveable, Generic[Symbol]):
         word = self._memory.vocabulary.words.get(symbol)
         return chances[-2] / evidence.rare_count * word.count if word else 0.0
 
+    @property
+    def _saved_version(self) -> int:
+        """A model that was saved as version 1 has no weights for hints, and goes on without."""
+        return 1 if len(self._weights) == WEIGHTS else 2
+
+    def _spent(self) -> float:
+        """The sum of all that `predict()` gives."""
+        return fsum(self._foresee()[1][:-1])
+
     def _foresee(self) -> tuple[Evidence[Symbol], list[float]]:
         """The evidence about the next event, and the chance of each of its outcomes."""
         if self._forecast is None:
-            evidence, weights = Evidence(self._memory), self._weights
+            weights = self._weights
+            evidence = (Evidence if self._saved_version == 1 else HintedEvidence)(self._memory)
             odds = []
             for facts in evidence.facts:
                 product = 1.0

@@ -16,6 +16,10 @@ class Saveable:
 
     _saved_as: ClassVar[str]  # Its key in document.KINDS.
 
+    @property
+    def _saved_version(self) -> int:
+        return 1
+
     def save(self, file: Place) -> None:
         """Write the model to a path or an open file. If that fails, the path keeps its old file.
 
@@ -24,7 +28,7 @@ class Saveable:
         """
         from tdagzip.models.saving import document, files
 
-        files.write(file, document.dumps(self._saved_as, self))
+        files.write(file, document.dumps(self._saved_as, self, self._saved_version))
 
     @classmethod
     def load(cls, file: Place) -> Self:

@@ -15,7 +15,7 @@ from tdagzip.errors import (
     TruncatedError,
     UnsupportedError,
 )
-from tdagzip.models.saving import files, predictor, tries
+from tdagzip.models.saving import definitions, files, predictor, tries
 from tdagzip.models.saving.checks import fields, items, require, whole
 from tdagzip.models.saving.symbols import SymbolTable, decode
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from tdagzip.models.saving import Place
 
 FORMAT = "tdagzip model"
-VERSION = 1
+VERSION = 2
 
 
 class Kind(NamedTuple):
@@ -56,16 +56,19 @@ KINDS = {
         tries.restore_tdag,
     ),
     "ActiveLeZi": Kind(("max_window", "max_nodes"), tries.dump_alz, tries.restore_alz),
+    "Definitions": Kind(
+        ("literal",), definitions.dump_definitions, definitions.restore_definitions
+    ),
 }
 
 
-def dumps(name: str, model: object) -> str:
+def dumps(name: str, model: object, version: int) -> str:
     table = SymbolTable()
     learned = KINDS[name].dump(model, table)
     settings = {key: getattr(model, key) for key in KINDS[name].settings}
     body = {"class": name, "settings": settings, "symbols": table.encoded, "learned": learned}
     text = _canonical(body)
-    head = f'"format":"{FORMAT}","version":{VERSION},"crc32":{zlib.crc32(text.encode())}'
+    head = f'"format":"{FORMAT}","version":{version},"crc32":{zlib.crc32(text.encode())}'
     return f'{{{head},"model":{text}}}\n'
 
 
@@ -126,6 +129,7 @@ def _build(document: dict[str, Any], classes: dict[str, type[Any]]) -> Any:
         fields("settings", settings, *kind.settings)
         model = classes[name](**settings)
         kind.restore(model, learned, [*map(decode, items("symbols", symbols))])
+        require(model._saved_version == version, f"it is not a model of version {version}")
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise CorruptError(f"the saved model is damaged: {error}") from None
     return model

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from tdagzip.models.predictor import hints
 from tdagzip.models.predictor.evidence import LEAST_WEIGHT, MOST_WEIGHT, WEIGHTS
 from tdagzip.models.predictor.memory import FOLLOWERS, NOVELTIES, ORDERS, Context
 from tdagzip.models.predictor.vocabulary import NEWEST, TRACE_BITS, Vocabulary, Word
@@ -70,7 +71,8 @@ def restore_predictor(model: Predictor[Any], learned: object, symbols: list[Any]
         require(len(table) == len(rows), "a context is listed twice")
     memory.find_state()
 
-    model._weights = items("weights", weights, WEIGHTS, WEIGHTS)
+    model._weights = items("weights", weights, WEIGHTS, hints.WEIGHTS)
+    require(len(weights) in (WEIGHTS, hints.WEIGHTS), "weights has too few items")
     require(
         all(type(weight) is float and LEAST_WEIGHT < weight < MOST_WEIGHT for weight in weights),
         f"a weight must be a float between {LEAST_WEIGHT} and {MOST_WEIGHT}",

@@ -1,10 +1,13 @@
+import io
 import random
 
 import pytest
 
+from tdagzip.apps.lab.scoring import hits, share
+from tdagzip.models.definitions import forecast
 from tdagzip.models.definitions.climb import climb
-from tdagzip.models.definitions.code import Code
 from tdagzip.models.definitions.predictor import Definitions
+from tdagzip.models.definitions.weights import NOTHING
 
 WORDS = "".join(random.Random(1).choices(["qu", "a", "bcd", "e"], k=120))
 
@@ -27,18 +30,43 @@ def test_the_literal_setting_climbs_for_each_letter():
     assert dict(trained(text, literal=True).predict()) == expected
 
 
-@pytest.mark.parametrize("ending", ["", "q", "b", "bc"])
-def test_the_default_is_equation_14_under_the_historys_definitions(ending):
-    text = WORDS + ending
-    code = climb(text)
+@pytest.mark.parametrize("text", ["qu", "abcdqua", "eqeb", "bcdbc"])
+def test_a_forecast_sums_over_every_code_that_begins_with_the_text(text, monkeypatch):
+    monkeypatch.setattr(forecast, "_RETRACED", 1)
+    code = climb(WORDS)
+    model = forecast.Forecast(code)
+    phrases = ["".join(code.phrase(symbol)) for symbol in range(len(model._phrases))]
 
-    def extended(letter):
-        body = [*code.body, code.alphabet.index(letter)]
-        while (pair := tuple(body[-2:])) in code.definitions:
-            body[-2:] = [len(code.alphabet) + code.definitions.index(pair)]
-        return Code(code.alphabet, code.definitions, body).probability()
+    def chance(rest, last):
+        """That of all ways to go on from the symbol `last` with `rest`, and perhaps more."""
+        return sum(
+            model._model.probability(symbol, last)
+            * (1 if phrase.startswith(rest) else chance(rest[len(phrase) :], symbol))
+            for symbol, phrase in enumerate(phrases)
+            if phrase.startswith(rest) or rest.startswith(phrase)
+        )
 
-    assert dict(trained(text).predict()) == equation_14({x: extended(x) for x in set(text)})
+    for letter in text:
+        model.append(letter)
+    whole = phrases[code.body[-1]] + text
+    assert model.odds() == equation_14({x: chance(whole + x, NOTHING) for x in code.alphabet})
+
+
+def test_it_foresees_the_middle_of_a_phrase():
+    assert share(hits(Definitions(), "abc" * 100)) > 0.95
+
+
+@pytest.mark.parametrize("literal", [False, True])
+def test_a_loaded_model_goes_on_exactly_as_the_original(literal):
+    model = trained(WORDS[:100], literal=literal)
+    model.predict()
+    model.observe(None)
+    model.save(file := io.StringIO())
+    loaded = Definitions.load(io.StringIO(file.getvalue()))
+    for letter in WORDS[100:112]:
+        assert loaded.predict() == model.predict()
+        loaded.observe(letter)
+        model.observe(letter)
 
 
 @pytest.mark.parametrize("literal", [False, True])
