@@ -3,8 +3,11 @@
 import codecs
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from select import select
 
+from tdagzip._api.buffers import CHUNK_SIZE
+from tdagzip.apps.unpacked import UnpackingError, unpacked
 from tdagzip.errors import TdagzipError
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -17,6 +20,12 @@ _MARKS = {
 }
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _SAMPLE = 1 << 16  # Bytes that a guess is made from.
+
+_ASCII = bytes(range(128))
+# A shell saves whatever bytes were typed, so in its history a stray one is no sign of damage.
+_STAMPED = re.compile(rb"(?m)^(#\+?\d{10}$|: \d{10}:\d+;|- cmd: )")
+_KSH_HISTORY = b"\x81\x01"
+_DOUBLE_BYTES = rb"(?:[\x81-\xfe][\x40-\x7e\x80-\xfe]){2,}"  # As in Chinese and Japanese.
 
 _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
 _OTHER_PAGES = (
@@ -51,22 +60,54 @@ def read_text(
     encoding: str | None = None,
     on_guess: Callable[[str], object] | None = None,
 ) -> str:
-    """Read and `decode` a file, or stdin for "-". An `InputError` names the file.
+    """Read, decompress and `decode` a file, or stdin for "-". An `InputError` names the file.
 
     If a code page has to be guessed, `on_guess` is told its name.
     """
     try:
-        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = file.read()
+        data = b"".join(unpacked(chunks_of(path)))
+        if not (
+            _marked(data) or _wide(data[:_SAMPLE]) or re.search("(?i)utf.?(16|32)", encoding or "")
+        ):
+            data = _mended(data)
         chosen = encoding or detect(data)
-        text = decode(data, chosen)
+        text = decode(data, chosen, lenient=bool(_STAMPED.search(data)))
     except OSError as error:
         raise InputError(f"{name_of(path)}: {error.strerror or error}") from error
-    except InputError as error:
+    except (InputError, UnpackingError) as error:
         raise InputError(f"{name_of(path)}: {error}") from None
     if on_guess and not encoding and not chosen.startswith("utf-"):
         on_guess(chosen)
     return text
+
+
+def chunks_of(path: str | os.PathLike[str]) -> Iterator[bytes]:
+    """A file's bytes as they come, even if another program has made it non-blocking."""
+    with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as file:
+        while (chunk := file.read(CHUNK_SIZE)) != b"":
+            if chunk is None:
+                select([file], [], [])
+            else:
+                yield chunk
+
+
+def _mended(data: bytes) -> bytes:
+    """Undo what a crash or a shell has done to 8-bit text."""
+    if data.startswith(_KSH_HISTORY):  # It ends each command with NULs, and has marks between.
+        data = re.sub(rb"(?s)(?:^|\0+)(?:\x81[\0\1]|\x82\0.{4})*\0*", b"\n", data)
+    if b"\0" in data:  # A crash leaves NULs where the last lines should have been written.
+        lines = re.sub(rb"\0{8,}", b"\n", re.sub(rb"(?m)^\0+", b"", data))
+        data = data if re.search(rb"[\0-\6\x0e-\x19]", lines) else lines
+    if b"\x83" in data and not _is_utf8(data):  # zsh saves some bytes as 0x83, and one bit changed.
+        plain = re.sub(
+            rb"(?<=[\x80-\xff])\x83([\x80-\xbf])", lambda one: bytes([one[1][0] ^ 32]), data
+        )
+        data = plain if _is_utf8(plain) else data
+    return data
+
+
+def _is_utf8(data: bytes) -> bool:
+    return len(data.decode(errors="ignore").encode()) == len(data)
 
 
 def name_of(path: str | os.PathLike[str]) -> str:
@@ -74,7 +115,7 @@ def name_of(path: str | os.PathLike[str]) -> str:
     return "stdin" if path == "-" else os.fspath(path)
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, *, lenient: bool = False) -> str:
     r"""The text in `data`, with no byte-order mark, and with "\n" for each line end.
 
     >>> decode("café\r\n".encode("utf-16")) == decode("café\r".encode("cp1252")) == "café\n"
@@ -82,7 +123,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     """
     encoding = _marked(data) or encoding or detect(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "backslashreplace" if lenient else "strict")
     except LookupError:
         raise InputError(f"there is no text encoding named '{encoding}'") from None
     except UnicodeDecodeError as error:
@@ -151,11 +192,18 @@ def _code_page(data: bytes) -> str:
     is_latin = 2 * sum(map(len, re.findall(r"[^\0-\x7f]{3,}", western))) < len(
         re.findall(r"[^\0-\x7f]", western)
     )
+    # A second byte of theirs may be ASCII, but then the high ones still come as every other byte.
+    in_words = b"".join(re.findall(_DOUBLE_BYTES, sample))
+    is_latin &= 4 * len(in_words.translate(None, _ASCII)) < 3 * len(sample.translate(None, _ASCII))
     letters = {char for char in western if not char.isascii()} - set(_WESTERN_SIGNS)
     if is_latin and any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS):
         return "cp1252"
     import chardet
 
     pages = _LATIN_PAGES if is_latin else _LATIN_PAGES + _OTHER_PAGES
-    found = chardet.detect(sample, include_encodings=pages, compat_names=False)["encoding"]
+    # chardet's Big5 is Hong Kong's, which lacks the euro and has other marks than Windows' page.
+    sample = re.sub(rb"\xa3\xe1|([\x81-\xfe].)", rb"\1", sample)
+    found = chardet.detect(sample, include_encodings=pages, compat_names=False)["encoding"] or ""
+    if "big5" in found.lower() and "\ufffd" not in sample.decode("cp950", "replace")[:-1]:
+        return "cp950"
     return found or "cp1252"

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from datetime import UTC, date, timedelta, timezone
 from functools import lru_cache
 from typing import NamedTuple
@@ -51,7 +52,34 @@ _CLOCK = re.compile(
     """,
     re.VERBOSE,
 )
-_DOTTED_CLOCK = re.compile(r"(?<=\d[ t])(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
+_USUAL = re.compile(r"[-/.\d]+[ t]\d\d?:\d\d(:\d\d)?[-+.\dz]*")
+# Other spellings, each with the usual one. They are tried in turn.
+_Usual = str | Callable[[re.Match[str]], str]
+_RESPELLINGS: list[tuple[str, _Usual]] = [
+    (r"(\d+) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일号] ?(\(.\))?", r"\1-\2-\3 "),
+    (
+        r"(\d+) ?[時时시点點](?: ?(\d+) ?[分분])?(?: ?(\d+) ?[秒초])?",
+        lambda found: _clock(*found.groups()),
+    ),
+    (r"(上午|午前|오전) ?([\d:]+)", r" \2 am"),
+    (r"(下午|午後|오후) ?([\d:]+)", r" \2 pm"),
+    (r"^(\d{4}):(\d\d):(\d\d) ", r"\1-\2-\3 "),  # As cameras have it.
+    (r"(\d:\d\d:\d\d):(\d{3})\b", r"\1.\2"),
+    (r"\b(?:12 )?noon\b", "12:00"),
+    (r"\b(?:12 )?midnight\b", "0:00"),
+    (r" (à|a las?|às?|alle(?: ore)?|ore|om|kl\.?|klo) (?=\d)", " "),
+    (
+        r"(?<![\d:.])(\d\d?) ?[hu] ?(\d\d)?(?: ?(?:min|mn|m))?(?: ?(\d\d) ?s?)?(?![^ +-])",
+        lambda found: _clock(*found.groups()),
+    ),
+    (r"(?<=\d) ?(h|hrs?|uur|uhr)\.?$", ""),
+]
+# If there is still no colon, one of these may be a time of day: alone, or after a date.
+_OTHER_CLOCKS = [
+    re.compile(r"(?:^|(?<=\d[ t_])|(?<=\d[.,] ))(\d\d?)\.(\d\d)(?:\.(\d\d))?(?= ?[ap]\.?m\.?$|$)"),
+    re.compile(r"(?<=\d[ t_])(\d\d)-(\d\d)(?:-(\d\d))?$"),
+    re.compile(r"(?:(?<=[-/.]\d\d[ t_])|(?<=\d{4}[ t_]))(\d\d?)(\d\d)(\d\d)?(?=z?$)"),
+]
 
 
 class Stamp(NamedTuple):
@@ -65,11 +93,14 @@ class Stamp(NamedTuple):
 def parse(text: str) -> Stamp:
     """Raises ValueError if `text` is no date or time."""
     text = " ".join(text.casefold().replace("\u2212", "-").split())
-    found = _CLOCK.search(text)
-    if not found:
-        text = _DOTTED_CLOCK.sub(lambda parts: ":".join(filter(None, parts.groups())), text)
-        if not (found := _CLOCK.search(text)):
-            return Stamp(_days(text), timedelta(), None)
+    if not _USUAL.fullmatch(text):
+        for spelling, usual in _RESPELLINGS:
+            text = re.sub(spelling, usual, text).strip()
+    if not re.search(r"\d:\d", text) and not _is_date(text):
+        for pattern in _OTHER_CLOCKS:
+            text = pattern.sub(lambda found: _clock(*found.groups()), text)
+    if not (found := _CLOCK.search(text)):
+        return Stamp(_days(text), timedelta(), None)
     hour, minute = int(found["hour"]), int(found["minute"] or 0)
     second = float((found["second"] or "0").replace(",", "."))
     if found["half"]:
@@ -87,6 +118,17 @@ def parse(text: str) -> Stamp:
     rest = f"{text[: found.start()]} {text[found.end() :]}".strip()
     clock = timedelta(seconds=hour * 3600 + minute * 60 + second)
     return Stamp(_days(rest) if rest else None, clock, zone)
+
+
+def _clock(hour: str, minute: str | None, second: str | None) -> str:
+    return f" {hour}:{minute or 0:0>2}:{second or 0:0>2}"
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return bool(_days(text))
+    except ValueError:
+        return False
 
 
 @lru_cache(maxsize=4096)  # Many rows share a day.

@@ -17,3 +17,4 @@ class Layout:
     delimiter: str | None = None
     header: bool | None = None
     encoding: str | None = None
+    history: bool = True  # Whether a file that looks like a shell's history is read as one.

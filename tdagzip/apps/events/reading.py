@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
+from tdagzip.apps.events.history import Entry, entries_in
 from tdagzip.apps.events.layout import Layout, Note
 from tdagzip.apps.events.table import read_table
-from tdagzip.apps.events.times import Cell, Time, combined, read_times
+from tdagzip.apps.events.times import UNKNOWN, Cell, Time, combined, read_times
 from tdagzip.apps.text import InputError, name_of, read_text
 
 UNITS = ("lines", "words", "characters")
@@ -23,6 +24,7 @@ class Stream:
     events: list[str]
     times: list[Time] = field(default_factory=list)  # One for each event, or none.
     header: list[str] | None = None  # The names of the events' columns, and then of the times'.
+    is_history: bool = False  # Then the order is the file's, and some times may be unknown.
 
     @property
     def seconds(self) -> list[float]:
@@ -45,8 +47,11 @@ def read_streams(paths: Sequence[str], layout: Layout, note: Note) -> list[Strea
 def joined(streams: Sequence[Stream]) -> Stream:
     """One stream of all the events: by their times, or else file after file."""
     events = [event for stream in streams for event in stream.events]
-    times = [time for stream in streams for time in stream.times]
     name = ", ".join(stream.name for stream in streams)
+    if any(stream.is_history and stream.times for stream in streams):
+        times = [time for one in streams for time in one.times or [UNKNOWN] * len(one.events)]
+        return Stream(name, events, times, is_history=True)
+    times = [time for stream in streams for time in stream.times]
     return _sorted(Stream(name, events, times, streams[0].header if streams else None))
 
 
@@ -70,6 +75,11 @@ def _read(path: str, layout: Layout, note: Note) -> tuple[Stream, list[Cell]]:
     )
     # An accent may be saved apart from its letter, and DOS ends a file with Ctrl-Z.
     text = unicodedata.normalize("NFC", text).removesuffix("\x1a")
+    if not layout.columns and layout.history and (entries := entries_in(text, path)) is not None:
+        commands = [entry.command for entry in entries]
+        if layout.unit != "lines":
+            return Stream(name, _split("".join(f"{one}\n" for one in commands), layout.unit)), []
+        return Stream(name, commands, _times_of(entries, name, tell), is_history=True), []
     if not layout.columns:
         events = _split(text, layout.unit)
         if layout.unit == "lines" and len(set(events)) > max(0.95 * len(events), 100):
@@ -92,6 +102,21 @@ def _read(path: str, layout: Layout, note: Note) -> tuple[Stream, list[Cell]]:
     if untimed := next((cell for cell in cells if not cell.text), None):
         raise InputError(f"{name}: line {untimed.line} has an event but no time")
     return Stream(name, events, header=header), cells
+
+
+def _times_of(entries: Sequence[Entry], name: str, tell: Note) -> list[Time]:
+    """A history's commands matter more than its times, so a doubt about those is no error."""
+    cells = [
+        Cell(entry.time, name, number) for number, entry in enumerate(entries, 1) if entry.time
+    ]
+    try:
+        known = read_times(cells, None, tell)
+    except InputError:
+        tell("left out the times, as their spelling is unclear")
+        return []
+    # Counting from 1970 lets several histories follow each other.
+    times = (Time(one.moment.timestamp(), one.moment) if one.moment else one for one in known)
+    return [next(times) if entry.time else UNKNOWN for entry in entries] if known else []
 
 
 def _split(text: str, unit: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Reads a column of times. The whole column settles what one value leaves open."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
@@ -17,6 +18,11 @@ _PER_SECOND = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nano
 _LEAST_UNIX_TIME = 10**8  # 1973. A smaller count is not from 1970, and 1,000 times it is in 5138.
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d\d?)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)(?:[T _-]?(\d\d)(\d\d)(\d\d)?(\D.*)?)?")
+_CLOCKS = [
+    re.compile(r"([01]?\d|2[0-4])(?:[.,]([0-5]\d?))?"),
+    re.compile(r"([01]?\d|2[0-4])([0-5]\d)"),
+    re.compile(r"([01]\d|2[0-4])([0-5]\d)([0-5]\d)"),
+]
 FORMATS = (*dates.ORDERS, *_PER_SECOND, "serial")
 
 _Value = TypeVar("_Value")
@@ -41,6 +47,9 @@ class Time(NamedTuple):
     moment: datetime | None = None  # If the column says where it is in the calendar.
 
 
+UNKNOWN = Time(math.nan)
+
+
 def combined(parts: Sequence[str]) -> str:
     """One time, from the cells of a date and of a time of day."""
     if len(parts) == 2:
@@ -63,6 +72,9 @@ def read_times(cells: Sequence[Cell], form: str | None, note: Note) -> list[Time
         return _from_numbers(cells, form, note)
     if all(_COMPACT.fullmatch(cell.text) for cell in cells):
         cells = [cell._replace(text=_spelled_out(cell.text)) for cell in cells]
+    elif clocks := _as_clocks([cell.text for cell in cells]):
+        note("took the times as hours and minutes; if not, give --time-format seconds")
+        cells = [cell._replace(text=clock) for cell, clock in zip(cells, clocks, strict=True)]
     elif 2 * sum(bool(_NUMBER.fullmatch(cell.text)) for cell in cells) > len(cells):
         return _from_numbers(cells, None, note)
     return _from_dates(cells, form, note)
@@ -76,6 +88,20 @@ def _each(cells: Sequence[Cell], parse: Callable[[str], _Value], cause: str) -> 
         except (ValueError, OverflowError, re.error):
             raise cell.error(cause) from None
     return values
+
+
+def _as_clocks(texts: Sequence[str]) -> list[str]:
+    """Numbers such as 8.30 or 0830 as times of day, if every one of them can be that."""
+    for pattern in _CLOCKS:
+        if all(map(pattern.fullmatch, texts)):
+            parts = [one.groups("00") for one in map(pattern.fullmatch, texts) if one]
+            # A spreadsheet writes 8.30 as 8.3, but a column of tenths alone is one of seconds.
+            is_padded = any(text.startswith("0") and text[1:2].isdigit() for text in texts)
+            if is_padded or any(len(minutes) == 2 and int(minutes) for _, minutes, *_ in parts):
+                return [
+                    ":".join([hour, *(one.ljust(2, "0") for one in rest)]) for hour, *rest in parts
+                ]
+    return []
 
 
 def _spelled_out(compact: str) -> str:

@@ -9,6 +9,7 @@ import click
 
 from tdagzip.apps.explain import views
 from tdagzip.apps.explain.blocks import Block, read_blocks
+from tdagzip.apps.unpacked import UnpackingError, unpacked
 from tdagzip.cli import flags, messages
 from tdagzip.cli.files.handles import Place, is_terminal
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
@@ -107,8 +108,9 @@ def _blocks(source: OpenFile, level: int, encoding: str | None) -> Iterator[Bloc
         messages.warn(f"{source.name}: not UTF-8, so read as {name}; --encoding names another")
 
     try:
-        yield from read_blocks(iter(source.read, b""), LEVELS[level].block_size, encoding, guessed)
-    except UnicodeError as error:  # Such as UTF-16 that does not say which byte comes first.
+        chunks = unpacked(iter(source.read, b""))
+        yield from read_blocks(chunks, LEVELS[level].block_size, encoding, guessed)
+    except (UnpackingError, UnicodeError) as error:  # UTF-16 may not say which byte comes first.
         raise FileError(source.name, str(error)) from None
 
 
