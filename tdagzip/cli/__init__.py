@@ -28,6 +28,10 @@ def main(*first: str) -> None:
     except OSError as error:  # Such as the help, sent to a full disk.
         messages.report(error.strerror or str(error))
         os._exit(1)  # An ordinary exit would try the same write again.
+    except MemoryError as error:
+        error.__traceback__ = None  # It holds all that took the memory.
+        messages.report("out of memory")
+        os._exit(1)
     finally:
         gc.freeze()
 

@@ -17,7 +17,7 @@ def test_the_bare_command_lists_every_experiment(run):
     ("name", "expected"),
     [
         ("convergence", r"\n100 +9\d\.\d%"),
-        ("smart-home", r"Active LeZi: \d\d\.\d% here, 86% in the paper"),
+        ("smart-home", r"Active LeZi +7\d\.\d% +8\d\.\d% +9\d\.\d%"),
         ("timing", r"the paper +70\.0%"),
         ("words", r"Found: +the "),
         ("morse", r"true letters cost 4\.\d\d bits"),

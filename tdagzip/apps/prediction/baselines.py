@@ -2,6 +2,7 @@
 
 from typing import Generic
 
+from tdagzip.apps.prediction.shortlists import SIZE, Shortlist
 from tdagzip.models import arguments
 from tdagzip.models.trie import Symbol, likeliest
 
@@ -14,15 +15,25 @@ class MostFrequent(Generic[Symbol]):
     def __init__(self) -> None:
         self._counts: dict[Symbol, int] = {}
         self._total = 0
+        self._shortlist: Shortlist[Symbol] = Shortlist()
 
     def observe(self, symbol: Symbol) -> None:
         """Learn that `symbol` came next."""
         self._counts[symbol] = self._counts.get(symbol, 0) + 1
         self._total += 1
+        self._shortlist.note(symbol, self._counts[symbol])
 
     def predict(self, top: int | None = None) -> list[tuple[Symbol, float]]:
         """The symbols seen so far with their chances of coming next, likeliest first."""
-        return [(symbol, count / self._total) for symbol, count in likeliest(self._counts, top)]
+        counts = self._shortlist.counts() if top and top <= SIZE else self._counts
+        return [(symbol, count / self._total) for symbol, count in likeliest(counts, top)]
+
+    def probability(self, symbol: Symbol) -> float:
+        """What `predict()` gives to `symbol`."""
+        return self._counts.get(symbol, 0) / max(self._total, 1)
+
+    def _spent(self) -> float:
+        return float(self._total > 0)
 
 
 class IPAM(Generic[Symbol]):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 Event = TypeVar("Event", bound=Hashable)
 
@@ -42,18 +42,20 @@ class Code(Generic[Event]):
         self.seen: set[Event] = set()
         self._credits = [1.0, 1.0, 1.0]
 
-    def spend(self, prediction: Sequence[tuple[Event, float]], event: Event) -> float:
-        """The bits that `event` costs after `prediction`. The code learns from it."""
+    def spend(self, chance: float, event: Event) -> float:
+        """The bits that `event` costs. The code learns from it.
+
+        `chance` is the model's for that event or, if it is new, for all the others together.
+        """
         seen = self.seen
         if not seen:  # The first event can only be new.
             seen.add(event)
             return 0.0
-        if event in seen:
-            chances = (next((p for one, p in prediction if one == event), 0.0), 1 / len(seen), 0.0)
-        else:
-            chances = (max(0.0, 1 - sum(p for one, p in prediction if one in seen)), 0.0, 1.0)
-            seen.add(event)
-        terms = [credit * chance for credit, chance in zip(self._credits, chances, strict=True)]
+        chances = (
+            (chance, 1 / len(seen), 0.0) if event in seen else (max(0.0, 1 - chance), 0.0, 1.0)
+        )
+        seen.add(event)
+        terms = [credit * own for credit, own in zip(self._credits, chances, strict=True)]
         whole = sum(terms)
         bits = math.log2(sum(self._credits) / whole)
         for expert, term in enumerate(terms):
@@ -66,22 +68,28 @@ def evaluate(model: Model[Event], events: Iterable[Event]) -> Score:
     code: Code[Event] = Code()
     count = top1 = top5 = 0
     bits = 0.0
-    probability = getattr(model, "probability", None)
     for event in events:
-        # Listing every symbol is slow, and only a new event's cost depends on them all.
-        if probability and event in code.seen:
-            likeliest, prediction = model.predict(5), [(event, probability(event))]
-        else:
-            likeliest = prediction = model.predict()
-        choices = [one for one, _ in likeliest[:5]]
+        choices, chance = _forecast(model, event, is_new=event not in code.seen)
         count += 1
         top1 += event in choices[:1]
         top5 += event in choices
-        bits += code.spend(prediction, event)
+        bits += code.spend(chance, event)
         model.observe(event)
     if not count:
         raise ValueError("there are no events to score")
     return Score(count, top1 / count, top5 / count, bits / count)
+
+
+def _forecast(model: Any, event: Event, *, is_new: bool) -> tuple[list[Event], float]:
+    """The five likeliest events, and the chance that `Code.spend` needs.
+
+    Listing every known event is slow, so a model that can give the chance without that is asked.
+    """
+    if hasattr(model, "_spent"):
+        chance = model._spent() if is_new else model.probability(event)
+        return [one for one, _ in model.predict(5)], chance
+    chances = dict(model.predict())
+    return list(chances)[:5], sum(chances.values()) if is_new else chances.get(event, 0.0)
 
 
 def mean(scores: Sequence[Score]) -> Score:

@@ -1,13 +1,14 @@
 """When the next event is due: Active LeZi with a Gaussian of the waiting time in each node."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Generic
 
 from tdagzip.models.alz import ActiveLeZi
 from tdagzip.models.trie import Node, Symbol
 
+SHRINKAGE = 8  # A shorter context counts for so many waits.
 _ROUNDING = 1e-6  # Seconds. A float holds a present-day Unix time to a quarter of this.
 
 
@@ -68,27 +69,35 @@ class TimedLeZi(Generic[Symbol]):
         The paper merges the nodes' Gaussians by pooling random points from each. This is the
         limit of that for many points.
         """
-        merged = Gaussian()
-        for node, weight in self._weighted_nodes(symbol):
-            if weight and (wait := self._waits.get(node)):
-                merged.add(wait.mean, weight, wait.variance)
+        contexts = self.model.contexts()
+        shares, weight = [], 1.0
+        for context in contexts:
+            shares.append(weight / context.in_count)
+            weight = shares[-1] * (context.in_count - context.out_count)
+        merged, shorter = Gaussian(), dict[Symbol, Gaussian]()
+        for context, share in zip(contexts[::-1], shares[::-1], strict=True):
+            for one in context.children if symbol is None else [symbol]:
+                if (node := context.children.get(one)) and node in self._waits:
+                    wait = shorter[one] = _shrunk(self._waits[node], shorter.get(one))
+                    if share:
+                        merged.add(wait.mean, share * node.in_count, wait.variance)
         return (merged.mean, math.sqrt(merged.variance)) if merged.weight else None
 
-    def _weighted_nodes(self, symbol: Symbol | None) -> Iterator[tuple[Node[Symbol], float]]:
-        """The nodes that `symbol`, or any symbol, would reach, with their terms in the blend."""
-        weight = 1.0
-        for context in self.model.contexts():
-            share = weight / context.in_count
-            if symbol is None:
-                yield from ((node, share * node.in_count) for node in context.children.values())
-            elif node := context.children.get(symbol):
-                yield node, share * node.in_count
-            weight = share * (context.in_count - context.out_count)
+
+def _shrunk(own: Gaussian, shorter: Gaussian | None) -> Gaussian:
+    """A node that has seen few waits is too sure of them, so its shorter context has a say."""
+    if shorter is None:
+        return own
+    both = Gaussian()
+    both.add(own.mean, own.weight, own.variance)
+    both.add(shorter.mean, SHRINKAGE, shorter.variance)
+    return both
 
 
 def waits(times: Sequence[float]) -> list[float | None]:
-    """The seconds before each of `times`, which are in order. The first is unknown."""
-    return [None, *(later - earlier for earlier, later in pairwise(times))][: len(times)]
+    """The seconds before each of `times`. None for the first, a NaN, and a step back."""
+    steps = (later - earlier for earlier, later in pairwise([math.nan, *times]))
+    return [step if step >= 0 else None for step in steps]
 
 
 def within_sigma(events: Iterable[Symbol], times: Sequence[float]) -> float | None:

@@ -8,12 +8,19 @@ from tdagzip.cli.signals import stop_for_closed_pipe
 
 # Each experiment's module in this package, and its click command there.
 EXPERIMENTS = {
+    "automaton": ("laird", "automaton_command"),
     "convergence": ("lezi", "convergence_command"),
     "smart-home": ("lezi", "smart_home_command"),
+    "real-home": ("lezi", "real_home_command"),
+    "drift": ("lezi", "drift_command"),
     "timing": ("lezi", "timing_command"),
     "unix": ("lezi", "unix_command"),
+    "ngrams": ("definitions", "ngrams_command"),
+    "reuse": ("definitions", "reuse_command"),
     "authorship": ("authorship", "authorship_command"),
     "words": ("solomonoff", "words_command"),
+    "affixes": ("definitions", "affixes_command"),
+    "tunes": ("definitions", "tunes_command"),
     "morse": ("solomonoff", "morse_command"),
     "roman": ("solomonoff", "roman_command"),
     "pennies": ("pennies", "pennies_command"),

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import click
 
+from tdagzip.apps.lab import reuse
 from tdagzip.apps.lab.authorship import Judge
+from tdagzip.apps.lab.samples import words
 from tdagzip.cli import flags
 from tdagzip.cli.commands.lab.shared import NO_FIGURE, PATH, entries, fail, read_all, say, table
 from tdagzip.cli.messages import warn
@@ -57,7 +59,7 @@ def authorship_command(folder: str | None, paths: Sequence[str], authors: Sequen
     say(f"Each sample of an author has {judge.sample_size:,} words and marks.")
     if judge.sample_size < _FEW_WORDS:
         warn("one author has very little text, which shortens every sample; --author can omit them")
-    _show_verdicts(judge, unknown, folder)
+    _show_verdicts(judge, unknown, folder, known)
     _show_accuracy(judge, {name: len(texts) for name, texts in known.items()})
     say(NO_FIGURE)
 
@@ -70,18 +72,37 @@ def _texts(paths: Sequence[str]) -> dict[str, str]:
     return texts
 
 
-def _show_verdicts(judge: Judge, unknown: dict[str, str], folder: str) -> None:
+def _show_verdicts(
+    judge: Judge, unknown: dict[str, str], folder: str, known: dict[str, list[str]]
+) -> None:
     if not unknown:
         warn("no text to judge: name one after the folder, or put it in a subfolder 'unknown'")
         return
     verdicts = {path: judge.attribute(text) for path, text in unknown.items()}
+    samples = {name: _plain(" ".join(texts)) for name, texts in known.items()}
+    his = {path: reuse.closest_author(_plain(text), samples) for path, text in unknown.items()}
     rows = (
-        (path.removeprefix(os.path.join(folder, "")), one.author, one.rival, f"{one.lead:.3f}")
+        (
+            path.removeprefix(os.path.join(folder, "")),
+            one.author,
+            one.rival,
+            f"{one.lead:.3f}",
+            his[path],
+        )
         for path, one in verdicts.items()
     )
-    table(["text", "author", "next", "lead, bits a word"], rows)
-    counts = Counter(verdict.author for verdict in verdicts.values()).most_common()
-    say("Verdicts: " + ", ".join(f"{name} {n} of {len(verdicts)}" for name, n in counts) + ".")
+    table(["text", "author", "next", "lead, bits a word", "by definitions"], rows)
+    ours = [verdict.author for verdict in verdicts.values()]
+    for title, names in (
+        ("Verdicts", ours),
+        ("By definitions, as Solomonoff proposed", his.values()),
+    ):
+        counts = Counter(names).most_common()
+        say(f"{title}: " + ", ".join(f"{name} {n} of {len(ours)}" for name, n in counts) + ".")
+
+
+def _plain(text: str) -> str:
+    return " ".join(words(text))
 
 
 def _show_accuracy(judge: Judge, known: dict[str, int]) -> None:

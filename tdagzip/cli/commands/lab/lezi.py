@@ -1,11 +1,16 @@
 """The commands for the experiments of Gopalratnam and Cook's paper on Active LeZi."""
 
 from statistics import fmean
+from typing import Any
 
 import click
 
-from tdagzip.apps.lab import convergence, smart_home, timing, unix
-from tdagzip.cli.commands.lab.shared import PATH, Row, fail, read_all, say, seed_option, table
+from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.lab import convergence, drift, smart_home, timing, unix
+from tdagzip.apps.prediction.baselines import IPAM
+from tdagzip.apps.prediction.evaluation import evaluate, mean
+from tdagzip.cli.commands.lab.shared import PATH, Row, fail, read_events, say, seed_option, table
+from tdagzip.cli.commands.predict import predict
 from tdagzip.cli.messages import warn
 
 
@@ -26,15 +31,60 @@ def convergence_command(seed: int) -> None:
 @seed_option
 def smart_home_command(seed: int) -> None:
     """Predict the events of a synthetic smart home."""
-    say(f"Accuracy on the last {smart_home.PLATEAU} of {smart_home.EVENTS:,} events, in each home:")
-    homes = {noise: smart_home.run(events) for noise, events in smart_home.data_sets(seed).items()}
-    means = {
-        name: fmean(home[name] for home in homes.values()) for name in homes[smart_home.NOISES[0]]
+    homes = smart_home.data_sets(seed).values()
+    say(f"Accuracy on the last {smart_home.PLATEAU} of {smart_home.EVENTS:,} events, in six homes:")
+    scores = [smart_home.run(events) for events in homes]
+    rows: list[Row] = [
+        (name, *(fmean(home[name][way] for home in scores) for way in smart_home.PROTOCOLS))
+        for name in smart_home.MODELS
+    ]
+    ceiling = fmean(not event.stray for events in homes for event in events[-smart_home.PLATEAU :])
+    table(["", *smart_home.PROTOCOLS], [*rows, ("the ceiling", ceiling, 1.0, 1.0)])
+    say(f"The paper has {smart_home.PAPER:.0%} for Active LeZi, and does not say how it counted.")
+    say("No model can foresee a stray event. The clean test has none, after training with them.")
+
+
+@click.command("real-home")
+@click.argument("paths", nargs=-1, required=True, type=PATH, metavar="FILE|DIR...")
+def real_home_command(paths: tuple[str, ...], columns: tuple[str, ...], **reading: Any) -> None:
+    """Predict the events in the log of a real home.
+
+    Each FILE, and each file under DIR, is one log. It has an event on each line, or is a table.
+    """
+    if reading["header"] is False and not all(map(str.isdecimal, columns)):
+        raise click.UsageError("With --no-header, give the columns by number.")
+    streams = read_events(paths, Layout(columns=columns, **reading))
+    if not (logs := [stream.events for stream in streams if stream.events]):
+        fail("found no events")
+    say(f"Logs: {len(logs):,}. Events: {sum(map(len, logs)):,}. Each is predicted, then learned:")
+    scores = {
+        name: mean([evaluate(make(), log) for log in logs])
+        for name, make in {**smart_home.MODELS, "IPAM": IPAM}.items()
     }
-    rows: list[Row] = [(f"{noise:.0%}", *home.values()) for noise, home in homes.items()]
-    table(["strays", *means], [*rows, ("mean", *means.values())])
-    say(f"Active LeZi: {means['Active LeZi']:.1%} here, {smart_home.PAPER:.0%} in the paper.")
-    say('No model can foresee a stray event, so "not strays" is the ceiling.')
+    rows: list[Row] = [(name, score.top1, score.top5) for name, score in scores.items()]
+    table(["", "top-1", "top-5"], [*rows, ("the paper", *smart_home.PAPER_IN_A_REAL_HOME)])
+    say("The paper's figures are Active LeZi's peak, on 750 events of its own laboratory.")
+
+
+# A table is read as `predict` reads it, so these options are that command's own.
+real_home_command.params += [
+    one for one in predict.params if one.name in ("columns", "delimiter", "header", "encoding")
+]
+
+
+@click.command("drift")
+@seed_option
+def drift_command(seed: int) -> None:
+    """Race Active LeZi and the TDAG to learn routines, and then changed ones."""
+    say(f"Events before {drift.RUN} right guesses in a row, as a mean of {drift.HOMES} homes:")
+    scores = {name: drift.run(make, seed) for name, make in smart_home.MODELS.items()}
+    rows = [(name, f"{one[0]:.0f}", f"{one[1]:.0f}", one[2]) for name, one in scores.items()]
+    table(["", "at first", "after the change", "accuracy after it"], rows)
+    ratio = scores["TDAG"][0] / scores["Active LeZi"][0]
+    say(
+        f"The TDAG needs {ratio:.1f} times the examples here, and {drift.PAPER_RATIO} in the paper."
+    )
+    say(f"The paper also calls it insensitive to drift. {smart_home.EVENTS:,} would mean never.")
 
 
 @click.command("timing")
@@ -56,20 +106,19 @@ def timing_command(seed: int) -> None:
 def unix_command(paths: tuple[str, ...]) -> None:
     """Predict users' next Unix commands.
 
-    Each FILE, and each file under DIR, is one user's history, with a command on each line. Only a
-    line's first word counts.
+    Each FILE, and each file under DIR, is one user's history, as a shell saves or prints it. Only a
+    command's first word counts.
     """
     needed = f"a history of at least {2 * unix.TEST} commands, one on each line"
     if not paths:
         raise click.UsageError(f"Give a file for each user, or a folder of them: {needed}.")
     users = []
-    for path, text in read_all(paths).items():
-        lines = (line.split() for line in text.split("\n"))
-        commands = [words[0] for words in lines if words and not words[0].startswith("#")]
+    for stream in read_events(paths, Layout(), note=lambda _: None):
+        commands = [one.split()[0] for one in stream.events if not one.startswith("#")]
         if len(commands) >= 2 * unix.TEST:
             users.append(commands)
         else:
-            warn(f"{path}: left out, because it has only {len(commands)} commands")
+            warn(f"{stream.name}: left out, because it has only {len(commands)} commands")
     if not users:
         fail(f"found no file with {needed}")
     say(f"Users: {len(users):,}. Commands: {sum(map(len, users)):,}.")

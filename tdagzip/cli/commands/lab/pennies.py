@@ -1,13 +1,14 @@
 """The command for matching pennies."""
 
 import re
-import sys
+from collections.abc import Iterator
 
 import click
 
 from tdagzip import Definitions
 from tdagzip.apps.lab import pennies
 from tdagzip.apps.lab.scoring import share
+from tdagzip.apps.text import chunks_of
 from tdagzip.cli.commands.lab.shared import (
     NO_FIGURE,
     PATH,
@@ -61,7 +62,7 @@ def _replay(texts: dict[str, str], seed: int) -> None:
     rows: list[Row] = []
     for path, text in texts.items():
         try:
-            moves = _moves(text)
+            moves = _recorded_moves(text, path)
         except ValueError as error:
             fail(f"{path}: {error}")
         if not moves:
@@ -76,7 +77,7 @@ def _replay(texts: dict[str, str], seed: int) -> None:
 
 def _play(machine: pennies.Machine) -> None:
     say("Type h or t and Enter, or several at once; q ends. The machine wins if it matches you.")
-    for line in sys.stdin.buffer:
+    for line in _typed_lines():
         text = line.decode("utf-8-sig", "replace")
         if text.strip().lower() in ("q", "quit"):
             break
@@ -93,9 +94,40 @@ def _play(machine: pennies.Machine) -> None:
         say(f"The machine won {sum(machine.wins)} of {len(machine.wins)} rounds.")
 
 
+def _typed_lines() -> Iterator[bytes]:
+    rest = b""
+    for chunk in chunks_of("-"):
+        *lines, rest = (rest + chunk).split(b"\n")
+        yield from lines
+    yield rest
+
+
+def _recorded_moves(text: str, path: str) -> str:
+    """The moves below any header. Of a table, the last column that holds only moves."""
+    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
+    has_moves = (any(_is_moves([word]) for word in _words(line)) for line in lines[:5])
+    first = next((number for number, has in enumerate(has_moves) if has), 0)
+    if first:
+        warn(f"{path}: took '{lines[first - 1][:40]}' as a header")
+    rows = [_words(line) for line in lines[first:]]
+    if len(set(map(len, rows))) == 1 < len(rows) and not all(map(_is_moves, rows)):
+        for column in reversed(list(zip(*rows, strict=True))):
+            if _is_moves(list(column)):
+                return _moves(" ".join(column))
+    return _moves("\n".join(lines[first:]))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"""[^\s,;"']+""", text)
+
+
+def _is_moves(words: list[str]) -> bool:
+    return bool(words) and all(re.fullmatch("(?i)(heads?|tails?|[ht01])+", word) for word in words)
+
+
 def _moves(text: str) -> str:
     moves = []
-    for word in re.findall(r"""[^\s,;"']+""", text):
+    for word in _words(text):
         short = re.sub(r"heads?|1", "h", re.sub(r"tails?|0", "t", word.lower()))
         if short.strip("ht"):
             raise ValueError(f"'{word[:20]}' is not a move; use h and t, or 1 and 0")

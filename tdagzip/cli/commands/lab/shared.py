@@ -6,8 +6,10 @@ from typing import NoReturn
 
 import click
 
+from tdagzip.apps.events.layout import Layout, Note
+from tdagzip.apps.events.reading import Stream, read_streams
 from tdagzip.apps.text import InputError, read_text
-from tdagzip.cli.messages import printable, report
+from tdagzip.cli.messages import printable, report, warn
 
 NO_FIGURE = "Solomonoff proposed this test, but gave no figure."
 Row = Sequence[str | float]
@@ -15,6 +17,7 @@ PATH = click.Path(readable=False)
 seed_option = click.option(
     "--seed", type=int, default=0, metavar="N", help="Seed the random choices (default 0)."
 )
+texts_argument = click.argument("paths", nargs=-1, type=PATH, metavar="[FILE|DIR]...")
 
 
 def fail(message: str) -> NoReturn:
@@ -24,7 +27,7 @@ def fail(message: str) -> NoReturn:
 
 
 def entries(folder: str) -> list[str]:
-    """What is in a folder, in order, without hidden files and those that Windows adds."""
+    """What is in a folder, in order, without hidden files and those that Windows or Word adds."""
     try:
         names = sorted(os.listdir(folder))
     except OSError as error:
@@ -32,7 +35,8 @@ def entries(folder: str) -> list[str]:
     return [
         os.path.join(folder, name)
         for name in names
-        if not name.startswith(".") and name.lower() not in ("desktop.ini", "thumbs.db", "__macosx")
+        if not name.startswith((".", "~$", "~WR"))
+        and name.lower() not in ("desktop.ini", "thumbs.db", "__macosx")
     ]
 
 
@@ -47,13 +51,33 @@ def files_in(folder: str) -> list[str]:
     return found
 
 
-def read_all(paths: Iterable[str]) -> dict[str, str]:
-    """The text of each file, and of each file under each folder, by its path."""
-    files = [file for path in paths for file in (files_in(path) if os.path.isdir(path) else [path])]
+def expanded(paths: Iterable[str]) -> list[str]:
+    """Each file, and each file under each folder, once."""
+    files = (file for path in paths for file in (files_in(path) if os.path.isdir(path) else [path]))
+    return list(dict.fromkeys(files))
+
+
+def read_events(paths: Iterable[str], layout: Layout, note: Note = warn) -> list[Stream]:
+    """The events of each of those files, as `predict` reads them."""
     try:
-        return {file: read_text(file) for file in dict.fromkeys(files)}
+        return read_streams(expanded(paths), layout, note)
     except InputError as error:
         fail(str(error))
+
+
+def read_all(paths: Iterable[str]) -> dict[str, str]:
+    """The text of each file, and of each file under each folder, by its path."""
+    try:
+        return {file: read_text(file) for file in expanded(paths)}
+    except InputError as error:
+        fail(str(error))
+
+
+def text_or_essay(paths: Sequence[str]) -> str:
+    """All of these files' text or, if there are none, an essay that comes with tdagzip."""
+    from tdagzip.bench.paper import corpora
+
+    return "\n".join(read_all(paths or [str(corpora() / "sample.txt")]).values())
 
 
 def say(text: str = "") -> None:

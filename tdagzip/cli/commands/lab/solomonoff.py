@@ -1,31 +1,37 @@
-"""The commands for the uses that Solomonoff proposed for his code with definitions."""
+"""The commands in which Solomonoff's code looks for words, letters and numerals."""
 
 from collections.abc import Sequence
 
 import click
 
 from tdagzip.apps.lab import morse, roman, words
-from tdagzip.bench.paper import corpora
-from tdagzip.cli.commands.lab.shared import NO_FIGURE, PATH, fail, read_all, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import (
+    NO_FIGURE,
+    fail,
+    say,
+    seed_option,
+    table,
+    text_or_essay,
+    texts_argument,
+)
 from tdagzip.cli.messages import warn
 
 _SHOWN = 70  # Columns for a line of examples.
-_texts = click.argument("paths", nargs=-1, type=PATH, metavar="[FILE|DIR]...")
 
 
 @click.command("words")
-@_texts
+@texts_argument
 @seed_option
 def words_command(paths: tuple[str, ...], seed: int) -> None:
     """Find the words in a text once its spaces are gone.
 
     With no FILE or DIR, use an essay that comes with tdagzip.
     """
-    _part(words.split(_text(paths)), "word", seed)
+    _part(words.split(text_or_essay(paths)), "word", seed)
 
 
 @click.command("morse")
-@_texts
+@texts_argument
 @seed_option
 def morse_command(paths: tuple[str, ...], seed: int) -> None:
     """Find the letters in Morse code that has no gaps.
@@ -33,7 +39,7 @@ def morse_command(paths: tuple[str, ...], seed: int) -> None:
     The text of each FILE is put into Morse. With no FILE or DIR, use an essay that comes with
     tdagzip.
     """
-    letters = morse.signals(_text(paths))
+    letters = morse.signals(text_or_essay(paths))
     _part(letters, "letter", seed)
     true, bare = (morse.bits(symbols) / len(letters) for symbols in (letters, "".join(letters)))
     say(f"The true letters cost {true:.2f} bits each, and their dots and dashes {bare:.2f}.")
@@ -53,10 +59,6 @@ def roman_command(seed: int) -> None:
     rows = [(name, *roman.judge(make(), trial)) for name, make in roman.MODELS.items()]
     table(["", "precision", "recall"], rows)
     say(f"Guessing has a precision of 50%. {NO_FIGURE}")
-
-
-def _text(paths: Sequence[str]) -> str:
-    return "\n".join(read_all(paths or [str(corpora() / "sample.txt")]).values())
 
 
 def _part(units: Sequence[str], unit: str, seed: int) -> None:

@@ -13,6 +13,7 @@ from tdagzip.cli.commands.predict import output
 from tdagzip.cli.commands.predict.models import (
     MODELS,
     SAVEABLE,
+    USUALLY_SCORED,
     check_target,
     compare,
     learn,
@@ -79,6 +80,13 @@ def _encoding(_ctx: click.Context, _param: click.Parameter, value: str | None) -
     help="The table's: a character, tab or space.",
 )
 @click.option("--header/--no-header", default=None, help="Whether the table has a row of names.")
+@click.option(
+    "--no-history",
+    "history",
+    flag_value=False,
+    default=True,
+    help="Take each line as it is, even in a shell's history.",
+)
 @click.option("--encoding", callback=_encoding, metavar="NAME", help="The files', such as cp1250.")
 @click.option(
     "--model",
@@ -109,6 +117,7 @@ def predict(
     time_format: str | None,
     delimiter: str | None,
     header: bool | None,
+    history: bool,
     encoding: str | None,
     models: Sequence[str],
     top: int | None,
@@ -124,10 +133,10 @@ def predict(
     """Learn the events in each FILE, or stdin, and print the likeliest next ones.
 
     An event is a line, a word, a character, or a row's value in a column of a table. The encoding,
-    the delimiter, the header and the spelling of dates are detected.
+    a shell's history, the delimiter, the header and the spelling of dates are detected.
     """
     layout = Layout(
-        unit or "lines", columns, time_columns, time_format, delimiter, header, encoding
+        unit or "lines", columns, time_columns, time_format, delimiter, header, encoding, history
     )
     paths = paths or ([] if is_terminal(0) else ["-"])
     is_named = not all(one.isdecimal() for one in (*columns, *time_columns))
@@ -161,7 +170,7 @@ def predict(
         name, model = starting_model(models[0] if models else "predictor", load)
         streams = _read(paths, layout, may_be_empty=bool(load))
         if evaluate:
-            comparison = compare([one for one in streams if one.events], models or list(MODELS))
+            comparison = compare([one for one in streams if one.events], models or USUALLY_SCORED)
             output.print_scores(comparison, as_json=as_json)
             return
         learned = learn(joined(streams), name, model)

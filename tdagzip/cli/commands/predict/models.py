@@ -5,17 +5,25 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from tdagzip import TDAG, ActiveLeZi, Predictor
+from tdagzip import TDAG, ActiveLeZi, Definitions, Predictor
 from tdagzip.apps.events.reading import Stream
 from tdagzip.apps.prediction.baselines import IPAM, MostFrequent
 from tdagzip.apps.prediction.evaluation import Model, Score, evaluate
+from tdagzip.apps.prediction.shortlists import ShortlistedLeZi
 from tdagzip.apps.prediction.timing import TimedLeZi, waits, within_sigma
 from tdagzip.cli.files.handles import FileError, blaming
 from tdagzip.cli.progress import progress_bar
 from tdagzip.models.saving import Saveable, load_any
 
-SAVEABLE: dict[str, type[Model[str]]] = {"predictor": Predictor, "alz": ActiveLeZi, "tdag": TDAG}
+SAVEABLE: dict[str, type[Model[str]]] = {
+    "predictor": Predictor,
+    "alz": ActiveLeZi,
+    "tdag": TDAG,
+    "definitions": Definitions,
+}
 MODELS: dict[str, type[Model[str]]] = {**SAVEABLE, "ipam": IPAM, "most-frequent": MostFrequent}
+USUALLY_SCORED = [name for name in MODELS if name != "definitions"]  # That one is much slower.
+_FOR_SCORING: dict[str, type[Model[str]]] = {**MODELS, "alz": ShortlistedLeZi}
 
 
 class Learned(NamedTuple):
@@ -40,7 +48,7 @@ def starting_model(name: str, saved: str | None) -> tuple[str, Model[str]]:
     if saved is None:
         return name, MODELS[name]()
     with blaming(saved):
-        model = load_any(saved, [Predictor, ActiveLeZi, TDAG])
+        model = load_any(saved, [Predictor, ActiveLeZi, TDAG, Definitions])
     return next(kind for kind, cls in SAVEABLE.items() if isinstance(model, cls)), model
 
 
@@ -83,7 +91,8 @@ def compare(streams: Sequence[Stream], names: Sequence[str]) -> Comparison:
     names = list(dict.fromkeys(names))
     with _counting("scoring", [*streams] * len(names)) as counted:
         scores = {
-            name: [evaluate(MODELS[name](), counted(one)) for one in streams] for name in names
+            name: [evaluate(_FOR_SCORING[name](), counted(one)) for one in streams]
+            for name in names
         }
     timing = [within_sigma(one.events, one.seconds) if one.times else None for one in streams]
     return Comparison(streams, scores, timing)

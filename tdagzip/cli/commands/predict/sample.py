@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from math import isnan
 from random import Random
 
 from tdagzip.apps.events.layout import Layout
@@ -49,7 +50,7 @@ def _draw(learned: Learned, seed: int) -> Iterator[_Drawn]:
     for_waits, elapsed = Random(f"waits {seed}"), 0.0
     for event in generate(learned.model, Random(seed)):
         time = None
-        if learned.timer:
+        if learned.timer and not isnan(learned.stream.times[-1].seconds):
             elapsed += draw_wait(learned.timer, event, for_waits)
             last = learned.stream.times[-1]
             at = after(last, elapsed)
