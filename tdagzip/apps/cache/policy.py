@@ -42,9 +42,7 @@ class Policy(Generic[Segment, Value]):
         self._last_use: dict[Segment, int] = {}
         self._current: OrderedDict[Hashable, Segment] = OrderedDict()  # Longest idle user first.
         self._locks: dict[Segment, int] = {}
-        self._victims: Shelves[Segment] = Shelves(
-            settings.slots
-        )  # Only the unlocked are put there.
+        self._victims: Shelves[Segment] = Shelves(settings.slots)  # The locked are not `put`.
         self._usefulness = 0.25  # A hopeful start.
         self._candidates: Ranking[Segment] = Ranking()  # Absent and likely, dearest first.
 

@@ -53,10 +53,8 @@ class Definitions(Saveable):
         if len(history) > self._climbed + self._climbed // CLIMB_GROWTH:
             self._climbed, self._forecast = len(history), None
         if self._forecast is None:
-            self._forecast, self._followed = (
-                Forecast(climb(history[: self._climbed])),
-                self._climbed,
-            )
+            self._forecast = Forecast(climb(history[: self._climbed]))
+            self._followed = self._climbed
         for letter in history[self._followed :]:
             self._forecast.append(letter)
         self._followed = len(history)
