@@ -119,6 +119,8 @@ def replay(target, data, kernel):
             result = function(*take_values(0))
         except Exception as error:
             result = type(error).__name__
+        if function is _native.core.kept_meter and isinstance(result, bytes):
+            result = len(result)  # Its floats are only shown, and ARM rounds them another way.
         made.append(result if is_kept(result) else None)
         yield "kept" if is_kept(result) else result
 
