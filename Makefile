@@ -4,8 +4,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The extension has its own rule, so pip is kept from building it at each install.
 EDITABLE := TDAGZIP_EXTENSION=none $(PIP) --editable
 EXTENSION := tdagzip/_native/_core.abi3.so
-C_SOURCES := $(shell find tdagzip/_native -name '*.c')
-C_HEADERS := $(shell find tdagzip/_native -name '*.h')
+C_SOURCES := $(shell find tdagzip -name '*.c')
+C_HEADERS := $(shell find tdagzip -name '*.h')
 
 FUZZ := build/fuzz
 FUZZ_SECONDS ?= 1800
@@ -14,13 +14,13 @@ FUZZ_TARGETS ?=
 # Tracing each comparison would slow the models' loops, which have no magic numbers to find.
 FUZZ_CFLAGS := -O1 -gline-tables-only -fPIC -DTDZ_CHECKED_MEMORY -Dalways_inline=unused -Wno-pass-failed \
     -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp
-FUZZ_OBJECTS := $(patsubst tdagzip/_native/%.c,$(FUZZ)/%.o,$(C_SOURCES))
+FUZZ_OBJECTS := $(patsubst tdagzip/%.c,$(FUZZ)/%.o,$(C_SOURCES))
 
 NATIVE_SECONDS ?= 1200
 NATIVE_JOBS ?= 2
 COVER_OBJECTS := $(FUZZ_OBJECTS:$(FUZZ)/%=$(FUZZ)/cover/%)
 CONFIG = $(shell $(BIN)/python -c 'import sysconfig; print(sysconfig.get_config_var("$(1)"))')
-INCLUDES = -Itdagzip/_native -I"$(call CONFIG,INCLUDEPY)"
+INCLUDES = -Itdagzip -I"$(call CONFIG,INCLUDEPY)"
 WITH_PYTHON = -L"$(call CONFIG,LIBDIR)" -Wl,-rpath,"$(call CONFIG,LIBDIR)" -lpython$(call CONFIG,LDVERSION)
 
 .PHONY: demo test test-slow lint check-package platforms fuzz fuzz-native fuzz-coverage fuzz-short build clean
@@ -102,12 +102,12 @@ $(FUZZ)/native: $(FUZZ_OBJECTS) tests/fuzz/native/harness.c
 $(FUZZ)/covered: $(COVER_OBJECTS) tests/fuzz/native/harness.c
 	@clang -O1 -fsanitize=address,fuzzer -fprofile-instr-generate $(INCLUDES) $^ -o $@ $(WITH_PYTHON)
 
-$(FUZZ)/cover/%.o: tdagzip/_native/%.c $(C_HEADERS) | .venv/installed
+$(FUZZ)/cover/%.o: tdagzip/%.c $(C_HEADERS) | .venv/installed
 	@mkdir -p $(@D)
 	@clang -O1 -DTDZ_CHECKED_MEMORY -Dalways_inline=unused -Wno-pass-failed -fprofile-instr-generate \
 	    -fcoverage-mapping -DPy_LIMITED_API=0x030B0000 $(INCLUDES) -c $< -o $@
 
-$(FUZZ)/%.o: tdagzip/_native/%.c $(C_HEADERS) Makefile | .venv/installed
+$(FUZZ)/%.o: tdagzip/%.c $(C_HEADERS) Makefile | .venv/installed
 	@command -v clang >/dev/null || { \
 	    echo "Fuzzing needs clang. On Debian: apt-get install clang libclang-rt-dev llvm" >&2; exit 1; }
 	@mkdir -p $(@D)

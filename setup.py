@@ -51,9 +51,9 @@ class BuildInParallel(build_ext):
 
 core = Extension(
     "tdagzip._native._core",
-    sources=sorted(glob("tdagzip/_native/**/*.c", recursive=True)),
-    depends=sorted(glob("tdagzip/_native/**/*.h", recursive=True)),
-    include_dirs=["tdagzip/_native"],
+    sources=sorted(glob("tdagzip/**/*.c", recursive=True)),
+    depends=sorted(glob("tdagzip/**/*.h", recursive=True)),
+    include_dirs=["tdagzip"],
     define_macros=[("Py_GIL_DISABLED", "1") if FREE_THREADED else ("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=not FREE_THREADED,
     # No -march: the vector code is chosen at run time, so one build suits every CPU.

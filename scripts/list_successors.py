@@ -8,8 +8,8 @@ The table is part of the format, so a new one cannot replace one that has been r
 import sys
 from pathlib import Path
 
+from tdagzip.encoder.successors import list_successors
 from tdagzip.methods.mix import successor_tables
-from tdagzip.planning.successors import list_successors
 
 HEAD = '''"""The built-in table of successors, for text too short to pay for a table of its own.
 

@@ -15,18 +15,18 @@ import golden_inputs
 from golden_inputs import ENGLISH, LISP, ROOT, C
 
 import tdagzip
-from tdagzip.format import markers
-from tdagzip.format.far import copies
-from tdagzip.format.far.parts import Part, Parts
-from tdagzip.format.markers import BlockHeader
+from tdagzip.container import markers
+from tdagzip.container.far import copies
+from tdagzip.container.far.parts import Part, Parts
+from tdagzip.container.markers import BlockHeader
+from tdagzip.encoder import successors
+from tdagzip.encoder.quick_recipes import quick_recipe_for
+from tdagzip.formats.streams import Kind
 from tdagzip.methods import TREE
 from tdagzip.methods.quick import QuickModel
 from tdagzip.methods.tree.nodes import Leaf, Tree
 from tdagzip.methods.tree.payload import code_stream
 from tdagzip.methods.tree.payload import pack as pack_tree
-from tdagzip.planning import successors
-from tdagzip.planning.quick_recipes import quick_recipe_for
-from tdagzip.transforms.streams import Kind
 
 GOLDEN = ROOT / "tests" / "golden"
 

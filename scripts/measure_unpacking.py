@@ -11,9 +11,9 @@ import click
 from deflate_encoders import ENCODERS
 from measure import FILES, RUNS, head, in_turns, ours, row
 
-from tdagzip.planning import drafts
-from tdagzip.planning.settings import Settings
-from tdagzip.planning.unpacking import deflate
+from tdagzip.encoder import drafts
+from tdagzip.encoder.settings import Settings
+from tdagzip.formats.deflate import detect as deflate
 
 _LEPTON = """import sys, lepton_jpeg_python as lepton
 code = lepton.decompress_bytes if "-d" in sys.argv else lepton.compress_bytes

@@ -130,8 +130,8 @@ def crossed(site: Path, platform: str, version: str, name: str, *compiler: str |
     shutil.rmtree(site / "tdagzip", ignore_errors=True)
     with zipfile.ZipFile(package(".whl")) as wheel:
         wheel.extractall(site, [one for one in wheel.namelist() if not one.endswith(".so")])
-    sources = sorted(ROOT.glob("tdagzip/_native/**/*.c"))
-    flags = "-shared", "-O2", "-Wall", "-DPy_LIMITED_API=0x030B0000", f"-I{ROOT}/tdagzip/_native"
+    sources = sorted(ROOT.glob("tdagzip/**/*.c"))
+    flags = "-shared", "-O2", "-Wall", "-DPy_LIMITED_API=0x030B0000", f"-I{ROOT}/tdagzip"
     call(*compiler[:3], *flags, *sources, *compiler[3:], "-o", site / "tdagzip/_native" / name)
 
 

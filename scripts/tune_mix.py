@@ -3,7 +3,7 @@
     .venv/bin/python scripts/tune_mix.py PROSE book1.txt book2.txt
 
 It adds the context that helps most, again and again, so that the first few make a fast level and
-all of them the best. Then it moves one number at a time. The result goes in planning/menus.py.
+all of them the best. Then it moves one number at a time. The result goes in encoder/menus.py.
 Keep some files out of the search, to see whether the result holds.
 """
 
@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 
 import click
 
+from tdagzip.encoder import drafts, planner, recipes, successors
+from tdagzip.encoder.settings import Settings
+from tdagzip.encoder.survey import WINDOW
+from tdagzip.formats.streams import Kind
 from tdagzip.methods.mix import engine
 from tdagzip.models.mix.names import all_named, named
 from tdagzip.models.mix.recipe import Recipe
-from tdagzip.planning import drafts, planner, recipes, successors
-from tdagzip.planning.settings import Settings
-from tdagzip.planning.survey import WINDOW
-from tdagzip.transforms.streams import Kind
 
 GENERAL = """last0 last1 last2 last3 last4 last5 last6 last8 last12 last1+predicted
     last2+predicted last3+predicted predicted+confidence back2 back2+back3 back1+back3 back3+back4

@@ -9,9 +9,9 @@ from hypothesis import HealthCheck, settings
 
 from tdagzip import CorruptError, _native
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.format import markers
-from tdagzip.format.far.parts import Part, Parts
-from tdagzip.format.parser import Parser
+from tdagzip.container import markers
+from tdagzip.container.far.parts import Part, Parts
+from tdagzip.container.parser import Parser
 
 settings.register_profile(
     "seeded",

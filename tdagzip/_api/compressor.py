@@ -12,11 +12,11 @@ from tdagzip._api.buffers import chunks_of, convert, view_of
 from tdagzip._api.limits import Limits, warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
-from tdagzip.format.blocks import Block, Cut, encode_block, store_block
-from tdagzip.format.cutter import LONGEST_SPAN, Cutter, Cutting
-from tdagzip.format.writer import FrameWriter
-from tdagzip.planning.arrays.hints import hint_of
-from tdagzip.planning.levels import LEVELS
+from tdagzip.container.blocks import Block, Cut, encode_block, store_block
+from tdagzip.container.writer import FrameWriter
+from tdagzip.encoder.cutter import LONGEST_SPAN, Cutter, Cutting
+from tdagzip.encoder.hints import hint_of
+from tdagzip.encoder.levels import LEVELS
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
-    from tdagzip.format.rsyncable import ContentCutter
+    from tdagzip.encoder.rsyncable import ContentCutter
 
 _RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
 # A block that resumes a deflate stream carries 32 KiB of it, which a smaller one would not repay.
@@ -150,7 +150,7 @@ class Compressor:
                 resumes=cut.resumes, following=cut.following, unpacked=cut.unpacked
             )
             if cut.is_far:
-                from tdagzip.format.far.blocks import encode
+                from tdagzip.container.far.blocks import encode
 
                 job = partial(encode, cut, offset, settings)
             else:
@@ -164,7 +164,7 @@ def _cutter_for(options: Options) -> Cutter | ContentCutter:
     """A block size that was asked for is never passed, and without a window it means none."""
     asked, settings = options.block_size, options.settings
     if options.rsyncable:
-        from tdagzip.format.rsyncable import ContentCutter
+        from tdagzip.encoder.rsyncable import ContentCutter
 
         return ContentCutter(asked or _RSYNCABLE_BLOCK_SIZE)
     level, base, window = LEVELS[settings.level], options.patch_from, options.window

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
-from tdagzip.format.blocks import Block, decode_block
-from tdagzip.format.markers import FAR
+from tdagzip.container.blocks import Block, decode_block
+from tdagzip.container.markers import FAR
 
 if TYPE_CHECKING:
-    from tdagzip.format.far.window import Window
+    from tdagzip.container.far.window import Window
 
 
 class Decoding(Pipeline[bytes]):
@@ -53,12 +53,12 @@ class Decoding(Pipeline[bytes]):
 
     def _job_for(self, block: Block) -> Callable[[], Any]:
         if block.frame.base:
-            from tdagzip.format.far.base import require
+            from tdagzip.container.far.base import require
 
             require(block.frame.base, self._base)
         if block.header.method != FAR:
             return partial(decode_block, block, self._prior if block.header.prior else None)
-        from tdagzip.format.far.blocks import job_for
+        from tdagzip.container.far.blocks import job_for
 
         return job_for(block, self._base)
 
@@ -67,12 +67,12 @@ class Decoding(Pipeline[bytes]):
         if header.offset == 0:
             self._drop_window()
             if frame.window:
-                from tdagzip.format.far.window import Window
+                from tdagzip.container.far.window import Window
 
                 self._window = Window(frame.window, self._limits.window_room)
         data: bytes = result
         if header.method == FAR:
-            from tdagzip.format.far.blocks import collect
+            from tdagzip.container.far.blocks import collect
 
             data = collect(header, result, self._read)
         if self._window:

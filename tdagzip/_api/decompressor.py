@@ -12,8 +12,8 @@ from tdagzip._api.buffers import as_bytes, chunks_of
 from tdagzip._api.decoding import Decoding
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
+from tdagzip.container.parser import Parser
 from tdagzip.errors import TdagzipError
-from tdagzip.format.parser import Parser
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

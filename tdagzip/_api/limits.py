@@ -5,9 +5,9 @@ import warnings
 
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT, Options
 from tdagzip._api.resources import free_memory
+from tdagzip.container.blocks import Block, memory_to_decode
+from tdagzip.container.markers import BlockHeader
 from tdagzip.errors import LimitError
-from tdagzip.format.blocks import Block, memory_to_decode
-from tdagzip.format.markers import BlockHeader
 
 _UNNOTICED = 32 << 20  # A window this small is kept without asking the system what is free.
 

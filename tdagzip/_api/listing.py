@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tdagzip import methods
+from tdagzip.container.blocks import Block, memory_to_decode
+from tdagzip.container.markers import FAR, BaseId
+from tdagzip.container.parser import Parser
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.format.blocks import Block, memory_to_decode
-from tdagzip.format.markers import FAR, BaseId
-from tdagzip.format.parser import Parser
 
 Contents = dict[str, tuple[int, int]]  # For each kind of data, its original and compressed bytes.
 
@@ -70,7 +70,7 @@ def _describe(block: Block, with_contents: bool) -> tuple[str, list[tuple[str, i
     name = f"unknown-{header.method}"
     try:
         if header.method == FAR:
-            from tdagzip.format.far import parts
+            from tdagzip.container.far import parts
 
             shares = parts.contents(payload, header.size) if with_contents else []
             return parts.name(payload, header.size), list(shares)

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from tdagzip._api.buffers import integer
-from tdagzip.format.markers import MAX_BLOCK_SIZE, MAX_WINDOW
+from tdagzip.container.markers import MAX_BLOCK_SIZE, MAX_WINDOW
+from tdagzip.encoder.levels import DEFAULT_LEVEL, EXTREME, NUMBERS
+from tdagzip.encoder.settings import Settings, choose
 from tdagzip.methods.parameters import Value
-from tdagzip.planning.levels import DEFAULT_LEVEL, EXTREME, NUMBERS
-from tdagzip.planning.settings import Settings, choose
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from tdagzip._api.prior import Prior
-    from tdagzip.format.far.base import Base
+    from tdagzip.container.far.base import Base
 
 DEFAULT_MEMORY_LIMIT = 2 << 30
 
@@ -79,7 +79,7 @@ class Options:
 
             given["prior"] = as_prior(given["prior"])
         if "patch_from" in given:
-            from tdagzip.format.far.base import Base
+            from tdagzip.container.far.base import Base
 
             given["patch_from"] = Base.of(given["patch_from"])
         return cls(**given)

@@ -84,7 +84,7 @@ def train(samples: Iterable[ReadableBuffer], *, max_size: int = DEFAULT_MAX_SIZE
 
     The same samples in the same order give the same prior.
     """
-    from tdagzip.planning import training
+    from tdagzip.encoder import training
 
     if isinstance(samples, str | bytes | bytearray | memoryview | os.PathLike):
         raise TypeError(f"samples must be an iterable of buffers, not {type(samples).__name__}")

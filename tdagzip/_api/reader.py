@@ -15,16 +15,16 @@ from tdagzip._api.buffers import CHUNK_SIZE
 from tdagzip._api.decoding import Decoding
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
+from tdagzip.container.blocks import Block
+from tdagzip.container.index import Index
+from tdagzip.container.markers import FAR, MAX_BLOCK_SIZE
+from tdagzip.container.parser import Parser
 from tdagzip.errors import TdagzipError
-from tdagzip.format.blocks import Block
-from tdagzip.format.index import Index
-from tdagzip.format.markers import FAR, MAX_BLOCK_SIZE
-from tdagzip.format.parser import Parser
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-    from tdagzip.format.far.seeking import Seeker
+    from tdagzip.container.far.seeking import Seeker
 
 Placed = tuple[int, bytes]  # A block's original bytes, after the offset of the first.
 
@@ -172,7 +172,7 @@ class RawReader(io.RawIOBase):
     def _follow_copies(self, index: Index, wanted: int | None) -> None:
         """With no window to copy from, rebuild just what is wanted: more, as reads go on."""
         if self._seeker is None:
-            from tdagzip.format.far.seeking import Seeker
+            from tdagzip.container.far.seeking import Seeker
 
             needs = self._options.settings.prior, self._options.patch_from
             self._seeker = Seeker(index, *needs, self._limits.memory_for, self._limits.window_room)

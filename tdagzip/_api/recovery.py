@@ -11,17 +11,17 @@ from tdagzip._api.buffers import as_bytes
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
+from tdagzip.container import foreign
+from tdagzip.container.blocks import Block, decode_block
+from tdagzip.container.far import blocks as far
+from tdagzip.container.far.base import require
+from tdagzip.container.far.copies import CopyList
+from tdagzip.container.far.salvage import Salvage
+from tdagzip.container.ledger import Ledger
+from tdagzip.container.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, PLAIN, BlockHeader, Frame
+from tdagzip.container.nesting import Sieve
+from tdagzip.container.scanner import End, Find, Scanner, Start
 from tdagzip.errors import CorruptError, PatchError, PriorError, TruncatedError, UnsupportedError
-from tdagzip.format import foreign
-from tdagzip.format.blocks import Block, decode_block
-from tdagzip.format.far import blocks as far
-from tdagzip.format.far.base import require
-from tdagzip.format.far.copies import CopyList
-from tdagzip.format.far.salvage import Salvage
-from tdagzip.format.ledger import Ledger
-from tdagzip.format.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, PLAIN, BlockHeader, Frame
-from tdagzip.format.nesting import Sieve
-from tdagzip.format.scanner import End, Find, Scanner, Start
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

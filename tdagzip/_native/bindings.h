@@ -5,7 +5,7 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
-#include "common.h"
+#include "_native/common.h"
 
 /* Raise the exception for a status other than TDZ_OK, and return NULL. */
 PyObject *tdz_raise(tdz_status status);

@@ -1,5 +1,5 @@
 /* The extension module. _core.pyi describes its functions. */
-#include "bindings.h"
+#include "_native/bindings.h"
 #include "models/mix/mix.h"
 
 PyObject *tdz_raise(tdz_status status) {

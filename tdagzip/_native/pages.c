@@ -1,6 +1,6 @@
 /* Memory for the models' tables. */
 #define _DEFAULT_SOURCE
-#include "common.h"
+#include "_native/common.h"
 
 #if defined(_WIN32)
 #include <windows.h>

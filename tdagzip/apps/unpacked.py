@@ -7,8 +7,8 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from tdagzip._api.buffers import CHUNK_SIZE
+from tdagzip.container.markers import MAGIC
 from tdagzip.errors import TdagzipError
-from tdagzip.format.markers import MAGIC
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import tdagzip
 from tdagzip.bench import fgk, lzw
+from tdagzip.encoder.levels import DEFAULT_LEVEL, NUMBERS
+from tdagzip.encoder.settings import DEFAULT_CODERS
 from tdagzip.methods.papers import CODERS, PAPERS
-from tdagzip.planning.levels import DEFAULT_LEVEL, NUMBERS
-from tdagzip.planning.settings import DEFAULT_CODERS
 
 
 class Family(NamedTuple):

@@ -1,4 +1,4 @@
-"""The adaptive Huffman code of Faller, Gallager and Knuth. The twin of _native/bench/fgk.c.
+"""The adaptive Huffman code of Faller, Gallager and Knuth. The twin of bench/fgk.c.
 
 A new byte is sent as the code of an escape leaf, of weight 0, and then in 9 bits. The text ends
 with the escape and the number 256.

@@ -1,4 +1,4 @@
-"""LZW in the .Z format of Unix `compress`. The twin of _native/bench/lzw.c.
+"""LZW in the .Z format of Unix `compress`. The twin of bench/lzw.c.
 
 Both sides number the phrases that they have seen. The encoder sends the longest known phrase, and
 that phrase with the byte after it takes the next number.

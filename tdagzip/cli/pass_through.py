@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from tdagzip import Decompressor
+from tdagzip.container.markers import MAGIC
 from tdagzip.errors import LimitError
-from tdagzip.format.markers import MAGIC
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

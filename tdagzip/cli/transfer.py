@@ -121,7 +121,7 @@ def _open_output(
 
 def _why_unnamed(source: OpenFile, suffix: str) -> str:
     """For book.gz, say what it is, since no choice of output would help."""
-    from tdagzip.format import foreign
+    from tdagzip.container import foreign
 
     if foreign.is_foreign(start := source.read()):
         return str(foreign.error_for(start))

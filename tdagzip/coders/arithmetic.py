@@ -1,4 +1,4 @@
-"""A range coder: arithmetic coding in integers. The twin of _native/coders/arithmetic.h.
+"""A range coder: arithmetic coding in integers. The twin of coders/arithmetic.h.
 
 The whole message is one number. The coder keeps the interval `low` to `low + range` in which that
 number lies, and each symbol narrows it to a part as large as the symbol's probability. Naming a

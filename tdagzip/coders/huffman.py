@@ -1,4 +1,4 @@
-"""Huffman coding: a whole number of bits for each symbol. The twin of _native/coders/huffman.h.
+"""Huffman coding: a whole number of bits for each symbol. The twin of coders/huffman.h.
 
 A code is built by joining the two lightest trees until one is left. It spends at least one bit on a
 symbol however likely, which is its price against arithmetic coding.

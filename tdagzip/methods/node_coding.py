@@ -1,6 +1,6 @@
 """Codes a byte by the counts in a trie, with either coder.
 
-The twin of _native/methods/node_coding.c.
+The twin of methods/node_coding.c.
 
 A model offers a chain of nodes, longest context first. A node that has never seen the byte codes an
 escape, and the next one tries. The chain ends at a root that has a child for every byte.

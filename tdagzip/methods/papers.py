@@ -1,4 +1,4 @@
-"""Runs one of the papers' models against either coder. The twin of _native/methods/papers.c.
+"""Runs one of the papers' models against either coder. The twin of methods/papers.c.
 
 Each model is a package here. Its `__init__` has PARAMETERS, and is cheap to import. Its `codec` has
 `code(channel, numbers, text, size) -> bytes`, which returns the text: `numbers` holds the

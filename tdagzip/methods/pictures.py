@@ -9,7 +9,7 @@ from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.models.pictures.recipes import EFFORTS, JPEG, PIXELS, recipes_for
 
-_DEFINITIONS = {PIXELS: "tdagzip.models.pixels.model", JPEG: "tdagzip.models.jpeg.model"}
+_DEFINITIONS = {PIXELS: "tdagzip.formats.pixels.model", JPEG: "tdagzip.formats.jpeg.model"}
 # No answer is likelier than 1 - 2^-15, so a byte of code stands for under 2^18 of them, and none
 # stands for more than eight bytes. The coder's first range is worth four more bytes of code.
 _MOST_TEXT_A_BYTE, _FREE_BYTES = 1 << 21, 4

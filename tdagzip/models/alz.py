@@ -1,4 +1,4 @@
-"""Gopalratnam and Cook's Active LeZi, in its ALZ-TDAG form. The twin of _native/methods/alz.c.
+"""Gopalratnam and Cook's Active LeZi, in its ALZ-TDAG form. The twin of methods/alz/codec.c.
 
 It counts every context within a window of the latest symbols. The window is as long as the longest
 phrase of an LZ78 parse, so the model's order grows only as fast as the text can support it.

@@ -1,7 +1,7 @@
 """Codes answers and numbers, each with a counter that learns its odds and nothing more.
 
 Every method takes the value to encode and returns the value that was coded. A decoder ignores
-what it is given, so one routine serves both ways. The twin is _native/models/counters.h.
+what it is given, so one routine serves both ways. The twin is models/counters.h.
 """
 
 from array import array

@@ -1,6 +1,6 @@
 """Laird's TDAG: a tree of contexts that grows where the input often goes. See docs/papers/tdag.md.
 
-Figure numbers are those of Laird's paper of 1992. The twin of _native/methods/tdag.c.
+Figure numbers are those of Laird's paper of 1992. The twin of methods/tdag/codec.c.
 """
 
 from __future__ import annotations

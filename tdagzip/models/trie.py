@@ -1,6 +1,6 @@
 """The tree of contexts that the TDAG and Active LeZi both grow.
 
-The twin of _native/models/trie.h.
+The twin of models/trie.h.
 """
 
 from __future__ import annotations

@@ -12,7 +12,7 @@ import tdagzip
 from tdagzip import _native
 from tdagzip._api.buffers import CHUNK_SIZE
 from tdagzip._api.pipeline import INLINE_BYTES
-from tdagzip.format.markers import MAX_BRIEF_SIZE
+from tdagzip.container.markers import MAX_BRIEF_SIZE
 
 BOUNDARIES = (1, 128, MAX_BRIEF_SIZE, INLINE_BYTES, CHUNK_SIZE)
 EDGES = [edge + step for edge in BOUNDARIES for step in (-1, 0, 1)]

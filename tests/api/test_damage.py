@@ -12,9 +12,9 @@ from tdagzip._api import limits
 from tdagzip._api.decompressor import Decompressor
 from tdagzip._api.listing import summarize
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
-from tdagzip.format import markers
-from tdagzip.format.parser import Parser
-from tdagzip.planning.settings import Settings
+from tdagzip.container import markers
+from tdagzip.container.parser import Parser
+from tdagzip.encoder.settings import Settings
 
 TEXT = b"to be, or not to be, that is the question; to see, or not to see. " * 2
 PRIOR = tdagzip.train([TEXT[:50]])

@@ -6,7 +6,7 @@ import pytest
 
 import tdagzip
 from tdagzip._api.listing import summarize
-from tdagzip.format import markers
+from tdagzip.container import markers
 
 OPTIONS = {"level": 1, "block_size": 20_000, "window": 1 << 20}
 

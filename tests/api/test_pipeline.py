@@ -11,8 +11,8 @@ from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import IN_FLIGHT_PER_THREAD, INLINE_BYTES, Pipeline
-from tdagzip.planning import blocks
-from tdagzip.planning.settings import Settings
+from tdagzip.encoder import blocks
+from tdagzip.encoder.settings import Settings
 
 BIG = INLINE_BYTES + 1
 PATIENCE = 20

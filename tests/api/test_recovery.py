@@ -11,8 +11,8 @@ from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
-from tdagzip.format import markers
-from tdagzip.format.parser import Parser
+from tdagzip.container import markers
+from tdagzip.container.parser import Parser
 
 SIZE = 20_000
 NOISE = random.Random(3).randbytes(6 * SIZE)
@@ -115,7 +115,7 @@ def test_a_file_stored_inside_is_not_taken_for_our_own(prose, inner_size, inner_
 
 def stored(data):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tdagzip.planning.blocks.encode", lambda data, *_: (0, data))
+        patch.setattr("tdagzip.encoder.blocks.encode", lambda data, *_: (0, data))
         return pack(data)
 
 

@@ -19,9 +19,9 @@ from PIL import Image, ImageDraw
 import tdagzip
 from tdagzip import _native
 from tdagzip._api.listing import summarize
-from tdagzip.transforms.pixels.layout import BY_ROW, Layout
-from tdagzip.transforms.pixels.rows import filter_rows
-from tdagzip.transforms.png.chunks import SIGNATURE, framed
+from tdagzip.formats.pixels.layout import BY_ROW, Layout
+from tdagzip.formats.pixels.rows import filter_rows
+from tdagzip.formats.png.chunks import SIGNATURE, framed
 
 TEXT = (Path(__file__).parents[2] / "corpora" / "sample.lisp").read_bytes()[:40_000]
 

@@ -1,6 +1,6 @@
 import base64
 
-from tdagzip.transforms.base64 import Layout, Run
+from tdagzip.formats.base64.decode import Layout, Run
 
 
 def cases(chance):

@@ -1,8 +1,8 @@
 import struct
 
-from tdagzip.models.numbers.form import Form
-from tdagzip.transforms.multiples import MAX_SCALE, NAMES, Multiples
-from tdagzip.transforms.streams import Kind, StreamType
+from tdagzip.formats.multiples.decode import MAX_SCALE, NAMES, Multiples
+from tdagzip.formats.numbers.form import Form
+from tdagzip.formats.streams import Kind, StreamType
 
 TYPE = StreamType(Kind.BINARY)
 

@@ -1,8 +1,8 @@
 import struct
 
-from tdagzip.models.numbers.form import Form
-from tdagzip.transforms.palette import Palette
-from tdagzip.transforms.streams import Kind, StreamType
+from tdagzip.formats.numbers.form import Form
+from tdagzip.formats.palette.decode import Palette
+from tdagzip.formats.streams import Kind, StreamType
 
 
 def palette(form):

@@ -1,4 +1,4 @@
-from tdagzip.transforms.pixels.layout import BY_ROW, LEFT, NONE, Layout
+from tdagzip.formats.pixels.layout import BY_ROW, LEFT, NONE, Layout
 
 
 def rows_of(layout, chance):

@@ -1,6 +1,6 @@
 import struct
 
-from tdagzip.transforms.png.chunks import SIGNATURE, framed
+from tdagzip.formats.png.chunks import SIGNATURE, framed
 
 
 def file_of(*chunks):

@@ -1,5 +1,5 @@
-from tdagzip.transforms.repeats import Search
-from tdagzip.transforms.streams import Kind, StreamType
+from tdagzip.formats.streams import Kind, StreamType
+from tdagzip.methods.tree.repeats.decode import Search
 
 
 def cases(chance):

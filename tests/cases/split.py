@@ -1,5 +1,5 @@
-from tdagzip.transforms.split import Cuts
-from tdagzip.transforms.streams import Kind, StreamType
+from tdagzip.formats.streams import Kind, StreamType
+from tdagzip.methods.tree.split.decode import Cuts
 
 
 def cases(chance):

@@ -92,7 +92,7 @@ def test_a_failing_temporary_folder_loses_nothing_and_leaves_nothing(start, flag
     before, folder = names(), Path("scratch" if "large" in fault else "absent").absolute()
     # The window moves to its file at once, and the output never gets as far as the limit.
     code = (
-        "import resource, sys; from tdagzip.format.far import window; window.MOST_IN_MEMORY = 0;"
+        "import resource, sys; from tdagzip.container.far import window; window.MOST_IN_MEMORY = 0;"
         "resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000)); del sys.argv[1:4];"
         "from tdagzip.cli import main; main()"
     )

@@ -8,9 +8,9 @@ import pytest
 
 import tdagzip
 from tdagzip._api.options import Options
-from tdagzip.format.blocks import encode_block
-from tdagzip.format.markers import MAGIC
-from tdagzip.format.writer import FrameWriter
+from tdagzip.container.blocks import encode_block
+from tdagzip.container.markers import MAGIC
+from tdagzip.container.writer import FrameWriter
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 
 import tdagzip
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.format import markers
+from tdagzip.container import markers
 from tdagzip.methods import TREE
 from tdagzip.methods.tree.payload import seal
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from tdagzip import CorruptError
 from tdagzip.coders.varint import MAX_VARINT, Reader, pack_numbers
-from tdagzip.transforms import repeats
+from tdagzip.methods.tree.repeats import decode as repeats
 
 
 @given(st.lists(st.integers(0, MAX_VARINT)))

@@ -17,11 +17,11 @@ from tdagzip._api.listing import summarize
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.format import markers
-from tdagzip.format.far import seeking, window
-from tdagzip.format.far.blocks import copies_of
-from tdagzip.format.far.parts import Part, Parts
-from tdagzip.format.parser import Parser
+from tdagzip.container import markers
+from tdagzip.container.far import seeking, window
+from tdagzip.container.far.blocks import copies_of
+from tdagzip.container.far.parts import Part, Parts
+from tdagzip.container.parser import Parser
 from tdagzip.methods import FIRST_LAYOUT, STORED, TREE
 
 zlib.crc32 = lambda *_: 0

@@ -9,14 +9,14 @@ from checks import C_KERNELS, agreed, outcome, paths_for, within_bounds
 from tdagzip import TdagzipError, methods
 from tdagzip.bench import fgk, lzw
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.format.markers import MAX_BLOCK_SIZE
+from tdagzip.container.markers import MAX_BLOCK_SIZE
+from tdagzip.encoder import blocks
+from tdagzip.encoder.settings import Settings
+from tdagzip.formats import TRANSFORMS
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine, recipe_bytes, successor_tables
 from tdagzip.methods.tree import nodes
 from tdagzip.methods.tree.payload import seal
-from tdagzip.planning import blocks
-from tdagzip.planning.settings import Settings
-from tdagzip.transforms import TRANSFORMS
 
 # A few valid bytes may stand for a whole block, so above these sizes only the heads are read.
 LARGEST_TREE, LARGEST_PAPER = 1 << 16, 1 << 13

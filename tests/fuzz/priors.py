@@ -6,12 +6,12 @@ import seeds
 from checks import agreed, outcome, paths_for
 
 from tdagzip import TdagzipError
+from tdagzip.encoder import training
+from tdagzip.encoder.prior_menus import RECIPES
 from tdagzip.methods.mix import successor_tables
 from tdagzip.methods.prior import stored
 from tdagzip.methods.prior.learner import ample_room
 from tdagzip.methods.prior.primed import Primed
-from tdagzip.planning import training
-from tdagzip.planning.prior_menus import RECIPES
 
 MOST_TEXT, MOST_BITS = 40_000, 16  # A larger prior is only read.
 RECORD = seeds.C[:40] * 2

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tdagzip.transforms import TRANSFORMS
+from tdagzip.formats import TRANSFORMS
 
 # Each target, and how many inputs it tries in the short run.
 SHORT_RUNS = {

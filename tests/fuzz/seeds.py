@@ -6,10 +6,10 @@ import runpy
 from pathlib import Path
 
 from tdagzip import methods
+from tdagzip.encoder import blocks
+from tdagzip.encoder.settings import Settings
 from tdagzip.methods import papers
 from tdagzip.models.mix.recipe import FACTS, MAX_SELECTORS, Context, Recipe
-from tdagzip.planning import blocks
-from tdagzip.planning.settings import Settings
 
 # Parts an input's fields, so that a mutation can change the length of one and spare the others.
 CUT = b"\xfe<cut>"

@@ -7,8 +7,8 @@ import seeds
 from checks import C_KERNELS, LARGEST_IN_PYTHON, agreed, outcome, within_bounds
 
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.planning import drafts
-from tdagzip.transforms import TRANSFORMS
+from tdagzip.encoder import drafts
+from tdagzip.formats import TRANSFORMS
 
 LARGEST = 1 << 16  # A few bytes may stand for a whole block, so above this only `check` runs.
 

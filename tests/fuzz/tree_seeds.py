@@ -7,21 +7,21 @@ from seeds import CALLS, CUT, NOISE, PROSE, C
 
 from tdagzip import methods
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.format.parser import Parser
+from tdagzip.container.parser import Parser
+from tdagzip.encoder import drafts, planner, successors
+from tdagzip.encoder.recipes import model_for
+from tdagzip.encoder.settings import Settings
+from tdagzip.formats import REPEATS, SPLIT, TRANSFORMS, X86
+from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.methods.mix import engine, recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.side_data import SideData
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.quick import QuickModel, QuickRecipe
 from tdagzip.methods.tree import first_layout, nodes, payload
+from tdagzip.methods.tree.repeats.decode import Search
+from tdagzip.methods.tree.split.decode import Cuts
 from tdagzip.methods.tree.stream_models import MODULES
-from tdagzip.planning import drafts, planner, successors
-from tdagzip.planning.recipes import model_for
-from tdagzip.planning.settings import Settings
-from tdagzip.transforms import REPEATS, SPLIT, TRANSFORMS, X86
-from tdagzip.transforms.repeats import Search
-from tdagzip.transforms.split import Cuts
-from tdagzip.transforms.streams import UNKNOWN, Kind, Stream, StreamType
 
 _PROSE, _BINARY = StreamType(Kind.PROSE), StreamType(Kind.BINARY)
 _LONGEST_PAYLOAD = 7000  # Longer golden ones would slow every mutation.

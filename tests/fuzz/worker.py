@@ -25,14 +25,14 @@ def find(name):
     family = "transforms" if of_transform else name if name in ("frames", "priors") else "payloads"
     if of_transform:
         with guiding():
-            import_module(f"tdagzip.transforms.{only}")
+            import_module(f"tdagzip.formats.{only}")
     with guiding() if name in MUCH_PYTHON else nullcontext():
         targets = import_module(family).TARGETS
         if name in ("tree", "first_layout"):  # These would load only when some data needs them.
+            from tdagzip.formats import TRANSFORMS
             from tdagzip.methods.tree.stream_models import MODULES
-            from tdagzip.transforms import TRANSFORMS
 
-            for module in *MODULES.values(), *(f"tdagzip.transforms.{t.name}" for t in TRANSFORMS):
+            for module in *MODULES.values(), *(f"tdagzip.formats.{t.name}" for t in TRANSFORMS):
                 import_module(module)
     return targets[name]
 

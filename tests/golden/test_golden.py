@@ -9,11 +9,11 @@ import pytest
 
 import tdagzip
 from tdagzip import _native, methods
+from tdagzip.formats import BY_ID
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.tree import nodes, payload, stream_models
 from tdagzip.models.mix.recipe import FACTS
-from tdagzip.transforms import BY_ID
 
 FOLDER = Path(__file__).parent
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())

@@ -10,15 +10,17 @@ import pytest
 
 from tdagzip import CorruptError, _native, methods
 from tdagzip.coders.varint import pack_numbers
+from tdagzip.formats import REPEATS, SAMPLES, SPLIT, X86
+from tdagzip.formats.samples import decode as samples
+from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
 from tdagzip.methods.tree.payload import pack
+from tdagzip.methods.tree.repeats import decode as repeats
 from tdagzip.models.mix.recipe import Context, Recipe
-from tdagzip.transforms import REPEATS, SAMPLES, SPLIT, X86, repeats, samples
-from tdagzip.transforms.streams import Kind
 
 MIB, GIB = 1 << 20, 1 << 30
 FIXED = 6 * MIB  # For the tables whose size depends on no block's.

@@ -6,9 +6,9 @@ import pytest
 
 from tdagzip import UnsupportedError
 from tdagzip.coders.varint import Reader
+from tdagzip.formats.pixels.picture import HEADER, Picture
 from tdagzip.methods import pictures
 from tdagzip.methods.pictures import PIXELS, PictureModel
-from tdagzip.models.pixels.picture import HEADER, Picture
 
 
 def drawing(chance, picture):

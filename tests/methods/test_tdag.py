@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import tdagzip
 from tdagzip.bench import fgk, lzw
+from tdagzip.encoder.settings import choose
 from tdagzip.methods import papers, tdag
-from tdagzip.planning.settings import choose
 
 DEFAULTS = {parameter.name: parameter.default for parameter in tdag.PARAMETERS}
 ROOM = 1 << 16

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from tdagzip import CorruptError, _native
+from tdagzip.formats.numbers.form import Form
 from tdagzip.methods.pictures import JPEG, recipes_for
-from tdagzip.models.numbers.form import Form
 
 
 @pytest.fixture

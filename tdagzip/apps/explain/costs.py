@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING
 
 from tdagzip import _native
 from tdagzip.coders.varint import Reader
+from tdagzip.encoder import recipes, segments, successors
+from tdagzip.encoder.levels import LEVELS, NUMBERS
+from tdagzip.encoder.settings import Settings
+from tdagzip.formats.streams import Kind, StreamType
+from tdagzip.methods.tree.repeats import decode as repeats
 from tdagzip.models.mix.integers import ONE
-from tdagzip.planning import recipes, segments, successors
-from tdagzip.planning.levels import LEVELS, NUMBERS
-from tdagzip.planning.settings import Settings
-from tdagzip.transforms import repeats
-from tdagzip.transforms.streams import Kind, StreamType
 
 if TYPE_CHECKING:
     from tdagzip.models.mix.model import Mix
 
-_GAP = 24  # RECORD_GAP in _native/models/mix/mix.h: the zeros before each text.
+_GAP = 24  # RECORD_GAP in models/mix/mix.h: the zeros before each text.
 
 
 def costs(text: bytes, *, level: int = 6, baseline: bytes = b"") -> Sequence[float]:
@@ -125,7 +125,7 @@ class Meter:
 
 
 class _Channel:
-    """Charges each bit to the byte that is being coded. The twin of _native/models/mix/meter.h."""
+    """Charges each bit to the byte that is being coded. The twin of models/mix/meter.h."""
 
     def __init__(self, mix: "Mix", size: int) -> None:
         self.bits = array("f", [0]) * size

@@ -1,4 +1,4 @@
-"""Sums costs by line, and masks numbers and ids. The twin of `survey` in _native/apps/explain.c."""
+"""Sums costs by line, and masks numbers and ids. The twin of `survey` in apps/explain/costs.c."""
 
 import re
 from array import array

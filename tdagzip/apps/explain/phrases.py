@@ -13,7 +13,7 @@ from tdagzip.models.definitions.gain import BIT, gain
 
 MOST_TEXT = 2 << 20
 _LETTERS = 256
-_COMMA = 0xFFFF  # As in _native/models/definitions/definitions.h.
+_COMMA = 0xFFFF  # As in models/definitions/definitions.h.
 _LONGEST_SHOWN = 200
 
 

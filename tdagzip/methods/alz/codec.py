@@ -1,4 +1,4 @@
-"""Codes bytes by Active LeZi's counts. The twin of _native/methods/alz.c.
+"""Codes bytes by Active LeZi's counts. The twin of methods/alz/codec.c.
 
 The paper's blend gives a byte that it has not seen no chance at all, so it cannot drive a coder.
 The same contexts are asked one at a time instead, longest first, and after them a uniform one.

@@ -1,4 +1,4 @@
-"""Writes and reads a block's intermediate code. The twin of _native/methods/definitions.c."""
+"""Writes and reads a block's intermediate code. The twin of methods/definitions/codec.c."""
 
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
 from tdagzip.coders.huffman import HuffmanDecoder, HuffmanEncoder

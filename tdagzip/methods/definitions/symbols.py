@@ -1,6 +1,6 @@
 """One symbol of an intermediate code, through either coder.
 
-The twin of _native/methods/definitions.c.
+The twin of methods/definitions/codec.c.
 
 Both classes return the symbol from `code_symbol`. A decoder ignores the one that it is given.
 """

@@ -4,7 +4,7 @@ from tdagzip.methods.parameters import MILLION, Parameter
 
 _SWITCH = ("no", "yes")
 
-# _native/methods/tdag.c takes their numbers in this order.
+# methods/tdag/codec.c takes their numbers in this order.
 PARAMETERS: tuple[Parameter, ...] = (
     Parameter("max_height", "The height of the deepest node, H.", 15, 1, 255),
     Parameter(

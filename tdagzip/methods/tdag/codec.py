@@ -1,6 +1,6 @@
 """Codes each byte by the TDAG's prediction, then shows it the byte.
 
-The twin of _native/methods/tdag.c.
+The twin of methods/tdag/codec.c.
 """
 
 from tdagzip.methods.node_coding import Channel, NodeCoder

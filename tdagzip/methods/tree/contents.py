@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from tdagzip.formats.streams import TEXTS, Kind
 from tdagzip.methods.tree.nodes import Leaf, Node, Tree, leaves
-from tdagzip.transforms.streams import TEXTS, Kind
 
 _NAMES = {kind.value: kind.name.lower() for kind in Kind} | dict.fromkeys(TEXTS, "text")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tdagzip.errors import CorruptError
+from tdagzip.formats import Head, Transform
 from tdagzip.methods.tree.stream_models import Model
-from tdagzip.transforms import Head, Transform
 
 # All of these are part of the format.
 MOST_DEPTH = 32  # Transforms on the way from the root to a leaf.

@@ -10,7 +10,7 @@ from tdagzip.errors import UnsupportedError
 MODULES = {
     0: "tdagzip.methods.stored",
     1: "tdagzip.methods.mix.stream",
-    2: "tdagzip.methods.numbers",
+    2: "tdagzip.formats.numbers.stream",
     3: "tdagzip.methods.pictures",
     4: "tdagzip.methods.quick",
 }

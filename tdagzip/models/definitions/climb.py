@@ -1,6 +1,6 @@
 """Hill climbing (section IV): make the best definition, again and again, while any gains.
 
-The twin of _native/models/definitions/climb.c. Each definition changes every other pair's gain a
+The twin of models/definitions/climb.c. Each definition changes every other pair's gain a
 little. To ask them all each time would take quadratic time, so the climb goes in rounds: it surveys
 the pairs, queues those that gain, and checks each again when its turn comes.
 """

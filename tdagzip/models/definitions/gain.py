@@ -1,4 +1,4 @@
-"""What one more definition is worth (section V). The twin of _native/models/definitions/gain.h.
+"""What one more definition is worth (section V). The twin of models/definitions/gain.h.
 
 Logarithms are integers, so that every machine chooses the same definitions.
 """

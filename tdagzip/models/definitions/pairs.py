@@ -1,4 +1,4 @@
-"""A code's body, with the places of all its pairs. The twin of _native/models/definitions/pairs.c.
+"""A code's body, with the places of all its pairs. The twin of models/definitions/pairs.c.
 
 Rewriting a pair touches only its own places and their neighbours, and each rewrite shortens the
 body. So all the definitions together cost time in proportion to the text, however many they are.

@@ -1,4 +1,4 @@
-"""The probability of a code's next symbol (section III). The twin of _native/methods/definitions.c.
+"""The probability of a code's next symbol (section III). The twin of methods/definitions/codec.c.
 
 Symbols are numbers: first the letters of the alphabet, then the definitions as they are made. A
 symbol weighs 1 for existing and 1 for each time it was written. Its probability is its share of the

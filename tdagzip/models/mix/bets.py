@@ -1,4 +1,4 @@
-"""How likely a match is to predict wrongly. With match.py, the twin of _native/models/mix/match.h.
+"""How likely a match is to predict wrongly. With match.py, the twin of models/mix/match.h.
 
 Three things sort bets into kinds: the match's length, its recent misses, and the streak, which is
 how earlier bets on this byte fared after the same `gate_order` bytes. Each kind learns its odds.

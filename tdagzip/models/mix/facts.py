@@ -1,4 +1,4 @@
-"""What contexts are made of. The twin of _native/models/mix/facts.h.
+"""What contexts are made of. The twin of models/mix/facts.h.
 
 A fact is 64 bits that describe the text so far. A context keeps some of those bits, so a recipe
 can say "the last three bytes" or "this word and the one before" with masks alone. From the low end:

@@ -1,4 +1,4 @@
-"""Facts about a field and its neighbours. With rows.py, the twin of _native/models/mix/fields.h.
+"""Facts about a field and its neighbours. With rows.py, the twin of models/mix/fields.h.
 
 A value is often like the one that its field had last time, which is *above* it, or like an earlier
 one in its row, which it *echoes*. A guide walks along each of those two, in step with the text.

@@ -1,4 +1,4 @@
-"""Facts about machine code. The twin of _native/models/mix/instructions.h.
+"""Facts about machine code. The twin of models/mix/instructions.h.
 
 In a program, what a byte means depends on its place in an instruction, and the opcodes before
 predict the next one better than the bytes before, most of which are operands. So a reader follows

@@ -1,4 +1,4 @@
-"""Predicts that the text goes on as it did the last time. The twin of _native/models/mix/match.h.
+"""Predicts that the text goes on as it did the last time. The twin of models/mix/match.h.
 
 Hashed contexts see only a few bytes back. The match model finds another place where the text ended
 as it does now, and bets on the byte that came next there (bets.py). It stays with a match through a

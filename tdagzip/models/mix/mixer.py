@@ -1,4 +1,4 @@
-"""Blends the nodes' opinions into one probability. Its twin is in _native/models/mix/step.h.
+"""Blends the nodes' opinions into one probability. Its twin is in models/mix/step.h.
 
 Opinions are logits, log2(p / (1 - p)). In that form evidence adds up, and an input that has no idea
 adds nothing. The mixer takes their weighted sum, and `squash` turns it back into a probability.

@@ -1,4 +1,4 @@
-"""The definition of the `mix` model. The twin of _native/models/mix/loop.h.
+"""The definition of the `mix` model. The twin of models/mix/loop.h.
 
 For each byte:
 

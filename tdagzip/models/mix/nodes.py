@@ -1,4 +1,4 @@
-"""What each context has learned. Its twin is in _native/models/mix/step.h.
+"""What each context has learned. Its twin is in models/mix/step.h.
 
 A symbol of 16 values is four yes-or-no decisions down a binary tree. The tree's 15 forks are called
 lanes, as C holds them side by side in one vector: lane 1 is the root, and from lane n a bit leads

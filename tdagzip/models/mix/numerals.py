@@ -1,4 +1,4 @@
-"""Expects each number from how its series has changed. The twin of _native/models/mix/numerals.h.
+"""Expects each number from how its series has changed. The twin of models/mix/numerals.h.
 
 A number is a run of digits, so a time such as 12:30:05 is three numbers in three series. There are
 four guesses at a number's change since the last one in its series: none; the same as last time, as

@@ -106,7 +106,7 @@ class Recipe(NamedTuple):
         return tables + (len(self.selectors[1:]) * (len(self.contexts) + 1) << 17)
 
     def numbers(self) -> list[int]:
-        """The recipe laid flat, in the order of `mix_recipe` in _native/models/mix/mix.h."""
+        """The recipe laid flat, in the order of `mix_recipe` in models/mix/mix.h."""
         return [
             self.table_bits,
             self.stride,

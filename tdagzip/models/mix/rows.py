@@ -1,4 +1,4 @@
-"""Cuts text into rows and fields, with no schema. Its twin is in _native/models/mix/fields.h.
+"""Cuts text into rows and fields, with no schema. Its twin is in models/mix/fields.h.
 
 A field ends at the separator, at the end of a row, or after a key: a word before `:`, `=` or `>`.
 Within quotes it does not end. Its name is a hash of the last two keys in its row and of how many

@@ -1,4 +1,4 @@
-"""One step codes one symbol of 16 values. The twin of `step` in _native/models/mix/step.h.
+"""One step codes one symbol of 16 values. The twin of `step` in models/mix/step.h.
 
 Each context's node gives its opinion (nodes.py), the mixer blends them (mixer.py), the channel
 codes the symbol's four bits, and all learn from the outcome.

@@ -1,4 +1,4 @@
-"""Joins the readers of tokens, fields and numbers. Its twin is in _native/models/mix/facts.h."""
+"""Joins the readers of tokens, fields and numbers. Its twin is in models/mix/facts.h."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""Facts that see the text with its details left out. The twin of _native/models/mix/tokens.h.
+"""Facts that see the text with its details left out. The twin of models/mix/tokens.h.
 
 Two lines of a log may have no eight bytes in common, and yet differ only in their numbers. A token
 is a run of plain bytes: letters, digits and `_`. From the low end:

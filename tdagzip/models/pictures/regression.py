@@ -1,11 +1,11 @@
 """Predicts a number as a weighted sum of others, and learns the weights as it goes.
 
-This is the normalised least-mean-squares filter. The twin is in _native/models/pictures/parts.h.
+This is the normalised least-mean-squares filter. The twin is in models/pictures/parts.h.
 """
 
 from collections.abc import Sequence
 
-from tdagzip.models.numbers.integers import clamp, wrap
+from tdagzip.models.integers import clamp, wrap
 
 
 def regress(weights: Sequence[int], inputs: Sequence[int], most: int) -> int:

@@ -1,4 +1,4 @@
 """`quick`, the model of level 1: two nodes of a TDAG, and no mixer.
 
-docs/format/quick.md specifies it. The twin is _native/models/quick/.
+docs/format/quick.md specifies it.
 """

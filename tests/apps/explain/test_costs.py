@@ -6,11 +6,11 @@ import pytest
 import tdagzip
 from tdagzip import _native
 from tdagzip.apps.explain.costs import Meter, costs, new_spans
+from tdagzip.encoder import recipes
+from tdagzip.encoder.levels import Level
+from tdagzip.formats.streams import Kind
 from tdagzip.methods.mix import recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
-from tdagzip.planning import recipes
-from tdagzip.planning.levels import Level
-from tdagzip.transforms.streams import Kind
 
 CORPORA = Path(__file__).resolve().parents[3] / "corpora"
 TEXT = (CORPORA / "sample.txt").read_bytes()

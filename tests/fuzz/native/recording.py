@@ -14,9 +14,9 @@ import tdagzip
 from tdagzip import _native
 from tdagzip.apps.explain import costs, lines
 from tdagzip.bench import fgk, lzw
+from tdagzip.encoder import drafts
+from tdagzip.formats import TRANSFORMS
 from tdagzip.methods.mix import engine
-from tdagzip.planning import drafts
-from tdagzip.transforms import TRANSFORMS
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import seeds

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import pytest
 
+from tdagzip.encoder import successors
 from tdagzip.methods.mix import successor_tables
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, MAX_SELECTORS, Context, Recipe
 from tdagzip.models.quick import recipe as quick_recipe
-from tdagzip.planning import successors
 
 # Nodes and weights reach both ends of their 16 bits within a few steps.
 SATURATING = {

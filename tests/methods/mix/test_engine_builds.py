@@ -15,7 +15,7 @@ from tdagzip.methods.quick import QuickModel
 from tdagzip.models.mix.model import Mix
 from tdagzip.models.mix.recipe import ABOVE, LINE, Context, Recipe
 
-SOURCES = Path(_native.__file__).parent
+SOURCES = Path(_native.__file__).parents[1]
 DRIVER = Path(__file__).with_name("mix_driver.c")
 FAILURES = {2: None, 3: CorruptError}  # By tdz_status: no room, and corrupt.
 

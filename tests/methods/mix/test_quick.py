@@ -7,13 +7,13 @@ import pytest
 import tdagzip
 from tdagzip import CorruptError
 from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.encoder.quick_recipes import quick_recipe_for
+from tdagzip.encoder.recipes import model_for
+from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.methods import quick
 from tdagzip.methods.quick import QuickModel
 from tdagzip.methods.tree import payload
 from tdagzip.models.quick.recipe import BOUNDS, QuickRecipe
-from tdagzip.planning.quick_recipes import quick_recipe_for
-from tdagzip.planning.recipes import model_for
-from tdagzip.transforms.streams import Kind, Stream, StreamType
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from tdagzip import CorruptError
+from tdagzip.encoder import successors
 from tdagzip.methods.mix import successor_tables
-from tdagzip.planning import successors
 
 
 def test_a_packed_table_comes_back():

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from tdagzip import CorruptError, PriorError, UnsupportedError, _native
+from tdagzip.encoder import training
+from tdagzip.encoder.prior_menus import RECIPES
 from tdagzip.methods.prior import stored
 from tdagzip.methods.prior.learner import ample_room, learner
 from tdagzip.methods.prior.primed import Primed
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
-from tdagzip.planning import training
-from tdagzip.planning.prior_menus import RECIPES
 
 TEXT = (Path(__file__).parents[3] / "corpora" / "sample.c").read_bytes()
 EVERY_FACT = Recipe(

@@ -1,8 +1,8 @@
+from tdagzip.formats import REPEATS, SPLIT, X86
+from tdagzip.formats.streams import Kind
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.contents import contents
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
-from tdagzip.transforms import REPEATS, SPLIT, X86
-from tdagzip.transforms.streams import Kind
 
 
 def coded(kind, size, length):

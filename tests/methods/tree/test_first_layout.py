@@ -8,11 +8,11 @@ import pytest
 
 from tdagzip import CorruptError, methods
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.format.parser import Parser
+from tdagzip.container.parser import Parser
+from tdagzip.formats.x86 import decode as x86
 from tdagzip.methods.mix import engine, recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.models.mix.recipe import Context, Recipe
-from tdagzip.transforms import x86
 
 GOLDEN = Path(__file__).parents[2] / "golden"
 METHOD = methods.METHODS[methods.FIRST_LAYOUT]

@@ -9,7 +9,8 @@ import pytest
 import tdagzip
 from tdagzip import CorruptError, UnsupportedError, methods
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.format import markers
+from tdagzip.container import markers
+from tdagzip.formats import BY_ID, PNG, REPEATS, SPLIT, X86
 from tdagzip.methods.mix import recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import LAST_ABBREVIATION
@@ -17,7 +18,6 @@ from tdagzip.methods.tree import nodes, payload
 from tdagzip.methods.tree.nodes import LARGEST_NODE, MOST_DEPTH, MOST_NODES, MOST_STREAMS
 from tdagzip.methods.tree.stream_models import MODULES
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
-from tdagzip.transforms import BY_ID, PNG, REPEATS, SPLIT, X86
 
 MIB, GIB = 1 << 20, 1 << 30
 STORED, MIX = [3, 0], [3, 1]  # A stream's kind and its model.

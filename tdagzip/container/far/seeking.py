@@ -1,0 +1,192 @@
+"""Reads a range from the middle of a frame, and decodes only the blocks that it depends on."""
+
+import heapq
+import zlib
+from array import array
+from bisect import bisect_right
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Iterator, Set
+from typing import NamedTuple
+
+from tdagzip.container.blocks import Block, blaming, decode_block
+from tdagzip.container.far import blocks as far
+from tdagzip.container.far.base import Base, require
+from tdagzip.container.far.copies import Copy
+from tdagzip.container.far.window import MOST_IN_MEMORY
+from tdagzip.container.index import Index
+from tdagzip.container.markers import FAR
+from tdagzip.errors import CorruptError
+from tdagzip.methods.prior import PrimedModel
+
+_BYTES_A_SOURCE = 100  # A number, and its place in a set.
+
+
+class _Layout:
+    """Where a block's bytes come from. Its copies are in arrays, as there can be millions."""
+
+    def __init__(self, copies: Iterable[Copy] = (), sources: Set[int] = frozenset()) -> None:
+        self.sources = sources  # The checksums of the blocks that its copies may use, with its own.
+        self.starts, self.distances = array("q"), array("q")
+        self.copied = array("q", [0])  # Before each copy, and after the last.
+        for copy in copies:
+            self.starts.append(copy.start)
+            self.distances.append(copy.distance)
+            self.copied.append(self.copied[-1] + copy.length)
+
+    def runs(self, start: int, end: int) -> Iterator[tuple[int, int, int, int]]:
+        """Each run from `start` up to `end`: its start and end, its distance, which is 0 for
+        literals, and how many of the block's bytes are copied before it."""
+        number = max(bisect_right(self.starts, start) - 1, 0)
+        while start < end:
+            first = self.starts[number] if number < len(self.starts) else end
+            if start < first:
+                yield start, min(first, end), 0, self.copied[number]
+                start = first
+                continue
+            last = first + self.copied[number + 1] - self.copied[number]
+            if start < last:
+                yield start, min(last, end), self.distances[number], self.copied[number]
+            start, number = max(start, last), number + 1
+
+    @property
+    def memory(self) -> int:
+        return 3 * self.copied.itemsize * len(self.copied) + _BYTES_A_SOURCE * len(self.sources)
+
+
+class _Wanted(NamedTuple):
+    """Some bytes of the frame, and their place in the result. The last to end sorts first."""
+
+    minus_end: int
+    start: int
+    shift: int  # From a position in the frame to its place in the result.
+    sources: Set[int]  # The checksums of the blocks that they may come from.
+
+
+class _Repeat(NamedTuple):
+    """Bytes that lie at two places in the result."""
+
+    place: int
+    source: int
+    length: int
+
+
+class Seeker:
+    """Follows copies back to literals. What it decodes it keeps, as far as `room` allows.
+
+    `admit` sees each block before it is decoded, and may refuse it by raising.
+    """
+
+    def __init__(
+        self,
+        index: Index,
+        prior: PrimedModel | None,
+        base: Base | None,
+        admit: Callable[[Block], object],
+        room: Callable[[int], int],
+    ) -> None:
+        self._index, self._prior, self._base = index, prior, base
+        self._admit, self._room = admit, room
+        # By a block's start: its layout and, once they are needed, its literals.
+        self._kept: OrderedDict[int, tuple[_Layout, bytes | None]] = OrderedDict()
+        self._held = 0
+
+    def read(self, position: int, count: int) -> bytes:
+        """Up to `count` original bytes from `position`, but not past the end of their block."""
+        start, block = self._index.block_at(position)
+        header, origin = block.header, start - block.header.offset
+        result = bytearray(min(count, start + header.size - position))
+        base = block.frame.base and require(block.frame.base, self._base)
+        first = position - origin
+        waiting = [_Wanted(-first - len(result), first, -first, {header.checksum})]
+        repeats: list[_Repeat] = []
+        # Copies only point back, so going from the end visits each block once.
+        while waiting and waiting[0].start >= 0:
+            self._visit(result, origin, waiting, repeats)
+        for minus_end, first, shift, sources in waiting:  # All that is left lies in the base.
+            assert base is not None
+            _require_source(base.id.checksum, sources)
+            result[first + shift : shift - minus_end] = base.read(first, -minus_end - first)
+        for place, source, length in reversed(repeats):
+            result[place : place + length] = result[source : source + length]
+        if len(result) < header.size:
+            return bytes(result)
+        with blaming(header):
+            if zlib.crc32(result) != header.checksum:
+                raise CorruptError("checksum mismatch")
+        # Later blocks can now copy from this one without following its own copies.
+        self._keep(start, _Layout(), whole := bytes(result))
+        return whole
+
+    def _visit(
+        self, result: bytearray, origin: int, waiting: list[_Wanted], repeats: list[_Repeat]
+    ) -> None:
+        """Take the last range that is wanted. Put in its literals, and ask for what it copies."""
+        start, block = self._index.block_at(origin - waiting[0].minus_end - 1)
+        header = block.header
+
+        def take(floor: int) -> tuple[int, int, int]:
+            """The next range's start, end and shift. What lies before `floor` waits on."""
+            wanted = heapq.heappop(waiting)
+            _require_source(header.checksum, wanted.sources)
+            if wanted.start < floor:
+                heapq.heappush(waiting, wanted._replace(minus_end=-floor))
+            return max(wanted.start, floor), -wanted.minus_end, wanted.shift
+
+        first, last, shift = take(header.offset)
+        # Bytes that are wanted twice are followed once, or copies of copies would take for ever.
+        while waiting and -waiting[0].minus_end > first:
+            position, end, other_shift = take(first)
+            repeats.append(_Repeat(position + other_shift, position + shift, end - position))
+
+        layout = self._layout(start)
+        for position, end, distance, copied in layout.runs(first, last):
+            if distance:
+                source = distance - end, position - distance, shift + distance
+                heapq.heappush(waiting, _Wanted(*source, layout.sources))
+            else:
+                before = header.offset + copied
+                literals = self._literals(start)[position - before : end - before]
+                result[position + shift : end + shift] = literals
+
+    def _layout(self, start: int) -> _Layout:
+        if start not in self._kept:
+            layout = _Layout()
+            if self._index.block_at(start)[1].header.method == FAR:
+                block = self._load(start)
+                found = far.copies_of(block)
+                with blaming(block.header):
+                    layout = _Layout(found, found.sources | {block.header.checksum})
+            self._keep(start, layout, None)
+        self._kept.move_to_end(start)
+        return self._kept[start][0]
+
+    def _literals(self, start: int) -> bytes:
+        layout, literals = self._kept[start]
+        if literals is None:
+            block = self._load(start)
+            if block.header.method == FAR:
+                literals = far.job_for(block, self._base)().literals
+            else:
+                literals = decode_block(block, self._prior)
+            self._keep(start, layout, literals)
+        return literals
+
+    def _load(self, start: int) -> Block:
+        _, block = next(self._index.blocks(start))
+        self._admit(block)
+        return block
+
+    def _keep(self, start: int, layout: _Layout, literals: bytes | None) -> None:
+        self._held += _size(layout, literals) - _size(*self._kept.pop(start, (None, None)))
+        self._kept[start] = layout, literals
+        while len(self._kept) > 1 and self._held > min(self._room(self._held), MOST_IN_MEMORY):
+            self._held -= _size(*self._kept.popitem(last=False)[1])
+
+
+def _require_source(checksum: int, sources: Set[int]) -> None:
+    if checksum not in sources:
+        raise CorruptError("a block belongs to another frame")
+
+
+def _size(layout: _Layout | None, literals: bytes | None) -> int:
+    return len(literals or b"") + (layout.memory if layout else 0)

@@ -1,0 +1,78 @@
+"""Finds the block that holds an offset, by stepping from header to header of a seekable file."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from typing import IO, NamedTuple
+
+from tdagzip.container.blocks import Block
+from tdagzip.container.markers import BlockHeader
+from tdagzip.container.parser import Parser
+from tdagzip.errors import TruncatedError
+
+_HEADER_READ = 256
+
+
+class _Entry(NamedTuple):
+    start: int  # Among the original bytes of all frames.
+    position: int  # Of the payload in the file.
+    block: Block  # With its payload left out.
+
+
+class Index:
+    """The blocks from the file's present position on. It reads no further than it is asked to."""
+
+    def __init__(self, file: IO[bytes], admit: Callable[[BlockHeader], None]) -> None:
+        self._file = file
+        self._origin = self._next_read = file.tell()
+        self._parser = Parser(concatenated=True, admit=admit)
+        self._entries: list[_Entry] = []
+        self._known = 0  # The original bytes in those entries.
+
+    def reach(self, offset: int | None = None) -> int:
+        """`offset`, or the original length if that is less or none is given."""
+        while (offset is None or self._known < offset) and self._extend():
+            pass
+        return self._known if offset is None else min(offset, self._known)
+
+    def blocks(self, offset: int) -> Iterator[tuple[int, Block]]:
+        """Each block from the one that holds `offset`, with the offset of its first byte."""
+        while self.reach(offset + 1) > offset:
+            start, position, block = self._entry_at(offset)
+            payload = self._read(position, block.header.payload_size)
+            if len(payload) < block.header.payload_size:
+                raise TruncatedError("truncated: the data stops inside a block")
+            yield start, block._replace(payload=payload)
+            offset = start + block.header.size
+
+    def block_at(self, offset: int) -> tuple[int, Block]:
+        """The same for one block, with its payload left out. `reach` must have found it."""
+        start, _, block = self._entry_at(offset)
+        return start, block
+
+    def _entry_at(self, offset: int) -> _Entry:
+        return self._entries[bisect_right(self._entries, offset, key=lambda entry: entry.start) - 1]
+
+    def _extend(self) -> bool:
+        """Add the next block, if there is one."""
+        while (block := self._parser.next_header()) is None:
+            if not (data := self._read(self._next_read, _HEADER_READ)):
+                self._parser.finish()
+                # No end mark follows a sole block, to show that its payload is all there.
+                if not self._read(self._next_read - 1, 1):
+                    raise TruncatedError("truncated: the data stops inside a block")
+                return False
+            self._next_read += len(data)
+            self._parser.feed(data)
+        self._entries.append(_Entry(self._known, self._origin + self._parser.position, block))
+        self._known += block.header.size
+        self._next_read += self._parser.skip_payload()
+        return True
+
+    def _read(self, position: int, count: int) -> bytes:
+        """Fewer than `count` bytes only at the end. A false count allocates little."""
+        self._file.seek(position)
+        pieces = []
+        while count and (piece := self._file.read(min(count, 32 << 20))):
+            pieces.append(piece)
+            count -= len(piece)
+        return b"".join(pieces)

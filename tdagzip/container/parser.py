@@ -1,0 +1,157 @@
+"""Finds the blocks in a stream of frames. It does no I/O and decodes no payload."""
+
+import io
+from collections.abc import Callable
+
+from tdagzip.container import foreign, markers
+from tdagzip.container.blocks import Block
+from tdagzip.container.fields import IncompleteError
+from tdagzip.errors import CorruptError, TdagzipError, TruncatedError
+
+
+class Parser:
+    """Takes input in parts of any size, in time linear in their total.
+
+    Memory grows with the bytes that really arrive, never with a size that a header claims.
+    It stops after one frame, unless `concatenated` is set. `admit` sees each block's header before
+    its payload is gathered, and may refuse it by raising. If it `allows_padding`, it passes
+    over zeros that run from the end of a frame to the end of the input.
+    """
+
+    def __init__(
+        self, *, concatenated: bool, admit: Callable[[markers.BlockHeader], None] | None = None
+    ) -> None:
+        self._admit = admit
+        self._concatenated = concatenated
+        self._input = bytearray()  # Deleting from the front of a bytearray moves no bytes.
+        self.frames = 0
+        self.frame = markers.PLAIN  # The latest.
+        self._tally: markers.Tally | None = None  # None between frames.
+        self._header: markers.BlockHeader | None = None  # Set while its payload arrives.
+        self._payload = io.BytesIO()
+        self.position = 0  # Bytes of input parsed.
+        self.allows_padding = False
+        self.padding = 0
+
+    @property
+    def ended(self) -> bool:
+        """Whether the one frame that was wanted is complete."""
+        return self.frames > 0 and not self._concatenated
+
+    @property
+    def unparsed(self) -> bytes:
+        """The input past `position`."""
+        return bytes(self._input)
+
+    def feed(self, data: bytes | memoryview) -> None:
+        """Add input."""
+        self._input += data
+
+    def next_block(self) -> Block | None:
+        """Return the next block, or None if the input so far holds no more."""
+        block = self.next_header()
+        return block and self._read_payload(block)
+
+    def next_header(self) -> Block | None:
+        """The same, with the payload left out. Then call `next_block` or `skip_payload`."""
+        try:
+            while self._header is None:
+                if self.ended:
+                    return None
+                self._advance(self._read_marker())
+        except IncompleteError:
+            return None
+        except CorruptError as error:
+            raise CorruptError(f"{error} (at byte {self.position})") from None
+        return Block(self._header, b"", self.frame)
+
+    def skip_payload(self) -> int:
+        """Pass the payload. Returns how many of its bytes the caller must pass without feeding."""
+        assert self._header is not None
+        beyond = max(self._header.payload_size - len(self._input), 0)
+        self._advance(self._header.payload_size)
+        self._end_block(self._header)
+        return beyond
+
+    def finish(self) -> None:
+        """Check that the input, all of it now parsed, stopped at the end of a frame."""
+        if self._tally is None and not self.ended and foreign.is_foreign(self.unparsed):
+            raise self._not_a_frame(self.unparsed)
+        if self._tally is not None or (self._input and not self.ended):
+            length = self.position + len(self._input)
+            raise TruncatedError(f"truncated: the data stops inside a frame (at byte {length})")
+        if not self.frames:
+            raise TruncatedError("truncated: the input is empty")
+
+    def _read_marker(self) -> int:
+        data = bytes(self._input[: markers.MAX_MARKER_LENGTH])
+        if self._tally is None and self.allows_padding and self.frames:
+            if data.startswith(b"\0"):
+                zeros = len(self._input) - len(self._input.lstrip(b"\0"))
+                self.padding += zeros
+                return zeros
+            if self.padding and data:  # The zeros may have wiped out a frame.
+                raise self._not_a_frame(data)
+        if self._tally is None:
+            return self._start_frame(data)
+        if markers.is_end_mark(data):
+            return self._end_frame(data, self._tally)
+        return self._start_block(data, self._tally)
+
+    def _start_frame(self, data: bytes) -> int:
+        if foreign.is_foreign(data):
+            raise IncompleteError if foreign.may_be_named(data) else self._not_a_frame(data)
+        length, self.frame = markers.read_frame_header(data)
+        self._tally = markers.Tally()
+        return length
+
+    def _not_a_frame(self, data: bytes) -> TdagzipError:
+        if self.frames:
+            return CorruptError("trailing garbage after the last frame")
+        return foreign.error_for(data)
+
+    def _start_block(self, data: bytes, tally: markers.Tally) -> int:
+        length, header = markers.read_block_header(data)
+        if header.offset != tally.total:
+            raise CorruptError(
+                "a block is missing, repeated or out of order: "
+                f"expected offset {tally.total}, found {header.offset}"
+            )
+        if self._admit:
+            self._admit(header)
+        self._header, self._tally = header, tally.add(header)
+        return length
+
+    def _end_frame(self, data: bytes, tally: markers.Tally) -> int:
+        length, stated = markers.read_end_mark(data, tally.digest)
+        if stated.total != tally.total:
+            raise CorruptError(
+                f"wrong length: the frame should hold {stated.total} bytes, but has {tally.total}"
+            )
+        if stated.digest != tally.digest:
+            raise CorruptError("a block belongs to another frame")
+        self._tally = None
+        self.frames += 1
+        return length
+
+    def _read_payload(self, block: Block) -> Block | None:
+        missing = block.header.payload_size - self._payload.tell()
+        with memoryview(self._input) as view:
+            taken = self._payload.write(view[:missing])
+        self._advance(taken)
+        if taken < missing:
+            return None
+        block = block._replace(payload=self._payload.getvalue())
+        self._payload = io.BytesIO()
+        self._end_block(block.header)
+        return block
+
+    def _end_block(self, header: markers.BlockHeader) -> None:
+        self._header = None
+        if header.sole:
+            self._tally = None
+            self.frames += 1
+
+    def _advance(self, count: int) -> None:
+        del self._input[:count]
+        self.position += count

@@ -1,0 +1,38 @@
+"""Lays finished blocks out as a frame."""
+
+from collections.abc import Iterable, Iterator
+
+from tdagzip.container import markers
+from tdagzip.container.blocks import Block
+
+
+class FrameWriter:
+    """Turns one frame's blocks, given in order, into its bytes."""
+
+    def __init__(self) -> None:
+        self._tally = markers.Tally()
+        self._sole = False
+        self.frame = markers.PLAIN  # Set before the first block.
+        self.final_total: int | None = None  # Set once the length of the whole input is known.
+
+    @property
+    def total(self) -> int:
+        """The original length of the blocks so far."""
+        return self._tally.total
+
+    def blocks(self, blocks: Iterable[Block]) -> Iterator[bytes]:
+        """Yield headers and payloads apart, since joining them would copy each payload."""
+        for header, payload, _ in blocks:
+            # An end mark would add a sixth to a record that its prior predicts well.
+            whole = header.size == self.final_total
+            self._sole = whole and bool(header.prior) and header.size <= markers.MAX_BRIEF_SIZE
+            yield self._opening() + markers.block_header(header._replace(sole=self._sole))
+            self._tally = self._tally.add(header)
+            yield payload
+
+    def end(self) -> bytes:
+        """The last bytes of the frame."""
+        return b"" if self._sole else self._opening() + markers.end_mark(self._tally)
+
+    def _opening(self) -> bytes:
+        return b"" if self.total else markers.frame_header(self.frame)

@@ -1,0 +1,70 @@
+"""A draft is a tree whose leaves still hold their bytes. Finishing it codes them."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from tdagzip import _crew
+from tdagzip.errors import CorruptError
+from tdagzip.formats import Head, Transform
+from tdagzip.formats.streams import Stream, StreamType
+from tdagzip.methods.tree import payload
+from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
+from tdagzip.methods.tree.stream_models import Model
+
+
+class Step(NamedTuple):
+    """A transform that has been applied to `size` bytes."""
+
+    size: int
+    transform: Transform
+    head: Head
+    children: list["Stream | Step"]
+
+
+Draft = Stream | Step
+
+
+def apply(transform: Transform, data: bytes, choice: Any = None) -> Step | None:
+    """The transform's step, unless it declines or cannot be trusted to give `data` back."""
+    if (applied := transform.code.apply(data, choice)) is None:
+        return None
+    if transform.parses:
+        streams = [stream.data for stream in applied.streams]
+        try:
+            transform.code.check(applied.head, list(map(len, streams)), len(data))
+            if transform.code.undo(applied.head, streams, len(data)) != data:
+                return None
+        except CorruptError:
+            return None
+    return Step(len(data), transform, applied.head, list(applied.streams))
+
+
+def streams_of(draft: Draft) -> Iterator[Stream]:
+    """The leaves, from left to right."""
+    if isinstance(draft, Stream):
+        yield draft
+    else:
+        for child in draft.children:
+            yield from streams_of(child)
+
+
+def finish(draft: Draft, model_for: Callable[[Stream], Model]) -> Tree:
+    """Join the leaves of each type, and code each such stream."""
+    pieces: dict[StreamType, list[bytes]] = {}
+
+    def as_node(draft: Draft) -> Node:
+        if isinstance(draft, Step):
+            children = list(map(as_node, draft.children))
+            return Branch(draft.size, draft.transform, draft.head, children)
+        pieces.setdefault(draft.type, []).append(draft.data)
+        return Leaf(len(draft.data), list(pieces).index(draft.type))
+
+    def code(stream_type: StreamType) -> CodedStream:
+        stream = Stream(stream_type, b"".join(pieces.pop(stream_type)))
+        with _crew.uncounted():
+            model = model_for(stream)
+        return payload.code_stream(stream_type.kind, model, stream.data)
+
+    root = as_node(draft)
+    sizes = [sum(map(len, own)) for own in pieces.values()]
+    return Tree(root, _crew.code_each(code, list(pieces), sizes))

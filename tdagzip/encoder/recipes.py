@@ -1,0 +1,210 @@
+"""The model for a stream: a level says how much of the menu for its kind to take."""
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+from tdagzip.encoder import successors
+from tdagzip.encoder.levels import EXTREME, LEVELS, Level
+from tdagzip.formats.streams import CODES, STRUCTURED, TEXTS, Kind, Stream
+from tdagzip.methods.mix.built_in import BINARY, FIELDS, LEAN_TEXT, RICH_TEXT, TEXT
+from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.stored import AS_IS
+from tdagzip.methods.tree.stream_models import Model
+from tdagzip.models.mix.names import all_named
+from tdagzip.models.mix.recipe import MAX_CONTEXTS, Context, Recipe
+
+if TYPE_CHECKING:
+    from tdagzip.encoder.menus import Menu
+
+_SHORTEST_SIDE = 128  # A transform's notes that are shorter do not repay a model's start.
+_SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
+_CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
+_LONG = 1 << 23
+_LEAN_SIZES = range(30_000, 1 << 17)  # Below these the table is lean anyway.
+_LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
+_TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
+_LONGEST_RETRIAL = 1 << 16  # Trying it all takes about as long as starting the command.
+_BUILT_IN = {  # By grade.
+    **dict.fromkeys(TEXTS, (*TEXT, RICH_TEXT)),
+    **dict.fromkeys(STRUCTURED, (TEXT[0], *FIELDS, FIELDS[-1])),
+    Kind.BINARY: (*BINARY, BINARY[-1]),
+}
+# The plain binary recipe assumes least, so it is every other's rival. That of samples learns
+# slowly, and that of tables suits a part of a program that came without its code.
+_RIVALS = {Kind.BINARY: [Kind.SAMPLES, Kind.TABLES], Kind.RECORDS: [Kind.BINARY, Kind.TABLES]}
+_RIVALS |= {kind: [Kind.PROSE] for kind in STRUCTURED}
+_SLOW_STARTERS = (*CODES, Kind.TABLES, *STRUCTURED)
+_SURE = 1 << 14  # From here their recipes win, though a sample is too short to show that.
+_CLEAR_WIN = 95  # Percent.
+_DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
+
+
+def model_for(stream: Stream, level: int) -> Model:
+    """The model that suits `stream`."""
+    (kind, stride, form), data = stream
+    if form:
+        from tdagzip.formats.numbers.stream import NumbersModel
+
+        return NumbersModel(form)
+    if kind in (Kind.PIXELS, Kind.JPEG):
+        from tdagzip.methods.pictures import PictureModel
+        from tdagzip.models.pictures.recipes import JPEG, PIXELS
+
+        return PictureModel(JPEG if kind == Kind.JPEG else PIXELS, LEVELS[level].picture_effort)
+    if kind == Kind.NOISE or len(data) < (_SHORTEST_SIDE if kind == Kind.SIDE else 1):
+        return AS_IS
+    if kind == Kind.SIDE:
+        return MixModel(_lean(BINARY[0], len(data)))
+    if LEVELS[level].quick and len(data) >= _SHORT:
+        from tdagzip.encoder.quick_recipes import quick_recipe_for
+        from tdagzip.methods.quick import QuickModel
+
+        return QuickModel.of(
+            quick_recipe_for(kind, len(data)), successors.choose(data, kind, level)
+        )
+    recipe = recipe_for(kind, level, len(data), stride)
+    guess = MixModel.of(recipe, successors.choose(data, kind, level))
+    if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].selectors:
+        return _as_markup_if_better(guess, data, level)
+    if len(data) >= _SHORT or LEVELS[level].haste:
+        return guess
+    if level > EXTREME:
+        return _best_on_a_sample(
+            [guess, *_all_for(kind, level, len(data), stride)], data, len(data)
+        )
+    if len(data) >= _SURE if kind in _SLOW_STARTERS else kind in TEXTS and _is_wordy(data):
+        return guess
+    # A short stream gives little evidence of its kind, and may not repay a spelled-out recipe.
+    rivals = {
+        rival: MixModel(
+            recipe_for(rival, level, len(data), stride if rival == Kind.TABLES else 0),
+            common_table=rival == Kind.PROSE,
+        )
+        for rival in _RIVALS.get(kind, [Kind.BINARY])
+    }
+    length = min(max(len(data) // _TRIAL_SHARE, _SHORTEST_TRIAL), len(data))
+    best = _best_on_a_sample([guess, *rivals.values()], data, length)
+    if best is rivals.get(Kind.SAMPLES) and length < len(data) <= _LONGEST_RETRIAL:
+        # That recipe is poor at repeats, and a sample hides those that lie far apart.
+        return _best_on_a_sample([guess, best], data, len(data))
+    return best
+
+
+def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
+    """The recipe for a stream of `size` bytes."""
+    if size < _SHORT and kind in _BUILT_IN:
+        recipe = _BUILT_IN[kind][LEVELS[level].grade]
+        if recipe is TEXT[1] and size in _LEAN_SIZES:
+            return LEAN_TEXT
+        return _lean(recipe, size) if LEVELS[level].haste == 3 else recipe
+    recipe = _from_menu(kind, level)
+    if size >= _LONG and kind in STRUCTURED and LEVELS[level].selectors == 1:
+        recipe = recipe._replace(cursors=2, chunk_bits=20)  # A quarter faster, and 2% larger.
+    stride = stride or recipe.stride
+    return recipe._replace(stride=stride, cursors=1 if size < _CACHED else recipe.cursors)
+
+
+def most_memory(level: int, size: int) -> int:
+    """About the most bytes that the model of any stream of `size` bytes needs."""
+    from tdagzip.encoder.menus import MENUS
+
+    return max(recipe_for(kind, level, size).memory(size) for kind in MENUS)
+
+
+def _as_markup_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:
+    """Transcripts and dumps pass for source code. Below -8, fields must repay their time."""
+    rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
+    sample = data[len(data) // 2 :][: min(len(data) // (2 * _TRIAL_SHARE), _LONGEST_RETRIAL)]
+    ours, theirs = (len(one.encode(sample, len(sample)) or sample) for one in (guess, rival))
+    most = _CLEAR_WIN if LEVELS[level].selectors == 1 else 100
+    return rival if 100 * theirs < most * ours else guess
+
+
+def _all_for(kind: Kind, level: int, size: int, stride: int) -> list[MixModel]:
+    """Every model that `-e` tries on a short stream."""
+    recipes = [_from_menu(kind, level)._replace(cursors=1)]
+    recipes += (
+        recipe_for(rival, level, size) for rival in (kind, *_RIVALS.get(kind, [Kind.BINARY]))
+    )
+    recipes[0] = recipes[0]._replace(stride=stride or recipes[0].stride)
+    tables = (False, True) if kind in TEXTS else (False,)
+    return [MixModel(recipe, common_table) for recipe in recipes for common_table in tables]
+
+
+def _is_wordy(text: bytes) -> bool:
+    """Whether it has few digits and some small letters, as the text recipes expect."""
+    visible = text.translate(None, b" \t\r\n")
+    digits, small = (len(visible) - len(visible.translate(None, one)) for one in (_DIGITS, _SMALL))
+    return 10 * digits < len(visible) < 10 * small
+
+
+def _best_on_a_sample(models: list[MixModel], data: bytes, length: int) -> MixModel:
+    """The model whose settings and code would be shortest, to judge by `length` bytes."""
+    sample = data[(len(data) - length) // 16 * 8 :][:length]  # From the middle, with words in step.
+
+    def cost(model: MixModel) -> int:
+        code = model.encode(sample, length) or sample
+        return len(code) * len(data) // length + len(model.pack())
+
+    return min(dict.fromkeys(models), key=cost)
+
+
+def _lean(recipe: Recipe, size: int) -> Recipe:
+    """The recipe with a small table. It is left alone if it has one anyway, and stays built in."""
+    if recipe.fitted(size).table_bits <= _LEAN_TABLE_BITS:
+        return recipe
+    return recipe._replace(table_bits=_LEAN_TABLE_BITS)
+
+
+@cache
+def _from_menu(kind: Kind, level: int) -> Recipe:
+    may = LEVELS[level]
+    names, selectors, numbers = _menu_for(kind, may)
+    count = may.contexts
+    if kind in STRUCTURED and may.selectors:
+        count += count // 3 + 1  # The gate passes most of such text, so more cost little time.
+    contexts = _first(names, min(count, MAX_CONTEXTS))
+    recipe = Recipe(contexts, _first(selectors, may.selectors), cursors=may.cursors)
+    recipe = recipe._replace(**numbers)  # type: ignore[arg-type]
+    # Every set of weights moves at each step, so the more there are, the slower each must move.
+    sets = 2 + len(recipe.selectors)
+    return recipe._replace(
+        gate=may.gate if may.haste else min(may.gate, numbers.get("gate", may.gate)),
+        table_bits=min(may.table_bits, numbers.get("table_bits", 99)),
+        finder_bits=min(may.finder_bits, numbers.get("finder_bits", 99)),
+        # The inputs start as equals.
+        first_weight=numbers.get("first_weight", 21000) // (len(contexts) + 1),
+        extra_rate=recipe.extra_rate * 2 // sets,
+        final_rate=recipe.final_rate * 2 // sets,
+    )
+
+
+def _menu_for(kind: Kind, may: Level) -> "Menu":
+    """The kind's menu, as it suits a level's haste or patience."""
+    from tdagzip.encoder import menus
+
+    if kind == Kind.MARKUP and not may.selectors:
+        kind = Kind.SOURCE
+    is_plain = kind == Kind.LINES and not may.selectors
+    names, selectors, numbers = menus.PLAIN_LINES if is_plain else menus.MENUS[kind]
+    if may.haste and kind in menus.SHORT_MATCHES:
+        numbers = numbers | {"long_order": 0}
+    elif may.selectors and kind in menus.LONG_MATCHES:
+        numbers = numbers | {"cursors": 1}
+    elif not may.haste and kind not in menus.SHORT_SIGHTED:
+        numbers = numbers | {"cursors": min(may.cursors, 3 if may.contexts < 5 else 2)}
+    if kind == Kind.X86 and may.contexts > 1 and not may.selectors:
+        fewer = " ".join(names.split()[: may.contexts - 1])
+        names = menus.PLAIN_X86 if may.contexts == 2 else fewer
+    if may.contexts == MAX_CONTEXTS and kind not in menus.COMPLETE:
+        more = menus.MORE_FOR_TEXT if kind in TEXTS else menus.MORE_FOR_BINARY
+        names, selectors = f"{names} {more[0]}", f"{selectors} {more[1]}"
+    return names, selectors, numbers
+
+
+def _first(names: str, count: int) -> tuple[Context, ...]:
+    """The first `count` of these contexts that differ in more than their rates."""
+    distinct: dict[tuple[int, ...], Context] = {}
+    for context in all_named(names):
+        distinct.setdefault(context[:-1], context)
+    return tuple(distinct.values())[:count]

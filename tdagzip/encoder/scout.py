@@ -1,0 +1,115 @@
+"""Goes ahead of the block cutter, to learn where packed data lies and how much it holds.
+
+A block should hold about as much as its level asks for once it is unpacked, and should not end
+inside a picture. A long deflate stream can be cut, but only between its own blocks, and the rest
+can then be unpacked only with the bytes that came last.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tdagzip.encoder.unpacking import FORMATS, LARGEST_PICTURE, PICTURES, find, measure
+from tdagzip.formats.deflate import detect as deflate
+
+_PIECES_A_BLOCK = 16
+_LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
+# A stream is followed while all so far have inflated to under this much, plus so many times the
+# input. That bounds the time that a small input can take. Logs reach about 50 times.
+_FREE_BYTES, _MOST_RATIO = 64 << 20, 128
+
+
+class Piece(NamedTuple):
+    """Packed bytes that must stay together. `history` is None for a picture."""
+
+    start: int
+    end: int
+    unpacked: int
+    bit: int = 0
+    history: bytes | None = None
+
+
+class Scout:
+    """Takes the input from `position` on. No piece that it finds is over `longest` bytes."""
+
+    def __init__(self, position: int, block_size: int, longest: int) -> None:
+        self.settled = position  # All pieces before this have been found.
+        self._piece_size, self._longest = block_size // _PIECES_A_BLOCK, longest
+        self._waiting: list[bytes] = []  # The input from `settled` on.
+        self._enough = 0  # How much must be waiting before it is worth another look.
+        self._inside: tuple[int, bytes] | None = None  # In a stream: the bit, and the history.
+        self._credit = _FREE_BYTES
+        self._done = 0  # How far the look at the waiting input has come.
+
+    def scan(self, step: bytes, *, last: bool = False) -> list[Piece]:
+        """The pieces that `step` completes. If it is the `last` for now, all is then settled."""
+        self._waiting.append(step)
+        self._credit += _MOST_RATIO * len(step)
+        if not last and sum(map(len, self._waiting)) < self._enough:
+            return []
+        data = b"".join(self._waiting)
+        self._done = 0
+        pieces = list(self._pieces(data, last))
+        self._waiting, self.settled = [data[self._done :]], self.settled + self._done
+        # Waiting for half as much again keeps the time linear, however long an item goes on.
+        self._enough = min((len(data) - self._done) * 3 // 2, self._longest)
+        return pieces
+
+    def _pieces(self, data: bytes, last: bool) -> Iterator[Piece]:
+        """Moves `_done` on through `data`, and stops where more input is needed."""
+        places = dict.fromkeys(["deflate", *PICTURES], -1)  # Of the next of each format.
+        while True:
+            if self._inside:
+                yield from self._stream(data)
+                if self._inside and self._may_wait(data, last):
+                    return
+                self._inside = None
+            for name, place in places.items():
+                if place < self._done:
+                    places[name] = _next(name, data, self._done)
+            name = min(places, key=places.__getitem__)
+            if places[name] == len(data):
+                self._done = max(self._done, len(data) - (0 if last else _LONGEST_HEADER))
+                return
+            self._done = start = places[name]
+            if name == "deflate":
+                self._inside, places[name] = (0, b""), -1
+                continue
+            end, unpacked = measure(name, data, start) or (start, 0)
+            if end > len(data) and self._may_wait(data, last):
+                return
+            fits = start < end <= min(len(data), start + self._longest)
+            if fits and unpacked <= LARGEST_PICTURE and self._credit > 0:
+                yield self._piece(end, unpacked)
+            else:
+                self._done += 1
+
+    def _stream(self, data: bytes) -> Iterator[Piece]:
+        """Follows a deflate stream, and leaves `_inside` set only if `data` ends first."""
+        while self._inside and self._credit > 0:
+            bit, history = self._inside
+            walk = deflate.walk(data, self._done, bit, history, self._piece_size)
+            goes_on = walk.state in (deflate.GOES_ON, deflate.NEEDS_MORE)
+            self._inside = (walk.bit, walk.history) if goes_on else None
+            if walk.unpacked and 0 < walk.position - self._done <= self._longest:
+                yield self._piece(walk.position, walk.unpacked)._replace(bit=bit, history=history)
+            self._done = walk.position
+            if walk.state == deflate.NEEDS_MORE:
+                return
+        self._inside = None
+
+    def _piece(self, end: int, unpacked: int) -> Piece:
+        start, self._done = self._done, end
+        self._credit -= unpacked
+        return Piece(self.settled + start, self.settled + end, unpacked)
+
+    def _may_wait(self, data: bytes, last: bool) -> bool:
+        return not last and len(data) - self._done < self._longest
+
+
+def _next(name: str, data: bytes, start: int) -> int:
+    """Where the next item of a format seems to start, or the length of `data`."""
+    if name == "deflate":
+        place = deflate.next_stream(data, start)
+    else:
+        place = find(FORMATS[name][0], data, start)
+    return place if place >= 0 else len(data)

@@ -1,0 +1,88 @@
+"""Lists each byte's likeliest successors, so that most bytes take one step, not two."""
+
+from collections.abc import Sequence
+from itertools import compress, pairwise
+
+from tdagzip import _native
+from tdagzip.encoder.levels import LEVELS
+from tdagzip.formats.streams import STRUCTURED, TEXTS, Kind
+from tdagzip.methods.mix.successor_tables import COMMON, FILLER, FIRST_LIST, LISTED
+
+_LEAST_RANKED = 1 << 17
+_LEAST_NUMERIC = 1 << 20
+_SLICE = 2048
+_DIGITS = b"0123456789"
+_ASCII = bytes(range(128))
+
+
+def count_pairs(text: bytes) -> Sequence[int]:
+    """How often each byte follows each other, at index 256 * previous + byte."""
+    if _native.in_use():
+        return memoryview(_native.core.count_pairs(text)).cast("I")
+    counts = [0] * 65536
+    for previous, byte in pairwise(text):
+        counts[256 * previous + byte] += 1
+    return counts
+
+
+def list_successors(text: bytes, rarest: int = 1, *, numeric: bool = False) -> tuple[bytes, int]:
+    """Return the table for `text`, and how many of its bytes are in their first lists.
+
+    If `numeric`, digits have the same symbols wherever they are common. Then a context that expects
+    a digit learns one lesson, and not one for each byte that may come before it.
+    """
+    pairs = count_pairs(text)
+    table, in_first_list = bytearray(), 0
+    for previous in range(256):
+        counts = list(pairs[256 * previous : 256 * previous + 256])
+        if not any(counts):
+            table += FILLER * LISTED
+            continue
+        seen = [byte for byte in compress(range(256), counts) if counts[byte] >= rarest]
+        seen.sort(key=counts.__getitem__, reverse=True)
+        # Within a list, order by value keeps like bytes, such as digits, under one branch.
+        first, second = sorted(seen[:FIRST_LIST]), sorted(seen[FIRST_LIST:LISTED])
+        if numeric and 8 * sum(counts[digit] for digit in _DIGITS) > sum(counts):
+            others, room = [byte for byte in seen if byte not in _DIGITS], FIRST_LIST - len(_DIGITS)
+            first = [*_DIGITS, *sorted(others[:room])]
+            second = sorted(others[room : LISTED - len(_DIGITS)])
+        table += bytes(first + second).ljust(LISTED, FILLER)
+        in_first_list += sum(counts[byte] for byte in first)
+    return bytes(table), in_first_list
+
+
+def choose(text: bytes, kind: Kind, level: int) -> bytes | None:
+    """The table for a stream: COMMON, one of its own, or None for plain nibbles.
+
+    A table of its own takes a third off the time of text, and a sixth off that of binary data. It
+    costs about 1,000 bytes, which only prose earns back, and makes binary data 2% to 5% larger.
+    """
+    hurried = LEVELS[level].haste > 0
+    numeric = kind in STRUCTURED and LEVELS[level].selectors > 0
+    if numeric and (kind == Kind.MARKUP or len(text) < _LEAST_NUMERIC):
+        return None  # Guides predict best in plain nibbles, and the gate passes most of such text.
+    if (
+        kind in TEXTS
+        and not numeric
+        and len(text) < (1 << 18 if hurried or kind == Kind.PROSE else 1 << 20)
+    ):
+        sample = _sample(text, _SLICE * 4)
+        if 8 * len(sample.translate(None, _ASCII)) < len(sample):
+            return COMMON
+    textual = kind in (*TEXTS, Kind.DNA, Kind.QUALITIES, Kind.UTF16)
+    if len(text) < _LEAST_RANKED or not (textual or hurried):
+        return None
+    sample = _sample(text, 1 << 19 if hurried else 1 << 21)
+    # A rare successor is not worth its place in the packed table.
+    table, in_first_list = list_successors(sample, rarest=2 if textual else 16, numeric=numeric)
+    # With under half in the first lists, the three steps of the unlisted use up the gain.
+    least_percent = 55 if textual or LEVELS[level].haste > 1 else 75
+    return table if 100 * in_first_list > least_percent * len(sample) else None
+
+
+def _sample(text: bytes, size: int) -> bytes:
+    """About `size` bytes from all over `text`."""
+    if len(text) <= size:
+        return text
+    starts = range(0, len(text), len(text) * _SLICE // size)
+    return b"".join(text[start : start + _SLICE] for start in starts)

@@ -1,0 +1,1 @@
+"""Base64, as mail, notebooks and data URLs have it."""

@@ -1,0 +1,113 @@
+"""Decodes runs of base64, as in mail, notebooks and data URLs, and notes how their lines broke.
+
+The first stream has the notes. The second is the data, with each run's bytes in its place.
+"""
+
+import binascii
+import io
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.errors import CorruptError
+from tdagzip.formats import Applied, Head
+from tdagzip.formats.streams import SIDE, UNKNOWN, Stream
+
+# These are part of the format. Each run, and each line, is a turn of a loop in Python.
+SHORTEST_RUN, SHORTEST_LINE, LONGEST_BREAK = 48, 16, 64
+
+HEAD = [("the bytes of base64", 1, 1 << 30)]
+
+_TO_URL, _FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
+
+
+class Layout(NamedTuple):
+    """How a run is written."""
+
+    for_urls: int = 0  # It has - and _ for + and /.
+    first: int = 0  # The characters in the first line.
+    width: int = 0  # Those in each later line but the last, or 0 if there is only one.
+    line_break: bytes = b""
+
+    def write(self, decoded: bytes) -> bytes:
+        text = binascii.b2a_base64(decoded, newline=False)
+        text = text.translate(_TO_URL) if self.for_urls else text
+        if not self.width:
+            return text
+        starts = range(self.first, len(text), self.width)
+        return self.line_break.join(
+            [text[: self.first], *(text[at : at + self.width] for at in starts)]
+        )
+
+    def length(self, decoded: int) -> int:
+        """That of what `write` makes of so many bytes."""
+        characters = 4 * -(-decoded // 3)
+        breaks = len(range(self.first, characters, self.width)) if self.width else 0
+        return characters + breaks * len(self.line_break)
+
+
+class Run(NamedTuple):
+    """Where some base64 seems to be."""
+
+    start: int
+    end: int
+    layout: Layout
+
+
+def apply(data: bytes, runs: Sequence[Run]) -> Applied | None:
+    """Takes of each run what can be written again exactly. Declines if that is nothing."""
+    notes, rest, done, taken = io.BytesIO(), io.BytesIO(), 0, 0
+    for start, end, layout in runs:
+        if decoded := _decode(data[start:end], layout):
+            numbers = start - done, len(decoded), *layout[:3], len(layout.line_break)
+            notes.write(pack_numbers(numbers) + layout.line_break)
+            rest.writelines((memoryview(data)[done:start], decoded))
+            done = start + layout.length(len(decoded))
+            taken += done - start
+    if not taken:
+        return None
+    rest.write(memoryview(data)[done:])
+    return Applied((taken,), [Stream(SIDE, notes.getvalue()), Stream(UNKNOWN, rest.getvalue())])
+
+
+def check(head: Head, sizes: list[int], size: int) -> None:
+    if len(sizes) != 2 or head[0] > size or not size - head[0] < sizes[1] < size:
+        raise CorruptError("the base64 does not add up to its text")
+
+
+def undo(head: Head, streams: list[bytes], size: int) -> bytes:
+    notes, rest, text, left = Reader(streams[0]), Reader(streams[1]), io.BytesIO(), head[0]
+    while notes.left:
+        text.write(rest.take(notes.number("the bytes before some base64", 0, size)))
+        decoded = rest.take(notes.number("the length of some base64", SHORTEST_RUN, size))
+        for_urls = notes.number("the alphabet", 0, 1)
+        first, width = notes.number("the first line's length", 0, size), notes.number()
+        if 0 < width < SHORTEST_LINE:
+            raise CorruptError("a line's length is out of range")
+        line_break = notes.take(notes.number("a line break's length", 0, LONGEST_BREAK))
+        layout = Layout(for_urls, first, width, line_break)
+        if (left := left - layout.length(len(decoded))) < 0:
+            break
+        text.write(layout.write(decoded))
+    text.write(rest.rest())
+    if left or text.tell() != size:
+        raise CorruptError("the base64 does not add up to its text")
+    return text.getvalue()
+
+
+def memory(head: Head, sizes: list[int], size: int) -> int:
+    return 5 * head[0]  # A run is held as bytes, as text, and as lines that are each an object.
+
+
+def _decode(run: bytes, layout: Layout) -> bytes | None:
+    """All of `run` or, if its end is odd or lacks its padding, all but that."""
+    text = run.replace(layout.line_break, b"") if layout.width else run
+    text = text.translate(_FROM_URL) if layout.for_urls else text
+    for length in len(text), (len(text.rstrip(b"=")) - 1) // 4 * 4:
+        try:
+            decoded = binascii.a2b_base64(text[:length])
+        except binascii.Error:
+            continue
+        if len(decoded) >= SHORTEST_RUN and run.startswith(layout.write(decoded)):
+            return decoded
+    return None

@@ -1,0 +1,1 @@
+"""Tables of 32-bit words in programs."""

@@ -1,0 +1,1 @@
+"""Deflate streams, as gzip, zlib, zip, PDF and PNG hold them."""

@@ -1,0 +1,107 @@
+"""How a stream holds images as DCT coefficients. The twin is formats/jpeg/layout.h.
+
+JPEG cuts each component of an image into *tiles* of 8 by 8 samples, which its standard calls
+blocks. A tile is 64 coefficients, from the mean (DC) to the finest detail, each divided by its
+*step* and rounded. An MCU is the tiles of all components that cover one patch of the image.
+"""
+
+import struct
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tdagzip.errors import CorruptError
+
+MOST_COMPONENTS, MOST_SAMPLING = 4, 4
+MOST_TILES = 5 << 19  # 320 MiB at TILE_BYTES each, which is 55 megapixels in full colour.
+MOST_ACROSS = 8193  # In tiles: JPEG's widths have 16 bits, and are rounded up to whole MCUs.
+TILE_BYTES = 128
+LAYOUT_START, COMPONENT_BYTES = 5, 2 + 64  # The parts of a layout, in bytes.
+LIMIT = 2048  # Every coefficient is from -LIMIT to LIMIT - 1.
+_ESCAPE = 0x80  # In the place of a coefficient that needs two bytes.
+
+# The places, as 8 * row + column, in the order of rising frequency in which JPEG lists them.
+ZIGZAG = sorted(range(64), key=lambda at: (d := at // 8 + at % 8, at if d % 2 else -at))
+
+
+class Component(NamedTuple):
+    """Brightness, or one of the colours."""
+
+    wide: int  # Its tiles in an MCU.
+    high: int
+    steps: bytes  # In zigzag order.
+
+
+class Layout(NamedTuple):
+    """An image's header in the stream. Its tiles follow, in the order of `rows`."""
+
+    across: int  # In MCUs.
+    down: int
+    components: tuple[Component, ...]
+
+    @property
+    def tiles(self) -> int:
+        return self.tiles_before(len(self.components))
+
+    def tiles_before(self, component: int) -> int:
+        """The count of tiles in the components before this one."""
+        return self.across * self.down * sum(c.wide * c.high for c in self.components[:component])
+
+    def rows(self) -> Iterator[tuple[int, int]]:
+        """Each row of tiles, as its component and its number there."""
+        for band in range(self.down):
+            for index, component in enumerate(self.components):
+                for row in range(component.high):
+                    yield index, band * component.high + row
+
+    def pack(self) -> bytes:
+        size = self.across.to_bytes(2, "little") + self.down.to_bytes(2, "little")
+        parts = (bytes([wide, high]) + steps for wide, high, steps in self.components)
+        return bytes([len(self.components)]) + size + b"".join(parts)
+
+
+def read_layout(data: bytes | bytearray, place: int) -> tuple[Layout, int]:
+    """Read what `Layout.pack` wrote, and say where it ends."""
+    start = data[place : place + LAYOUT_START].ljust(LAYOUT_START)
+    count, across, down = struct.unpack("<B2H", start)
+    end = place + LAYOUT_START + count * COMPONENT_BYTES
+    if end > len(data):
+        raise CorruptError("an image is cut short")
+    starts = range(place + LAYOUT_START, end, COMPONENT_BYTES)
+    parts = [bytes(data[at : at + COMPONENT_BYTES]) for at in starts]
+    layout = Layout(across, down, tuple(Component(part[0], part[1], part[2:]) for part in parts))
+    if (
+        count > MOST_COMPONENTS
+        or any(across * part[0] > MOST_ACROSS for part in parts)
+        or not 0 < layout.tiles <= MOST_TILES
+        or any(0 in part or max(part[:2]) > MOST_SAMPLING for part in parts)
+    ):
+        raise CorruptError("an image's layout is not valid")
+    return layout, end
+
+
+def end_of(tile: Sequence[int]) -> int:
+    """The index of the last coefficient that is not 0, or 0 if there is none."""
+    return next((index for index in range(63, 0, -1) if tile[index]), 0)
+
+
+def pack_tile(tile: Sequence[int]) -> bytes:
+    """A tile's end, and its coefficients up to there, in zigzag order."""
+    packed = bytearray([end_of(tile)])
+    for value in tile[: packed[0] + 1]:
+        if abs(value) < _ESCAPE:
+            packed.append(value % 256)
+        else:
+            packed += bytes([_ESCAPE]) + value.to_bytes(2, "little", signed=True)
+    return bytes(packed)
+
+
+def read_tile(data: bytes | bytearray, start: int) -> tuple[list[int], int]:
+    """Read what `pack_tile` wrote, and say where it ends. Any other spelling is refused."""
+    tile, place = [0] * 64, start + 1
+    for index in range(min(data[start], 63) + 1 if start < len(data) else 0):
+        escaped = data[place : place + 1] == bytes([_ESCAPE])
+        spelled = data[place + escaped : place + 1 + 2 * escaped]
+        tile[index], place = int.from_bytes(spelled, "little", signed=True), place + 1 + 2 * escaped
+    if not -LIMIT <= min(tile) <= max(tile) < LIMIT or pack_tile(tile) != data[start:place]:
+        raise CorruptError("a tile of coefficients is not valid")
+    return tile, place

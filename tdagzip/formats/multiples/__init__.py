@@ -1,0 +1,1 @@
+"""Arrays whose numbers are multiples of one unit."""

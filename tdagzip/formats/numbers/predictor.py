@@ -1,0 +1,127 @@
+"""Predicts the next number's height, and the size of the error.
+
+A fixed sum of neighbours takes out the trend. What it leaves is called a difference, and a filter
+that learns by normalised least mean squares predicts that from the differences nearby.
+The twin is formats/numbers/predictor.h.
+"""
+
+from dataclasses import dataclass
+
+from tdagzip.formats.numbers.form import Form
+from tdagzip.models.integers import BIT, clamp, log, shift, wrap
+
+# How a number was coded: by its residual, as the next of a copy, or as the first of one.
+LITERAL, FOLLOWED, COPIED = range(3)
+
+_POINT = 24  # The bits of fraction in a weight, and the bits that the largest input keeps.
+_LARGEST_ERROR = 1 << 58  # So that the sum of four fits 64 bits.
+
+
+@dataclass
+class Channel:
+    """What is learned for each series."""
+
+    weights: list[int]
+    count: int = 0  # Of the numbers that were learned from.
+    fast: int = 0  # The mean error of about the last 8.
+    slow: int = 0  # And of about the last 32.
+
+
+@dataclass
+class Column:
+    """What is learned for each place in a row. With no rows, a channel is a column."""
+
+    count: int = 0
+    mean: int = 0  # Of its differences.
+    excess: int = 0  # The logarithm of its errors less that of its channel's, times 16.
+
+
+class Predictor:
+    """For each number, call `advance` and then either `follow`, or `predict` and `observe`."""
+
+    def __init__(self, form: Form) -> None:
+        self._form, self._terms, self._lags = form, form.terms(), form.lags()
+        self._channels = [Channel([0] * form.taps) for _ in range(form.channels)]
+        self._columns = [Column() for _ in range(form.row or form.channels)]
+        self.heights: list[int] = []
+        self.differences: list[int] = []
+        self.errors: list[int] = []
+        self.ways: list[int] = []
+        self._inputs: list[int] = []
+        self._dropped = self.prediction = 0
+        self.advance()
+
+    def advance(self) -> None:
+        """Turn to the next number."""
+        place = len(self.heights)
+        self.channel = self._channels[place % len(self._channels)]
+        self.column = self._columns[place % len(self._columns)]
+        self.left = back(self.heights, self._form.channels)
+        self._trend = wrap(sum(factor * back(self.heights, lag) for lag, factor in self._terms))
+
+    def predict(self) -> None:
+        """Set `prediction`."""
+        self.prediction = self._trend
+        if not self._form.taps:
+            return
+        inputs = [self.column.mean, *(back(self.differences, lag) for lag in self._lags)]
+        self._dropped = max(self.channel.slow, *map(abs, inputs)).bit_length() - _POINT
+        self._inputs = [shift(value, -self._dropped) for value in inputs]
+        pairs = zip(self._inputs, self.channel.weights, strict=True)
+        total = sum(value * weight for value, weight in pairs)
+        self.prediction = wrap(self._trend + shift(total, self._dropped - _POINT))
+
+    def follow(self, number: int) -> None:
+        """Pass a number that a copy gave. It says nothing of how the literals behave."""
+        self._remember(number, FOLLOWED)
+        self.errors.append(back(self.errors, self._form.channels) // 2)
+
+    def observe(self, number: int, way: int) -> None:
+        """Learn from the number that `predict` was called for."""
+        channel, column = self.channel, self.column
+        self._remember(number, way)
+        error = wrap(self.heights[-1] - self.prediction)
+        size = min(abs(error), _LARGEST_ERROR)
+        self.errors.append(size)
+        # The first errors are as large as the numbers, so they must not stay in any mean.
+        if settled := channel.count >= 4:
+            size = min(size, 4 * max(channel.fast, channel.slow) + 16)  # Nor may one jump.
+        if self._form.taps:
+            self._learn(size, error < 0)
+
+        # Each mean moves by about 1 / count at first.
+        column.count += 1
+        rate = min(column.count.bit_length(), 7) if settled else 0
+        if size == self.errors[-1]:  # It was no jump.
+            column.mean = wrap(column.mean + (wrap(self.differences[-1] - column.mean) >> rate))
+        if self._form.columns:
+            # The mean of a logarithm is about half a bit under the logarithm of the mean.
+            excess = clamp(log(size) - log(channel.slow) + BIT // 2, -3 * BIT, 3 * BIT)
+            column.excess += 16 * excess - column.excess >> max(rate, 4)
+        channel.count += 1
+        rate = min(channel.count.bit_length(), 5) if settled else 0
+        channel.fast += size - channel.fast >> min(rate, 3)
+        channel.slow = min(channel.slow + (size - channel.slow >> rate), 8 * channel.fast + 16)
+
+    def _remember(self, number: int, way: int) -> None:
+        self.heights.append(self._form.height(number, self.left))
+        self.differences.append(wrap(self.heights[-1] - self._trend))
+        self.ways.append(way)
+
+    def _learn(self, size: int, negative: bool) -> None:
+        """Move the weights by 1/8 of what would remove the error, and later by 1/32."""
+        channel = self.channel
+        size = shift(min(size, 2 * channel.slow), -self._dropped)
+        usual = shift(channel.slow, -self._dropped)
+        energy = sum(value * value for value in self._inputs) + usual * usual
+        # The step has 24 bits of fraction. The energy is 0 or over 2^45, so it can spare 12 bits.
+        step = (size << _POINT + 12) // ((energy >> 12) + 1) * (-1 if negative else 1)
+        rate = 24 + 3 + (channel.count >= 256) + (channel.count >= 2048)
+        for i, value in enumerate(self._inputs):
+            change = step * value + (1 << rate - 1) >> rate
+            channel.weights[i] = wrap(channel.weights[i] + change, 32)
+
+
+def back(past: list[int], lag: int) -> int:
+    """The entry `lag` places back. Before the start, all are 0."""
+    return past[-lag] if lag <= len(past) else 0

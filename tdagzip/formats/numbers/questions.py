@@ -1,0 +1,67 @@
+"""Codes answers and small numbers with the mixer's probabilities.
+
+Every method takes the value to encode and returns the value that was coded. A decoder ignores
+what it is given, so one routine serves both ways. The twin is formats/numbers/questions.h.
+"""
+
+from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
+from tdagzip.formats.numbers.mixer import Mixer
+from tdagzip.models.integers import BIT, log
+
+# The first part of every context, which keeps the contexts of different uses apart.
+FOLLOW, START, RESIDUAL, ZEROS, ALIGNED, DISTANCE, EXPONENT = 0, 3, 5, 10, 11, 12, 13
+
+_RAW_PIECE = 24  # The coder's range always holds this many bits with 8 to spare.
+_LEARNED_BITS = 3
+
+
+class Questions:
+    """A coder and the mixer that drives it."""
+
+    def __init__(self, coder: RangeEncoder | RangeDecoder, mixer: Mixer) -> None:
+        self._coder, self._mixer = coder, mixer
+        self.choose = mixer.choose
+
+    def ask(self, question: int, answer: int) -> int:
+        """Code a yes or a no, in the contexts that were last chosen."""
+        probability = self._mixer.predict(question)
+        answer = self._coder.code_bit(probability, int(answer))
+        self._mixer.update(question, answer)
+        return answer
+
+    def raw(self, value: int, bits: int) -> int:
+        """Code the low `bits` bits of `value`, which are taken to be noise."""
+        coded = 0
+        while bits:
+            taken = min(bits, _RAW_PIECE)
+            bits -= taken
+            piece = (value >> bits) % (1 << taken)
+            if isinstance(self._coder, RangeDecoder):
+                piece = self._coder.peek(1 << taken)
+            self._coder.code_shares(piece, 1, 1 << taken)
+            coded = coded << taken | piece
+        return coded
+
+    def count(self, use: int, value: int) -> int:
+        """Code a number under 2^31: its length in bits, and then the bits after its leading 1."""
+        self.choose((use, 0))
+        length = self._tree(value.bit_length(), 5) - 32
+        if not length:
+            return 0
+        rest = max(length - 1 - _LEARNED_BITS, 0)
+        self.choose((use, length))
+        return self._tree(value >> rest, length - 1 - rest) << rest | self.raw(value, rest)
+
+    def spent(self) -> int:
+        """A running total of an encoder's costs, in 256ths of a bit."""
+        if isinstance(self._coder, RangeDecoder):
+            return 0
+        written, left = self._coder.progress()
+        return 8 * BIT * written - log(left)
+
+    def _tree(self, value: int, bits: int) -> int:
+        """Code the low `bits` bits of `value`, and return them under a leading 1."""
+        path = 1
+        for place in reversed(range(bits)):
+            path = 2 * path + self.ask(path, value >> place & 1)
+        return path

@@ -1,0 +1,1 @@
+"""Sound and images as plain samples."""

@@ -1,0 +1,1 @@
+"""The unwind tables of programs."""

@@ -1,0 +1,1 @@
+"""The transform that takes out long repeats."""

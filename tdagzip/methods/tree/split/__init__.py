@@ -1,0 +1,1 @@
+"""The transform that parts data by its kinds."""

@@ -1,0 +1,45 @@
+import lzma
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+import tdagzip
+from tdagzip.encoder.levels import EXTREME, LEVELS, NUMBERS
+from tdagzip.encoder.settings import Settings
+
+CORPORA = Path(__file__).parents[2] / "corpora"
+TEXT = (CORPORA / "sample.txt").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["sample.txt", "sample.c", "sample.lisp"])
+def test_a_higher_level_is_no_larger(name):
+    data = (CORPORA / name).read_bytes()[:20_000]
+    sizes = [len(tdagzip.compress(data, level=level)) for level in NUMBERS]
+    sizes.append(len(tdagzip.compress(data, level=9, extreme=True)))
+    assert all(higher <= lower for lower, higher in pairwise(sizes))
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_extreme_is_smaller(level):
+    packed = tdagzip.compress(TEXT, level=level, extreme=True)
+    assert len(packed) < len(tdagzip.compress(TEXT, level=level))
+    assert tdagzip.decompress(packed) == TEXT
+
+
+def test_a_preset_may_carry_the_flag_of_lzma():
+    assert tdagzip.compress(TEXT, preset=lzma.PRESET_EXTREME) == tdagzip.compress(
+        TEXT, level=1, extreme=True
+    )
+
+
+def test_extreme_keeps_its_level_s_blocks_and_fits_in_2_gb():
+    assert all(LEVELS[n + EXTREME].block_size == LEVELS[n].block_size for n in NUMBERS[:-1])
+    top = Settings(NUMBERS[-1] + EXTREME)
+    assert top.memory(top.block_size) < 2 * 10**9
+
+
+@pytest.mark.parametrize("level", [10, 11, 19])
+def test_an_extreme_level_has_no_public_number(level):
+    with pytest.raises(ValueError, match="at most 9"):
+        tdagzip.compress(TEXT, level=level)

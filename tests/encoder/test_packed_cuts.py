@@ -1,0 +1,89 @@
+"""Where blocks end in packed data, and what each is told about it."""
+
+import gzip
+import io
+import random
+import zipfile
+import zlib
+
+import pytest
+
+from tdagzip import _native
+from tdagzip.encoder import scout
+from tdagzip.encoder.cutter import LONGEST_SPAN, Cutter, Cutting
+from tdagzip.formats.deflate import detect as deflate
+
+BLOCK = 1 << 20
+
+
+@pytest.fixture(autouse=True)
+def _compiled(needs):
+    needs("the C extension", found=_native.in_use())
+
+
+def text(size, seed=1):
+    chance = random.Random(seed)
+    words = [chance.randbytes(4).hex().encode() for _ in range(500)]
+    return b" ".join(chance.choices(words, k=size // 9))
+
+
+def cuts_of(data, arrival=1 << 30, window=0):
+    cutting = Cutting(BLOCK, window, spacing=128, longest_piece=LONGEST_SPAN)
+    cutter, view = Cutter(cutting, lambda _: 1 << 40), memoryview(data)
+    cuts = [cut for at in range(0, len(data), arrival) for cut in cutter.feed(view[at:][:arrival])]
+    cuts += cutter.flush(last=True)
+    assert sum(cut.size for cut in cuts) == len(data)
+    return cuts
+
+
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, member in enumerate(members):
+            archive.writestr(zipfile.ZipInfo(f"{number}.txt"), member, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def test_a_long_stream_is_cut_by_its_unpacked_bytes_and_each_block_can_resume_it():
+    plain = text(9 * BLOCK)
+    cuts = cuts_of(gzip.compress(plain, 6))
+    assert sum(cut.unpacked for cut in cuts) == len(plain)
+    assert all(0.7 * BLOCK < cut.unpacked < 1.3 * BLOCK for cut in cuts[:-2])
+    done = cuts[0].unpacked
+    for cut in cuts[1:]:
+        ((position, bit, history),) = cut.resumes
+        assert history == plain[done - len(history) : done] != b""
+        walk = deflate.walk(cut.literals, position, bit, history, 1)
+        assert walk.history[-1000:] == plain[done : done + walk.unpacked][-1000:]
+        done += cut.unpacked
+
+
+def test_cuts_do_not_depend_on_how_the_bytes_arrive():
+    data = text(BLOCK // 2) + gzip.compress(text(5 * BLOCK), 1) + zipped([text(300_000)] * 9)
+    assert cuts_of(data, arrival=70_001, window=1 << 26) == cuts_of(data, window=1 << 26)
+
+
+def test_blocks_end_between_members_where_they_can():
+    cuts = cuts_of(zipped(text(400_000, seed) for seed in range(20)))
+    assert len(cuts) > 5
+    assert not any(resume.history for cut in cuts for resume in cut.resumes)
+
+
+def test_a_packed_file_that_comes_again_is_copied_and_not_unpacked():
+    packed = gzip.compress(text(8 * BLOCK), 1)
+    assert len(packed) > BLOCK
+    cuts = cuts_of(packed + b"between" + packed, window=1 << 26)
+    assert sum(len(cut.literals) for cut in cuts) < len(packed) + 1000
+    assert sum(cut.unpacked for cut in cuts) < 8 * BLOCK + 1000
+
+
+def test_a_stream_that_inflates_too_far_is_followed_only_so_far(monkeypatch):
+    monkeypatch.setattr(scout, "_FREE_BYTES", 4 * BLOCK)
+    monkeypatch.setattr(scout, "_MOST_RATIO", 10)
+    data = zlib.compress(bytes(100 * BLOCK), 1)
+    assert 4 * BLOCK < sum(cut.unpacked for cut in cuts_of(data)) < 16 * BLOCK
+
+
+def test_a_stream_that_is_cut_short_holds_nothing_back():
+    data = gzip.compress(text(4 * BLOCK))[:-50_000]
+    assert b"".join(cut.literals for cut in cuts_of(data)) == data
