@@ -44,7 +44,7 @@ def _beats_any_blank(record: bytes, cost: int) -> bool:
 
 def model_in_context(data: bytes, context: bytes, settings: Settings) -> MixModel | None:
     """The model that should learn `context` before it codes `data`, if that is worth the time."""
-    if not data or settings.model != "mix" or LEVELS[settings.level].haste:
+    if not data or settings.model != "mix" or not LEVELS[settings.level].primes_patches:
         return None
     sizes = dict.fromkeys((*TEXTS, Kind.BINARY), 0)
     for start, end, route in segments.divide(data, settings):

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from tdagzip import _crew
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Head, Transform
 from tdagzip.formats.streams import Stream, StreamType
+from tdagzip.formats.transform import Head, Transform
 from tdagzip.methods.tree import payload
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.stream_models import Model
@@ -26,13 +26,13 @@ Draft = Stream | Step
 
 def apply(transform: Transform, data: bytes, choice: Any = None) -> Step | None:
     """The transform's step, unless it declines or cannot be trusted to give `data` back."""
-    if (applied := transform.code.apply(data, choice)) is None:
+    if (applied := transform.encoder.apply(data, choice)) is None:
         return None
     if transform.parses:
         streams = [stream.data for stream in applied.streams]
         try:
-            transform.code.check(applied.head, list(map(len, streams)), len(data))
-            if transform.code.undo(applied.head, streams, len(data)) != data:
+            transform.decoder.check(applied.head, list(map(len, streams)), len(data))
+            if transform.decoder.undo(applied.head, streams, len(data)) != data:
                 return None
         except CorruptError:
             return None

@@ -159,8 +159,8 @@ MORE_FOR_BINARY = (
 )
 COMPLETE = (Kind.DNA, Kind.QUALITIES, Kind.SAMPLES)  # These gain nothing from more.
 
-# Following fields takes as long as several contexts. So below level 6, which is the first to have
-# a selector, markup takes the menu of source code, and lines take this.
+# Following fields takes as long as several contexts. So at the levels that do not,
+# markup takes the menu of source code, and lines take this.
 PLAIN_LINES: Menu = (
     "last2+field:48 last2+over+over_right:8 last4:90 last1+word:90 last1+predicted:8",
     "",
@@ -175,8 +175,8 @@ PLAIN_X86 = "last2 back1+back3"
 SHORT_MATCHES = (Kind.PROSE, Kind.BINARY, Kind.TABLES, *CODES)
 
 # Cursors hide the wait for memory, but they break matches up. Only these kinds lose under 0.5% to
-# four of them. Others have at most three, and from level 5 two.
+# four of them.
 SHORT_SIGHTED = (Kind.PROSE, Kind.BINARY)
 
-# These live on matches and on the rows above. From level 6 they have one cursor.
+# These live on matches and on the rows above. So they have the fewest cursors.
 LONG_MATCHES = (Kind.SOURCE, Kind.MARKUP, Kind.LINES)

@@ -14,10 +14,10 @@ from tdagzip.encoder.drafts import Draft, Step
 from tdagzip.encoder.recipes import model_for
 from tdagzip.encoder.settings import Settings
 from tdagzip.errors import CorruptError
-from tdagzip.formats import REPEATS, SPLIT
 from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.methods.tree import payload
-from tdagzip.methods.tree.repeats.decode import Search
+from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
 _LONG_REPEAT = 1 << 15  # Shorter ones are left to the routes, which know their strides.
 _SHORTEST_LONG_REPEAT = 512
@@ -63,7 +63,7 @@ def _by_kind(data: bytes, settings: Settings) -> Draft:
     if len(parts) == 1:
         return routes.follow(found[0].route, data, settings.level)
 
-    from tdagzip.methods.tree.split.decode import Cuts
+    from tdagzip.methods.tree.split.encode import Cuts
 
     lengths = [(parts[one.route], one.end - one.start) for one in found]
     if (step := drafts.apply(SPLIT, data, Cuts([route.type for route in parts], lengths))) is None:

@@ -34,7 +34,7 @@ def routes(level: int) -> dict[int, Route]:
     searched = Route(tables, UNWIND, then=Route(tables, COLUMNS, then=plain))
     return {
         Kind.X86: Route(x86, X86, then=Route(x86)),
-        Kind.TABLES: plain if LEVELS[level].haste else searched,
+        Kind.TABLES: searched if LEVELS[level].searches_tables else plain,
     }
 
 

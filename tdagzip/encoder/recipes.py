@@ -4,7 +4,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from tdagzip.encoder import successors
-from tdagzip.encoder.levels import EXTREME, LEVELS, Level
+from tdagzip.encoder.levels import LEVELS, Level
 from tdagzip.formats.streams import CODES, STRUCTURED, TEXTS, Kind, Stream
 from tdagzip.methods.mix.built_in import BINARY, FIELDS, LEAN_TEXT, RICH_TEXT, TEXT
 from tdagzip.methods.mix.stream import MixModel
@@ -35,7 +35,6 @@ _RIVALS = {Kind.BINARY: [Kind.SAMPLES, Kind.TABLES], Kind.RECORDS: [Kind.BINARY,
 _RIVALS |= {kind: [Kind.PROSE] for kind in STRUCTURED}
 _SLOW_STARTERS = (*CODES, Kind.TABLES, *STRUCTURED)
 _SURE = 1 << 14  # From here their recipes win, though a sample is too short to show that.
-_CLEAR_WIN = 95  # Percent.
 _DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
 
 
@@ -64,11 +63,11 @@ def model_for(stream: Stream, level: int) -> Model:
         )
     recipe = recipe_for(kind, level, len(data), stride)
     guess = MixModel.of(recipe, successors.choose(data, kind, level))
-    if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].selectors:
+    if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].follows_fields:
         return _as_markup_if_better(guess, data, level)
-    if len(data) >= _SHORT or LEVELS[level].haste:
+    if len(data) >= _SHORT or not LEVELS[level].tries_rivals:
         return guess
-    if level > EXTREME:
+    if LEVELS[level].tries_all:
         return _best_on_a_sample(
             [guess, *_all_for(kind, level, len(data), stride)], data, len(data)
         )
@@ -96,10 +95,10 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
         if recipe is TEXT[1] and size in _LEAN_SIZES:
             return LEAN_TEXT
-        return _lean(recipe, size) if LEVELS[level].haste == 3 else recipe
+        return _lean(recipe, size) if LEVELS[level].small_tables else recipe
     recipe = _from_menu(kind, level)
-    if size >= _LONG and kind in STRUCTURED and LEVELS[level].selectors == 1:
-        recipe = recipe._replace(cursors=2, chunk_bits=20)  # A quarter faster, and 2% larger.
+    if size >= _LONG and kind in STRUCTURED and LEVELS[level].splits_long_tables:
+        recipe = recipe._replace(cursors=2, chunk_bits=20)
     stride = stride or recipe.stride
     return recipe._replace(stride=stride, cursors=1 if size < _CACHED else recipe.cursors)
 
@@ -112,12 +111,11 @@ def most_memory(level: int, size: int) -> int:
 
 
 def _as_markup_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:
-    """Transcripts and dumps pass for source code. Below -8, fields must repay their time."""
+    """Transcripts and dumps pass for source code. Fields must repay their time."""
     rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
     sample = data[len(data) // 2 :][: min(len(data) // (2 * _TRIAL_SHARE), _LONGEST_RETRIAL)]
     ours, theirs = (len(one.encode(sample, len(sample)) or sample) for one in (guess, rival))
-    most = _CLEAR_WIN if LEVELS[level].selectors == 1 else 100
-    return rival if 100 * theirs < most * ours else guess
+    return rival if 100 * theirs < (100 - LEVELS[level].fields_gain) * ours else guess
 
 
 def _all_for(kind: Kind, level: int, size: int, stride: int) -> list[MixModel]:
@@ -161,7 +159,7 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
     may = LEVELS[level]
     names, selectors, numbers = _menu_for(kind, may)
     count = may.contexts
-    if kind in STRUCTURED and may.selectors:
+    if kind in STRUCTURED and may.follows_fields:
         count += count // 3 + 1  # The gate passes most of such text, so more cost little time.
     contexts = _first(names, min(count, MAX_CONTEXTS))
     recipe = Recipe(contexts, _first(selectors, may.selectors), cursors=may.cursors)
@@ -169,7 +167,7 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
     # Every set of weights moves at each step, so the more there are, the slower each must move.
     sets = 2 + len(recipe.selectors)
     return recipe._replace(
-        gate=may.gate if may.haste else min(may.gate, numbers.get("gate", may.gate)),
+        gate=may.gate if may.fixed_gate else min(may.gate, numbers.get("gate", may.gate)),
         table_bits=min(may.table_bits, numbers.get("table_bits", 99)),
         finder_bits=min(may.finder_bits, numbers.get("finder_bits", 99)),
         # The inputs start as equals.
@@ -180,20 +178,19 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
 
 
 def _menu_for(kind: Kind, may: Level) -> "Menu":
-    """The kind's menu, as it suits a level's haste or patience."""
+    """The kind's menu, as it suits the level."""
     from tdagzip.encoder import menus
 
-    if kind == Kind.MARKUP and not may.selectors:
+    if kind == Kind.MARKUP and not may.follows_fields:
         kind = Kind.SOURCE
-    is_plain = kind == Kind.LINES and not may.selectors
+    is_plain = kind == Kind.LINES and not may.follows_fields
     names, selectors, numbers = menus.PLAIN_LINES if is_plain else menus.MENUS[kind]
-    if may.haste and kind in menus.SHORT_MATCHES:
+    if not may.long_finder and kind in menus.SHORT_MATCHES:
         numbers = numbers | {"long_order": 0}
-    elif may.selectors and kind in menus.LONG_MATCHES:
-        numbers = numbers | {"cursors": 1}
-    elif not may.haste and kind not in menus.SHORT_SIGHTED:
-        numbers = numbers | {"cursors": min(may.cursors, 3 if may.contexts < 5 else 2)}
-    if kind == Kind.X86 and may.contexts > 1 and not may.selectors:
+    if kind not in menus.SHORT_SIGHTED:
+        cursors = may.text_cursors if kind in menus.LONG_MATCHES else may.match_cursors
+        numbers = numbers | {"cursors": cursors}
+    if kind == Kind.X86 and not may.full_x86:
         fewer = " ".join(names.split()[: may.contexts - 1])
         names = menus.PLAIN_X86 if may.contexts == 2 else fewer
     if may.contexts == MAX_CONTEXTS and kind not in menus.COMPLETE:

@@ -7,10 +7,11 @@ from tdagzip.encoder import drafts
 from tdagzip.encoder.drafts import Draft
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.recipes import model_for
-from tdagzip.formats import REPEATS, Transform
 from tdagzip.formats.streams import Kind, Stream, StreamType
+from tdagzip.formats.transform import Transform
 from tdagzip.methods.tree import payload
-from tdagzip.methods.tree.repeats.decode import Search
+from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.transforms import REPEATS
 
 _SHORTEST_STORED_REPEAT = 2048
 _UNITS = {Kind.ARM64: 4, Kind.TABLES: 8}  # Their words must stay in step across a copy.

@@ -57,7 +57,7 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
         if label == Kind.DNA and data.find(b"\n+", place * WINDOW, (place + 1) * WINDOW) >= 0:
             labels[place] = Kind.PROSE
     labels = _confirm_noise(labels, windows)
-    if LEVELS[settings.level].haste:  # A model of bytes saves only a few percent on JPEG.
+    if LEVELS[settings.level].stores_jpeg:
         pairs = zip(labels, windows, strict=True)
         labels = [Kind.NOISE if classify.is_jpeg(window) else label for label, window in pairs]
     labels = _around_noise(_merge_short, programs.extend_code(labels, windows))
@@ -98,7 +98,7 @@ def _as_reads(data: bytes, start: int, end: int, level: int) -> list[Segment]:
     """FASTQ in its three parts, if there is time for that, and `split` allows so many cuts."""
     from tdagzip.methods.tree.split.decode import BYTES_A_SEGMENT
 
-    if LEVELS[level].haste < 2 and end - start >= _SHORTEST_READS:
+    if LEVELS[level].splits_fastq and end - start >= _SHORTEST_READS:
         parts = list(texts.parts_of_reads(data, start, end))
         if BYTES_A_SEGMENT * len(parts) <= end - start:
             return [Segment(first, last, _ROUTES[kind]) for first, last, kind in parts]

@@ -43,7 +43,7 @@ class Settings(NamedTuple):
 
     @property
     def unpacks(self) -> bool:
-        return self.unpack and self.model == "mix" and bool(LEVELS[self.level].unpacks)
+        return self.unpack and self.model == "mix" and LEVELS[self.level].unpacks
 
     @property
     def block_size(self) -> int:

@@ -10,6 +10,7 @@ from tdagzip.methods.mix.successor_tables import COMMON, FILLER, FIRST_LIST, LIS
 
 _LEAST_RANKED = 1 << 17
 _LEAST_NUMERIC = 1 << 20
+_TEXT_SHARE = 55  # Percent. A level's `ranked_share` is the same for binary data.
 _SLICE = 2048
 _DIGITS = b"0123456789"
 _ASCII = bytes(range(128))
@@ -57,8 +58,9 @@ def choose(text: bytes, kind: Kind, level: int) -> bytes | None:
     A table of its own takes a third off the time of text, and a sixth off that of binary data. It
     costs about 1,000 bytes, which only prose earns back, and makes binary data 2% to 5% larger.
     """
-    hurried = LEVELS[level].haste > 0
-    numeric = kind in STRUCTURED and LEVELS[level].selectors > 0
+    share = LEVELS[level].ranked_share
+    hurried = share > 0
+    numeric = kind in STRUCTURED and LEVELS[level].follows_fields
     if numeric and (kind == Kind.MARKUP or len(text) < _LEAST_NUMERIC):
         return None  # Guides predict best in plain nibbles, and the gate passes most of such text.
     if (
@@ -76,7 +78,7 @@ def choose(text: bytes, kind: Kind, level: int) -> bytes | None:
     # A rare successor is not worth its place in the packed table.
     table, in_first_list = list_successors(sample, rarest=2 if textual else 16, numeric=numeric)
     # With under half in the first lists, the three steps of the unlisted use up the gain.
-    least_percent = 55 if textual or LEVELS[level].haste > 1 else 75
+    least_percent = _TEXT_SHARE if textual else share
     return table if 100 * in_first_list > least_percent * len(sample) else None
 
 

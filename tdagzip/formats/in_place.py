@@ -1,7 +1,7 @@
 """What the transforms that give one stream of unchanged length have in common."""
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Head
+from tdagzip.formats.transform import Head
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:

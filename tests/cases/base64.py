@@ -1,6 +1,7 @@
 import base64
 
-from tdagzip.formats.base64.decode import Layout, Run
+from tdagzip.formats.base64.decode import Layout
+from tdagzip.formats.base64.encode import Run
 
 
 def cases(chance):

@@ -6,7 +6,7 @@ import zlib
 from tdagzip.encoder.settings import Resume
 from tdagzip.formats.deflate import detect as deflate
 from tdagzip.formats.deflate.corrections import correct
-from tdagzip.formats.deflate.decode import Choice
+from tdagzip.formats.deflate.encode import Choice
 from tdagzip.formats.deflate.style import Style
 
 ZLIB = Style(3, 15, 128, 128, 16, 8, 258, 3, 32505, 4096, 0)

@@ -1,6 +1,7 @@
 import struct
 
-from tdagzip.formats.multiples.decode import MAX_SCALE, NAMES, Multiples
+from tdagzip.formats.multiples.decode import MAX_SCALE, NAMES
+from tdagzip.formats.multiples.encode import Multiples
 from tdagzip.formats.numbers.form import Form
 from tdagzip.formats.streams import Kind, StreamType
 

@@ -1,7 +1,7 @@
 import struct
 
 from tdagzip.formats.numbers.form import Form
-from tdagzip.formats.palette.decode import Palette
+from tdagzip.formats.palette.encode import Palette
 from tdagzip.formats.streams import Kind, StreamType
 
 

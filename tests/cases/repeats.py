@@ -1,5 +1,5 @@
 from tdagzip.formats.streams import Kind, StreamType
-from tdagzip.methods.tree.repeats.decode import Search
+from tdagzip.methods.tree.repeats.encode import Search
 
 
 def cases(chance):

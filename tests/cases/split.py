@@ -1,5 +1,5 @@
 from tdagzip.formats.streams import Kind, StreamType
-from tdagzip.methods.tree.split.decode import Cuts
+from tdagzip.methods.tree.split.encode import Cuts
 
 
 def cases(chance):

@@ -7,12 +7,13 @@ from tdagzip.encoder import drafts, routes
 from tdagzip.encoder.drafts import Step
 from tdagzip.encoder.recipes import model_for
 from tdagzip.encoder.routes import Route
-from tdagzip.formats import REPEATS, SPLIT, X86
+from tdagzip.formats import X86
 from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.formats.x86 import decode as x86
 from tdagzip.methods.tree import decoding, nodes, payload
-from tdagzip.methods.tree.repeats.decode import Search
-from tdagzip.methods.tree.split.decode import Cuts
+from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.split.encode import Cuts
+from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
 PROSE, BINARY = StreamType(Kind.PROSE), StreamType(Kind.BINARY)
 PARSER = X86._replace(parses=True)

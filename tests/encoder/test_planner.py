@@ -7,9 +7,9 @@ from tdagzip import _native
 from tdagzip.encoder import planner, segments
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.settings import Settings
-from tdagzip.formats import X86, Applied
+from tdagzip.formats import X86
 from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
-from tdagzip.formats.x86 import decode as x86
+from tdagzip.formats.transform import Applied
 from tdagzip.methods import METHODS, TREE
 from tdagzip.methods.mix import engine, successor_tables
 from tdagzip.methods.mix.built_in import BUILT_IN
@@ -118,9 +118,9 @@ def unwrapping(monkeypatch):
         return Applied((), [Stream(UNKNOWN, data.removeprefix(WRAPPER))])
 
     monkeypatch.setattr(segments, "divide", divide_or_unwrap)
-    monkeypatch.setattr(x86, "apply", apply)
-    monkeypatch.setattr(x86, "check", lambda *_: None)
-    monkeypatch.setattr(x86, "undo", lambda _head, streams, _size: WRAPPER + streams[0])
+    monkeypatch.setattr(X86.encoder, "apply", apply)
+    monkeypatch.setattr(X86.decoder, "check", lambda *_: None)
+    monkeypatch.setattr(X86.decoder, "undo", lambda _head, streams, _size: WRAPPER + streams[0])
 
 
 def shape(data):

@@ -3,12 +3,13 @@ import struct
 import pytest
 
 from tdagzip import CorruptError
-from tdagzip.formats.arm64 import decode as arm64
+from tdagzip.formats.arm64 import decode as arm64_decoder
+from tdagzip.formats.arm64 import encode as arm64_encoder
 from tdagzip.formats.arm64.decode import Piece
 
 
 def converted(words, address):
-    code = arm64.convert(struct.pack(f"<{len(words)}I", *words), address, undoing=False)
+    code = arm64_decoder.convert(struct.pack(f"<{len(words)}I", *words), address, undoing=False)
     return list(struct.unpack(f">{len(words)}I", code))
 
 
@@ -28,14 +29,14 @@ def test_the_base_register_comes_before_the_offset():
 
 
 def test_a_piece_is_filled_to_whole_words():
-    _, (notes, code) = arm64.apply(b"\x11\x22", [Piece(2, 5)])
+    _, (notes, code) = arm64_encoder.apply(b"\x11\x22", [Piece(2, 5)])
     assert notes.data == b"\x02\x05"
-    assert arm64.convert(code.data, 4, undoing=True) == b"\x00\x11\x22\x00"
+    assert arm64_decoder.convert(code.data, 4, undoing=True) == b"\x00\x11\x22\x00"
 
 
 def test_pieces_that_are_too_many_or_leave_bytes_out_are_declined():
-    assert arm64.apply(bytes(8), [Piece(4, 0)]) is None
-    assert arm64.apply(bytes(8), [Piece(4, 0), Piece(4, 0)]) is None
+    assert arm64_encoder.apply(bytes(8), [Piece(4, 0)]) is None
+    assert arm64_encoder.apply(bytes(8), [Piece(4, 0), Piece(4, 0)]) is None
 
 
 @pytest.mark.parametrize(
@@ -44,4 +45,4 @@ def test_pieces_that_are_too_many_or_leave_bytes_out_are_declined():
 )
 def test_pieces_that_do_not_fit_are_refused(notes, code, cause):
     with pytest.raises(CorruptError, match=cause):
-        arm64.undo((), [notes, bytes(code)], 4)
+        arm64_decoder.undo((), [notes, bytes(code)], 4)

@@ -4,14 +4,15 @@ import struct
 import pytest
 
 from tdagzip import CorruptError
-from tdagzip.formats.columns import decode as columns
+from tdagzip.formats.columns import decode as columns_decoder
+from tdagzip.formats.columns import encode as columns_encoder
 from tdagzip.formats.columns.decode import Table
 from tdagzip.formats.columns.search import find_tables
 
 
 def test_a_table_becomes_columns_of_differences(on_every_path):
     text = b"a" + struct.pack("<6I", 100, 130, 132, 140, 144, 143) + b"z"
-    converted = on_every_path(columns.convert, text, [Table(1, 3, (2, 1))], undoing=False)
+    converted = on_every_path(columns_decoder.convert, text, [Table(1, 3, (2, 1))], undoing=False)
     assert converted == b"a" + struct.pack(">6i", 100, 32, 12, 30, 8, -1) + b"z"
 
 
@@ -26,7 +27,10 @@ def test_each_column_gets_the_lag_that_suits_it(on_every_path):
 
 
 def test_data_with_no_sorted_table_is_declined(prose):
-    assert columns.apply(prose[:9000] + bytes(999) + random.Random(1).randbytes(9000), None) is None
+    assert (
+        columns_encoder.apply(prose[:9000] + bytes(999) + random.Random(1).randbytes(9000), None)
+        is None
+    )
 
 
 @pytest.mark.parametrize(
@@ -35,4 +39,4 @@ def test_data_with_no_sorted_table_is_declined(prose):
 )
 def test_a_table_out_of_bounds_is_refused(notes, cause):
     with pytest.raises(CorruptError, match=cause):
-        columns.undo((), [bytes(notes), bytes(40)], 40)
+        columns_decoder.undo((), [bytes(notes), bytes(40)], 40)

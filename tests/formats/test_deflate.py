@@ -137,5 +137,5 @@ def test_checksums_and_sizes_are_cut_only_if_they_are_right(on_every_path):
 def test_a_stream_that_would_not_come_back_is_left_alone(monkeypatch):
     packed = gzip.compress(SAMPLES[:300])
     assert unpacked(packed)
-    monkeypatch.setattr(DEFLATE.code, "rebuild", lambda *_: (packed[11:-7], FRESH_COUNTERS))
+    monkeypatch.setattr(DEFLATE.decoder, "rebuild", lambda *_: (packed[11:-7], FRESH_COUNTERS))
     assert unpacked(packed) is None

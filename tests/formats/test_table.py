@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tdagzip import formats as transforms
+import tdagzip
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.formats import BY_ID, TRANSFORMS
+from tdagzip.methods.tree.transforms import BY_ID, TRANSFORMS
 
 CASES = Path(__file__).parent.parent / "cases"
 
@@ -24,12 +24,12 @@ def cases_of(transform, seed):
 def undone(transform, head, streams, size):
     """As a decoder does it."""
     head = transform.read_head(Reader(pack_numbers(head)))
-    transform.code.check(head, list(map(len, streams)), size)
-    return transform.code.undo(head, streams, size)
+    transform.decoder.check(head, list(map(len, streams)), size)
+    return transform.decoder.undo(head, streams, size)
 
 
 def test_every_folder_has_one_row_and_every_row_its_own_id():
-    folders = Path(transforms.__file__).parent.glob("*/__init__.py")
+    folders = Path(tdagzip.__file__).parent.rglob("decode.py")
     assert sorted(path.parent.name for path in folders) == sorted(row.name for row in TRANSFORMS)
     assert len(BY_ID) == len(TRANSFORMS)
     assert 0 not in BY_ID
@@ -39,17 +39,17 @@ def test_every_folder_has_one_row_and_every_row_its_own_id():
 @pytest.mark.parametrize("seed", range(2))
 def test_every_kernel_makes_the_same_streams_and_undoes_them(on_every_path, transform, seed):
     for data, choice in cases_of(transform, seed):
-        head, streams = on_every_path(transform.code.apply, data, choice)
+        head, streams = on_every_path(transform.encoder.apply, data, choice)
         streams = [stream.data for stream in streams]
         assert on_every_path(undone, transform, head, streams, len(data)) == data
-        assert transform.code.memory(head, list(map(len, streams)), len(data)) >= 0
+        assert transform.decoder.memory(head, list(map(len, streams)), len(data)) >= 0
 
 
 @every_transform
 def test_damaged_streams_are_refused_or_give_the_stated_size(verdicts, transform):
     chance, outcomes = random.Random(1), set()
     for data, choice in cases_of(transform, 1):
-        head, streams = transform.code.apply(data, choice)
+        head, streams = transform.encoder.apply(data, choice)
         assert verdicts(undone, transform, head, [one.data for one in streams], len(data)) == data
         for removed in 0, 0, 0, 1:
             damaged = [stream.data for stream in streams]

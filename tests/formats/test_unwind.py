@@ -7,13 +7,14 @@ import pytest
 
 from tdagzip import CorruptError
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.formats.unwind import decode as unwind
+from tdagzip.formats.unwind import decode as unwind_decoder
+from tdagzip.formats.unwind import encode as unwind_encoder
 
 frames = runpy.run_path(Path(__file__).parent.parent / "cases" / "unwind.py")["frames"]
 
 
 def converted(data):
-    return unwind.apply(data, None).streams[1].data
+    return unwind_encoder.apply(data, None).streams[1].data
 
 
 @pytest.mark.parametrize("width", [4, 8])
@@ -38,7 +39,7 @@ def test_an_index_that_differs_is_kept():
 
 
 def test_data_with_no_chain_is_declined():
-    assert unwind.apply(bytes(20) + b"\1zR\0" + bytes(500), None) is None
+    assert unwind_encoder.apply(bytes(20) + b"\1zR\0" + bytes(500), None) is None
 
 
 @pytest.mark.parametrize(
@@ -55,4 +56,4 @@ def test_data_with_no_chain_is_declined():
 def test_a_chain_out_of_bounds_is_refused(notes, cause):
     text = struct.pack("<II", 12, 1).ljust(32, b"\0")
     with pytest.raises(CorruptError, match=cause):
-        unwind.undo((), [pack_numbers(notes), text], 32)
+        unwind_decoder.undo((), [pack_numbers(notes), text], 32)

@@ -12,11 +12,11 @@ from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.container.markers import MAX_BLOCK_SIZE
 from tdagzip.encoder import blocks
 from tdagzip.encoder.settings import Settings
-from tdagzip.formats import TRANSFORMS
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine, recipe_bytes, successor_tables
 from tdagzip.methods.tree import nodes
 from tdagzip.methods.tree.payload import seal
+from tdagzip.methods.tree.transforms import TRANSFORMS
 
 # A few valid bytes may stand for a whole block, so above these sizes only the heads are read.
 LARGEST_TREE, LARGEST_PAPER = 1 << 16, 1 << 13

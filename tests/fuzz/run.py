@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tdagzip.formats import TRANSFORMS
+from tdagzip.methods.tree.transforms import TRANSFORMS
 
 # Each target, and how many inputs it tries in the short run.
 SHORT_RUNS = {

@@ -8,7 +8,7 @@ from checks import C_KERNELS, LARGEST_IN_PYTHON, agreed, outcome, within_bounds
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.encoder import drafts
-from tdagzip.formats import TRANSFORMS
+from tdagzip.methods.tree.transforms import TRANSFORMS
 
 LARGEST = 1 << 16  # A few bytes may stand for a whole block, so above this only `check` runs.
 
@@ -50,8 +50,8 @@ def _paths_for(data, size):
 def _read(transform, packed_head, streams, size):
     """The head, checked, and the memory that undoing it should take."""
     head, sizes = transform.read_head(Reader(packed_head)), list(map(len, streams))
-    transform.code.check(head, sizes, size)
-    return head, transform.code.memory(head, sizes, size) + sum(sizes) + size
+    transform.decoder.check(head, sizes, size)
+    return head, transform.decoder.memory(head, sizes, size) + sum(sizes) + size
 
 
 def _undone(transform, paths, packed_head, streams, size):
@@ -60,7 +60,7 @@ def _undone(transform, paths, packed_head, streams, size):
         head, estimate = found
         work = size + sum(map(len, streams))
         return agreed(
-            paths, within_bounds, estimate, work, transform.code.undo, head, streams, size
+            paths, within_bounds, estimate, work, transform.decoder.undo, head, streams, size
         )
     return None
 
@@ -72,9 +72,9 @@ def _apply_seeds(transform):
 def _undo_seeds(transform):
     """Each case as it was applied. The first also has each number of its head at either bound."""
     for number, (text, choice) in enumerate(cases_of(transform)):
-        head, streams = transform.code.apply(text, choice)
+        head, streams = transform.encoder.apply(text, choice)
         heads = [head]
-        for place, (_, *bounds) in enumerate(transform.code.HEAD if number == 0 else ()):
+        for place, (_, *bounds) in enumerate(transform.decoder.HEAD if number == 0 else ()):
             heads += ([*head[:place], bound, *head[place + 1 :]] for bound in bounds)
         for numbers in heads:
             fields = pack_numbers(numbers), *(stream.data for stream in streams)

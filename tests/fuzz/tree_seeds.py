@@ -11,7 +11,7 @@ from tdagzip.container.parser import Parser
 from tdagzip.encoder import drafts, planner, successors
 from tdagzip.encoder.recipes import model_for
 from tdagzip.encoder.settings import Settings
-from tdagzip.formats import REPEATS, SPLIT, TRANSFORMS, X86
+from tdagzip.formats import X86
 from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.methods.mix import engine, recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
@@ -19,9 +19,10 @@ from tdagzip.methods.mix.side_data import SideData
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.quick import QuickModel, QuickRecipe
 from tdagzip.methods.tree import first_layout, nodes, payload
-from tdagzip.methods.tree.repeats.decode import Search
-from tdagzip.methods.tree.split.decode import Cuts
+from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.split.encode import Cuts
 from tdagzip.methods.tree.stream_models import MODULES
+from tdagzip.methods.tree.transforms import REPEATS, SPLIT, TRANSFORMS
 
 _PROSE, _BINARY = StreamType(Kind.PROSE), StreamType(Kind.BINARY)
 _LONGEST_PAYLOAD = 7000  # Longer golden ones would slow every mutation.

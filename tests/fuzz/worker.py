@@ -25,14 +25,17 @@ def find(name):
     family = "transforms" if of_transform else name if name in ("frames", "priors") else "payloads"
     if of_transform:
         with guiding():
-            import_module(f"tdagzip.formats.{only}")
+            from tdagzip.methods.tree.transforms import TRANSFORMS
+
+            (transform,) = (one for one in TRANSFORMS if one.name == only)
+            _ = transform.decoder, transform.encoder
     with guiding() if name in MUCH_PYTHON else nullcontext():
         targets = import_module(family).TARGETS
         if name in ("tree", "first_layout"):  # These would load only when some data needs them.
-            from tdagzip.formats import TRANSFORMS
             from tdagzip.methods.tree.stream_models import MODULES
+            from tdagzip.methods.tree.transforms import TRANSFORMS
 
-            for module in *MODULES.values(), *(f"tdagzip.formats.{t.name}" for t in TRANSFORMS):
+            for module in *MODULES.values(), *(f"{t.parent}.{t.name}.decode" for t in TRANSFORMS):
                 import_module(module)
     return targets[name]
 

@@ -11,11 +11,11 @@ import pytest
 
 from tdagzip import methods
 from tdagzip.coders.varint import Reader
-from tdagzip.formats import BY_ID
 from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
 from tdagzip.methods.mix import built_in, recipe_bytes, successor_tables
 from tdagzip.methods.tree import nodes, stream_models
+from tdagzip.methods.tree.transforms import BY_ID
 from tdagzip.models.mix import facts
 from tdagzip.models.mix.recipe import BOUNDS, Context, Recipe
 
@@ -92,13 +92,12 @@ FROZEN = {
     "formats.arm64.decode": {"PAGE": 4096, "BYTES_A_PIECE": 1024, "_LAST_ADDRESS": 2**31},
     "formats.columns.decode": {"MOST_COLUMNS": 8},
     "formats.base64.decode": {"SHORTEST_RUN": 48, "SHORTEST_LINE": 16, "LONGEST_BREAK": 64},
-    "formats.deflate.decode": {"_RESUMED": 8, "_NEW_STYLE": 16, "_LONGEST_TRAILER": 16},
+    "formats.deflate.decode": {"RESUMED": 8, "NEW_STYLE": 16},
     "formats.deflate.checksums": {"_LONGEST_ZIP_HEADER": 1024},
     "formats.deflate.matches": {"LEAST_DEPTH": 256},
     "formats.deflate.rows": {"ROWS": 144},
     "formats.deflate.syntax": {"LARGEST_BLOCK": 2**26},
-    "formats.png.decode": {"PICTURE": b"idat", "FRAME": b"fdat", "_MOST_WASTE": 8},
-    "formats.jpeg.decode": {"_MOST_WASTE": 8},
+    "formats.png.decode": {"PICTURE": b"idat", "FRAME": b"fdat"},
     "formats.jpeg.markers": {"MOST_SEGMENTS": 4096, "MOST_SCANS": 64, "MOST_LOW": 10},
     "methods.quick": {"_MOST_TEXT_A_BYTE": 2**14, "_FREE_BYTES": 4},
     "models.quick.model": {

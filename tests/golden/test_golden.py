@@ -9,10 +9,10 @@ import pytest
 
 import tdagzip
 from tdagzip import _native, methods
-from tdagzip.formats import BY_ID
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.tree import nodes, payload, stream_models
+from tdagzip.methods.tree.transforms import BY_ID
 from tdagzip.models.mix.recipe import FACTS
 
 FOLDER = Path(__file__).parent

@@ -10,7 +10,7 @@ import pytest
 
 from tdagzip import CorruptError, _native, methods
 from tdagzip.coders.varint import pack_numbers
-from tdagzip.formats import REPEATS, SAMPLES, SPLIT, X86
+from tdagzip.formats import SAMPLES, X86
 from tdagzip.formats.samples import decode as samples
 from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
@@ -20,6 +20,7 @@ from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
 from tdagzip.methods.tree.payload import pack
 from tdagzip.methods.tree.repeats import decode as repeats
+from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 from tdagzip.models.mix.recipe import Context, Recipe
 
 MIB, GIB = 1 << 20, 1 << 30

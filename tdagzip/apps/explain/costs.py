@@ -16,7 +16,7 @@ from tdagzip.encoder import recipes, segments, successors
 from tdagzip.encoder.levels import LEVELS, NUMBERS
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats.streams import Kind, StreamType
-from tdagzip.methods.tree.repeats import decode as repeats
+from tdagzip.methods.tree.repeats import encode as repeats
 from tdagzip.models.mix.integers import ONE
 
 if TYPE_CHECKING:

@@ -14,14 +14,12 @@ formats/arm64/arm64.c.
 """
 
 import struct
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from tdagzip import _native
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
-from tdagzip.formats.streams import SIDE, Kind, Stream, StreamType
+from tdagzip.formats.transform import Head
 
 HEAD = ()
 PAGE = 4096
@@ -46,22 +44,8 @@ class Piece(NamedTuple):
         return (self.before + self.length + 3) // 4 * 4
 
 
-def apply(data: bytes, pieces: Sequence[Piece]) -> Applied | None:
-    """Declines if the pieces are too many, or do not cover `data`."""
-    if not data or len(pieces) > _most_pieces(len(data)):
-        return None
-    if sum(piece.length for piece in pieces) != len(data):
-        return None
-    reader, converted = Reader(data), []
-    for piece in pieces:
-        words = (bytes(piece.before) + reader.take(piece.length)).ljust(piece.filled, b"\0")
-        converted.append(convert(words, piece.address - piece.before, undoing=False))
-    code = Stream(StreamType(Kind.ARM64), b"".join(converted))
-    return Applied((), [Stream(SIDE, b"".join(map(pack_numbers, pieces))), code])
-
-
 def check(head: Head, sizes: list[int], size: int) -> None:
-    most = _most_pieces(size)  # Each has two numbers of up to 5 bytes, and up to 6 bytes of zeros.
+    most = most_pieces(size)  # Each has two numbers of up to 5 bytes, and up to 6 bytes of zeros.
     if len(sizes) != 2 or sizes[0] > 10 * most or not size <= sizes[1] <= size + 6 * most:
         raise CorruptError("the streams of ARM64 code have the wrong lengths")
 
@@ -84,7 +68,7 @@ def memory(head: Head, sizes: list[int], size: int) -> int:
     return size + 32 * sizes[0]
 
 
-def _most_pieces(size: int) -> int:
+def most_pieces(size: int) -> int:
     return size // BYTES_A_PIECE + 1
 
 

@@ -5,20 +5,18 @@ The first stream has the notes. The second is the data, with each run's bytes in
 
 import binascii
 import io
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
-from tdagzip.formats.streams import SIDE, UNKNOWN, Stream
+from tdagzip.formats.transform import Head
 
 # These are part of the format. Each run, and each line, is a turn of a loop in Python.
 SHORTEST_RUN, SHORTEST_LINE, LONGEST_BREAK = 48, 16, 64
 
 HEAD = [("the bytes of base64", 1, 1 << 30)]
 
-_TO_URL, _FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
+_TO_URL, FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
 
 
 class Layout(NamedTuple):
@@ -44,30 +42,6 @@ class Layout(NamedTuple):
         characters = 4 * -(-decoded // 3)
         breaks = len(range(self.first, characters, self.width)) if self.width else 0
         return characters + breaks * len(self.line_break)
-
-
-class Run(NamedTuple):
-    """Where some base64 seems to be."""
-
-    start: int
-    end: int
-    layout: Layout
-
-
-def apply(data: bytes, runs: Sequence[Run]) -> Applied | None:
-    """Takes of each run what can be written again exactly. Declines if that is nothing."""
-    notes, rest, done, taken = io.BytesIO(), io.BytesIO(), 0, 0
-    for start, end, layout in runs:
-        if decoded := _decode(data[start:end], layout):
-            numbers = start - done, len(decoded), *layout[:3], len(layout.line_break)
-            notes.write(pack_numbers(numbers) + layout.line_break)
-            rest.writelines((memoryview(data)[done:start], decoded))
-            done = start + layout.length(len(decoded))
-            taken += done - start
-    if not taken:
-        return None
-    rest.write(memoryview(data)[done:])
-    return Applied((taken,), [Stream(SIDE, notes.getvalue()), Stream(UNKNOWN, rest.getvalue())])
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:
@@ -97,17 +71,3 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
 
 def memory(head: Head, sizes: list[int], size: int) -> int:
     return 5 * head[0]  # A run is held as bytes, as text, and as lines that are each an object.
-
-
-def _decode(run: bytes, layout: Layout) -> bytes | None:
-    """All of `run` or, if its end is odd or lacks its padding, all but that."""
-    text = run.replace(layout.line_break, b"") if layout.width else run
-    text = text.translate(_FROM_URL) if layout.for_urls else text
-    for length in len(text), (len(text.rstrip(b"=")) - 1) // 4 * 4:
-        try:
-            decoded = binascii.a2b_base64(text[:length])
-        except binascii.Error:
-            continue
-        if len(decoded) >= SHORTEST_RUN and run.startswith(layout.write(decoded)):
-            return decoded
-    return None

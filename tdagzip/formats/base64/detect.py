@@ -12,7 +12,7 @@ from tdagzip.encoder.settings import Settings
 from tdagzip.formats import BASE64
 
 if TYPE_CHECKING:
-    from tdagzip.formats.base64.decode import Run
+    from tdagzip.formats.base64.encode import Run
 
 _SHORTEST_LINE = 60
 _SHORTEST_RUN = 384  # Shorter ones are mostly keys and hashes, which decoding would not shrink.
@@ -53,7 +53,8 @@ def _runs(data: bytes) -> Iterator[Run]:
 
 def _run_around(data: bytes, start: int, floor: int) -> Run:
     """The run that has a line at `start`. It starts no earlier than `floor`."""
-    from tdagzip.formats.base64.decode import Layout, Run
+    from tdagzip.formats.base64.decode import Layout
+    from tdagzip.formats.base64.encode import Run
 
     def letters_end(position: int) -> int:
         return _end_of(rb"%b*" % _LETTER, data, position)

@@ -12,30 +12,15 @@ twin is formats/columns/search.c.
 import struct
 
 from tdagzip import _native
-from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.formats import Applied, Head
+from tdagzip.coders.varint import Reader
 from tdagzip.formats.columns.table import Table
 from tdagzip.formats.in_place import check_noted as check
-from tdagzip.formats.streams import SIDE, Kind, Stream, StreamType
+from tdagzip.formats.transform import Head
 
-__all__ = ["HEAD", "apply", "check", "memory", "undo"]
+__all__ = ["HEAD", "check", "memory", "undo"]
 
 HEAD = ()
 MOST_COLUMNS = 8
-
-
-def apply(data: bytes, _choice: None) -> Applied | None:
-    """Declines if it finds no table."""
-    from tdagzip.formats.columns.search import find_tables
-
-    notes, end = [], 0
-    for table in (tables := find_tables(data)):
-        notes += [table.start - end, table.rows, len(table.lags), *table.lags]
-        end = table.end
-    if not tables:
-        return None
-    text = Stream(StreamType(Kind.TABLES), convert(data, tables, undoing=False))
-    return Applied((), [Stream(SIDE, pack_numbers(notes)), text])
 
 
 def undo(head: Head, streams: list[bytes], size: int) -> bytes:

@@ -4,58 +4,19 @@ The streams are the notes, the corrections, and the data. docs/format/deflate.md
 """
 
 import io
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
 from tdagzip.formats.deflate import checksums
-from tdagzip.formats.deflate.corrections import Corrections, Packed, rebuild
+from tdagzip.formats.deflate.corrections import Corrections, rebuild
 from tdagzip.formats.deflate.rows import FRESH_COUNTERS
 from tdagzip.formats.deflate.style import BOUNDS, Style
 from tdagzip.formats.deflate.syntax import LARGEST_BLOCK, WINDOW
-from tdagzip.formats.streams import SIDE, UNKNOWN, Kind, Stream, StreamType
+from tdagzip.formats.transform import Head
 
 HEAD = [("the bytes of deflate streams", 1, 1 << 30)]
 
-_RESUMED, _NEW_STYLE = 8, 16  # Added to the form of a stream's checksum.
-_LONGEST_TRAILER = 16
-
-
-class Choice(NamedTuple):
-    """The encoder's part. The last stream may end in the byte that follows the data."""
-
-    find: Callable[[bytes], Iterable[Packed]]
-    correct: Callable[[Packed, bytes], Corrections | None]  # It is given the counters.
-
-
-def apply(data: bytes, choice: Choice) -> Applied | None:
-    """Declines if there is no stream to take."""
-    notes, codes, rest = io.BytesIO(), io.BytesIO(), io.BytesIO()
-    done, taken, style, counters = 0, 0, None, FRESH_COUNTERS
-    for packed in choice.find(data):
-        start, end = packed.start // 8, (packed.end + 7) // 8
-        if start < done or (corrections := choice.correct(packed, counters)) is None:
-            continue
-        after = data[end : end + _LONGEST_TRAILER]
-        form, before, gone = checksums.cut(data[done:start], after, packed.text, end - start)
-        flags = form + _RESUMED * bool(packed.known) + _NEW_STYLE * (corrections.style != style)
-        numbers = [len(before), len(packed.text), len(corrections.code), flags]
-        numbers += [packed.known] if flags & _RESUMED else []
-        numbers += corrections.style if flags & _NEW_STYLE else ()
-        style, code, counters = corrections
-        notes.write(pack_numbers(numbers))
-        codes.write(code)
-        rest.writelines((before, packed.text))
-        end = min(end + gone, len(data))
-        done, taken = end, taken + end - done - len(before)
-    if not taken:
-        return None
-    rest.write(memoryview(data)[done:])
-    types = SIDE, StreamType(Kind.NOISE), UNKNOWN
-    streams = map(Stream, types, (one.getvalue() for one in (notes, codes, rest)))
-    return Applied((taken,), list(streams))
+RESUMED, NEW_STYLE = 8, 16  # Added to the form of a stream's checksum.
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:
@@ -68,12 +29,12 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
     data, style, counters = io.BytesIO(), None, FRESH_COUNTERS
     while notes.left and data.tell() < size:
         before, text, code = (one.take(notes.number()) for one in (rest, rest, codes))
-        flags = notes.number("a deflate stream's flags", 0, 2 * _NEW_STYLE - 1)
+        flags = notes.number("a deflate stream's flags", 0, 2 * NEW_STYLE - 1)
         most_known = min(len(text), WINDOW)
-        known = notes.number("a stream's history", 1, most_known) if flags & _RESUMED else 0
-        if flags & _NEW_STYLE:
+        known = notes.number("a stream's history", 1, most_known) if flags & RESUMED else 0
+        if flags & NEW_STYLE:
             style = Style(*(notes.number("a deflate style", *bounds) for bounds in BOUNDS))
-        if style is None or (form := flags % _RESUMED) > checksums.ZIP_BEFORE:
+        if style is None or (form := flags % RESUMED) > checksums.ZIP_BEFORE:
             raise CorruptError("a deflate stream's flags are out of range")
         room = size + 1 - data.tell()
         packed, counters = rebuild(text, known, Corrections(style, code, counters), room)

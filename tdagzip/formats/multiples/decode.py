@@ -6,14 +6,11 @@ is `scale`, and for floats it is 1 / `scale`. docs/format/numbers.md specifies i
 The twin is formats/multiples/multiples.c.
 """
 
-from typing import NamedTuple
-
 from tdagzip import _native
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
 from tdagzip.formats.numbers.form import FLOAT, Form
-from tdagzip.formats.streams import Stream, StreamType
-from tdagzip.models.integers import shift, wrap
+from tdagzip.formats.transform import Head
+from tdagzip.models.integers import wrap
 
 MAX_SCALE = 1 << 30
 NAMES = ("int32", "int64", "float32", "float64")
@@ -24,25 +21,6 @@ HEAD = [
     ("the multiples' offset", 0, 7),
     ("the multiples' scale", 1, MAX_SCALE),
 ]
-
-
-class Multiples(NamedTuple):
-    """How the numbers are stored, their scale, and the types of the two streams."""
-
-    form: Form
-    scale: int
-    counts: StreamType
-    remainders: StreamType
-
-
-def apply(data: bytes, choice: Multiples) -> Applied | None:
-    """Declines if there is no whole number."""
-    form = choice.form
-    if len(data) < form.offset + form.width:
-        return None
-    counts, remainders = split(data, form, choice.scale)
-    head = NAMES.index(form.type), form.big_endian, form.offset, choice.scale
-    return Applied(head, [Stream(choice.counts, counts), Stream(choice.remainders, remainders)])
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:
@@ -60,22 +38,11 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
     for place in range(len(counts) // form.width):
         count = wrap(plain.read(counts, place), 8 * form.width)
         numbers.append(multiple(form, count, scale) + form.read(remainders, place))
-    return _in_place_of(remainders, form, numbers)
+    return in_place_of(remainders, form, numbers)
 
 
 def memory(head: Head, sizes: list[int], size: int) -> int:
     return 0
-
-
-def split(data: bytes, form: Form, scale: int) -> tuple[bytes, bytes]:
-    """The counts, lowest byte first, and `data` with a remainder in the place of each number."""
-    if _native.in_use():
-        return _native.core.multiples_split(form.numbers(), scale, data)
-    numbers = [form.read(data, place) for place in range((len(data) - form.offset) // form.width)]
-    counts = [count_of(form, number, scale) for number in numbers]
-    pairs = zip(numbers, counts, strict=True)
-    remainders = [number - multiple(form, count, scale) for number, count in pairs]
-    return _in_place_of(b"", Form(form.type), counts), _in_place_of(data, form, remainders)
 
 
 def multiple(form: Form, count: int, scale: int) -> int:
@@ -90,19 +57,7 @@ def multiple(form: Form, count: int, scale: int) -> int:
     return ((count < 0) << bits - 1) + (exponent - 1 << form.fraction) + significand
 
 
-def count_of(form: Form, number: int, scale: int) -> int:
-    """The units in a number. A float that has too many to count is left to its remainder."""
-    bits = 8 * form.width
-    if form.family != FLOAT:
-        return wrap(number, bits) // scale
-    places = form.exponent(number) - form.bias - form.fraction
-    if places + form.fraction + 1 + scale.bit_length() > bits - 2:
-        return 0
-    count = shift(form.significand(number) * scale, places + 1) + 1 >> 1
-    return -count if number >> bits - 1 else count
-
-
-def _in_place_of(data: bytes, form: Form, numbers: list[int]) -> bytes:
+def in_place_of(data: bytes, form: Form, numbers: list[int]) -> bytes:
     """`data` with these numbers for its own, and the stray bytes on either side as they were."""
     packed = b"".join((n % (1 << 8 * form.width)).to_bytes(form.width, form.order) for n in numbers)
     return data[: form.offset] + packed + data[form.offset + len(packed) :]

@@ -4,7 +4,8 @@ from collections import Counter
 from math import gcd
 
 from tdagzip.encoder import records
-from tdagzip.formats.multiples.decode import MAX_SCALE, count_of, multiple
+from tdagzip.formats.multiples.decode import MAX_SCALE, multiple
+from tdagzip.formats.multiples.encode import count_of
 from tdagzip.formats.numbers.form import FLOAT, Form
 from tdagzip.models.integers import wrap
 

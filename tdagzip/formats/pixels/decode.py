@@ -5,36 +5,15 @@ specifies them.
 """
 
 import io
-from collections.abc import Iterable
 
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
 from tdagzip.formats.pixels.layout import BY_ROW, Layout
 from tdagzip.formats.pixels.picture import HEADER, Picture
-from tdagzip.formats.pixels.rows import filter_rows, unfilter_rows
-from tdagzip.formats.streams import SIDE, UNKNOWN, Kind, Stream, StreamType
+from tdagzip.formats.pixels.rows import filter_rows
+from tdagzip.formats.transform import Head
 
 HEAD = [("the bytes of pictures", 1, 1 << 30)]
-
-
-def apply(data: bytes, found: Iterable[tuple[int, Layout]]) -> Applied | None:
-    """Takes each picture that is where it is said to be. Declines if there is none."""
-    notes, pictures, rest, done = io.BytesIO(), io.BytesIO(), io.BytesIO(), 0
-    for start, layout in found:
-        fits = done <= start <= len(data) - layout.size
-        if fits and (plain := unfilter_rows(layout, data, start)):
-            notes.writelines((pack_numbers([start - done, *layout[3:]]), plain[1]))
-            pictures.writelines((HEADER.pack(*layout.picture), plain[0]))
-            rest.write(memoryview(data)[done:start])
-            done = start + layout.size
-    if not done:
-        return None
-    taken = done - rest.tell()
-    rest.write(memoryview(data)[done:])
-    types = SIDE, StreamType(Kind.PIXELS), UNKNOWN
-    streams = map(Stream, types, (one.getvalue() for one in (notes, pictures, rest)))
-    return Applied((taken,), list(streams))
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 
 from tdagzip import _native
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head, in_place
-from tdagzip.formats.streams import Kind, Stream, StreamType
+from tdagzip.formats import in_place
+from tdagzip.formats.streams import Kind, StreamType
+from tdagzip.formats.transform import Head
 
 MAX_WIDTH, MAX_CHANNELS, MAX_COLUMNS, MAX_GROUPS, MAX_RATE, MAX_SHIFT = 3, 8, 1 << 16, 8, 26, 12
 LEAST_COLUMNS = 8  # So that every input to the right still lies in a row above.
@@ -68,10 +69,6 @@ HEAD = [
     ("the predictor's rate", 0, MAX_RATE),
     ("the predictor's shift", 0, MAX_SHIFT),
 ]
-
-
-def apply(data: bytes, form: Samples) -> Applied:
-    return Applied(form, [Stream(form.type, convert(form, data, undoing=False))])
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:

@@ -13,38 +13,18 @@ The first stream lists the chains, and the second is the text with each changed 
 
 import struct
 
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
 from tdagzip.formats.in_place import check_noted as check
-from tdagzip.formats.streams import SIDE, Kind, Stream, StreamType
+from tdagzip.formats.transform import Head
 from tdagzip.formats.unwind.chain import INDEX_HEADER, Chain
 
-__all__ = ["HEAD", "apply", "check", "memory", "undo"]
+__all__ = ["HEAD", "check", "memory", "undo"]
 
 HEAD = ()
 _WORD, _PAIR = struct.Struct("<I"), struct.Struct("<II")
 _MASK = 2**32 - 1
 _SIGN = 2**31
-
-
-def apply(data: bytes, _choice: None) -> Applied | None:
-    """Declines if it finds no chain."""
-    from tdagzip.formats.unwind.search import find_chains
-
-    if not (chains := find_chains(data)):
-        return None
-    text, notes, end = bytearray(data), [], 0
-    for chain in chains:
-        functions, entries = rewrite(text, chain, undoing=False), chain.entries
-        if entries and data.startswith(index := index_of(functions, entries), entries):
-            text[entries : entries + len(index)] = bytes(len(index))
-        else:
-            entries = 0
-        notes += [chain.start - end, chain.end - chain.start, chain.width // 8, entries]
-        end = chain.end
-    converted = Stream(StreamType(Kind.TABLES), bytes(text))
-    return Applied((), [Stream(SIDE, pack_numbers(notes)), converted])
 
 
 def undo(head: Head, streams: list[bytes], size: int) -> bytes:

@@ -6,11 +6,10 @@ The twin is formats/x86/x86.c.
 """
 
 from tdagzip import _native
-from tdagzip.formats import Applied, Head
 from tdagzip.formats.in_place import check, memory
-from tdagzip.formats.streams import Kind, Stream, StreamType
+from tdagzip.formats.transform import Head
 
-__all__ = ["HEAD", "apply", "check", "memory", "undo"]
+__all__ = ["HEAD", "check", "memory", "undo"]
 
 HEAD = ()
 
@@ -18,10 +17,6 @@ _CALLS = b"\xe8\xe9"  # And jumps.
 _MOVES = b"\x89\x8b\x8d"  # And LEA.
 _WIDE_PREFIXES = b"\x48\x4c"
 _WIDE_REACH = 4096  # How long a 64-bit move is taken as a sign of 64-bit code.
-
-
-def apply(data: bytes, _choice: None) -> Applied:
-    return Applied((), [Stream(StreamType(Kind.X86), convert(data, undoing=False))])
 
 
 def undo(head: Head, streams: list[bytes], size: int) -> bytes:

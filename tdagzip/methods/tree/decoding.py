@@ -25,7 +25,7 @@ def memory(tree: Tree) -> int:
     needs = [stream.model.memory(stream.size) for stream in tree.streams]
     for node in walk(tree.root):
         if isinstance(node, Branch):
-            needs.append(node.transform.code.memory(node.head, node.sizes, node.size))
+            needs.append(node.transform.decoder.memory(node.head, node.sizes, node.size))
     return 2 * _most_held(tree.root) + max(needs)
 
 
@@ -37,7 +37,7 @@ def _rebuild(node: Node, pieces: list[deque[bytes]]) -> bytes:
     if isinstance(node, Leaf):
         return pieces[node.stream].popleft()
     streams = [_rebuild(child, pieces) for child in node.children]
-    return node.transform.code.undo(node.head, streams, node.size)
+    return node.transform.decoder.undo(node.head, streams, node.size)
 
 
 def _most_held(node: Node) -> int:

@@ -6,7 +6,7 @@ docs/format/mix.md is the specification.
 
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.formats import REPEATS, SAMPLES, SPLIT, X86
+from tdagzip.formats import SAMPLES, X86
 from tdagzip.formats.streams import Kind
 from tdagzip.methods.mix import recipe_bytes, side_data
 from tdagzip.methods.mix.built_in import BUILT_IN, SIDE_DATA
@@ -17,6 +17,7 @@ from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.payload import IN_FULL, abbreviated
 from tdagzip.methods.tree.repeats.decode import most_copy_bytes
 from tdagzip.methods.tree.stream_models import Model
+from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
 # A stream's first number is its form, times _FORM, plus a flag for each field that follows.
 _COPIES, _STRIDE, _FILTER, _TABLE, _COMMON_TABLE, _FORM = 1, 2, 4, 8, 16, 32

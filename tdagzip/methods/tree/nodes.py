@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Head, Transform
+from tdagzip.formats.transform import Head, Transform
 from tdagzip.methods.tree.stream_models import Model
 
 # All of these are part of the format.
@@ -80,4 +80,4 @@ def check(root: Node) -> None:
         raise CorruptError("the tree unpacks to too much")
     for node in walk(root):
         if isinstance(node, Branch):
-            node.transform.code.check(node.head, node.sizes, node.size)
+            node.transform.decoder.check(node.head, node.sizes, node.size)

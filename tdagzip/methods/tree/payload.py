@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, UnsupportedError
-from tdagzip.formats import BY_ID
 from tdagzip.formats.streams import Kind
 from tdagzip.methods.mix.built_in import BINARY
 from tdagzip.methods.mix.stream import LAST_ABBREVIATION, MixModel
@@ -14,6 +13,7 @@ from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree import nodes
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.stream_models import Model, read_model
+from tdagzip.methods.tree.transforms import BY_ID
 
 IN_FULL = 0  # Any other first number abbreviates the model of the only stream.
 _LEAF = 0  # In the place of a transform's id.

@@ -15,8 +15,8 @@ from tdagzip import _native
 from tdagzip.apps.explain import costs, lines
 from tdagzip.bench import fgk, lzw
 from tdagzip.encoder import drafts
-from tdagzip.formats import TRANSFORMS
 from tdagzip.methods.mix import engine
+from tdagzip.methods.tree.transforms import TRANSFORMS
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import seeds
@@ -72,7 +72,7 @@ def _work():
         for text, choice in seeds.cases_of(transform):
             texts.add(text)
             if step := drafts.apply(transform, text, choice):
-                transform.code.undo(step.head, [one.data for one in step.children], len(text))
+                transform.decoder.undo(step.head, [one.data for one in step.children], len(text))
     for text in sorted(texts):
         for level in 1, 6:
             tdagzip.decompress(

@@ -1,8 +1,9 @@
-from tdagzip.formats import REPEATS, SPLIT, X86
+from tdagzip.formats import X86
 from tdagzip.formats.streams import Kind
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.contents import contents
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
+from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
 
 def coded(kind, size, length):

@@ -1,12 +1,13 @@
 """The estimate of memory. tests/methods/test_bounds.py holds real peaks to it."""
 
-from tdagzip.formats import SAMPLES, SPLIT, X86
+from tdagzip.formats import SAMPLES, X86
 from tdagzip.formats.samples.decode import MAX_COLUMNS, Samples
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.decoding import memory
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
+from tdagzip.methods.tree.transforms import SPLIT
 
 SIZE = 1 << 24
 SMALL, LARGE = (MixModel(BUILT_IN[0]._replace(table_bits=bits)) for bits in (16, 22))

@@ -10,13 +10,14 @@ import tdagzip
 from tdagzip import CorruptError, UnsupportedError, methods
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.container import markers
-from tdagzip.formats import BY_ID, PNG, REPEATS, SPLIT, X86
+from tdagzip.formats import PNG, X86
 from tdagzip.methods.mix import recipe_bytes
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import LAST_ABBREVIATION
 from tdagzip.methods.tree import nodes, payload
 from tdagzip.methods.tree.nodes import LARGEST_NODE, MOST_DEPTH, MOST_NODES, MOST_STREAMS
 from tdagzip.methods.tree.stream_models import MODULES
+from tdagzip.methods.tree.transforms import BY_ID, REPEATS, SPLIT
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
 
 MIB, GIB = 1 << 20, 1 << 30

@@ -7,11 +7,11 @@ from tdagzip.encoder import routes
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.formats import MULTIPLES, PALETTE
-from tdagzip.formats.multiples import decode as multiples
+from tdagzip.formats.multiples import encode as multiples
 from tdagzip.formats.multiples.detect import scale_of
 from tdagzip.formats.numbers.detect import forms
 from tdagzip.formats.numbers.form import FLOAT, Form
-from tdagzip.formats.palette import decode as palette
+from tdagzip.formats.palette import encode as palette
 from tdagzip.formats.streams import Kind, StreamType
 from tdagzip.models.integers import clamp
 
@@ -27,7 +27,7 @@ def winner(data: bytes, guesses: list[Form], rivals: list[Route], level: int) ->
     own = [Route(_type_of(guess)) for guess in guesses]
     if values:
         own.append(_by_palette(text, form, values, level))
-    if not LEVELS[level].haste and (scaled := _by_multiples(text, form, level)):
+    if LEVELS[level].searches_arrays and (scaled := _by_multiples(text, form, level)):
         own.append(scaled)
 
     def cost(route: Route, text: bytes, level: int) -> int:
@@ -48,7 +48,7 @@ def winner(data: bytes, guesses: list[Form], rivals: list[Route], level: int) ->
     rival = min(rivals, key=costs.__getitem__)
     # The byte model learns more slowly, so a narrow win over it is checked on a larger sample.
     close = 7 * costs[best] < 7 * costs[rival] < 8 * costs[best]
-    if close and not (noisy or LEVELS[level].haste) and len(text) < len(data):
+    if close and not noisy and LEVELS[level].searches_arrays and len(text) < len(data):
         text = _sample(data, form, clamp(len(data) // 8, 2 * _SAMPLE, _LARGE_SAMPLE))
         costs = {route: cost(route, text, level) for route in (best, rival)}
     return min(best, rival, key=costs.__getitem__)

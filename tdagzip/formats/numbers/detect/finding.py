@@ -29,7 +29,7 @@ _TRIAL = Recipe((*_CONTEXTS, Context(0xFFFF)), table_bits=12)
 
 def arrays_in(data: bytes, level: int) -> Iterator[tuple[int, int, Route]]:
     """The start, end and route of each array, or of each run of samples."""
-    for start, end in [(0, len(data))] if LEVELS[level].haste else _parts(data):
+    for start, end in _parts(data) if LEVELS[level].searches_arrays else [(0, len(data))]:
         if route := route_for(data[start:end], level):
             yield start, end, route
 
@@ -42,7 +42,7 @@ def route_for(data: bytes, level: int, hint: Hint | None = None) -> Route | None
     samples = found and Route(found.type, SAMPLES, found)
     priced = layouts.price(data, 0, len(data))
     width = hint.width if hint else priced[0].layout.width
-    if found and LEVELS[level].haste and (found.width == 3 or width == 2):
+    if found and not LEVELS[level].searches_arrays and (found.width == 3 or width == 2):
         return samples  # It is the faster way, and is seldom much larger.
     agreed = found and (found.width, found.channels) == (width, priced[0].channels)
     if found and agreed and found.columns and len(data) > _LARGE_IMAGE:
@@ -116,7 +116,7 @@ def _transformable(data: bytes, priced: list[Priced], floats: list[Priced]) -> F
     """The form of multiples of a unit, or of floats whose values recur. Until they are transformed
     these code badly, so a trial would prefer some wrong way of reading them."""
     from tdagzip.formats.multiples.detect import scale_of
-    from tdagzip.formats.palette.decode import distinct
+    from tdagzip.formats.palette.encode import distinct
 
     for _, channels, layout in floats[:1]:
         form = _float_form(layout)._replace(channels=channels)

@@ -4,13 +4,10 @@ The first stream lists each segment's part and length. The parts follow.
 """
 
 import io
-from collections.abc import Sequence
-from typing import NamedTuple
 
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats import Applied, Head
-from tdagzip.formats.streams import SIDE, Stream, StreamType
+from tdagzip.formats.transform import Head
 
 # Each segment is a turn of a loop in Python, so there may be only one for so many bytes.
 BYTES_A_SEGMENT = 32
@@ -19,32 +16,9 @@ _MOST_BYTES_A_SEGMENT = 7  # In the list: two for its part, and five for its len
 HEAD = [("the count of segments", 2, 1 << 25)]
 
 
-class Cuts(NamedTuple):
-    """The type of each part, and each segment's part and length, in order."""
-
-    types: Sequence[StreamType]
-    segments: Sequence[tuple[int, int]]
-
-
-def apply(data: bytes, cuts: Cuts) -> Applied | None:
-    """Declines if there is only one part, or the segments are too many or do not cover `data`."""
-    if len(cuts.types) < 2 or len(cuts.segments) > _most_segments(len(data)):
-        return None
-    if sum(length for _, length in cuts.segments) != len(data):
-        return None
-    pieces: list[list[memoryview]] = [[] for _ in cuts.types]
-    start = 0
-    for part, length in cuts.segments:
-        pieces[part].append(memoryview(data)[start : start + length])
-        start += length
-    order = Stream(SIDE, b"".join(map(pack_numbers, cuts.segments)))
-    parts = map(Stream, cuts.types, map(b"".join, pieces))
-    return Applied((len(cuts.segments),), [order, *parts])
-
-
 def check(head: Head, sizes: list[int], size: int) -> None:
     (count,) = head
-    if count > _most_segments(size) or sizes[0] > _MOST_BYTES_A_SEGMENT * count:
+    if count > most_segments(size) or sizes[0] > _MOST_BYTES_A_SEGMENT * count:
         raise CorruptError("the count of segments is out of range")
     if len(sizes) < 3 or sum(sizes[1:]) != size:
         raise CorruptError("the parts do not add up to the whole")
@@ -70,5 +44,5 @@ def memory(head: Head, sizes: list[int], size: int) -> int:
     return 0
 
 
-def _most_segments(size: int) -> int:
+def most_segments(size: int) -> int:
     return size // BYTES_A_SEGMENT + 1

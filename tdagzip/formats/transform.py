@@ -1,0 +1,85 @@
+"""Transforms show the model the data as it really is: unpacked, as addresses, as numbers.
+
+A transform turns bytes into a few numbers, its *head*, and one or more typed streams, and can turn
+those back. Its folder has a module for each of three jobs, which is loaded only when it is needed:
+
+    decode.py  undoes it. Stored files depend on this, so what it computes is frozen.
+    encode.py  applies it in a given way, or declines.
+    detect.py  finds where it applies, and chooses the way.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
+from typing import Any, NamedTuple, Protocol, cast
+
+from tdagzip.coders.varint import Reader
+from tdagzip.formats.streams import Stream
+
+Head = tuple[int, ...]
+
+
+class Applied(NamedTuple):
+    """What a transform makes of some bytes."""
+
+    head: Head
+    streams: list[Stream]
+
+
+class Decoder(Protocol):
+    """What a decode.py defines."""
+
+    # The name, least and greatest value of each number of the head.
+    HEAD: Sequence[tuple[str, int, int]]
+
+    def check(self, head: Head, sizes: list[int], size: int, /) -> None:
+        """Raise CorruptError unless streams of these `sizes` could stand for `size` bytes."""
+
+    def undo(self, head: Head, streams: list[bytes], size: int, /) -> bytes:
+        """Return `size` bytes, or raise CorruptError. `check` has passed, but that is all."""
+
+    def memory(self, head: Head, sizes: list[int], size: int, /) -> int:
+        """About how many bytes `undo` needs, besides its streams and its result."""
+
+
+class Encoder(Protocol):
+    """What an encode.py defines."""
+
+    def apply(self, data: bytes, choice: Any, /) -> Applied | None:
+        """Transform `data` in the way that the detector has chosen, or decline."""
+
+
+class Transform(NamedTuple):
+    """The row that registers a transform."""
+
+    id: int  # Part of the format.
+    name: str  # Of its folder.
+    # It reads another program's format, so the encoder undoes it and compares before trusting it.
+    parses: bool = False
+    # It takes packed items out of some data. The first number of its head is how many bytes they
+    # had, and its last stream is the rest of the data, which a listing looks through to.
+    unpacks: bool = False
+    # Its detector is loaded only for data that holds one of these. With none, it is always asked.
+    signatures: tuple[bytes, ...] = ()
+    # It only cuts bytes up, so a listing looks through it to the kinds of data in its streams.
+    structural: bool = False
+    parent: str = "tdagzip.formats"  # The package that holds its folder.
+
+    @property
+    def decoder(self) -> Decoder:
+        return cast(Decoder, self._load("decode"))
+
+    @property
+    def encoder(self) -> Encoder:
+        return cast(Encoder, self._load("encode"))
+
+    @property
+    def detector(self) -> ModuleType:
+        return self._load("detect")
+
+    def read_head(self, reader: Reader) -> Head:
+        """Read the head's numbers, each within its bounds."""
+        return tuple(reader.number(*field) for field in self.decoder.HEAD)
+
+    def _load(self, module: str) -> ModuleType:
+        return import_module(f"{self.parent}.{self.name}.{module}")

@@ -1,0 +1,25 @@
+"""The encoder's half of the unwind transform. decode.py says what its streams hold."""
+
+from tdagzip.coders.varint import pack_numbers
+from tdagzip.formats.streams import SIDE, Kind, Stream, StreamType
+from tdagzip.formats.transform import Applied
+from tdagzip.formats.unwind.decode import index_of, rewrite
+
+
+def apply(data: bytes, _choice: None) -> Applied | None:
+    """Declines if it finds no chain."""
+    from tdagzip.formats.unwind.search import find_chains
+
+    if not (chains := find_chains(data)):
+        return None
+    text, notes, end = bytearray(data), [], 0
+    for chain in chains:
+        functions, entries = rewrite(text, chain, undoing=False), chain.entries
+        if entries and data.startswith(index := index_of(functions, entries), entries):
+            text[entries : entries + len(index)] = bytes(len(index))
+        else:
+            entries = 0
+        notes += [chain.start - end, chain.end - chain.start, chain.width // 8, entries]
+        end = chain.end
+    converted = Stream(StreamType(Kind.TABLES), bytes(text))
+    return Applied((), [Stream(SIDE, pack_numbers(notes)), converted])
