@@ -43,14 +43,19 @@ typedef enum {
 TDZ_INLINE uint64_t if_below(uint32_t a, uint32_t b, uint64_t yes, uint64_t no) {
 #if defined(__GNUC__) && defined(__x86_64__)
     /* GCC turns both the plain expression and most masking tricks back into jumps. */
-    __asm__("cmp %[b], %[a]\n\tcmovb %[yes], %[no]" : [no] "+r"(no) : [a] "r"(a), [b] "rmi"(b), [yes] "rm"(yes) : "cc");
+    __asm__("cmp %[b], %[a]\n\tcmovb %[yes], %[no]"
+            : [no] "+r"(no)
+            : [a] "r"(a), [b] "rmi"(b), [yes] "rm"(yes)
+            : "cc");
     return no;
 #else
     return a < b ? yes : no;
 #endif
 }
 
-TDZ_INLINE uint64_t choose(bool condition, uint64_t yes, uint64_t no) { return if_below(condition, 1, no, yes); }
+TDZ_INLINE uint64_t choose(bool condition, uint64_t yes, uint64_t no) {
+    return if_below(condition, 1, no, yes);
+}
 
 TDZ_INLINE uint64_t load_little(const uint8_t *bytes) {
     uint64_t value;
@@ -106,7 +111,9 @@ TDZ_INLINE int bit_length(uint64_t value) {
 #if defined(__GNUC__)
     return 64 - __builtin_clzll(value | 1) - !value;
 #else
-    return value >> 32 ? 33 + (int)top_bit((uint32_t)(value >> 32)) : value ? 1 + (int)top_bit((uint32_t)value) : 0;
+    return value >> 32 ? 33 + (int)top_bit((uint32_t)(value >> 32))
+           : value     ? 1 + (int)top_bit((uint32_t)value)
+                       : 0;
 #endif
 }
 

@@ -23,7 +23,8 @@ PyObject *tdz_bytes_new(Py_ssize_t size, uint8_t **bytes) {
 }
 
 PyObject *tdz_encoded(tdz_status status, PyObject *output, size_t length) {
-    PyObject *result = status == TDZ_OK        ? PyBytes_FromStringAndSize(PyBytes_AsString(output), (Py_ssize_t)length)
+    PyObject *result = status == TDZ_OK
+                           ? PyBytes_FromStringAndSize(PyBytes_AsString(output), (Py_ssize_t)length)
                        : status == TDZ_NO_ROOM ? Py_NewRef(Py_None)
                                                : tdz_raise(status);
     Py_DECREF(output);
@@ -36,7 +37,8 @@ PyObject *tdz_decoded(tdz_status status, PyObject *output) {
     return tdz_raise(status);
 }
 
-bool tdz_take(PyObject *numbers, Py_ssize_t *index, ptrdiff_t least, ptrdiff_t most, ptrdiff_t *number) {
+bool tdz_take(PyObject *numbers, Py_ssize_t *index, ptrdiff_t least, ptrdiff_t most,
+              ptrdiff_t *number) {
     PyObject *item = PyList_GetItem(numbers, (*index)++);
     if (!item) return false;
     Py_ssize_t value = PyLong_AsSsize_t(item);

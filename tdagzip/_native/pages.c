@@ -34,8 +34,8 @@ void tdz_pages_free(void *pages, size_t size) {
 /* Below this, clearing whole huge pages costs more than the TLB misses that they save. */
 #define HUGE_PAGES_FROM (4 << 20)
 
-/* For a small file, fresh pages take longer than the coding. So mappings from HUGE_PAGES_FROM up to this size
- * all have this size, and a few are kept for the next model. */
+/* For a small file, fresh pages take longer than the coding. So mappings from HUGE_PAGES_FROM up to
+ * this size all have this size, and a few are kept for the next model. */
 #define KEPT_SIZE (40 << 20)
 #define MOST_KEPT 8
 
@@ -51,13 +51,16 @@ void *tdz_pages_new(size_t size) {
     if (is_kept(size)) size = KEPT_SIZE;
     int flags = MAP_PRIVATE | MAP_ANON;
 #ifdef MAP_POPULATE
-    /* One call is cheaper than a fault for each small page, let alone one to read and one to write. */
+    /* One call is cheaper than a fault for each small page, let alone one to read and one to write.
+     */
     if (size < HUGE_PAGES_FROM) flags |= MAP_POPULATE;
 #endif
     void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
-    for (int i = 0; pages == MAP_FAILED && i < MOST_KEPT; i++) { /* The kept ones may be what has used the space up. */
+    for (int i = 0; pages == MAP_FAILED && i < MOST_KEPT;
+         i++) { /* The kept ones may be what has used the space up. */
         void *idle = __atomic_exchange_n(&kept[i], NULL, __ATOMIC_ACQ_REL);
-        if (idle && !munmap(idle, KEPT_SIZE)) pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+        if (idle && !munmap(idle, KEPT_SIZE))
+            pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
     }
     if (pages == MAP_FAILED) return NULL;
 #ifdef MADV_HUGEPAGE

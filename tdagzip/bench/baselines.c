@@ -13,15 +13,24 @@ static PyObject *run(tdz_baseline *baseline, PyObject *arguments) {
     status = baseline(input, (size_t)size, &output);
     Py_END_ALLOW_THREADS
     PyObject *result =
-        status == TDZ_OK ? PyBytes_FromStringAndSize((char *)output.bytes, (Py_ssize_t)output.size) : tdz_raise(status);
+        status == TDZ_OK ? PyBytes_FromStringAndSize((char *)output.bytes, (Py_ssize_t)output.size)
+                         : tdz_raise(status);
     free(output.bytes);
     return result;
 }
 
-static PyObject *lzw_encode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(tdz_lzw_encode, arguments); }
-static PyObject *lzw_decode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(tdz_lzw_decode, arguments); }
-static PyObject *fgk_encode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(tdz_fgk_encode, arguments); }
-static PyObject *fgk_decode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(tdz_fgk_decode, arguments); }
+static PyObject *lzw_encode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(tdz_lzw_encode, arguments);
+}
+static PyObject *lzw_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(tdz_lzw_decode, arguments);
+}
+static PyObject *fgk_encode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(tdz_fgk_encode, arguments);
+}
+static PyObject *fgk_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(tdz_fgk_decode, arguments);
+}
 
 PyMethodDef tdz_baseline_functions[] = {
     {"lzw_encode", lzw_encode, METH_VARARGS, NULL},

@@ -30,7 +30,8 @@ static void hang(fgk_tree *tree, int node, int below) {
 
 static void update(fgk_tree *tree, int symbol) {
     if (tree->leaf[symbol] == ABSENT) {
-        int escape = tree->leaf[ESCAPE], first = escape + 1; /* the escape is always the last node */
+        int escape = tree->leaf[ESCAPE],
+            first = escape + 1; /* the escape is always the last node */
         hang(tree, escape, first);
         hang(tree, first, ~symbol);
         hang(tree, first + 1, ~ESCAPE);
@@ -69,7 +70,8 @@ tdz_status tdz_fgk_encode(const uint8_t *text, size_t size, tdz_growing *output)
         }
         if (symbol != END) update(&tree, symbol);
     }
-    if (pending_bits % 8) output->bytes[output->size++] = (uint8_t)(pending << (8 - pending_bits % 8));
+    if (pending_bits % 8)
+        output->bytes[output->size++] = (uint8_t)(pending << (8 - pending_bits % 8));
     return TDZ_OK;
 }
 

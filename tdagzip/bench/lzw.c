@@ -10,8 +10,9 @@ enum {
     LEAST_MAX_WIDTH = 10,
     GROUP = 8,
     CHECK_GAP = 10000,
-    SLOT_BITS = MAX_WIDTH + 1,        /* so the hash table is never more than half full */
-    STEP_BYTES = 2 * (GROUP + 1) + 2, /* the most that one step writes: a code, a group and loose bits */
+    SLOT_BITS = MAX_WIDTH + 1, /* so the hash table is never more than half full */
+    STEP_BYTES = 2 * (GROUP + 1) +
+        2, /* the most that one step writes: a code, a group and loose bits */
 };
 static const uint8_t MAGIC[2] = {0x1F, 0x9D};
 
@@ -45,7 +46,8 @@ TDZ_INLINE uint32_t find(const phrase_table *phrases, uint32_t key) {
     return slot;
 }
 
-static tdz_status put_phrases(phrase_table *phrases, const uint8_t *text, size_t size, tdz_growing *output) {
+static tdz_status put_phrases(phrase_table *phrases, const uint8_t *text, size_t size,
+                              tdz_growing *output) {
     bit_writer bits = {.output = output};
     size_t count = 0, checkpoint = CHECK_GAP;
     uint64_t best_ratio = 0;
@@ -76,7 +78,8 @@ static tdz_status put_phrases(phrase_table *phrases, const uint8_t *text, size_t
         }
     }
     if (!tdz_reserve(output, STEP_BYTES)) return TDZ_NO_MEMORY;
-    put(&bits, phrase, code_width(count, MAX_WIDTH) + 7); /* the zeros push out a last, partial byte */
+    put(&bits, phrase,
+        code_width(count, MAX_WIDTH) + 7); /* the zeros push out a last, partial byte */
     return TDZ_OK;
 }
 
@@ -98,7 +101,8 @@ static tdz_status take_phrases(size_t *starts, unsigned max_width, const uint8_t
     uint64_t place = 8 * HEADER_SIZE;
     for (unsigned width; place + (width = code_width(count, max_width)) <= 8 * (uint64_t)size;) {
         /* A code spans two bytes or three. When two, the mask drops the second copy of the last. */
-        uint32_t window = code[place / 8] | code[place / 8 + 1] << 8 | code[(place + width - 1) / 8] << 16;
+        uint32_t window =
+            code[place / 8] | code[place / 8 + 1] << 8 | code[(place + width - 1) / 8] << 16;
         uint32_t number = window >> place % 8 & ((1u << width) - 1);
         if (number == CLEAR) {
             place += width * (GROUP - count % GROUP);
@@ -124,10 +128,12 @@ static tdz_status take_phrases(size_t *starts, unsigned max_width, const uint8_t
 }
 
 tdz_status tdz_lzw_decode(const uint8_t *code, size_t size, tdz_growing *text) {
-    int max_width = size >= HEADER_SIZE && !memcmp(code, MAGIC, sizeof MAGIC) ? code[2] - BLOCK_MODE : 0;
+    int max_width =
+        size >= HEADER_SIZE && !memcmp(code, MAGIC, sizeof MAGIC) ? code[2] - BLOCK_MODE : 0;
     if (max_width < LEAST_MAX_WIDTH || max_width > MAX_WIDTH) return TDZ_CORRUPT;
     size_t *starts = malloc(sizeof *starts << max_width);
-    tdz_status status = starts ? take_phrases(starts, (unsigned)max_width, code, size, text) : TDZ_NO_MEMORY;
+    tdz_status status =
+        starts ? take_phrases(starts, (unsigned)max_width, code, size, text) : TDZ_NO_MEMORY;
     free(starts);
     return status;
 }

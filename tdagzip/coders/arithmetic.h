@@ -23,12 +23,14 @@ static inline range_coder range_encoder(uint8_t *output, size_t capacity) {
 
 TDZ_INLINE void range_write(range_coder *coder, int count) {
     for (int i = 0; i < count; i++, coder->position++, coder->low <<= 8)
-        if (coder->position < coder->size) coder->bytes[coder->position] = (uint8_t)(coder->low >> 56);
+        if (coder->position < coder->size)
+            coder->bytes[coder->position] = (uint8_t)(coder->low >> 56);
 }
 
 TDZ_INLINE void range_read(range_coder *coder, int count) {
     for (int i = 0; i < count; i++, coder->position++)
-        coder->low = coder->low << 8 | (coder->position < coder->size ? coder->bytes[coder->position] : 0);
+        coder->low =
+            coder->low << 8 | (coder->position < coder->size ? coder->bytes[coder->position] : 0);
 }
 
 static inline range_coder range_decoder(const uint8_t *input, size_t size) {
@@ -45,21 +47,18 @@ TDZ_INLINE bool range_overrun(const range_coder *coder, bool decoding) {
 TDZ_INLINE void range_raise(range_coder *coder, uint64_t amount) {
     coder->low += amount;
     if (TDZ_RARELY(coder->low < amount))
-        for (size_t i = TDZ_MIN(coder->position, coder->size); i-- > 0 && ++coder->bytes[i] == 0;) continue;
+        for (size_t i = TDZ_MIN(coder->position, coder->size); i-- > 0 && ++coder->bytes[i] == 0;)
+            continue;
 }
 
 /* Keep `width` of the range, from `start` upwards. */
 TDZ_INLINE void range_narrow(range_coder *coder, bool decoding, uint64_t start, uint64_t width) {
-    if (decoding)
-        coder->low -= start;
-    else
-        range_raise(coder, start);
+    if (decoding) coder->low -= start;
+    else range_raise(coder, start);
     coder->range = width;
     if (TDZ_RARELY(width < RANGE_FLOOR)) {
-        if (decoding)
-            range_read(coder, 4);
-        else
-            range_write(coder, 4);
+        if (decoding) range_read(coder, 4);
+        else range_write(coder, 4);
         coder->range = width << 32;
     }
 }
@@ -73,8 +72,8 @@ TDZ_INLINE bool range_code_bit(range_coder *coder, bool decoding, uint32_t proba
 }
 
 /* The same, without a jump, for a bit that is hard to guess. Returns 2 * path + bit. */
-TDZ_INLINE uint64_t range_code_fork(range_coder *coder, bool decoding, uint32_t probability, uint64_t path,
-                                    uint64_t bit) {
+TDZ_INLINE uint64_t range_code_fork(range_coder *coder, bool decoding, uint32_t probability,
+                                    uint64_t path, uint64_t bit) {
 #if defined(__GNUC__) && defined(__x86_64__)
     /* GCC turns both the plain expressions and most masking tricks back into jumps. */
     uint64_t start = (coder->range >> PROBABILITY_BITS) * probability, width = coder->range - start;
@@ -82,9 +81,11 @@ TDZ_INLINE uint64_t range_code_fork(range_coder *coder, bool decoding, uint32_t 
 #define CHANGED [start] "+&r"(start), [width] "+&r"(width), [path] "+&r"(path)
     static const uint64_t zero;
     if (decoding)
-        __asm__("cmp %[start], %[low]" ON_CARRY : CHANGED : [low] "r"(coder->low), [zero] "m"(zero) : "cc");
-    else
-        __asm__("bt $0, %[bit]" ON_CARRY : CHANGED : [bit] "r"(bit), [zero] "m"(zero) : "cc");
+        __asm__("cmp %[start], %[low]" ON_CARRY
+                : CHANGED
+                : [low] "r"(coder->low), [zero] "m"(zero)
+                : "cc");
+    else __asm__("bt $0, %[bit]" ON_CARRY : CHANGED : [bit] "r"(bit), [zero] "m"(zero) : "cc");
     range_narrow(coder, decoding, start, width);
     return path;
 #else

@@ -1,6 +1,7 @@
 #include "coders/huffman.h"
 
-/* A tree in the heap is its weight, then its all-zeros leaf, so that ties fall as the format says. */
+/* A tree in the heap is its weight, then its all-zeros leaf, so that ties fall as the format says.
+ */
 #define LEAF_BITS 15
 #define LEAF_MASK ((1u << LEAF_BITS) - 1)
 
@@ -45,7 +46,8 @@ static void write_word(huffman_coder *coder, const uint16_t *code, uint32_t coun
     while (length-- > 0) huffman_code_bit(coder, false, bits >> length & 1);
 }
 
-uint32_t huffman_code_word(huffman_coder *coder, bool decoding, const uint16_t *code, uint32_t count, uint32_t index) {
+uint32_t huffman_code_word(huffman_coder *coder, bool decoding, const uint16_t *code,
+                           uint32_t count, uint32_t index) {
     if (!decoding) {
         write_word(coder, code, count, index);
         return index;

@@ -11,17 +11,21 @@
  * such a place says which part hangs there. */
 #define HUFFMAN_ENTRIES(count) (4 * (size_t)(count))
 
-/* `code` has HUFFMAN_ENTRIES(count) entries. `scratch` has `count`. The weights' sum is below 2^34. */
+/* `code` has HUFFMAN_ENTRIES(count) entries. `scratch` has `count`. The weights' sum is below 2^34.
+ */
 void huffman_build(const uint32_t *weights, uint32_t count, uint16_t *code, uint64_t *scratch);
 
 typedef struct {
     uint8_t *bytes;
     size_t size;
-    uint64_t position; /* in bits; may pass the end: such writes are dropped, and such reads give 0 */
+    uint64_t
+        position; /* in bits; may pass the end: such writes are dropped, and such reads give 0 */
 } huffman_coder;
 
 /* Whether the encoder ran out of room, or the decoder out of input. */
-TDZ_INLINE bool huffman_overrun(const huffman_coder *coder) { return coder->position > 8 * (uint64_t)coder->size; }
+TDZ_INLINE bool huffman_overrun(const huffman_coder *coder) {
+    return coder->position > 8 * (uint64_t)coder->size;
+}
 
 TDZ_INLINE uint32_t huffman_code_bit(huffman_coder *coder, bool decoding, uint32_t bit) {
     uint64_t index = coder->position >> 3;
@@ -33,6 +37,7 @@ TDZ_INLINE uint32_t huffman_code_bit(huffman_coder *coder, bool decoding, uint32
 }
 
 /* Code the word for `index`, and return the index. The decoder ignores `index`. */
-uint32_t huffman_code_word(huffman_coder *coder, bool decoding, const uint16_t *code, uint32_t count, uint32_t index);
+uint32_t huffman_code_word(huffman_coder *coder, bool decoding, const uint16_t *code,
+                           uint32_t count, uint32_t index);
 
 #endif

@@ -4,19 +4,22 @@
 enum { WINDOW = 6144, FLAT = 1024, ECHO_BITS = 18, CLASSES = 6, SIGNS = 24 };
 
 typedef struct {
-    uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, stuffed, pairs_again, echoes;
+    uint32_t size, classes[CLASSES], chi_square, calls, zero_pairs, wide_blanks, stuffed,
+        pairs_again, echoes;
     uint32_t signs, dialect;
 } window_counts;
 
 static uint32_t count_signs(const uint8_t *signs, const uint16_t *histogram, size_t size) {
     uint32_t count = 0;
-    for (int i = 0; i < SIGNS; i++) count += histogram[signs[2 * i]] > 2u * histogram[signs[2 * i + 1]] + size / 1024;
+    for (int i = 0; i < SIGNS; i++)
+        count += histogram[signs[2 * i]] > 2u * histogram[signs[2 * i + 1]] + size / 1024;
     return count;
 }
 
-static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membership, const uint8_t *signs,
-                        window_counts *counts) {
-    uint16_t histogram[256], histograms[4][256] = {{0}}; /* Four, so that a run does not wait on one counter. */
+static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membership,
+                        const uint8_t *signs, window_counts *counts) {
+    uint16_t histogram[256],
+        histograms[4][256] = {{0}}; /* Four, so that a run does not wait on one counter. */
     size_t place = 0;
     for (; place + 4 <= size; place += 4)
         for (size_t lane = 0; lane < 4; lane++) histograms[lane][window[place + lane]]++;
@@ -25,13 +28,15 @@ static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membe
     for (int byte = 0; byte < 256; byte++) {
         uint32_t count = 0;
         for (int lane = 0; lane < 4; lane++) count += histograms[lane][byte];
-        for (int bit = 0; bit < CLASSES; bit++) counts->classes[bit] += count * (membership[byte] >> bit & 1u);
+        for (int bit = 0; bit < CLASSES; bit++)
+            counts->classes[bit] += count * (membership[byte] >> bit & 1u);
         squares += count * count;
         histogram[byte] = (uint16_t)count;
     }
     for (uint32_t dialect = 0; dialect < 6; dialect++) {
-        uint32_t count = dialect < 4 ? count_signs(signs, histograms[(dialect + 3) % 4], size / 3)
-                                     : count_signs(signs + 2 * SIGNS * (dialect - 3), histogram, size);
+        uint32_t count = dialect < 4
+                             ? count_signs(signs, histograms[(dialect + 3) % 4], size / 3)
+                             : count_signs(signs + 2 * SIGNS * (dialect - 3), histogram, size);
         if (count > counts->signs) counts->signs = count, counts->dialect = dialect;
     }
     counts->size = (uint32_t)size;
@@ -41,9 +46,11 @@ static void count_bytes(const uint8_t *window, size_t size, const uint8_t *membe
 TDZ_INLINE void count_some_patterns(const uint8_t *bytes, size_t places, window_counts *counts) {
     uint8_t calls = 0, zero_pairs = 0, wide_blanks = 0, stuffed = 0;
     for (size_t place = 0; place < places; place++) {
-        uint8_t first = bytes[place], second = bytes[place + 1], third = bytes[place + 2], fifth = bytes[place + 4];
+        uint8_t first = bytes[place], second = bytes[place + 1], third = bytes[place + 2],
+                fifth = bytes[place + 4];
         uint8_t either = first | second;
-        calls += (first == 0xE8) & ((fifth == 0) | (fifth == 255)) & (second != fifth) & (third != fifth);
+        calls += (first == 0xE8) & ((fifth == 0) | (fifth == 255)) & (second != fifth) &
+                 (third != fifth);
         zero_pairs += either == 0;
         wide_blanks += ((first == 0) | (second == 0)) & ((either == ' ') | (either == '\n'));
         stuffed += (first == 255) & (second == 0);
@@ -85,20 +92,25 @@ static void count_order(const uint8_t *window, uint32_t *heard, window_counts *c
 static PyObject *survey_windows(PyObject *Py_UNUSED(module), PyObject *arguments) {
     uint8_t *data, *membership, *signs, *rows;
     Py_ssize_t size, members, signs_size;
-    if (!PyArg_ParseTuple(arguments, "y#y#y#", &data, &size, &membership, &members, &signs, &signs_size)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "y#y#y#", &data, &size, &membership, &members, &signs,
+                          &signs_size))
+        return NULL;
     if (members != 256 || signs_size != 3 * 2 * SIGNS) {
         PyErr_SetString(PyExc_ValueError, "the membership or the signs have the wrong length");
         return NULL;
     }
     uint32_t *heard = tdz_pages_new(sizeof *heard << ECHO_BITS);
     if (!heard) return PyErr_NoMemory();
-    PyObject *result = tdz_bytes_new((size + WINDOW - 1) / WINDOW * (Py_ssize_t)sizeof(window_counts), &rows);
+    PyObject *result =
+        tdz_bytes_new((size + WINDOW - 1) / WINDOW * (Py_ssize_t)sizeof(window_counts), &rows);
     Py_BEGIN_ALLOW_THREADS
     for (Py_ssize_t start = 0; result && start < size; start += WINDOW) {
         window_counts counts = {0};
-        count_bytes(data + start, (size_t)TDZ_MIN(WINDOW, size - start), membership, signs, &counts);
+        count_bytes(data + start, (size_t)TDZ_MIN(WINDOW, size - start), membership, signs,
+                    &counts);
         count_patterns(data + start, counts.size, &counts);
-        if (counts.size == WINDOW && counts.chi_square < FLAT) count_order(data + start, heard, &counts);
+        if (counts.size == WINDOW && counts.chi_square < FLAT)
+            count_order(data + start, heard, &counts);
         memcpy(rows, &counts, sizeof counts);
         rows += sizeof counts;
     }

@@ -22,7 +22,8 @@ static built_code *rebuild(node_coder *coder, trie_node *node, const trie_edge *
     if (escape_weight(node)) weights[words++] = escape_weight(node);
 
     /* A run has a unit for each word, and one for the head. */
-    if (node->built) pool_give(&coder->codes, power_for(built_at(coder, node->built)->words + 1u), node->built);
+    if (node->built)
+        pool_give(&coder->codes, power_for(built_at(coder, node->built)->words + 1u), node->built);
     node->built = pool_take(&coder->codes, power_for(words + 1));
     if (!node->built) return NULL;
     built_code *built = built_at(coder, node->built);
@@ -47,7 +48,8 @@ TDZ_INLINE uint32_t count_of(const node_coder *coder, const trie_edge *edge) {
     return edge->in_count & (0u - (coder->excluded[edge_symbol(edge)] != coder->turn));
 }
 
-static int code_shares(node_coder *coder, const trie_node *node, const trie_edge *edges, uint8_t byte) {
+static int code_shares(node_coder *coder, const trie_node *node, const trie_edge *edges,
+                       uint8_t byte) {
     range_coder *range = &coder->channel->range;
     bool decoding = coder->channel->decoding;
     uint32_t total = 0, start = 0;
@@ -69,7 +71,8 @@ static int code_shares(node_coder *coder, const trie_node *node, const trie_edge
     return ESCAPED;
 }
 
-tdz_status node_code(node_coder *coder, trie *tree, const uint32_t *chain, size_t length, uint8_t *byte) {
+tdz_status node_code(node_coder *coder, trie *tree, const uint32_t *chain, size_t length,
+                     uint8_t *byte) {
     paper_channel *channel = coder->channel;
     uint8_t known = channel->decoding ? 0 : *byte;
     int found = ESCAPED;
@@ -78,7 +81,8 @@ tdz_status node_code(node_coder *coder, trie *tree, const uint32_t *chain, size_
         trie_node *node = trie_at(tree, chain[i]);
         const trie_edge *edges = trie_edges(tree, node);
         if (!node->child_count) continue;
-        found = channel->uses_huffman ? code_word(coder, node, edges, known) : code_shares(coder, node, edges, known);
+        found = channel->uses_huffman ? code_word(coder, node, edges, known)
+                                      : code_shares(coder, node, edges, known);
     }
     if (found < 0) return found == OUT_OF_MEMORY ? TDZ_NO_MEMORY : TDZ_CORRUPT;
     if (channel->decoding) *byte = (uint8_t)found;

@@ -27,8 +27,8 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     uint32_t numbers[MAX_PARAMETERS] = {0};
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    if (!PyArg_ParseTuple(arguments, "O&pO&y#n", to_loop, &loop, &uses_huffman, to_numbers, numbers, &input,
-                          &input_size, &output_size))
+    if (!PyArg_ParseTuple(arguments, "O&pO&y#n", to_loop, &loop, &uses_huffman, to_numbers, numbers,
+                          &input, &input_size, &output_size))
         return NULL;
     PyObject *result = tdz_bytes_new(output_size, &output);
     if (!result) return NULL;
@@ -48,12 +48,17 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     if (status == TDZ_OK && !decoding && !uses_huffman) status = range_finish(&channel.range);
     Py_END_ALLOW_THREADS
     if (decoding) return tdz_decoded(status, result);
-    size_t length = uses_huffman ? (size_t)((channel.huffman.position + 7) / 8) : channel.range.position;
+    size_t length =
+        uses_huffman ? (size_t)((channel.huffman.position + 7) / 8) : channel.range.position;
     return tdz_encoded(status, result, length);
 }
 
-static PyObject *paper_encode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(arguments, false); }
-static PyObject *paper_decode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(arguments, true); }
+static PyObject *paper_encode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(arguments, false);
+}
+static PyObject *paper_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(arguments, true);
+}
 
 PyMethodDef tdz_paper_functions[] = {
     {"paper_encode", paper_encode, METH_VARARGS, NULL},

@@ -2,7 +2,8 @@
 #include "methods/mix/engine.h"
 #include "models/pictures/parts.h"
 
-static tdz_status (*const SUBJECTS[])(picture_coder *, uint8_t *, size_t) = {tdz_code_pixels, tdz_code_jpeg};
+static tdz_status (*const SUBJECTS[])(picture_coder *, uint8_t *, size_t) = {tdz_code_pixels,
+                                                                             tdz_code_jpeg};
 /* How many keys each subject makes for each of its models, besides that of the one selector. */
 static const uint64_t MOST_CONTEXTS[][MOST_RECIPES] = {{8, 8, 6}, {6, 10, 10}};
 
@@ -12,10 +13,12 @@ static PyObject *picture_code(PyObject *Py_UNUSED(module), PyObject *arguments) 
     int subject, decoding;
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    if (!PyArg_ParseTuple(arguments, "O&i(O&O&O&)py#n", tdz_to_kernel, &coder.kernel, &subject, tdz_to_recipe, &recipes[0],
-                          tdz_to_recipe, &recipes[1], tdz_to_recipe, &recipes[2], &decoding, &input, &input_size, &output_size))
+    if (!PyArg_ParseTuple(arguments, "O&i(O&O&O&)py#n", tdz_to_kernel, &coder.kernel, &subject,
+                          tdz_to_recipe, &recipes[0], tdz_to_recipe, &recipes[1], tdz_to_recipe,
+                          &recipes[2], &decoding, &input, &input_size, &output_size))
         return NULL;
-    if ((size_t)subject >= sizeof SUBJECTS / sizeof *SUBJECTS) return PyErr_Format(PyExc_ValueError, "no such subject");
+    if ((size_t)subject >= sizeof SUBJECTS / sizeof *SUBJECTS)
+        return PyErr_Format(PyExc_ValueError, "no such subject");
     for (int i = 0; i < MOST_RECIPES; i++)
         if (recipes[i].selector_count != 1 || recipes[i].context_count > MOST_CONTEXTS[subject][i])
             return PyErr_Format(PyExc_ValueError, "the recipe does not fit the subject");
@@ -24,19 +27,23 @@ static PyObject *picture_code(PyObject *Py_UNUSED(module), PyObject *arguments) 
 
     counters *asked = &coder.asked;
     asked->decoding = decoding;
-    asked->coder = decoding ? range_decoder(input, (size_t)input_size) : range_encoder(output, (size_t)output_size);
+    asked->coder = decoding ? range_decoder(input, (size_t)input_size)
+                            : range_encoder(output, (size_t)output_size);
     for (size_t i = 0; i < MOST_ROWS * ROW; i++) asked->state[i] = 1u << 31;
     tdz_status status = TDZ_OK;
     Py_BEGIN_ALLOW_THREADS
     for (int i = 0; i < MOST_RECIPES; i++)
         if (!(coder.models[i] = mix_new(&recipes[i], NULL, 0))) status = TDZ_NO_MEMORY;
     if (status == TDZ_OK)
-        status = SUBJECTS[subject](&coder, decoding ? output : input, (size_t)(decoding ? output_size : input_size));
-    if (status == TDZ_OK && has_failed(asked)) status = decoding || asked->corrupt ? TDZ_CORRUPT : TDZ_NO_ROOM;
+        status = SUBJECTS[subject](&coder, decoding ? output : input,
+                                   (size_t)(decoding ? output_size : input_size));
+    if (status == TDZ_OK && has_failed(asked))
+        status = decoding || asked->corrupt ? TDZ_CORRUPT : TDZ_NO_ROOM;
     if (status == TDZ_OK && !decoding) status = range_finish(&asked->coder);
     for (int i = 0; i < MOST_RECIPES; i++) mix_free(coder.models[i]);
     Py_END_ALLOW_THREADS
-    return decoding ? tdz_decoded(status, result) : tdz_encoded(status, result, asked->coder.position);
+    return decoding ? tdz_decoded(status, result)
+                    : tdz_encoded(status, result, asked->coder.position);
 }
 
 PyMethodDef tdz_pictures_functions[] = {

@@ -12,14 +12,17 @@ typedef struct {
     uint32_t state[MOST_ROWS * ROW];
 } counters;
 
-TDZ_INLINE bool has_failed(const counters *self) { return self->corrupt || range_overrun(&self->coder, self->decoding); }
+TDZ_INLINE bool has_failed(const counters *self) {
+    return self->corrupt || range_overrun(&self->coder, self->decoding);
+}
 
 /* For an answer that is easy to guess, or else is `hard`. */
 TDZ_INLINE bool code_answer(counters *self, uint32_t row, uint32_t column, bool answer, bool hard) {
     uint32_t *counter = &self->state[ROW * row + column], count = *counter & MOST_COUNT;
     int64_t chance = *counter >> COUNT_BITS;
-    answer = hard ? range_code_fork(&self->coder, self->decoding, (uint32_t)chance >> 7 | 1, 0, answer)
-                  : range_code_bit(&self->coder, self->decoding, (uint32_t)chance >> 7 | 1, answer);
+    answer =
+        hard ? range_code_fork(&self->coder, self->decoding, (uint32_t)chance >> 7 | 1, 0, answer)
+             : range_code_bit(&self->coder, self->decoding, (uint32_t)chance >> 7 | 1, answer);
     uint32_t rate = count == MOST_COUNT ? 131072 / (2 * MOST_COUNT + 3) : 131072 / (2 * count + 3);
     chance += (answer * ((1 << 22) - 1) - chance) * rate >> 16;
     *counter = (uint32_t)chance << COUNT_BITS | (count + (count < MOST_COUNT));
@@ -30,9 +33,11 @@ TDZ_INLINE bool ask(counters *self, uint32_t row, uint32_t column, bool answer) 
     return code_answer(self, row, column, answer, false);
 }
 
-TDZ_INLINE uint32_t code_bits(counters *self, uint32_t row, uint32_t column, uint32_t value, uint32_t count) {
+TDZ_INLINE uint32_t code_bits(counters *self, uint32_t row, uint32_t column, uint32_t value,
+                              uint32_t count) {
     uint64_t coded = code_answer(self, row, column, value >> --count & 1, true);
-    while (count--) coded = range_code_fork(&self->coder, self->decoding, 1 << 14, coded, value >> count & 1);
+    while (count--)
+        coded = range_code_fork(&self->coder, self->decoding, 1 << 14, coded, value >> count & 1);
     return (uint32_t)coded;
 }
 
@@ -42,7 +47,9 @@ static inline uint32_t number(counters *self, uint32_t row, uint32_t value, uint
     while (!ask(self, row, TDZ_MIN(length, 15), (uint32_t)bit_length(value) == length))
         if (++length > LONGEST_NUMBER) return self->corrupt = true, 0;
     uint32_t coded = length;
-    if (length > 1) coded = (1u << (length - 1)) + code_bits(self, row, 16 + TDZ_MIN(length - 2, 15), value, length - 1);
+    if (length > 1)
+        coded = (1u << (length - 1)) +
+                code_bits(self, row, 16 + TDZ_MIN(length - 2, 15), value, length - 1);
     if (coded > most) return self->corrupt = true, 0;
     return coded;
 }

@@ -48,7 +48,8 @@ trie_edge *trie_add_child(trie *tree, uint32_t parent, uint8_t symbol) {
     if ((count & (count - 1)) == 0) {
         uint32_t run = pool_take(&tree->edges, power_for(count + 1));
         if (!run) return NULL;
-        memcpy((trie_edge *)tree->edges.bytes + run, trie_edges(tree, node), count * sizeof(trie_edge));
+        memcpy((trie_edge *)tree->edges.bytes + run, trie_edges(tree, node),
+               count * sizeof(trie_edge));
         if (count) pool_give(&tree->edges, power_for(count), node->edges);
         node->edges = run;
     }

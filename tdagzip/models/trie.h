@@ -1,7 +1,7 @@
 /* The twin of models/trie.py, for bytes.
  *
- * A node's in-count and symbol lie in its parent's list of edges, so that coding at a node reads one
- * run of memory. Nodes and edges are named by their index, as their arrays move when they grow.
+ * A node's in-count and symbol lie in its parent's list of edges, so that coding at a node reads
+ * one run of memory. Nodes and edges are named by their index, as their arrays move when they grow.
  */
 #ifndef TDZ_TRIE_H
 #define TDZ_TRIE_H
@@ -54,7 +54,9 @@ bool trie_init(trie *tree);
 void trie_free(trie *tree);
 
 /* Pointers to nodes and edges last until the next trie_add_child. */
-TDZ_INLINE trie_node *trie_at(const trie *tree, uint32_t index) { return (trie_node *)tree->nodes.bytes + 1 + index; }
+TDZ_INLINE trie_node *trie_at(const trie *tree, uint32_t index) {
+    return (trie_node *)tree->nodes.bytes + 1 + index;
+}
 TDZ_INLINE trie_edge *trie_edges(const trie *tree, const trie_node *node) {
     return (trie_edge *)tree->edges.bytes + node->edges;
 }
@@ -69,7 +71,8 @@ TDZ_INLINE trie_edge *trie_find(const trie *tree, const trie_node *node, uint8_t
     return NULL;
 }
 
-/* Returns NULL if memory is out, or if there are TRIE_MAX_NODES already. A height must stay below 256. */
+/* Returns NULL if memory is out, or if there are TRIE_MAX_NODES already. A height must stay below
+ * 256. */
 trie_edge *trie_add_child(trie *tree, uint32_t parent, uint8_t symbol);
 
 TDZ_INLINE void trie_count(trie_node *node, trie_edge *edge) {

@@ -1,4 +1,5 @@
-/* Counts the bytes that the process holds from the allocator. Only single-threaded targets read it. */
+/* Counts the bytes that the process holds from the allocator. Only single-threaded targets read it.
+ */
 #include <sanitizer/allocator_interface.h>
 
 static long long held, peak;
@@ -8,7 +9,9 @@ static void on_malloc(const volatile void *memory, size_t size) {
     if ((held += (long long)size) > peak) peak = held;
 }
 
-static void on_free(const volatile void *memory) { held -= (long long)__sanitizer_get_allocated_size(memory); }
+static void on_free(const volatile void *memory) {
+    held -= (long long)__sanitizer_get_allocated_size(memory);
+}
 
 /* Returns 0 if the sanitizer refuses. */
 int meter_install(void) { return __sanitizer_install_malloc_and_free_hooks(on_malloc, on_free); }

@@ -1,4 +1,5 @@
-/* What `explain` needs besides the meter: the cost of each line, and the code that Solomonoff's climb finds. */
+/* What `explain` needs besides the meter: the cost of each line, and the code that Solomonoff's
+ * climb finds. */
 #include "_native/bindings.h"
 
 #include <stdlib.h>
@@ -11,8 +12,8 @@ static bool is_digit(uint8_t byte) { return (uint8_t)(byte - '0') < 10; }
 static bool is_letter(uint8_t byte) { return (uint8_t)((byte | 32) - 'a') < 26; }
 
 /* The twin of `survey` in apps/explain/lines.py. Returns the length of `masked`. */
-static size_t survey(const uint8_t *text, const float *costs, size_t size, uint8_t *masked, float *bits, float *rates,
-                     float padding) {
+static size_t survey(const uint8_t *text, const float *costs, size_t size, uint8_t *masked,
+                     float *bits, float *rates, float padding) {
     size_t length = 0, line_start = 0;
     float plain = 0, hidden = 0;
     for (size_t i = 0;; i++) {
@@ -48,8 +49,10 @@ static PyObject *survey_lines(PyObject *Py_UNUSED(module), PyObject *arguments) 
     const float *costs;
     Py_ssize_t size, costs_size, count = 1;
     float padding;
-    if (!PyArg_ParseTuple(arguments, "y#y#f", &text, &size, &costs, &costs_size, &padding)) return NULL;
-    if (costs_size / (Py_ssize_t)sizeof(float) != size) return PyErr_Format(PyExc_ValueError, "a byte has one cost");
+    if (!PyArg_ParseTuple(arguments, "y#y#f", &text, &size, &costs, &costs_size, &padding))
+        return NULL;
+    if (costs_size / (Py_ssize_t)sizeof(float) != size)
+        return PyErr_Format(PyExc_ValueError, "a byte has one cost");
     for (Py_ssize_t i = 0; i < size; i++) count += text[i] == '\n';
     float *bits = calloc((size_t)count, 2 * sizeof *bits);
     uint8_t *masked = malloc((size_t)size + 1);
@@ -84,7 +87,8 @@ static PyObject *climb(PyObject *Py_UNUSED(module), PyObject *arguments) {
     int most;
     if (!PyArg_ParseTuple(arguments, "y#i", &text, &size, &most)) return NULL;
     if (size < 1 || size > 1 << 30 || most < 0 || most > size || most > 32000)
-        return PyErr_Format(PyExc_ValueError, "the size or the count of definitions is out of bounds");
+        return PyErr_Format(PyExc_ValueError,
+                            "the size or the count of definitions is out of bounds");
     uint32_t *lengths = malloc(MAX_SYMBOLS * sizeof *lengths);
     uint16_t *plan = NULL;
     size_t length = 0;
@@ -93,7 +97,8 @@ static PyObject *climb(PyObject *Py_UNUSED(module), PyObject *arguments) {
         length = plan_length(plan, (size_t)size, lengths);
     Py_END_ALLOW_THREADS
     PyObject *result =
-        length ? PyBytes_FromStringAndSize((const char *)plan, (Py_ssize_t)(length * sizeof *plan)) : PyErr_NoMemory();
+        length ? PyBytes_FromStringAndSize((const char *)plan, (Py_ssize_t)(length * sizeof *plan))
+               : PyErr_NoMemory();
     free(plan);
     free(lengths);
     return result;

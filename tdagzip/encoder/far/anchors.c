@@ -17,8 +17,8 @@ TDZ_INLINE uint16_t pair_at(const uint8_t *bytes) {
 }
 
 TDZ_INLINE bool is_anchor(const uint8_t *eight, uint16_t below) {
-    uint32_t total = 0x8000 + 40503u * pair_at(eight) + 28493u * pair_at(eight + 2) + 55009u * pair_at(eight + 4) +
-                     13657u * pair_at(eight + 6);
+    uint32_t total = 0x8000 + 40503u * pair_at(eight) + 28493u * pair_at(eight + 2) +
+                     55009u * pair_at(eight + 4) + 13657u * pair_at(eight + 6);
     return (uint16_t)total < below;
 }
 
@@ -31,10 +31,12 @@ TDZ_INLINE uint64_t hash(const uint8_t *key) {
     return value * MULTIPLIER;
 }
 
-/* A byte for each of BATCH places. Even and odd places go apart, so that compilers make vector code of each. */
+/* A byte for each of BATCH places. Even and odd places go apart, so that compilers make vector code
+ * of each. */
 static void test_places(const uint8_t *data, uint16_t below, uint16_t *pairs) {
     for (int i = 0; i < BATCH / 2; i++) pairs[i] = is_anchor(data + 2 * i, below);
-    for (int i = 0; i < BATCH / 2; i++) pairs[i] |= (uint16_t)(is_anchor(data + 2 * i + 1, below) << 8);
+    for (int i = 0; i < BATCH / 2; i++)
+        pairs[i] |= (uint16_t)(is_anchor(data + 2 * i + 1, below) << 8);
 }
 
 /* `found` has room for size / LEAST_GAP anchors. Returns their count. */
@@ -45,7 +47,8 @@ static size_t find(const uint8_t *data, size_t size, size_t spacing, anchor *fou
         uint16_t pairs[BATCH / 2];
         test_places(data + start, below, pairs);
         for (size_t eight = 0; eight < BATCH; eight += 8)
-            for (uint64_t marks = load_little((uint8_t *)pairs + eight); marks; marks &= marks - 1) {
+            for (uint64_t marks = load_little((uint8_t *)pairs + eight); marks;
+                 marks &= marks - 1) {
                 size_t place = start + eight + low_zero_bytes(marks);
                 if (place < next) continue;
                 found[count++] = (anchor){place, hash(data + place)};
@@ -66,14 +69,18 @@ typedef struct {
     unsigned long long bits, spacing, position, near, first;
 } noting;
 
-/* Each hit takes the place of an anchor: its position, and the distance back. Returns their count. */
+/* Each hit takes the place of an anchor: its position, and the distance back. Returns their count.
+ */
 static size_t note(uint64_t *slots, noting how, anchor *anchors, size_t count) {
     size_t hits = 0;
     for (size_t i = 0; i < count; i++) {
         TDZ_PREFETCH(slots + (anchors[TDZ_MIN(i + AHEAD, count - 1)].hash >> (64 - how.bits)));
-        uint64_t *slot = slots + (anchors[i].hash >> (64 - how.bits)), position = how.position + anchors[i].place;
-        uint64_t check = (uint16_t)(anchors[i].hash >> 16), before = *slot >> CHECK_BITS, old_check = (uint16_t)*slot;
-        uint64_t age = position + 1 - before, lifetime = (how.spacing << how.bits) / 4 << rank(old_check);
+        uint64_t *slot = slots + (anchors[i].hash >> (64 - how.bits)),
+                 position = how.position + anchors[i].place;
+        uint64_t check = (uint16_t)(anchors[i].hash >> 16), before = *slot >> CHECK_BITS,
+                 old_check = (uint16_t)*slot;
+        uint64_t age = position + 1 - before,
+                 lifetime = (how.spacing << how.bits) / 4 << rank(old_check);
         if (before && old_check == check) {
             if (age < how.near && before > how.first) continue;
             anchors[hits++] = (anchor){position, age};
@@ -87,7 +94,8 @@ static size_t note(uint64_t *slots, noting how, anchor *anchors, size_t count) {
 
 /* With no `slots`, return the anchors themselves. */
 static PyObject *run(const uint8_t *data, size_t size, uint64_t *slots, noting how) {
-    if (how.spacing < 2 || how.spacing > 65536) return PyErr_Format(PyExc_ValueError, "the spacing is out of range");
+    if (how.spacing < 2 || how.spacing > 65536)
+        return PyErr_Format(PyExc_ValueError, "the spacing is out of range");
     anchor *anchors = malloc((size / LEAST_GAP + 1) * sizeof *anchors);
     if (!anchors) return PyErr_NoMemory();
     size_t count;
@@ -95,7 +103,8 @@ static PyObject *run(const uint8_t *data, size_t size, uint64_t *slots, noting h
     count = find(data, size, (size_t)how.spacing, anchors);
     if (slots) count = note(slots, how, anchors, count);
     Py_END_ALLOW_THREADS
-    PyObject *result = PyBytes_FromStringAndSize((char *)anchors, (Py_ssize_t)(count * sizeof *anchors));
+    PyObject *result =
+        PyBytes_FromStringAndSize((char *)anchors, (Py_ssize_t)(count * sizeof *anchors));
     free(anchors);
     return result;
 }
@@ -113,10 +122,11 @@ static PyObject *note_anchors(PyObject *Py_UNUSED(module), PyObject *arguments) 
     const uint8_t *data;
     Py_ssize_t size;
     noting how;
-    if (!PyArg_ParseTuple(arguments, "w*y#KKKKK", &table, &data, &size, &how.bits, &how.spacing, &how.position,
-                          &how.near, &how.first))
+    if (!PyArg_ParseTuple(arguments, "w*y#KKKKK", &table, &data, &size, &how.bits, &how.spacing,
+                          &how.position, &how.near, &how.first))
         return NULL;
-    bool fits = how.bits >= 1 && how.bits <= 27 && table.len == 8 << how.bits && (uintptr_t)table.buf % 8 == 0;
+    bool fits = how.bits >= 1 && how.bits <= 27 && table.len == 8 << how.bits &&
+                (uintptr_t)table.buf % 8 == 0;
     PyObject *result = fits ? run(data, (size_t)size, table.buf, how)
                             : PyErr_Format(PyExc_ValueError, "the table has the wrong size");
     PyBuffer_Release(&table);
@@ -127,16 +137,21 @@ static PyObject *agreement(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const uint8_t *ours, *theirs;
     Py_ssize_t our_size, their_size, here, there, most, count = 0;
     int backwards;
-    if (!PyArg_ParseTuple(arguments, "y#ny#nnp", &ours, &our_size, &here, &theirs, &their_size, &there, &most,
-                          &backwards))
+    if (!PyArg_ParseTuple(arguments, "y#ny#nnp", &ours, &our_size, &here, &theirs, &their_size,
+                          &there, &most, &backwards))
         return NULL;
     if (here < 0 || here >= our_size || there < 0 || there >= their_size ||
-        most > (backwards ? TDZ_MIN(here, there) + 1 : TDZ_MIN(our_size - here, their_size - there)))
+        most >
+            (backwards ? TDZ_MIN(here, there) + 1 : TDZ_MIN(our_size - here, their_size - there)))
         return PyErr_Format(PyExc_ValueError, "the places are out of range");
     ours += here;
     theirs += there;
-    while (!backwards && count + 8 <= most && load_little(ours + count) == load_little(theirs + count)) count += 8;
-    for (Py_ssize_t step = backwards ? -1 : 1; count < most && ours[step * count] == theirs[step * count];) count++;
+    while (!backwards && count + 8 <= most &&
+           load_little(ours + count) == load_little(theirs + count))
+        count += 8;
+    for (Py_ssize_t step = backwards ? -1 : 1;
+         count < most && ours[step * count] == theirs[step * count];)
+        count++;
     return PyLong_FromSsize_t(count);
 }
 

@@ -4,8 +4,8 @@
 enum { SHORTEST_LINE = 60, SHORTEST_RUN = 384, LEAST_VARIETY = 26 };
 
 TDZ_INLINE bool is_letter(uint8_t byte) {
-    return ((uint8_t)((byte | 32) - 'a') < 26) | ((uint8_t)(byte - '/') < 11) | (byte == '+') | (byte == '-') |
-           (byte == '_');
+    return ((uint8_t)((byte | 32) - 'a') < 26) | ((uint8_t)(byte - '/') < 11) | (byte == '+') |
+           (byte == '-') | (byte == '_');
 }
 
 static bool is_varied(const uint8_t *line, size_t length) {
@@ -30,8 +30,10 @@ static Py_ssize_t next_line(const uint8_t *data, size_t size, size_t start) {
             continue;
         }
         while (end < size && is_letter(data[end])) end++;
-        bool goes_on = end < size && (data[end] == '\r' || data[end] == '\n' || data[end] == '\\' || data[end] == '&');
-        if ((goes_on || end - start >= SHORTEST_RUN) && is_varied(data + start, end - start)) return (Py_ssize_t)start;
+        bool goes_on = end < size && (data[end] == '\r' || data[end] == '\n' || data[end] == '\\' ||
+                                      data[end] == '&');
+        if ((goes_on || end - start >= SHORTEST_RUN) && is_varied(data + start, end - start))
+            return (Py_ssize_t)start;
         start = end;
     }
     return -1;

@@ -14,16 +14,16 @@ static void convert(const uint8_t *text, const table *t, bool undoing, uint8_t *
             ptrdiff_t place = t->start + 4 * index, moved = t->start + 4 * (column * t->rows + row);
             ptrdiff_t lag = t->lags[column];
             uint32_t base = 0 < lag && lag <= index ? load_word(plain + place - 4 * lag) : 0;
-            if (undoing)
-                store_word(converted + place, swap_word(load_word(text + moved)) + base);
-            else
-                store_word(converted + moved, swap_word(load_word(text + place) - base));
+            if (undoing) store_word(converted + place, swap_word(load_word(text + moved)) + base);
+            else store_word(converted + moved, swap_word(load_word(text + place) - base));
         }
 }
 
 static bool take_table(PyObject *numbers, Py_ssize_t *at, ptrdiff_t size, table *t) {
-    bool valid = tdz_take(numbers, at, 0, size, &t->start) && tdz_take(numbers, at, 1, size, &t->rows) &&
-                 tdz_take(numbers, at, 1, TDZ_MIN(MOST_COLUMNS, (size - t->start) / 4 / t->rows), &t->columns);
+    bool valid = tdz_take(numbers, at, 0, size, &t->start) &&
+                 tdz_take(numbers, at, 1, size, &t->rows) &&
+                 tdz_take(numbers, at, 1, TDZ_MIN(MOST_COLUMNS, (size - t->start) / 4 / t->rows),
+                          &t->columns);
     for (ptrdiff_t column = 0; valid && column < t->columns; column++)
         valid = tdz_take(numbers, at, 0, t->columns, &t->lags[column]);
     return valid;
@@ -34,7 +34,8 @@ static PyObject *columns(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_ssize_t size, at = 0;
     PyObject *numbers;
     int undoing;
-    if (!PyArg_ParseTuple(arguments, "y#O!p", &text, &size, &PyList_Type, &numbers, &undoing)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "y#O!p", &text, &size, &PyList_Type, &numbers, &undoing))
+        return NULL;
     PyObject *result = tdz_bytes_new(size, &converted);
     if (result) memcpy(converted, text, (size_t)size);
     while (result && at < PyList_Size(numbers)) {

@@ -25,12 +25,14 @@ static void make_room(uint32_t *tally, uint32_t too_deep, uint32_t most_bits) {
     }
 }
 
-static void lengths_for(const uint32_t *counts, uint32_t symbols, uint32_t most_bits, uint8_t *lengths) {
+static void lengths_for(const uint32_t *counts, uint32_t symbols, uint32_t most_bits,
+                        uint8_t *lengths) {
     uint64_t weights[MOST_NODES];
     uint16_t heap[LITERALS], parents[MOST_NODES], joined[MOST_NODES];
     uint32_t size = 0, nodes = symbols, count = 0;
     for (uint32_t symbol = 0; symbol < symbols; symbol++)
-        if ((weights[symbol] = (uint64_t)counts[symbol] << HEIGHT_BITS)) heap[size++] = (uint16_t)symbol;
+        if ((weights[symbol] = (uint64_t)counts[symbol] << HEIGHT_BITS))
+            heap[size++] = (uint16_t)symbol;
     for (; size < 2; size++) {
         heap[size] = size && heap[0] < 2 ? heap[0] + 1 : 0;
         weights[heap[size]] = 1 << HEIGHT_BITS;
@@ -71,12 +73,11 @@ static void lengths_for(const uint32_t *counts, uint32_t symbols, uint32_t most_
 static length_run next_run(const uint8_t *lengths, uint32_t place, uint32_t start, uint32_t end) {
     uint32_t length = lengths[place], count = 1, symbol;
     while (place + count < end && lengths[place + count] == length) count++;
-    if (length)
-        symbol = place > start && lengths[place - 1] == length ? AGAIN : length;
-    else
-        symbol = count >= run_base(MANY_ZEROS) ? MANY_ZEROS : FEW_ZEROS;
+    if (length) symbol = place > start && lengths[place - 1] == length ? AGAIN : length;
+    else symbol = count >= run_base(MANY_ZEROS) ? MANY_ZEROS : FEW_ZEROS;
     if (count < run_base(symbol)) return (length_run){(uint8_t)length, 1};
-    return (length_run){(uint8_t)symbol, (uint8_t)TDZ_MIN(count, run_base(symbol) + (1u << run_bits(symbol)) - 1)};
+    return (length_run){(uint8_t)symbol,
+                        (uint8_t)TDZ_MIN(count, run_base(symbol) + (1u << run_bits(symbol)) - 1)};
 }
 
 #endif

@@ -19,8 +19,8 @@ typedef struct {
     matches finder;
 } corrector;
 
-static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t *state, const uint8_t *text, uint32_t size,
-                                uint32_t known, style style) {
+static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t *state,
+                                const uint8_t *text, uint32_t size, uint32_t known, style style) {
     corrector *self = malloc(sizeof *self);
     if (!self) return NULL;
     self->asked.coder = coder, self->asked.decoding = decoding, self->asked.corrupt = false;
@@ -42,8 +42,10 @@ static uint32_t code_lead(counters *asked, uint32_t *count, uint32_t value) {
 }
 
 /* Returns false if the bits do not fit the text. */
-static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t *enough, block *real) {
-    real->final = take(bits, 1), real->kind = take(bits, 2), real->padding = real->size = 0, real->lowest_source = UINT32_MAX;
+static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t *enough,
+                       block *real) {
+    real->final = take(bits, 1), real->kind = take(bits, 2), real->padding = real->size = 0,
+    real->lowest_source = UINT32_MAX;
     uint32_t most = TDZ_MIN(self->finder.size - self->place, LARGEST_BLOCK);
     self->tokens.count = 0;
     if (real->kind == STORED) {
@@ -52,9 +54,11 @@ static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t 
     } else {
         if (!tdz_read_codes(bits, real->kind, &real->header, &self->made)) return false;
         bit_reader local = *bits;
-        uint32_t place = self->place, lowest = UINT32_MAX, stop = place + (uint32_t)TDZ_MIN(*enough, (int64_t)most + 1);
+        uint32_t place = self->place, lowest = UINT32_MAX,
+                 stop = place + (uint32_t)TDZ_MIN(*enough, (int64_t)most + 1);
         for (token next; (next = read_token(&local, &self->made)).length;) {
-            if (!append(&self->tokens, next) || (next.length > 1 && next.value > place)) return false;
+            if (!append(&self->tokens, next) || (next.length > 1 && next.value > place))
+                return false;
             lowest = TDZ_MIN(lowest, next.length > 1 ? place - next.value : UINT32_MAX);
             if ((place += TDZ_MIN(next.length, LONGEST)) >= stop) {
                 real->kind = FIXED;
@@ -72,7 +76,8 @@ static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t 
 static void code_block(corrector *self, block *real) {
     counters *asked = &self->asked;
     uint32_t place = self->place, size = self->finder.size - place;
-    real->kind = self->kind = DYNAMIC - number(asked, KIND + self->kind, DYNAMIC - real->kind, DYNAMIC);
+    real->kind = self->kind =
+        DYNAMIC - number(asked, KIND + self->kind, DYNAMIC - real->kind, DYNAMIC);
     bool to_end = ask(asked, FLAGS, TO_END, real->size == size);
     real->size = size = to_end ? size : number(asked, SIZE + real->kind, real->size, size);
     asked->corrupt |= size > (real->kind == STORED ? 0xFFFFu : (uint32_t)LARGEST_BLOCK);
@@ -82,8 +87,10 @@ static void code_block(corrector *self, block *real) {
         if (!size) self->flushed = place;
     } else {
         bool fresh = ask(asked, FLAGS, FRESH, real->lowest_source > self->flushed);
-        code_tokens(asked, &self->finder, &self->tokens, fresh * (self->flushed + 1), place, place + size);
-        if (real->kind == DYNAMIC && !has_failed(asked)) code_header(asked, &real->header, &self->tokens);
+        code_tokens(asked, &self->finder, &self->tokens, fresh * (self->flushed + 1), place,
+                    place + size);
+        if (real->kind == DYNAMIC && !has_failed(asked))
+            code_header(asked, &real->header, &self->tokens);
     }
     real->last |= real->final || (to_end && ask(asked, FLAGS, LAST, real->last));
     self->place += size;
@@ -93,7 +100,8 @@ static tdz_status correct(corrector *self, bit_reader bits, uint64_t end, int64_
     uint32_t count = bits.position % 8;
     code_lead(&self->asked, &count, bits.data[bits.position / 8] & ((1u << count) - 1));
     for (block real = {0}; !real.last && !has_failed(&self->asked);) {
-        if (!read_block(self, &bits, end, &enough, &real)) return self->tokens.out_of_memory ? TDZ_NO_MEMORY : TDZ_CORRUPT;
+        if (!read_block(self, &bits, end, &enough, &real))
+            return self->tokens.out_of_memory ? TDZ_NO_MEMORY : TDZ_CORRUPT;
         code_block(self, &real);
     }
     bits.position = end;
@@ -115,8 +123,10 @@ static tdz_status rebuild(corrector *self, bit_writer *bits, size_t room) {
         block made = {0};
         self->tokens.count = 0;
         code_block(self, &made);
-        if (has_failed(&self->asked)) return self->tokens.out_of_memory ? TDZ_NO_MEMORY : TDZ_CORRUPT;
-        if (!reserve(bits, MOST_HEADER_BYTES + (made.kind == STORED ? made.size : 0))) return TDZ_NO_MEMORY;
+        if (has_failed(&self->asked))
+            return self->tokens.out_of_memory ? TDZ_NO_MEMORY : TDZ_CORRUPT;
+        if (!reserve(bits, MOST_HEADER_BYTES + (made.kind == STORED ? made.size : 0)))
+            return TDZ_NO_MEMORY;
         put(bits, made.final + 2 * made.kind, 3);
         if (made.kind == STORED) {
             pad(bits, made.padding);
@@ -124,10 +134,8 @@ static tdz_status rebuild(corrector *self, bit_writer *bits, size_t room) {
             memcpy(bits->data + bits->size, self->finder.text + self->place - made.size, made.size);
             bits->size += made.size;
         } else {
-            if (made.kind == DYNAMIC)
-                write_header(bits, &made.header);
-            else
-                tdz_fixed_header(&made.header);
+            if (made.kind == DYNAMIC) write_header(bits, &made.header);
+            else tdz_fixed_header(&made.header);
             if (!write_tokens(bits, &made.header, &self->tokens, room)) return TDZ_NO_MEMORY;
         }
         last = made.last;
@@ -138,8 +146,9 @@ static tdz_status rebuild(corrector *self, bit_writer *bits, size_t room) {
 }
 
 static bool take_style(PyObject *numbers, style *taken) {
-    static const ptrdiff_t bounds[][2] = {{3, 4},       {8, 16}, {0, 4096},   {8, LONGEST}, {0, LONGEST}, {0, LONGEST},
-                                          {0, LONGEST}, {3, 6},  {0, WINDOW}, {0, WINDOW},     {0, 1}};
+    static const ptrdiff_t bounds[][2] = {{3, 4},       {8, 16},      {0, 4096},    {8, LONGEST},
+                                          {0, LONGEST}, {0, LONGEST}, {0, LONGEST}, {3, 6},
+                                          {0, WINDOW},  {0, WINDOW},  {0, 1}};
     uint32_t fields[sizeof bounds / sizeof *bounds];
     for (Py_ssize_t index = 0; index < (Py_ssize_t)(sizeof bounds / sizeof *bounds);) {
         ptrdiff_t field, place = index;
@@ -150,8 +159,11 @@ static bool take_style(PyObject *numbers, style *taken) {
     return true;
 }
 
-static bool in_bounds(bool holds, Py_ssize_t size, Py_ssize_t known, Py_ssize_t counted, Py_ssize_t room) {
-    if (holds && 0 <= known && known <= size && size <= 1 << 30 && counted == 4 * ROWS * ROW && room >= 0) return true;
+static bool in_bounds(bool holds, Py_ssize_t size, Py_ssize_t known, Py_ssize_t counted,
+                      Py_ssize_t room) {
+    if (holds && 0 <= known && known <= size && size <= 1 << 30 && counted == 4 * ROWS * ROW &&
+        room >= 0)
+        return true;
     PyErr_SetString(PyExc_ValueError, "the stream is out of bounds");
     return false;
 }
@@ -162,20 +174,28 @@ static PyObject *deflate_correct(PyObject *Py_UNUSED(module), PyObject *argument
     long long start, end;
     PyObject *numbers;
     style style;
-    if (!PyArg_ParseTuple(arguments, "y#LLy#nOy#nn", &data, &length, &start, &end, &text, &size, &known, &numbers, &state,
-                          &counted, &enough, &room) ||
-        !take_style(numbers, &style) || !in_bounds(0 <= start && start < end && end <= 8LL * length && enough > 0, size, known, counted, room))
+    if (!PyArg_ParseTuple(arguments, "y#LLy#nOy#nn", &data, &length, &start, &end, &text, &size,
+                          &known, &numbers, &state, &counted, &enough, &room) ||
+        !take_style(numbers, &style) ||
+        !in_bounds(0 <= start && start < end && end <= 8LL * length && enough > 0, size, known,
+                   counted, room))
         return NULL;
     uint8_t *output = malloc((size_t)room + 1);
     corrector *self = NULL;
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
-    if (output) self = corrector_new(range_encoder(output, (size_t)room), false, state, text, (uint32_t)size, (uint32_t)known, style);
-    if (self) status = correct(self, (bit_reader){data, (uint64_t)start, (uint64_t)length}, (uint64_t)end, enough);
+    if (output)
+        self = corrector_new(range_encoder(output, (size_t)room), false, state, text,
+                             (uint32_t)size, (uint32_t)known, style);
+    if (self)
+        status = correct(self, (bit_reader){data, (uint64_t)start, (uint64_t)length}, (uint64_t)end,
+                         enough);
     Py_END_ALLOW_THREADS
     PyObject *result = status == TDZ_NO_ROOM ? Py_NewRef(Py_None)
-                       : status != TDZ_OK    ? tdz_raise(status)
-                                             : Py_BuildValue("y#y#", output, (Py_ssize_t)self->asked.coder.position, self->asked.state, counted);
+                       : status != TDZ_OK
+                           ? tdz_raise(status)
+                           : Py_BuildValue("y#y#", output, (Py_ssize_t)self->asked.coder.position,
+                                           self->asked.state, counted);
     corrector_free(self);
     free(output);
     return result;
@@ -186,18 +206,21 @@ static PyObject *deflate_rebuild(PyObject *Py_UNUSED(module), PyObject *argument
     Py_ssize_t size, known, length, counted, room;
     PyObject *numbers;
     style style;
-    if (!PyArg_ParseTuple(arguments, "y#nOy#y#n", &text, &size, &known, &numbers, &code, &length, &state, &counted, &room) ||
+    if (!PyArg_ParseTuple(arguments, "y#nOy#y#n", &text, &size, &known, &numbers, &code, &length,
+                          &state, &counted, &room) ||
         !take_style(numbers, &style) || !in_bounds(true, size, known, counted, room))
         return NULL;
     corrector *self;
     bit_writer bits = {0};
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
-    self = corrector_new(range_decoder(code, (size_t)length), true, state, text, (uint32_t)size, (uint32_t)known, style);
+    self = corrector_new(range_decoder(code, (size_t)length), true, state, text, (uint32_t)size,
+                         (uint32_t)known, style);
     if (self) status = rebuild(self, &bits, (size_t)room);
     Py_END_ALLOW_THREADS
-    PyObject *result =
-        status != TDZ_OK ? tdz_raise(status) : Py_BuildValue("y#y#", bits.data, (Py_ssize_t)bits.size, self->asked.state, counted);
+    PyObject *result = status != TDZ_OK ? tdz_raise(status)
+                                        : Py_BuildValue("y#y#", bits.data, (Py_ssize_t)bits.size,
+                                                        self->asked.state, counted);
     corrector_free(self);
     free(bits.data);
     return result;

@@ -7,7 +7,8 @@
 
 enum { USUAL_LENGTHS = 4, USUAL_RUN = 7, MOST_RUN_BITS = 7 };
 
-static void code_lengths(counters *asked, uint32_t which, uint8_t *real, const uint32_t *counts, uint32_t symbols) {
+static void code_lengths(counters *asked, uint32_t which, uint8_t *real, const uint32_t *counts,
+                         uint32_t symbols) {
     uint8_t expected[LITERALS];
     lengths_for(counts, symbols, which == 2 ? MOST_RUN_BITS : MOST_BITS, expected);
     if (ask(asked, FLAGS, USUAL_LENGTHS + which, !memcmp(real, expected, symbols))) {
@@ -16,20 +17,26 @@ static void code_lengths(counters *asked, uint32_t which, uint8_t *real, const u
     }
     int values = which == 2 ? 8 : 16;
     for (uint32_t symbol = 0; symbol < symbols; symbol++) {
-        int guess = expected[symbol], change = ((real[symbol] - guess + values / 2) & (values - 1)) - values / 2;
+        int guess = expected[symbol],
+            change = ((real[symbol] - guess + values / 2) & (values - 1)) - values / 2;
         int folded = change >= 0 ? 2 * change : -2 * change - 1;
-        folded = (int)number(asked, WORD_LENGTH + 16 * which + (uint32_t)guess, (uint32_t)folded, (uint32_t)values - 1);
+        folded = (int)number(asked, WORD_LENGTH + 16 * which + (uint32_t)guess, (uint32_t)folded,
+                             (uint32_t)values - 1);
         real[symbol] = (uint8_t)((guess + (folded >> 1 ^ -(folded & 1))) & (values - 1));
     }
 }
 
-static void code_listed(counters *asked, uint32_t which, header *real, const uint8_t *lengths, uint32_t symbols, uint32_t least) {
+static void code_listed(counters *asked, uint32_t which, header *real, const uint8_t *lengths,
+                        uint32_t symbols, uint32_t least) {
     uint32_t needed = symbols;
     while (needed > least && !lengths[needed - 1]) needed--;
-    real->listed[which] = needed + number(asked, LISTED + which, real->listed[which] - needed, symbols - needed);
+    real->listed[which] =
+        needed + number(asked, LISTED + which, real->listed[which] - needed, symbols - needed);
 }
 
-TDZ_INLINE uint32_t kind_of(length_run run) { return run.symbol < AGAIN ? 0 : run.symbol - AGAIN + 1u; }
+TDZ_INLINE uint32_t kind_of(length_run run) {
+    return run.symbol < AGAIN ? 0 : run.symbol - AGAIN + 1u;
+}
 
 static void code_runs(counters *asked, header *real) {
     uint8_t lengths[LITERALS + DISTANCES];
@@ -39,13 +46,18 @@ static void code_runs(counters *asked, header *real) {
     real->run_count = 0;
     for (uint32_t place = 0; place < total && !asked->corrupt;) {
         length_run *run = &real->runs[real->run_count++];
-        length_run expected = next_run(lengths, place, place < first ? 0 : first, place < first ? first : total);
+        length_run expected =
+            next_run(lengths, place, place < first ? 0 : first, place < first ? first : total);
         uint32_t kind = kind_of(expected);
-        if (ask(asked, FLAGS, USUAL_RUN + kind, run->symbol == expected.symbol && run->count == expected.count)) {
+        if (ask(asked, FLAGS, USUAL_RUN + kind,
+                run->symbol == expected.symbol && run->count == expected.count)) {
             *run = expected;
         } else if ((kind = number(asked, RUN_KIND + kind, kind_of(*run), 3))) {
-            uint32_t symbol = AGAIN + kind - 1, base = run_base(symbol), most = (1u << run_bits(symbol)) - 1;
-            *run = (length_run){(uint8_t)symbol, (uint8_t)(base + number(asked, RUN_COUNT + kind - 1, run->count - base, most))};
+            uint32_t symbol = AGAIN + kind - 1, base = run_base(symbol),
+                     most = (1u << run_bits(symbol)) - 1;
+            *run = (length_run){
+                (uint8_t)symbol,
+                (uint8_t)(base + number(asked, RUN_COUNT + kind - 1, run->count - base, most))};
             asked->corrupt |= place + run->count > total || (symbol == AGAIN && !place);
             for (uint32_t i = 0; i < run->count && !asked->corrupt; i++)
                 asked->corrupt = lengths[place + i] != (symbol == AGAIN ? lengths[place - 1] : 0);
@@ -60,10 +72,10 @@ static void code_header(counters *asked, header *real, const token_list *tokens)
     uint32_t literals[LITERALS] = {[END] = 1}, distances[DISTANCES] = {0}, runs[RUNS] = {0};
     for (size_t i = 0; i < tokens->count; i++) {
         token next = tokens->items[i];
-        if (next.length == 1)
-            literals[next.value]++;
+        if (next.length == 1) literals[next.value]++;
         else
-            literals[END + 1 + length_symbol(next.length)]++, distances[distance_symbol(next.value)]++;
+            literals[END + 1 + length_symbol(next.length)]++,
+                distances[distance_symbol(next.value)]++;
     }
     code_lengths(asked, 0, real->literals, literals, LITERALS);
     code_lengths(asked, 1, real->distances, distances, DISTANCES);

@@ -25,8 +25,7 @@ TDZ_INLINE void copy_match(uint8_t *target, size_t length, size_t distance) {
     const uint8_t *source = target - distance;
     if (distance >= SLACK)
         for (size_t i = 0; i < length; i += SLACK) memcpy(target + i, source + i, SLACK);
-    else if (distance == 1)
-        memset(target, *source, length);
+    else if (distance == 1) memset(target, *source, length);
     else
         for (size_t i = 0; i < length; i++) target[i] = source[i];
 }
@@ -45,10 +44,8 @@ static int inflate_tokens(bit_reader *reader, const codes *from, buffer *text, s
             if (!reserve(text, size + length)) return OUT_OF_MEMORY;
             bytes = text->bytes, stop = TDZ_MIN(most, text->capacity);
         }
-        if (length == 1)
-            bytes[size] = (uint8_t)next.value;
-        else if (length && next.value <= size)
-            copy_match(bytes + size, length, next.value);
+        if (length == 1) bytes[size] = (uint8_t)next.value;
+        else if (length && next.value <= size) copy_match(bytes + size, length, next.value);
         else {
             if (!length && next.value) state = GOES_ON;
             break;
@@ -70,7 +67,8 @@ static int inflate_block(bit_reader *bits, codes *made, buffer *text, size_t mos
         text->size += length;
     } else {
         header read;
-        int state = tdz_read_codes(bits, kind, &read, made) ? inflate_tokens(bits, made, text, most) : BROKEN;
+        int state = tdz_read_codes(bits, kind, &read, made) ? inflate_tokens(bits, made, text, most)
+                                                            : BROKEN;
         if (state != GOES_ON) return state;
     }
     return final ? ENDED : GOES_ON;
@@ -87,7 +85,8 @@ static PyObject *inflate_blocks(PyObject *Py_UNUSED(module), PyObject *arguments
     Py_ssize_t size, limit, remembered, enough, most, unpacked = 0, wasted = 0;
     long long start;
     int keep, state = GOES_ON;
-    if (!PyArg_ParseTuple(arguments, "y#Lny#nnp", &data, &size, &start, &limit, &history, &remembered, &enough, &most, &keep))
+    if (!PyArg_ParseTuple(arguments, "y#Lny#nnp", &data, &size, &start, &limit, &history,
+                          &remembered, &enough, &most, &keep))
         return NULL;
     if (start < 0 || limit < 0 || limit > size || most < 0) {
         PyErr_SetString(PyExc_ValueError, "the stream is out of bounds");
@@ -103,20 +102,20 @@ static PyObject *inflate_blocks(PyObject *Py_UNUSED(module), PyObject *arguments
     memcpy(text.bytes, history, text.size);
     while (state == GOES_ON && unpacked < enough) {
         size_t before = text.size;
-        state = inflate_block(&bits, &made, &text, before + (size_t)TDZ_MIN(most - unpacked, LARGEST_BLOCK));
+        state = inflate_block(&bits, &made, &text,
+                              before + (size_t)TDZ_MIN(most - unpacked, LARGEST_BLOCK));
         if (overrun(&bits)) state = NEEDS_MORE;
-        if (state >= NEEDS_MORE)
-            wasted = (Py_ssize_t)(text.size - before), text.size = before;
-        else
-            end = bits.position, unpacked += (Py_ssize_t)(text.size - before);
+        if (state >= NEEDS_MORE) wasted = (Py_ssize_t)(text.size - before), text.size = before;
+        else end = bits.position, unpacked += (Py_ssize_t)(text.size - before);
         if (!keep && text.size > 8 * WINDOW) keep_window(&text);
     }
     if (!keep) keep_window(&text);
     Py_END_ALLOW_THREADS
     Py_ssize_t work = (Py_ssize_t)((bits.position - (uint64_t)start) / 8) + unpacked + wasted;
-    PyObject *result = state == OUT_OF_MEMORY ? PyErr_NoMemory()
-                                              : Py_BuildValue("y#Knin", text.bytes, (Py_ssize_t)text.size,
-                                                              (unsigned long long)end, unpacked, state, work);
+    PyObject *result = state == OUT_OF_MEMORY
+                           ? PyErr_NoMemory()
+                           : Py_BuildValue("y#Knin", text.bytes, (Py_ssize_t)text.size,
+                                           (unsigned long long)end, unpacked, state, work);
     free(text.bytes);
     return result;
 }

@@ -1,8 +1,8 @@
 /* The twin of formats/deflate/matches.py.
  *
- * Most of a chain's places match for only a few bytes. So each place also joins a long chain, of those whose first LONG
- * bytes hash alike, and long matches are sought there. A place's rank in its short chain says whether a search of that
- * chain would have got so far. */
+ * Most of a chain's places match for only a few bytes. So each place also joins a long chain, of
+ * those whose first LONG bytes hash alike, and long matches are sought there. A place's rank in its
+ * short chain says whether a search of that chain would have got so far. */
 #ifndef TDZ_DEFLATE_MATCHES_H
 #define TDZ_DEFLATE_MATCHES_H
 
@@ -11,7 +11,8 @@
 enum { LEAST_DEPTH = 256, LONG = 5, LONG_BITS = 15, RING = 2 * WINDOW, SHORT_TEXT = 4096 };
 
 typedef struct {
-    uint32_t hashed, hash_bits, chain, nice, lazy, good, noted, shortest, reach, reach_of_three, loose;
+    uint32_t hashed, hash_bits, chain, nice, lazy, good, noted, shortest, reach, reach_of_three,
+        loose;
 } style;
 
 /* The distances to the places before this one in its chains, or more than WINDOW. */
@@ -23,23 +24,23 @@ typedef struct {
     const uint8_t *text;
     uint32_t size, noted, floor, end;
     style style;
-    uint32_t heads[1 << 16], long_heads[1 << LONG_BITS]; /* a place plus RING, so that 0 is out of reach */
+    uint32_t heads[1 << 16],
+        long_heads[1 << LONG_BITS]; /* a place plus RING, so that 0 is out of reach */
     links ring[RING];
 } matches;
 
 TDZ_INLINE uint64_t word_at(const uint8_t *text, uint32_t size, uint32_t place) {
     uint64_t word = 0;
-    if (TDZ_RARELY(size - place < sizeof word))
-        memcpy(&word, text + place, size - place);
-    else
-        word = load_little(text + place);
+    if (TDZ_RARELY(size - place < sizeof word)) memcpy(&word, text + place, size - place);
+    else word = load_little(text + place);
     return word;
 }
 
 TDZ_INLINE uint32_t short_hash(uint32_t word, uint32_t hashed, uint32_t bits) {
     if (hashed == 4) return word * 0x9E3779B1u >> (32 - bits);
     uint32_t shift = (bits + 2) / 3;
-    return (((word & 255) << shift ^ (word >> 8 & 255)) << shift ^ (word >> 16 & 255)) & ((1u << bits) - 1);
+    return (((word & 255) << shift ^ (word >> 8 & 255)) << shift ^ (word >> 16 & 255)) &
+           ((1u << bits) - 1);
 }
 
 TDZ_INLINE uint32_t long_hash(uint64_t word) {
@@ -56,7 +57,8 @@ static void matches_start(matches *self, const uint8_t *text, uint32_t size, sty
     }
     for (uint32_t place = 0; place < size; place++) {
         uint64_t word = word_at(text, size, place);
-        self->heads[short_hash((uint32_t)word, style.hashed, style.hash_bits)] = self->long_heads[long_hash(word)] = 0;
+        self->heads[short_hash((uint32_t)word, style.hashed, style.hash_bits)] =
+            self->long_heads[long_hash(word)] = 0;
     }
 }
 
@@ -68,12 +70,14 @@ TDZ_INLINE uint16_t join(uint32_t *head, uint32_t place) {
 
 TDZ_INLINE void note_up_to(matches *self, uint32_t end) {
     const uint8_t *text = self->text;
-    uint32_t size = self->size, hashed = self->style.hashed, bits = self->style.hash_bits, place = self->noted;
+    uint32_t size = self->size, hashed = self->style.hashed, bits = self->style.hash_bits,
+             place = self->noted;
     for (; place < end; place++) {
         uint64_t word = word_at(text, size, place);
         uint16_t back = join(&self->heads[short_hash((uint32_t)word, hashed, bits)], place);
         uint16_t rank = back <= WINDOW ? (uint16_t)(self->ring[(place - back) % RING].rank + 1) : 0;
-        self->ring[place % RING] = (links){back, join(&self->long_heads[long_hash(word)], place), rank};
+        self->ring[place % RING] =
+            (links){back, join(&self->long_heads[long_hash(word)], place), rank};
     }
     self->noted = place;
 }
@@ -108,7 +112,8 @@ TDZ_INLINE const links *links_at(const search *walk, uint32_t distance) {
     return &walk->owner->ring[(walk->place - distance) % RING];
 }
 
-/* Try the short chain until a match of `enough` bytes beats `best`. Each gain goes to `steps`, if there are any. */
+/* Try the short chain until a match of `enough` bytes beats `best`. Each gain goes to `steps`, if
+ * there are any. */
 TDZ_INLINE token climb(const search *walk, token best, uint32_t enough, uint16_t **steps) {
     uint32_t distance = 0;
     for (uint32_t left = best.length < walk->most ? walk->depth : 0; left; left--) {
@@ -126,8 +131,9 @@ TDZ_INLINE token climb(const search *walk, token best, uint32_t enough, uint16_t
 
 /* The same for matches of LONG bytes or more. It fails if the long chains are no quicker.
  *
- * A better match must also have the LONG bytes that end just past the best so far, and those tend to be rare. So the
- * walk moves to their chain, `offset` bytes on, provided that every place has been noted. */
+ * A better match must also have the LONG bytes that end just past the best so far, and those tend
+ * to be rare. So the walk moves to their chain, `offset` bytes on, provided that every place has
+ * been noted. */
 TDZ_INLINE bool climb_long(const search *walk, token *best, uint32_t enough, uint16_t **steps) {
     const matches *self = walk->owner;
     uint32_t distance = 0, tried = 0, offset = 0, to_beat = TDZ_MAX(best->length, LONG - 1);
@@ -137,7 +143,8 @@ TDZ_INLINE bool climb_long(const search *walk, token *best, uint32_t enough, uin
         uint32_t wanted = to_beat + 1 - LONG;
         if (offset < wanted && wanted <= tried && self->style.noted == LONGEST) {
             offset = wanted;
-            uint32_t head = self->long_heads[long_hash(word_at(self->text, self->size, walk->place + offset))];
+            uint32_t head =
+                self->long_heads[long_hash(word_at(self->text, self->size, walk->place + offset))];
             distance = walk->place + offset + RING - head;
         } else {
             distance += links_at(walk, distance - offset)->long_back;
@@ -158,13 +165,14 @@ TDZ_INLINE bool climb_long(const search *walk, token *best, uint32_t enough, uin
 
 TDZ_INLINE token matches_best(matches *self, uint32_t place, uint32_t to_beat) {
     const style *style = &self->style;
-    search walk = search_at(self, place, to_beat >= style->good ? style->chain / 4 : style->chain, style->reach);
+    search walk = search_at(self, place, to_beat >= style->good ? style->chain / 4 : style->chain,
+                            style->reach);
     token best = {(uint16_t)TDZ_MAX(to_beat, style->shortest - 1), 0};
-    if (!climb_long(&walk, &best, style->nice, NULL))
-        best = climb(&walk, best, style->nice, NULL);
-    else if (best.length < LONG - 1)
-        best = climb(&walk, best, LONG - 1, NULL);
-    return !best.value || (best.length == SHORTEST && best.value > style->reach_of_three) ? (token){0, 0} : best;
+    if (!climb_long(&walk, &best, style->nice, NULL)) best = climb(&walk, best, style->nice, NULL);
+    else if (best.length < LONG - 1) best = climb(&walk, best, LONG - 1, NULL);
+    return !best.value || (best.length == SHORTEST && best.value > style->reach_of_three)
+               ? (token){0, 0}
+               : best;
 }
 
 TDZ_INLINE search deep(matches *self, uint32_t place) {
@@ -175,21 +183,24 @@ TDZ_INLINE search deep(matches *self, uint32_t place) {
 static uint32_t matches_steps(matches *self, uint32_t place, uint16_t *steps) {
     search walk = deep(self, place);
     uint16_t *next = steps;
-    token best = {*next++ = SHORTEST - 1, 0};
+    token best = { *next++ = SHORTEST - 1, 0};
     best = climb(&walk, best, LONG - 1, &next);
-    if (best.length >= LONG - 1 && !climb_long(&walk, &best, LONGEST, &next)) climb(&walk, best, LONGEST, &next);
+    if (best.length >= LONG - 1 && !climb_long(&walk, &best, LONGEST, &next))
+        climb(&walk, best, LONGEST, &next);
     return (uint32_t)(next - steps) - 1;
 }
 
-/* Go through the distances that give `length` bytes, up to the one that is `*wanted`, or that has `*hops` before it.
- * Both are then set. */
-static bool matches_distance(matches *self, uint32_t place, uint32_t length, uint32_t *wanted, uint32_t *hops) {
+/* Go through the distances that give `length` bytes, up to the one that is `*wanted`, or that has
+ * `*hops` before it. Both are then set. */
+static bool matches_distance(matches *self, uint32_t place, uint32_t length, uint32_t *wanted,
+                             uint32_t *hops) {
     search walk = deep(self, place);
     uint32_t distance = 0, passed = 0;
     for (uint32_t left = length <= walk.most ? walk.depth : 0; left; left--) {
         if ((distance += links_at(&walk, distance)->back) > walk.reach) break;
         const uint8_t *last = walk.here + length - 2;
-        if (memcmp(last, last - distance, 2) || agreement(walk.here, distance, length) < length) continue;
+        if (memcmp(last, last - distance, 2) || agreement(walk.here, distance, length) < length)
+            continue;
         if (distance == *wanted || passed == *hops) return *wanted = distance, *hops = passed, true;
         passed++;
     }

@@ -11,14 +11,17 @@ static uint32_t reversed(uint32_t word, uint32_t length) {
 void tdz_words_of(const uint8_t *lengths, uint32_t count, uint16_t *words) {
     uint32_t counts[MOST_BITS + 1] = {0}, next[MOST_BITS + 1] = {0};
     for (uint32_t symbol = 0; symbol < count; symbol++) counts[lengths[symbol]]++;
-    for (uint32_t length = 1; length < MOST_BITS; length++) next[length + 1] = 2 * (next[length] + counts[length]);
+    for (uint32_t length = 1; length < MOST_BITS; length++)
+        next[length + 1] = 2 * (next[length] + counts[length]);
     for (uint32_t symbol = 0; symbol < count; symbol++)
-        words[symbol] = lengths[symbol] ? (uint16_t)reversed(next[lengths[symbol]]++, lengths[symbol]) : 0;
+        words[symbol] =
+            lengths[symbol] ? (uint16_t)reversed(next[lengths[symbol]]++, lengths[symbol]) : 0;
 }
 
 int32_t tdz_spare(const uint8_t *lengths, uint32_t count) {
     int32_t spare = 1 << MOST_BITS;
-    for (uint32_t symbol = 0; symbol < count; symbol++) spare -= (1 << MOST_BITS >> lengths[symbol]) & 0x7FFF;
+    for (uint32_t symbol = 0; symbol < count; symbol++)
+        spare -= (1 << MOST_BITS >> lengths[symbol]) & 0x7FFF;
     return spare;
 }
 
@@ -29,7 +32,8 @@ static bool code_of(const uint8_t *lengths, uint32_t count, uint32_t quick_bits,
     memset(made->quick, 0, sizeof *made->quick << quick_bits);
     memset(made->counts, 0, sizeof made->counts);
     for (uint32_t symbol = 0; symbol < count; symbol++) made->counts[lengths[symbol]]++;
-    for (uint32_t length = 1; length < MOST_BITS; length++) places[length + 1] = places[length] + made->counts[length];
+    for (uint32_t length = 1; length < MOST_BITS; length++)
+        places[length + 1] = places[length] + made->counts[length];
     for (uint32_t symbol = 0; symbol < count; symbol++) {
         uint32_t length = lengths[symbol];
         if (!length) continue;
@@ -63,9 +67,11 @@ bool tdz_read_header(bit_reader *bits, header *read, bool complete) {
     read->listed[1] = 1 + take(bits, 5);
     read->listed[2] = 4 + take(bits, 4);
     memset(read->run_lengths, 0, RUNS);
-    for (uint32_t i = 0; i < read->listed[2]; i++) read->run_lengths[RUN_ORDER[i]] = (uint8_t)take(bits, 3);
+    for (uint32_t i = 0; i < read->listed[2]; i++)
+        read->run_lengths[RUN_ORDER[i]] = (uint8_t)take(bits, 3);
     code runs;
-    if ((complete && tdz_spare(read->run_lengths, RUNS)) || !code_of(read->run_lengths, RUNS, QUICK_RUNS, &runs))
+    if ((complete && tdz_spare(read->run_lengths, RUNS)) ||
+        !code_of(read->run_lengths, RUNS, QUICK_RUNS, &runs))
         return false;
     uint8_t lengths[LITERALS + DISTANCES];
     uint32_t total = read->listed[0] + read->listed[1];
@@ -96,10 +102,8 @@ bool tdz_read_stored(bit_reader *bits, uint32_t *padding, uint32_t *length) {
 
 bool tdz_read_codes(bit_reader *bits, uint32_t kind, header *read, codes *made) {
     if (kind == FIXED && made->fixed) return true;
-    if (kind == FIXED)
-        tdz_fixed_header(read);
-    else if (kind != DYNAMIC || !tdz_read_header(bits, read, false))
-        return false;
+    if (kind == FIXED) tdz_fixed_header(read);
+    else if (kind != DYNAMIC || !tdz_read_header(bits, read, false)) return false;
     made->fixed = kind == FIXED;
     return code_of(read->literals, LITERALS, QUICK_LITERALS, &made->literals) &&
            code_of(read->distances, DISTANCES, QUICK_DISTANCES, &made->distances);

@@ -13,9 +13,11 @@ enum { AGAIN = 16, FEW_ZEROS, MANY_ZEROS };
 
 static const uint8_t LENGTH_BITS[LENGTH_SYMBOLS] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2,
                                                     2, 3, 3, 3, 3, 4, 4, 4, 4, 5, 5, 5, 5, 0};
-static const uint16_t LENGTH_BASES[LENGTH_SYMBOLS] = {3,  4,  5,  6,  7,  8,  9,  10, 11,  13,  15,  17,  19,  23, 27,
-                                                      31, 35, 43, 51, 59, 67, 83, 99, 115, 131, 163, 195, 227, 258};
-static const uint8_t RUN_ORDER[RUNS] = {16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15};
+static const uint16_t LENGTH_BASES[LENGTH_SYMBOLS] = {3,  4,  5,  6,   7,   8,   9,   10,  11, 13,
+                                                      15, 17, 19, 23,  27,  31,  35,  43,  51, 59,
+                                                      67, 83, 99, 115, 131, 163, 195, 227, 258};
+static const uint8_t RUN_ORDER[RUNS] = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
+                                        11, 4,  12, 3, 13, 2, 14, 1, 15};
 
 TDZ_INLINE uint32_t distance_bits(uint32_t symbol) { return (symbol >> 1) - (symbol > 1); }
 TDZ_INLINE uint32_t distance_base(uint32_t symbol) {
@@ -30,8 +32,12 @@ TDZ_INLINE uint32_t distance_symbol(uint32_t distance) {
     uint32_t bits = top_bit((distance - 1) | 2) - 1;
     return 2 * bits + ((distance - 1) >> bits);
 }
-TDZ_INLINE uint32_t run_bits(uint32_t symbol) { return symbol < AGAIN ? 0 : symbol == MANY_ZEROS ? 7 : symbol - 14; }
-TDZ_INLINE uint32_t run_base(uint32_t symbol) { return symbol < AGAIN ? 1 : symbol == MANY_ZEROS ? 11 : 3; }
+TDZ_INLINE uint32_t run_bits(uint32_t symbol) {
+    return symbol < AGAIN ? 0 : symbol == MANY_ZEROS ? 7 : symbol - 14;
+}
+TDZ_INLINE uint32_t run_base(uint32_t symbol) {
+    return symbol < AGAIN ? 1 : symbol == MANY_ZEROS ? 11 : 3;
+}
 
 typedef struct {
     uint16_t length, value;
@@ -59,8 +65,7 @@ TDZ_INLINE uint64_t peek(const bit_reader *bits) {
     uint64_t start = bits->position >> 3, word = 0;
     if (TDZ_RARELY(start + 8 > bits->limit))
         for (uint64_t i = bits->limit; i > start; i--) word = word << 8 | bits->data[i - 1];
-    else
-        word = load_little(bits->data + start);
+    else word = load_little(bits->data + start);
     return word >> (bits->position & 7);
 }
 
@@ -100,14 +105,16 @@ bool tdz_read_stored(bit_reader *bits, uint32_t *padding, uint32_t *length);
 /* Only a dynamic block fills `read`. */
 bool tdz_read_codes(bit_reader *bits, uint32_t kind, header *read, codes *made);
 
-TDZ_INLINE uint32_t symbol_from(bit_reader *bits, uint64_t *ahead, const code *from, uint32_t quick_bits) {
+TDZ_INLINE uint32_t symbol_from(bit_reader *bits, uint64_t *ahead, const code *from,
+                                uint32_t quick_bits) {
     uint32_t entry = from->quick[*ahead & ((1u << quick_bits) - 1)];
     if (TDZ_RARELY(!entry)) entry = tdz_long_entry(from, *ahead);
     take_from(bits, ahead, entry & 15);
     return entry >> 4;
 }
 
-/* One token. If there is none its length is 0, and its value is 1 at the block's end or 0 on a fault. */
+/* One token. If there is none its length is 0, and its value is 1 at the block's end or 0 on a
+ * fault. */
 TDZ_INLINE token read_token(bit_reader *bits, const codes *from) {
     uint64_t ahead = peek(bits);
     uint32_t symbol = symbol_from(bits, &ahead, &from->literals, QUICK_LITERALS);

@@ -42,14 +42,16 @@ static void words_for(bit_writer *bits, const uint8_t *lengths, uint32_t symbols
 }
 
 /* A symbol, and the `count` bits that follow it. */
-TDZ_INLINE void put_symbol(bit_writer *bits, const word_list *code, uint32_t symbol, uint32_t extra, uint32_t count) {
+TDZ_INLINE void put_symbol(bit_writer *bits, const word_list *code, uint32_t symbol, uint32_t extra,
+                           uint32_t count) {
     uint32_t length = code->lengths[symbol];
     bits->corrupt |= !length;
     put(bits, code->words[symbol] | (uint64_t)extra << length, length + count);
 }
 
 static void write_header(bit_writer *bits, const header *made) {
-    put(bits, (made->listed[0] - 257) | (made->listed[1] - 1) << 5 | (made->listed[2] - 4) << 10, 14);
+    put(bits, (made->listed[0] - 257) | (made->listed[1] - 1) << 5 | (made->listed[2] - 4) << 10,
+        14);
     for (uint32_t i = 0; i < made->listed[2]; i++) put(bits, made->run_lengths[RUN_ORDER[i]], 3);
     word_list code;
     words_for(bits, made->run_lengths, RUNS, &code);
@@ -60,7 +62,8 @@ static void write_header(bit_writer *bits, const header *made) {
 }
 
 /* It stops once it has passed `room`. It returns false if memory runs out. */
-static bool write_tokens(bit_writer *writer, const header *made, const token_list *tokens, size_t room) {
+static bool write_tokens(bit_writer *writer, const header *made, const token_list *tokens,
+                         size_t room) {
     enum { BATCH = 4096 };
     word_list literals, distances;
     words_for(writer, made->literals, LITERALS, &literals);
@@ -75,10 +78,12 @@ static bool write_tokens(bit_writer *writer, const header *made, const token_lis
                 put_symbol(&bits, &literals, next.value, 0, 0);
                 continue;
             }
-            uint32_t symbol = length_symbol(next.length), extra = TDZ_MIN(next.length, LONGEST) - LENGTH_BASES[symbol];
+            uint32_t symbol = length_symbol(next.length),
+                     extra = TDZ_MIN(next.length, LONGEST) - LENGTH_BASES[symbol];
             put_symbol(&bits, &literals, END + 1 + symbol, extra, LENGTH_BITS[symbol]);
             symbol = distance_symbol(next.value);
-            put_symbol(&bits, &distances, symbol, next.value - distance_base(symbol), distance_bits(symbol));
+            put_symbol(&bits, &distances, symbol, next.value - distance_base(symbol),
+                       distance_bits(symbol));
         }
         *writer = bits;
     }

@@ -4,16 +4,17 @@
 
 #include "_native/common.h"
 
-/* A tile takes at most 64 symbols of 16 bits, with 16 more bits each. So bounds are checked once a tile, and buffers
- * have this many bytes to spare. */
+/* A tile takes at most 64 symbols of 16 bits, with 16 more bits each. So bounds are checked once a
+ * tile, and buffers have this many bytes to spare. */
 enum { SPARE = 64 * 4 + 32, QUICK_BITS = 10 };
 
 typedef struct {
     uint16_t spellings[256];
-    uint8_t lengths[256];            /* 0 for a symbol that has no code */
-    uint16_t quick[1 << QUICK_BITS]; /* by the next bits: 256 * length + symbol, or 0 if the code is longer */
-    uint32_t limits[17];             /* by length: the first string of bits that is no code of it */
-    int offsets[17];                 /* what turns a code of that length into an index of `listed` */
+    uint8_t lengths[256]; /* 0 for a symbol that has no code */
+    uint16_t quick[1 << QUICK_BITS]; /* by the next bits: 256 * length + symbol, or 0 if the code is
+                                        longer */
+    uint32_t limits[17]; /* by length: the first string of bits that is no code of it */
+    int offsets[17]; /* what turns a code of that length into an index of `listed` */
     uint8_t listed[256];
 } huffman_code;
 
@@ -29,8 +30,10 @@ static bool fill_code(huffman_code *self, const uint8_t *code, size_t size) {
             uint8_t symbol = self->listed[index++];
             if (self->lengths[symbol]) continue;
             self->spellings[symbol] = (uint16_t)value, self->lengths[symbol] = (uint8_t)length;
-            for (uint32_t rest = 0; length <= QUICK_BITS && !(rest >> (QUICK_BITS - length)); rest++)
-                self->quick[value << (QUICK_BITS - length) | rest] = (uint16_t)(256 * length + symbol);
+            for (uint32_t rest = 0; length <= QUICK_BITS && !(rest >> (QUICK_BITS - length));
+                 rest++)
+                self->quick[value << (QUICK_BITS - length) | rest] =
+                    (uint16_t)(256 * length + symbol);
         }
         self->limits[length] = value;
     }
@@ -43,7 +46,9 @@ typedef struct {
     uint64_t window; /* The bits from `position` on. `look` makes 57 of them valid. */
 } bit_reader;
 
-TDZ_INLINE void look(bit_reader *self) { self->window = load_big(self->plain + self->position / 8) << self->position % 8; }
+TDZ_INLINE void look(bit_reader *self) {
+    self->window = load_big(self->plain + self->position / 8) << self->position % 8;
+}
 
 TDZ_INLINE int take(bit_reader *self, int count) {
     int bits = (int)(self->window >> 1 >> (63 - count));
@@ -51,7 +56,8 @@ TDZ_INLINE int take(bit_reader *self, int count) {
     return bits;
 }
 
-/* -1 if there is no such code. It leaves enough in the window for the bits that go with the symbol. */
+/* -1 if there is no such code. It leaves enough in the window for the bits that go with the symbol.
+ */
 TDZ_INLINE int take_symbol(bit_reader *self, const huffman_code *code) {
     look(self);
     int entry = code->quick[self->window >> (64 - QUICK_BITS)];
@@ -60,7 +66,8 @@ TDZ_INLINE int take_symbol(bit_reader *self, const huffman_code *code) {
         uint32_t bits = (uint32_t)(self->window >> (64 - length));
         if (bits >= code->limits[length]) continue;
         int symbol = code->listed[(int)bits + code->offsets[length]];
-        return take(self, length), code->lengths[symbol] == length && code->spellings[symbol] == bits ? symbol : -1;
+        return take(self, length),
+               code->lengths[symbol] == length && code->spellings[symbol] == bits ? symbol : -1;
     }
     return -1;
 }
@@ -87,9 +94,11 @@ TDZ_INLINE void put(bit_writer *self, uint32_t value, int count) {
 }
 
 /* A symbol, and then the low `count` bits of `bits`. */
-TDZ_INLINE void put_symbol(bit_writer *self, const huffman_code *code, int symbol, int bits, int count) {
+TDZ_INLINE void put_symbol(bit_writer *self, const huffman_code *code, int symbol, int bits,
+                           int count) {
     self->failed |= !code->lengths[symbol];
-    put(self, (uint32_t)code->spellings[symbol] << count | ((uint32_t)bits & ((1u << count) - 1)), code->lengths[symbol] + count);
+    put(self, (uint32_t)code->spellings[symbol] << count | ((uint32_t)bits & ((1u << count) - 1)),
+        code->lengths[symbol] + count);
 }
 
 TDZ_INLINE void put_signed(bit_writer *self, const huffman_code *code, int zeros, int value) {

@@ -4,8 +4,19 @@
 
 #include "_native/common.h"
 
-enum { MOST_COMPONENTS = 4, MOST_SAMPLING = 4, MOST_TILES = 5 << 19, MOST_ACROSS = 8193, LIMIT = 2048, ESCAPE = 0x80 };
-enum { LAYOUT_START = 5, COMPONENT_BYTES = 2 + 64, LONGEST_LAYOUT = LAYOUT_START + MOST_COMPONENTS * COMPONENT_BYTES };
+enum {
+    MOST_COMPONENTS = 4,
+    MOST_SAMPLING = 4,
+    MOST_TILES = 5 << 19,
+    MOST_ACROSS = 8193,
+    LIMIT = 2048,
+    ESCAPE = 0x80
+};
+enum {
+    LAYOUT_START = 5,
+    COMPONENT_BYTES = 2 + 64,
+    LONGEST_LAYOUT = LAYOUT_START + MOST_COMPONENTS * COMPONENT_BYTES
+};
 enum { LONGEST_TILE = 1 + 3 * 64 };
 
 typedef struct {
@@ -19,19 +30,24 @@ typedef struct {
 
 static inline uint64_t tiles_before(const jpeg_layout *layout, int component) {
     uint64_t tiles = 0;
-    for (int i = 0; i < component; i++) tiles += layout->components[i].wide * layout->components[i].high;
+    for (int i = 0; i < component; i++)
+        tiles += layout->components[i].wide * layout->components[i].high;
     return tiles * (uint64_t)layout->across * (uint64_t)layout->down;
 }
 
 /* Returns the count of bytes read, or 0 if they are not valid. */
 static inline size_t read_layout(const uint8_t *bytes, size_t size, jpeg_layout *layout) {
     if (size < LAYOUT_START || bytes[0] > MOST_COMPONENTS) return 0;
-    *layout = (jpeg_layout){.count = bytes[0], .across = bytes[1] | bytes[2] << 8, .down = bytes[3] | bytes[4] << 8};
+    *layout = (jpeg_layout){
+        .count = bytes[0], .across = bytes[1] | bytes[2] << 8, .down = bytes[3] | bytes[4] << 8};
     size_t parts = (size_t)layout->count * COMPONENT_BYTES;
     if (size < LAYOUT_START + parts || memchr(bytes + LAYOUT_START, 0, parts)) return 0;
     memcpy(layout->components, bytes + LAYOUT_START, parts);
-    for (const jpeg_component *one = layout->components; one < layout->components + layout->count; one++)
-        if (TDZ_MAX(one->wide, one->high) > MOST_SAMPLING || layout->across * one->wide > MOST_ACROSS) return 0;
+    for (const jpeg_component *one = layout->components; one < layout->components + layout->count;
+         one++)
+        if (TDZ_MAX(one->wide, one->high) > MOST_SAMPLING ||
+            layout->across * one->wide > MOST_ACROSS)
+            return 0;
     uint64_t tiles = tiles_before(layout, layout->count);
     return tiles && tiles <= MOST_TILES ? LAYOUT_START + parts : 0;
 }
@@ -59,7 +75,8 @@ TDZ_INLINE size_t pack_tile(const int16_t *tile, int end, uint8_t *bytes) {
     return (size_t)(next - bytes);
 }
 
-/* Fills `tile` up to its end, which is the first byte. Returns the count of bytes read, or 0 if they are not valid. */
+/* Fills `tile` up to its end, which is the first byte. Returns the count of bytes read, or 0 if
+ * they are not valid. */
 TDZ_INLINE size_t read_tile(const uint8_t *bytes, size_t size, int16_t *tile) {
     if (!size || bytes[0] > 63 || size < 2u + bytes[0]) return 0;
     size_t position = 1;

@@ -3,12 +3,16 @@
 
 #include "formats/jpeg/tile.h"
 
-static size_t code_layout(picture_coder *coder, uint8_t *last, uint8_t *text, size_t size, jpeg_layout *layout) {
+static size_t code_layout(picture_coder *coder, uint8_t *last, uint8_t *text, size_t size,
+                          jpeg_layout *layout) {
     size_t length = LAYOUT_START;
     for (size_t i = 0; i < length; i++) {
         if (i >= size) return 0;
-        uint32_t context = i < LAYOUT_START ? (uint32_t)i : 5u + (last[i] > 0) + 2 * (i >= LAYOUT_START + 2 * COMPONENT_BYTES);
-        uint8_t guess = last[i] || i < LAYOUT_START ? last[i] : last[i - (context == 7 ? COMPONENT_BYTES : 1)];
+        uint32_t context = i < LAYOUT_START
+                               ? (uint32_t)i
+                               : 5u + (last[i] > 0) + 2 * (i >= LAYOUT_START + 2 * COMPONENT_BYTES);
+        uint8_t guess =
+            last[i] || i < LAYOUT_START ? last[i] : last[i - (context == 7 ? COMPONENT_BYTES : 1)];
         last[i] = code_header_byte(coder, context, coder->asked.decoding ? 0 : text[i], guess);
         if (coder->asked.decoding) text[i] = last[i];
         length = LAYOUT_START + TDZ_MIN(last[0], MOST_COMPONENTS) * COMPONENT_BYTES;
@@ -16,8 +20,8 @@ static size_t code_layout(picture_coder *coder, uint8_t *last, uint8_t *text, si
     return read_layout(last, length, layout);
 }
 
-static void code_packed_tile(picture_coder *coder, channel *part, const neighbours *near, tile *own, uint8_t *text,
-                             size_t size, size_t *place) {
+static void code_packed_tile(picture_coder *coder, channel *part, const neighbours *near, tile *own,
+                             uint8_t *text, size_t size, size_t *place) {
     const bool decoding = coder->asked.decoding;
     int16_t values[64] = {0};
     uint8_t packed[LONGEST_TILE];
@@ -25,10 +29,10 @@ static void code_packed_tile(picture_coder *coder, channel *part, const neighbou
     int end = code_end(coder, near, part->number, length ? text[*place] : 0);
     if (coder->models[SIZES]->recipe.context_count > FEW_CONTEXTS)
         code_tile(coder, part, near, values, end, own, true);
-    else
-        code_tile(coder, part, near, values, end, own, false);
+    else code_tile(coder, part, near, values, end, own, false);
     if (decoding) length = pack_tile(values, end, packed);
-    if (!length || length > size - *place || (end && !values[end])) coder->asked.corrupt = true, length = 0;
+    if (!length || length > size - *place || (end && !values[end]))
+        coder->asked.corrupt = true, length = 0;
     if (decoding) memcpy(text + *place, packed, length);
     *place += length;
 }
@@ -39,13 +43,16 @@ typedef struct {
     size_t width, wide, high;
 } ring;
 
-TDZ_INLINE tile *row_of(const ring *rows, size_t y) { return rows->tiles + y % (rows->high + 1) * rows->width; }
+TDZ_INLINE tile *row_of(const ring *rows, size_t y) {
+    return rows->tiles + y % (rows->high + 1) * rows->width;
+}
 
-static void code_row(picture_coder *coder, channel *part, const ring *rings, size_t y, uint8_t *text, size_t size,
-                     size_t *place) {
+static void code_row(picture_coder *coder, channel *part, const ring *rings, size_t y,
+                     uint8_t *text, size_t size, size_t *place) {
     const ring *own = &rings[part->number], *last = part->number ? own - 1 : own;
     tile *row = row_of(own, y), *above = row_of(own, y + own->high);
-    const tile *lasts = row_of(last, y * last->high / own->high), *firsts = row_of(rings, y * rings->high / own->high);
+    const tile *lasts = row_of(last, y * last->high / own->high),
+               *firsts = row_of(rings, y * rings->high / own->high);
     for (size_t x = 0; x < own->width && !has_failed(&coder->asked); x++) {
         neighbours near = {y ? above + x : &BLANK,
                            x ? row + x - 1 : &BLANK,
@@ -57,17 +64,19 @@ static void code_row(picture_coder *coder, channel *part, const ring *rings, siz
     }
 }
 
-static tdz_status code_image(picture_coder *coder, channel *parts, const jpeg_layout *layout, uint8_t *text, size_t size,
-                             size_t *place) {
+static tdz_status code_image(picture_coder *coder, channel *parts, const jpeg_layout *layout,
+                             uint8_t *text, size_t size, size_t *place) {
     ring rings[MOST_COMPONENTS];
     tdz_status status = TDZ_OK;
     for (int i = 0; i < layout->count; i++) {
         const jpeg_component *component = &layout->components[i];
         size_t width = (size_t)layout->across * component->wide;
-        rings[i] = (ring){malloc(width * (component->high + 1u) * sizeof(tile)), width, component->wide, component->high};
+        rings[i] = (ring){malloc(width * (component->high + 1u) * sizeof(tile)), width,
+                          component->wide, component->high};
         if (!rings[i].tiles) status = TDZ_NO_MEMORY;
         parts[i].steps = component->steps;
-        for (int index = 0; index < 64; index++) parts[i].inverses[index] = 65536u / component->steps[index];
+        for (int index = 0; index < 64; index++)
+            parts[i].inverses[index] = 65536u / component->steps[index];
     }
     for (size_t band = 0; band < (size_t)layout->down && status == TDZ_OK; band++)
         for (int i = 0; i < layout->count; i++)
@@ -94,8 +103,7 @@ tdz_status tdz_code_jpeg(picture_coder *coder, uint8_t *text, size_t size) {
         place += length;
         if (!length || 2 * tiles_before(&layout, layout.count) > size - place)
             coder->asked.corrupt = true;
-        else
-            status = code_image(coder, parts, &layout, text, size, &place);
+        else status = code_image(coder, parts, &layout, text, size, &place);
     }
     return status;
 }

@@ -1,4 +1,5 @@
-/* The twin of formats/jpeg/reading.py. A function returns false where that raises NoSuchCodeError. */
+/* The twin of formats/jpeg/reading.py. A function returns false where that raises NoSuchCodeError.
+ */
 #ifndef TDZ_JPEG_READING_H
 #define TDZ_JPEG_READING_H
 
@@ -17,8 +18,10 @@ typedef struct {
     scan_reading *result;
 } interval_reader;
 
-TDZ_INLINE bool read_dc(interval_reader *self, bool refines, int16_t *tile, const jpeg_slot *slot, int *mean) {
-    if (refines) return look(&self->bits), tile[0] |= (int16_t)(take(&self->bits, 1) << self->low), true;
+TDZ_INLINE bool read_dc(interval_reader *self, bool refines, int16_t *tile, const jpeg_slot *slot,
+                        int *mean) {
+    if (refines)
+        return look(&self->bits), tile[0] |= (int16_t)(take(&self->bits, 1) << self->low), true;
     int size = take_symbol(&self->bits, slot->dc_code);
     if (size < 0 || size > 15) return false;
     int value = (*mean += take_signed(&self->bits, size)) * (1 << self->low);
@@ -27,7 +30,8 @@ TDZ_INLINE bool read_dc(interval_reader *self, bool refines, int16_t *tile, cons
 }
 
 /* After `end` all are zeros, as are all in a scan that does not refine. */
-TDZ_INLINE int pass(interval_reader *self, bool refines, int16_t *tile, int end, int index, int zeros) {
+TDZ_INLINE int pass(interval_reader *self, bool refines, int16_t *tile, int end, int index,
+                    int zeros) {
     for (end = TDZ_MIN(end, self->last); refines && index <= end; index++) {
         int value = tile[index], old = value != 0;
         if (!(old | zeros)) break;
@@ -38,7 +42,8 @@ TDZ_INLINE int pass(interval_reader *self, bool refines, int16_t *tile, int end,
     return index + zeros;
 }
 
-TDZ_INLINE bool read_ac(interval_reader *self, bool refines, int16_t *tile, uint8_t *end, const jpeg_slot *slot, int unit) {
+TDZ_INLINE bool read_ac(interval_reader *self, bool refines, int16_t *tile, uint8_t *end,
+                        const jpeg_slot *slot, int unit) {
     int index = TDZ_MAX(self->first, 1), symbol = 0, old_end = *end, newest = 0;
     bool sound = true;
     while (!self->left && index <= self->last) {
@@ -46,7 +51,8 @@ TDZ_INLINE bool read_ac(interval_reader *self, bool refines, int16_t *tile, uint
         if (!(sound = (symbol = take_symbol(&self->bits, slot->ac_code)) >= 0)) break;
         int zeros = symbol >> 4, size = symbol & 15;
         if (!size && symbol != SIXTEEN_ZEROS) {
-            if (self->run && self->run < self->longest) self->result->oddities[self->result->count++] = (uint32_t)(KINDS * unit + BREAK);
+            if (self->run && self->run < self->longest)
+                self->result->oddities[self->result->count++] = (uint32_t)(KINDS * unit + BREAK);
             self->left = self->run = (1 << zeros) + take(&self->bits, zeros);
             sound = before != SIXTEEN_ZEROS && self->run <= self->longest;
             break;
@@ -64,16 +70,22 @@ TDZ_INLINE bool read_ac(interval_reader *self, bool refines, int16_t *tile, uint
 }
 
 /* Returns the unit that was safely reached, and sets the bit. */
-TDZ_INLINE int read_interval(jpeg_tiles *tiles, const jpeg_scan *scan, bool refines, const uint8_t *plain, size_t size, int stop,
-                             scan_reading *result, size_t *position) {
-    interval_reader self = {{plain, 0, 0}, scan->first, scan->last, scan->low, longest_run(scan), 0, 0, result};
+TDZ_INLINE int read_interval(jpeg_tiles *tiles, const jpeg_scan *scan, bool refines,
+                             const uint8_t *plain, size_t size, int stop, scan_reading *result,
+                             size_t *position) {
+    interval_reader self = {{plain, 0, 0},     scan->first, scan->last, scan->low,
+                            longest_run(scan), 0,           0,          result};
     int reached = result->units, means[MOST_COMPONENTS] = {0};
     unit_place place = place_of(scan, reached);
     for (int unit = reached; unit < stop; unit++, advance(scan, &place)) {
         for (const jpeg_slot *slot = scan->slots; slot < scan->slots + scan->slot_count; slot++) {
             int number = tile_at(slot, place);
-            if (!self.first && !read_dc(&self, refines, tiles->values[number], slot, &means[slot->component])) return reached;
-            if (self.last && !read_ac(&self, refines, tiles->values[number], &tiles->ends[number], slot, unit)) return reached;
+            if (!self.first &&
+                !read_dc(&self, refines, tiles->values[number], slot, &means[slot->component]))
+                return reached;
+            if (self.last &&
+                !read_ac(&self, refines, tiles->values[number], &tiles->ends[number], slot, unit))
+                return reached;
             if (self.bits.position > 8 * size) return reached;
         }
         if (!self.left) reached = unit + 1, *position = self.bits.position;
@@ -82,16 +94,22 @@ TDZ_INLINE int read_interval(jpeg_tiles *tiles, const jpeg_scan *scan, bool refi
 }
 
 /* `plain` has room for the scan's bytes and SPARE more. */
-static void read_scan(jpeg_tiles *tiles, const jpeg_scan *scan, const uint8_t *data, size_t limit, uint8_t *plain, scan_reading *result) {
+static void read_scan(jpeg_tiles *tiles, const jpeg_scan *scan, const uint8_t *data, size_t limit,
+                      uint8_t *plain, scan_reading *result) {
     for (int padding = USUAL_PADDING, units = scan->across * scan->down; result->units < units;) {
         size_t start = result->end + (result->units ? 2 : 0), position = 0;
-        if (result->units && (start > limit || data[start - 2] != 0xFF || data[start - 1] != restart_marker(scan, result->units))) break;
+        if (result->units && (start > limit || data[start - 2] != 0xFF ||
+                              data[start - 1] != restart_marker(scan, result->units)))
+            break;
         int stop = TDZ_MIN(result->units + scan->interval, units);
         size_t size = unstuff(data + start, data + limit, plain), before = result->count;
         memset(plain + size, 0, SPARE);
-        int reached = scan->refines ? read_interval(tiles, scan, true, plain, size, stop, result, &position)
-                                    : read_interval(tiles, scan, false, plain, size, stop, result, &position);
-        while (result->count > before && result->oddities[result->count - 1] / KINDS >= (uint32_t)reached) result->count--;
+        int reached = scan->refines
+                          ? read_interval(tiles, scan, true, plain, size, stop, result, &position)
+                          : read_interval(tiles, scan, false, plain, size, stop, result, &position);
+        while (result->count > before &&
+               result->oddities[result->count - 1] / KINDS >= (uint32_t)reached)
+            result->count--;
         if (reached == result->units) break;
         size_t used = (position + 7) / 8;
         int ones = (1 << (8 * used - position)) - 1, found = plain[used - 1] & ones;

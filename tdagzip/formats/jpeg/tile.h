@@ -6,11 +6,21 @@
 #include "models/pictures/parts.h"
 
 enum { ENDS, SIZES, MEANS };
-enum { FEW_TAPS = 8, TAPS = 12, FEW_CONTEXTS = 3, STRIDE = 10, FIRST = STRIDE + 1, CELLS = 112, LARGEST_ERROR = 4095, LEAST_LEAN = 80 };
+enum {
+    FEW_TAPS = 8,
+    TAPS = 12,
+    FEW_CONTEXTS = 3,
+    STRIDE = 10,
+    FIRST = STRIDE + 1,
+    CELLS = 112,
+    LARGEST_ERROR = 4095,
+    LEAST_LEAN = 80
+};
 
-static const uint8_t ZIGZAG[64] = {0,  1,  8,  16, 9,  2,  3,  10, 17, 24, 32, 25, 18, 11, 4,  5,  12, 19, 26, 33, 40, 48,
-                                   41, 34, 27, 20, 13, 6,  7,  14, 21, 28, 35, 42, 49, 56, 57, 50, 43, 36, 29, 22, 15, 23,
-                                   30, 37, 44, 51, 58, 59, 52, 45, 38, 31, 39, 46, 53, 60, 61, 54, 47, 55, 62, 63};
+static const uint8_t ZIGZAG[64] = {0,  1,  8,  16, 9,  2,  3,  10, 17, 24, 32, 25, 18, 11, 4,  5,
+                                   12, 19, 26, 33, 40, 48, 41, 34, 27, 20, 13, 6,  7,  14, 21, 28,
+                                   35, 42, 49, 56, 57, 50, 43, 36, 29, 22, 15, 23, 30, 37, 44, 51,
+                                   58, 59, 52, 45, 38, 31, 39, 46, 53, 60, 61, 54, 47, 55, 62, 63};
 static const int32_t EDGE[8] = {64, 90, 90, 87, 80, 67, 49, 26};
 
 typedef struct {
@@ -32,10 +42,12 @@ typedef struct {
     const uint8_t *steps;
 } channel;
 
-#define SMALL_KEY(a, b, c, d) KEY((uint64_t)(a) | (uint64_t)(b) << 10 | (uint64_t)(c) << 20 | (uint64_t)(d) << 30)
+#define SMALL_KEY(a, b, c, d) \
+    KEY((uint64_t)(a) | (uint64_t)(b) << 10 | (uint64_t)(c) << 20 | (uint64_t)(d) << 30)
 
 static int code_end(picture_coder *coder, const neighbours *near, uint32_t part, int end) {
-    uint32_t up = (uint32_t)near->up->end, left = (uint32_t)near->left->end, last = (uint32_t)near->last->end;
+    uint32_t up = (uint32_t)near->up->end, left = (uint32_t)near->left->end,
+             last = (uint32_t)near->last->end;
     uint32_t mean = (3 * (up + left) + (uint32_t)(near->up_right->end + near->up_left->end)) / 8;
     uint32_t energy = (uint32_t)(near->up->energy + near->left->energy);
     uint64_t keys[] = {
@@ -48,30 +60,44 @@ static int code_end(picture_coder *coder, const neighbours *near, uint32_t part,
         SMALL_KEY(part, up, left, 0),
     };
     uint32_t high = code_symbol(coder, ENDS, keys, 0, 1, mean >> 2, (uint32_t)end >> 2);
-    return (int)(4 * high + code_symbol(coder, ENDS, keys, STAGE_LOW_NIBBLE + high, 1, NO_SYMBOL, (uint32_t)end & 3) % 4);
+    return (int)(4 * high + code_symbol(coder, ENDS, keys, STAGE_LOW_NIBBLE + high, 1, NO_SYMBOL,
+                                        (uint32_t)end & 3) %
+                                4);
 }
 
 /* Fill `inputs`, and return what their sum is added to. */
-TDZ_INLINE int32_t clues(const neighbours *near, const tile *own, int u, int v, const int32_t *gaps, int32_t *inputs) {
+TDZ_INLINE int32_t clues(const neighbours *near, const tile *own, int u, int v, const int32_t *gaps,
+                         int32_t *inputs) {
     int cell = FIRST + STRIDE * v + u;
     const int16_t *up = near->up->values + cell, *left = near->left->values + cell;
-    int32_t down = gaps[u] >> 6, across = gaps[8 + v] >> 6, ne = near->up_right->values[cell], nw = near->up_left->values[cell];
+    int32_t down = gaps[u] >> 6, across = gaps[8 + v] >> 6, ne = near->up_right->values[cell],
+            nw = near->up_left->values[cell];
     if (u || v) {
-        const int32_t found[TAPS] = {down, across, *up, *left, v > 1 || u ? up[-STRIDE] : 0, u > 1 || v ? left[-1] : 0,
-                                     near->last->values[cell], own->values[cell + (u < v ? STRIDE : 1)],
-                                     own->values[cell + (u < v ? 1 : STRIDE)], near->first->values[cell], ne, nw};
+        const int32_t found[TAPS] = {down,
+                                     across,
+                                     *up,
+                                     *left,
+                                     v > 1 || u ? up[-STRIDE] : 0,
+                                     u > 1 || v ? left[-1] : 0,
+                                     near->last->values[cell],
+                                     own->values[cell + (u < v ? STRIDE : 1)],
+                                     own->values[cell + (u < v ? 1 : STRIDE)],
+                                     near->first->values[cell],
+                                     ne,
+                                     nw};
         return memcpy(inputs, found, sizeof found), 0;
     }
     memset(inputs, 0, TAPS * sizeof *inputs);
     if (near->up == &BLANK || near->left == &BLANK) return near->up == &BLANK ? across : down;
     int32_t base = (down + across) >> 1;
-    inputs[0] = down - across, inputs[1] = near->last->mean_error, inputs[2] = *up - base, inputs[3] = *left - base;
+    inputs[0] = down - across, inputs[1] = near->last->mean_error, inputs[2] = *up - base,
+    inputs[3] = *left - base;
     inputs[4] = nw - base, inputs[5] = near->up_right == &BLANK ? 0 : ne - *up;
     return base;
 }
 
-TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours *near, int16_t *values, int end, tile *own,
-                          const bool thorough) {
+TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours *near,
+                          int16_t *values, int end, tile *own, const bool thorough) {
     const tile *up = near->up, *left = near->left;
     const int taps = thorough ? TAPS : FEW_TAPS;
     memset(own, 0, sizeof *own);
@@ -90,20 +116,25 @@ TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours 
             fine = 16 * clues(near, own, u, v, gaps, inputs);
             fine += regress(part->weights[index], inputs, taps, 1 << 16);
             lean = (int32_t)(fine * (int64_t)inverse >> 16);
-            if (!index || size_of(lean) >= LEAST_LEAN) guess = TDZ_MIN(TDZ_MAX((lean + 8) >> 4, -LIMIT), LIMIT - 1);
+            if (!index || size_of(lean) >= LEAST_LEAN)
+                guess = TDZ_MIN(TDZ_MAX((lean + 8) >> 4, -LIMIT), LIMIT - 1);
             lean -= 16 * guess;
         }
 
 #define GRADE(value, fine) scaled((uint32_t)((value) * inverse >> 16), fine)
         const uint16_t *e = own->errors + cell;
-        uint32_t around = (uint32_t)up->halo[cell] + left->halo[cell] + near->up_right->errors[cell] + near->up_left->errors[cell];
-        uint32_t inner = 2u * (e[1] + e[STRIDE]) + e[STRIDE + 1] + e[2] + e[2 * STRIDE] + e[STRIDE - 1] + e[1 - STRIDE];
+        uint32_t around = (uint32_t)up->halo[cell] + left->halo[cell] +
+                          near->up_right->errors[cell] + near->up_left->errors[cell];
+        uint32_t inner = 2u * (e[1] + e[STRIDE]) + e[STRIDE + 1] + e[2] + e[2 * STRIDE] +
+                         e[STRIDE - 1] + e[1 - STRIDE];
         uint32_t adjusted = around * TDZ_MIN(64 * mine / theirs, 1024) >> 7;
-        uint32_t spread = (3 * inner + adjusted + (index ? size_of(fine) / 2 : 0)) / 4, fine_level = GRADE(spread, 2), level = fine_level >> 1;
+        uint32_t spread = (3 * inner + adjusted + (index ? size_of(fine) / 2 : 0)) / 4,
+                 fine_level = GRADE(spread, 2), level = fine_level >> 1;
         uint32_t is_last = index && index == end, kind = 2 * (part->number > 0) + is_last;
         uint32_t where = 64 * (2 * part->number + is_last) + (uint32_t)index;
         uint32_t tilt = TDZ_MIN(scaled(size_of(lean) >> 1, 1), 9), far = scaled(size_of(guess), 0);
-        uint32_t left_to_go = index ? scaled((uint32_t)(end - index), 1) : GRADE(size_of(inputs[0]), 1);
+        uint32_t left_to_go =
+            index ? scaled((uint32_t)(end - index), 1) : GRADE(size_of(inputs[0]), 1);
         uint64_t keys[11] = {
             SMALL_KEY(where, 0, 0, 0),
             SMALL_KEY(where, level, 0, 0),
@@ -120,13 +151,18 @@ TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours 
             keys[10] = SMALL_KEY(where, TDZ_MIN(size_of(guess), 63), tilt >> 1, level >> 2);
         }
         int32_t error = values[index] - guess;
-        int32_t size = (int32_t)code_size(coder, index ? SIZES : MEANS, keys, 0, TDZ_MIN(level, 15), size_of(error));
+        int32_t size = (int32_t)code_size(coder, index ? SIZES : MEANS, keys, 0, TDZ_MIN(level, 15),
+                                          size_of(error));
         if (size) {
             uint32_t agrees = (guess < 0) == (lean < 0), sign = 960 + agrees;
             if (!is_last || (uint32_t)size != size_of(guess))
-                sign = tilt + 10 * TDZ_MIN(level / 2, 7) + 80 * TDZ_MIN(bit_length((uint32_t)size >> 1), 2) +
-                       240 * (!index ? 3 : guess ? 1 + agrees : 0);
-            bool negative = code_answer(&coder->asked, SIGNS, sign, (error < 0) != (lean < 0), true) != (lean < 0);
+                sign = tilt + 10 * TDZ_MIN(level / 2, 7) +
+                       80 * TDZ_MIN(bit_length((uint32_t)size >> 1), 2) +
+                       240 * (!index  ? 3
+                              : guess ? 1 + agrees
+                                      : 0);
+            bool negative = code_answer(&coder->asked, SIGNS, sign, (error < 0) != (lean < 0),
+                                        true) != (lean < 0);
             error = (size ^ -(int32_t)negative) + negative;
         } else {
             error = 0;
@@ -138,17 +174,20 @@ TDZ_INLINE void code_tile(picture_coder *coder, channel *part, const neighbours 
         if (regressed) {
             uint64_t noise = spread / 16 + (uint32_t)step;
             uint32_t slowness = TDZ_MIN(bit_length(part->seen[index]) * 2 / 3, 3);
-            correct_weights(part->weights[index], inputs, taps, 16 * exact - fine, 400 * noise * noise, slowness);
+            correct_weights(part->weights[index], inputs, taps, 16 * exact - fine,
+                            400 * noise * noise, slowness);
             part->seen[index] += slowness < 3, own->mean_error = (16 * exact - fine) >> 4;
         }
         uint32_t missed = own->errors[cell] = (uint16_t)TDZ_MIN(size * step, LARGEST_ERROR);
-        mine += 16 * missed, theirs += around, zeros = value ? 0 : zeros + 1, energy += index ? (uint32_t)size : 0;
+        mine += 16 * missed, theirs += around, zeros = value ? 0 : zeros + 1,
+                                               energy += index ? (uint32_t)size : 0;
         gaps[u] -= EDGE[v] * exact, gaps[8 + v] -= EDGE[u] * exact;
     }
     own->end = end, own->energy = (int32_t)energy;
     const uint16_t *e = own->errors;
     for (int cell = FIRST; cell < FIRST + 8 * STRIDE; cell++)
-        own->halo[cell] = (uint16_t)(3 * e[cell] + e[cell - 1] + e[cell + 1] + e[cell - STRIDE] + e[cell + STRIDE]);
+        own->halo[cell] = (uint16_t)(3 * e[cell] + e[cell - 1] + e[cell + 1] + e[cell - STRIDE] +
+                                     e[cell + STRIDE]);
 }
 
 #endif

@@ -1,4 +1,5 @@
-/* The twin of formats/jpeg/tiles.py, with the scans of markers.py and the numbers of oddities.py. */
+/* The twin of formats/jpeg/tiles.py, with the scans of markers.py and the numbers of oddities.py.
+ */
 #ifndef TDZ_JPEG_TILES_H
 #define TDZ_JPEG_TILES_H
 
@@ -15,7 +16,8 @@ typedef struct {
     uint8_t header[LONGEST_LAYOUT];
     size_t header_size, count;
     int16_t (*values)[64];
-    uint8_t *ends; /* For each tile, an index after which all are 0. It spares most of the visits to `values`. */
+    uint8_t *ends; /* For each tile, an index after which all are 0. It spares most of the visits to
+                      `values`. */
 } jpeg_tiles;
 
 typedef struct {
@@ -34,7 +36,9 @@ typedef struct {
     int across, down;
 } unit_place;
 
-TDZ_INLINE unit_place place_of(const jpeg_scan *scan, int unit) { return (unit_place){unit % scan->across, unit / scan->across}; }
+TDZ_INLINE unit_place place_of(const jpeg_scan *scan, int unit) {
+    return (unit_place){unit % scan->across, unit / scan->across};
+}
 
 TDZ_INLINE void advance(const jpeg_scan *scan, unit_place *place) {
     if (++place->across == scan->across) *place = (unit_place){0, place->down + 1};
@@ -51,15 +55,17 @@ static int longest_run(const jpeg_scan *scan) {
 }
 
 /* Its second byte. */
-static uint8_t restart_marker(const jpeg_scan *scan, int unit) { return (uint8_t)(0xD0 + (unit / scan->interval - 1) % 8); }
+static uint8_t restart_marker(const jpeg_scan *scan, int unit) {
+    return (uint8_t)(0xD0 + (unit / scan->interval - 1) % 8);
+}
 
 /* The twin of Tiles._in_order. */
-#define EACH_TILE(layout, number)                                                                          \
-    for (size_t band = 0; band < (size_t)(layout)->down; band++)                                           \
-        for (int part = 0; part < (layout)->count; part++)                                                 \
-            for (size_t left = (size_t)(layout)->across * (layout)->components[part].wide *                \
-                               (layout)->components[part].high,                                            \
-                        number = (size_t)tiles_before(layout, part) + band * left;                         \
+#define EACH_TILE(layout, number) \
+    for (size_t band = 0; band < (size_t)(layout)->down; band++) \
+        for (int part = 0; part < (layout)->count; part++) \
+            for (size_t left = (size_t)(layout)->across * (layout)->components[part].wide * \
+                               (layout)->components[part].high, \
+                        number = (size_t)tiles_before(layout, part) + band * left; \
                  left--; number++)
 
 /* The size of what `gather` writes. It makes the ends exact. */
@@ -68,7 +74,8 @@ static size_t gathered_size(jpeg_tiles *tiles) {
     for (size_t number = 0; number < tiles->count; number++) {
         int end = end_of(tiles->values[number], tiles->ends[number]);
         int16_t escaped = 0;
-        for (int index = 0; index < ((end + 8) & ~7); index++) escaped += is_escaped(tiles->values[number][index]);
+        for (int index = 0; index < ((end + 8) & ~7); index++)
+            escaped += is_escaped(tiles->values[number][index]);
         tiles->ends[number] = (uint8_t)end;
         size += (size_t)(2 + end + 2 * escaped);
     }
@@ -78,7 +85,8 @@ static size_t gathered_size(jpeg_tiles *tiles) {
 static void gather(const jpeg_tiles *tiles, uint8_t *bytes) {
     memcpy(bytes, tiles->header, tiles->header_size);
     bytes += tiles->header_size;
-    EACH_TILE(&tiles->layout, number) bytes += pack_tile(tiles->values[number], tiles->ends[number], bytes);
+    EACH_TILE(&tiles->layout, number)
+    bytes += pack_tile(tiles->values[number], tiles->ends[number], bytes);
 }
 
 static tdz_status scatter(jpeg_tiles *tiles, const uint8_t *bytes, size_t size, size_t *position) {

@@ -21,7 +21,8 @@ typedef struct {
 /* Pass the oddities up to `most`, and return the last of them, or -1. */
 TDZ_INLINE int64_t last_up_to(oddity_list *list, int most) {
     int64_t last = -1;
-    for (; list->next < list->limit && load_word(list->next) <= (uint32_t)most; list->next += 4) last = load_word(list->next);
+    for (; list->next < list->limit && load_word(list->next) <= (uint32_t)most; list->next += 4)
+        last = load_word(list->next);
     return last;
 }
 
@@ -32,9 +33,11 @@ TDZ_INLINE uint64_t above(const interval_writer *self, int number, int low) {
     const int16_t *tile = self->tiles->values[number], most = (int16_t)((1 << low) - 1);
     uint8_t flags[64];
     uint64_t found = 0;
-    for (int index = 0; index < 64; index++) flags[index] = (uint16_t)(tile[index] + most) > (uint16_t)(2 * most);
+    for (int index = 0; index < 64; index++)
+        flags[index] = (uint16_t)(tile[index] + most) > (uint16_t)(2 * most);
     /* The product gathers the low bits of eight bytes in its top byte. */
-    for (int index = 0; index < 64; index += 8) found |= load_little(flags + index) * 0x0102040810204080u >> 56 << index;
+    for (int index = 0; index < 64; index += 8)
+        found |= load_little(flags + index) * 0x0102040810204080u >> 56 << index;
     return found & self->band;
 }
 
@@ -42,13 +45,16 @@ TDZ_INLINE uint64_t olds_of(const interval_writer *self, bool refines, int numbe
     return refines ? above(self, number, self->scan->low + 1) : 0;
 }
 
-TDZ_INLINE void start_run(interval_writer *self, bool refines, const jpeg_slot *slot, int unit, unit_place place) {
+TDZ_INLINE void start_run(interval_writer *self, bool refines, const jpeg_slot *slot, int unit,
+                          unit_place place) {
     int run = 1;
     for (; run < TDZ_MIN(self->longest, self->stop - unit); run++) {
         int broken = KINDS * (unit + run) + BREAK;
         advance(self->scan, &place);
         int number = tile_at(slot, place);
-        if (last_up_to(self->oddities, broken) == broken || above(self, number, self->scan->low) != olds_of(self, refines, number)) break;
+        if (last_up_to(self->oddities, broken) == broken ||
+            above(self, number, self->scan->low) != olds_of(self, refines, number))
+            break;
     }
     int size = (int)top_bit((uint32_t)run);
     put_symbol(&self->bits, slot->ac_code, 16 * size, run, size);
@@ -56,17 +62,20 @@ TDZ_INLINE void start_run(interval_writer *self, bool refines, const jpeg_slot *
 }
 
 TDZ_INLINE void pay(interval_writer *self, const int16_t *tile, uint64_t owed) {
-    for (; owed; owed &= owed - 1) put(&self->bits, (uint32_t)abs(tile[low_zero_bits(owed)]) >> self->scan->low & 1, 1);
+    for (; owed; owed &= owed - 1)
+        put(&self->bits, (uint32_t)abs(tile[low_zero_bits(owed)]) >> self->scan->low & 1, 1);
 }
 
-TDZ_INLINE void write_ac(interval_writer *self, bool refines, int number, const jpeg_slot *slot, int unit, unit_place place) {
+TDZ_INLINE void write_ac(interval_writer *self, bool refines, int number, const jpeg_slot *slot,
+                         int unit, unit_place place) {
     const int16_t *tile = self->tiles->values[number];
     int low = self->scan->low, index = TDZ_MAX(self->scan->first, 1);
     uint64_t olds = olds_of(self, refines, number);
     for (uint64_t news = above(self, number, low) ^ olds; news; news &= news - 1) {
         int next = (int)low_zero_bits(news), zeros = refines ? 0 : next - index;
         uint64_t owed = 0;
-        for (; !refines && zeros > 15; zeros -= 16) put_symbol(&self->bits, slot->ac_code, SIXTEEN_ZEROS, 0, 0);
+        for (; !refines && zeros > 15; zeros -= 16)
+            put_symbol(&self->bits, slot->ac_code, SIXTEEN_ZEROS, 0, 0);
         for (; refines && index < next; index++) {
             owed |= olds & 1ull << index, zeros += !(olds >> index & 1);
             if (zeros < 16) continue;
@@ -85,7 +94,8 @@ TDZ_INLINE void write_ac(interval_writer *self, bool refines, int number, const 
     self->left--;
 }
 
-TDZ_INLINE bool write_interval(interval_writer *self, bool refines, int first, const uint8_t *limit) {
+TDZ_INLINE bool write_interval(interval_writer *self, bool refines, int first,
+                               const uint8_t *limit) {
     const jpeg_scan *scan = self->scan;
     int means[MOST_COMPONENTS] = {0};
     unit_place place = place_of(scan, first);
@@ -94,10 +104,8 @@ TDZ_INLINE bool write_interval(interval_writer *self, bool refines, int first, c
             int number = tile_at(slot, place);
             if (!scan->first) {
                 int mean = self->tiles->values[number][0] >> scan->low;
-                if (refines)
-                    put(&self->bits, mean & 1, 1);
-                else
-                    put_signed(&self->bits, slot->dc_code, 0, mean - means[slot->component]);
+                if (refines) put(&self->bits, mean & 1, 1);
+                else put_signed(&self->bits, slot->dc_code, 0, mean - means[slot->component]);
                 means[slot->component] = mean;
             }
             if (scan->last) write_ac(self, refines, number, slot, unit, place);
@@ -107,13 +115,16 @@ TDZ_INLINE bool write_interval(interval_writer *self, bool refines, int first, c
 }
 
 /* `output` has `room` bytes, and `plain` has SPARE more. */
-static tdz_status write_scan(const jpeg_tiles *tiles, const jpeg_scan *scan, int units, oddity_list oddities, uint8_t *plain,
-                             uint8_t *output, size_t room, size_t *length) {
+static tdz_status write_scan(const jpeg_tiles *tiles, const jpeg_scan *scan, int units,
+                             oddity_list oddities, uint8_t *plain, uint8_t *output, size_t room,
+                             size_t *length) {
     uint64_t band = UINT64_MAX >> (63 - scan->last) & UINT64_MAX << TDZ_MAX(scan->first, 1);
     for (int first = 0, padding = USUAL_PADDING; first < units; first += scan->interval) {
         int stop = TDZ_MIN(first + scan->interval, units);
-        interval_writer self = {tiles, scan, &oddities, {plain, 0, 0, false}, band, stop, longest_run(scan), 0};
-        if (!(scan->refines ? write_interval(&self, true, first, plain + room) : write_interval(&self, false, first, plain + room)))
+        interval_writer self = {tiles, scan, &oddities,         {plain, 0, 0, false},
+                                band,  stop, longest_run(scan), 0};
+        if (!(scan->refines ? write_interval(&self, true, first, plain + room)
+                            : write_interval(&self, false, first, plain + room)))
             return TDZ_CORRUPT;
         int64_t odd = last_up_to(&oddities, KINDS * stop + BREAK - 1) - KINDS * stop;
         if (odd >= 0) padding = (int)odd;

@@ -1,4 +1,5 @@
-/* The twin of transforms/multiples. Where Python makes one long product or quotient, this works in parts. */
+/* The twin of transforms/multiples. Where Python makes one long product or quotient, this works in
+ * parts. */
 #include "formats/numbers/codec.h"
 
 enum { MAX_SCALE = 1 << 30, LOW_PART = 26 };
@@ -13,9 +14,11 @@ TDZ_INLINE uint64_t multiple(const number_form *form, int64_t count, uint64_t sc
         rest = (rest << more) % scale;
         places += more;
     }
-    int length = bit_length(quotient), exponent = (1 << (bits - 2 - form->fraction)) - 1 + length - places - 1;
+    int length = bit_length(quotient),
+        exponent = (1 << (bits - 2 - form->fraction)) - 1 + length - places - 1;
     uint64_t significand = ((quotient >> (length - wanted)) + 1) >> 1;
-    return ((uint64_t)(count < 0) << (bits - 1)) + ((uint64_t)(exponent - 1) << form->fraction) + significand;
+    return ((uint64_t)(count < 0) << (bits - 1)) + ((uint64_t)(exponent - 1) << form->fraction) +
+           significand;
 }
 
 TDZ_INLINE int64_t count_of(const number_form *form, uint64_t number, uint64_t scale) {
@@ -24,18 +27,22 @@ TDZ_INLINE int64_t count_of(const number_form *form, uint64_t number, uint64_t s
         int64_t value = wrap(number, bits);
         return value / (int64_t)scale - (value % (int64_t)scale < 0);
     }
-    int places = form_exponent(form, number) - (1 << (bits - 2 - form->fraction)) + 1 - form->fraction;
+    int places =
+        form_exponent(form, number) - (1 << (bits - 2 - form->fraction)) + 1 - form->fraction;
     if (places + form->fraction + 1 + bit_length(scale) > bits - 2) return 0;
     uint64_t significand = form_significand(form, number);
-    uint64_t high = (significand >> LOW_PART) * scale, low = low_bits(significand, LOW_PART) * scale;
+    uint64_t high = (significand >> LOW_PART) * scale,
+             low = low_bits(significand, LOW_PART) * scale;
     places += 1;
-    uint64_t twice = places >= -LOW_PART ? (high << (places + LOW_PART)) + (uint64_t)shift((int64_t)low, places)
-                                         : (high + (low >> LOW_PART)) >> TDZ_MIN(-places - LOW_PART, 63);
+    uint64_t twice = places >= -LOW_PART
+                         ? (high << (places + LOW_PART)) + (uint64_t)shift((int64_t)low, places)
+                         : (high + (low >> LOW_PART)) >> TDZ_MIN(-places - LOW_PART, 63);
     return (int64_t)negated_if(number >> (bits - 1), (twice + 1) >> 1);
 }
 
 /* The bytes of the whole numbers in `size`, or -1 with an exception. */
-static Py_ssize_t whole_of(PyObject *numbers, number_form *form, Py_ssize_t scale, Py_ssize_t size) {
+static Py_ssize_t whole_of(PyObject *numbers, number_form *form, Py_ssize_t scale,
+                           Py_ssize_t size) {
     if (!tdz_take_form(numbers, form)) return -1;
     if (form->width >= 4 && 1 <= scale && scale <= MAX_SCALE)
         return TDZ_MAX(size - form->offset, 0) / form->width * form->width;
@@ -48,7 +55,8 @@ static PyObject *multiples_join(PyObject *Py_UNUSED(module), PyObject *arguments
     uint8_t *counts, *remainders, *data;
     Py_ssize_t scale, length, size, whole;
     number_form form;
-    if (!PyArg_ParseTuple(arguments, "Ony#y#", &numbers, &scale, &counts, &length, &remainders, &size) ||
+    if (!PyArg_ParseTuple(arguments, "Ony#y#", &numbers, &scale, &counts, &length, &remainders,
+                          &size) ||
         (whole = whole_of(numbers, &form, scale, size)) < 0)
         return NULL;
     if (length != whole) return tdz_raise(TDZ_CORRUPT);
@@ -58,7 +66,8 @@ static PyObject *multiples_join(PyObject *Py_UNUSED(module), PyObject *arguments
     memcpy(data, remainders, (size_t)size);
     for (size_t place = 0; place < (size_t)(whole / form.width); place++) {
         int64_t count = wrap(form_read(&plain, counts, place), 8 * form.width);
-        form_write(&form, data, place, multiple(&form, count, (uint64_t)scale) + form_read(&form, data, place));
+        form_write(&form, data, place,
+                   multiple(&form, count, (uint64_t)scale) + form_read(&form, data, place));
     }
     Py_END_ALLOW_THREADS
     return output;
@@ -70,7 +79,8 @@ static PyObject *multiples_split(PyObject *Py_UNUSED(module), PyObject *argument
     Py_ssize_t scale, size, whole;
     number_form form;
     if (!PyArg_ParseTuple(arguments, "Ony#", &numbers, &scale, &data, &size) ||
-        (whole = whole_of(numbers, &form, scale, size)) < 0 || !(first = tdz_bytes_new(whole, &counts)))
+        (whole = whole_of(numbers, &form, scale, size)) < 0 ||
+        !(first = tdz_bytes_new(whole, &counts)))
         return NULL;
     if (!(second = tdz_bytes_new(size, &remainders))) {
         Py_DECREF(first);

@@ -16,7 +16,8 @@ typedef struct {
     int usual, hits;
 } number_array;
 
-TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint64_t offered, uint64_t left) {
+TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint64_t offered,
+                        uint64_t left) {
     const number_form *form = &self->literals.form;
     const number_predictor *predictor = &self->literals.predictor;
     number_questions *questions = &self->literals.questions;
@@ -24,8 +25,10 @@ TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint6
     CHOOSE(&questions->mixer, 0, FOLLOW, hits, 2 * (offered == left) + (offered == 0));
     if (mode.mixed) {
         int source = self->distance < NEAR_SOURCE ? back(predictor, (int)self->distance)->way : 3;
-        int neighbours = 3 * back(predictor, form->above)->way + back(predictor, form->channels)->way;
-        CHOOSE(&questions->mixer, 1, FOLLOW + 1, bit_length(self->distance), hits % 4, source, neighbours);
+        int neighbours =
+            3 * back(predictor, form->above)->way + back(predictor, form->channels)->way;
+        CHOOSE(&questions->mixer, 1, FOLLOW + 1, bit_length(self->distance), hits % 4, source,
+               neighbours);
         CHOOSE(&questions->mixer, 2, FOLLOW + 2, (uint32_t)(scramble(offered) >> 56), hits % 2);
     }
     int hit = ask(questions, mode, 3, 0, number == offered);
@@ -39,21 +42,25 @@ TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint6
 
 TDZ_INLINE int price(const number_array *self, uint64_t number, int channel, int usual) {
     const number_form *form = &self->literals.form;
-    if (form->family == FLOATING && form_exponent(form, number) > form->top) return BIT * 8 * form->width;
-    uint64_t error = (uint64_t)form_height(form, number, 0) - (uint64_t)self->literals.predictor.prediction;
+    if (form->family == FLOATING && form_exponent(form, number) > form->top)
+        return BIT * 8 * form->width;
+    uint64_t error =
+        (uint64_t)form_height(form, number, 0) - (uint64_t)self->literals.predictor.prediction;
     int length = bit_length(magnitude((int64_t)error));
     length -= form_last_place(form, number) + literals_zeros(&self->literals, channel);
     return length > 2 ? BIT * TDZ_MIN(length + 2, 8 * form->width) : TDZ_MIN(usual, 4 * BIT);
 }
 
-TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t number, int channel) {
+TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t number,
+                       int channel) {
     const number_form *form = &self->literals.form;
     const number_predictor *predictor = &self->literals.predictor;
     number_questions *questions = &self->literals.questions;
     size_t distance = 0, unit = 1, channels = (size_t)form->channels;
     if (!mode.decoding) {
         int usual = self->usual / 16;
-        distance = finder_distance(&self->finder, form, place, price(self, number, channel, usual), usual);
+        distance =
+            finder_distance(&self->finder, form, place, price(self, number, channel, usual), usual);
     }
     CHOOSE(&questions->mixer, 0, START, self->hits % 16, back(predictor, form->above)->way);
     if (mode.mixed)
@@ -64,7 +71,8 @@ TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t 
         CHOOSE(&questions->mixer, 0, ALIGNED);
         if (ask(questions, mode, 1, 0, distance % channels == 0)) unit = channels;
     }
-    uint64_t coded = (uint64_t)unit * code_count(questions, mode, DISTANCE, (uint32_t)(distance / unit));
+    uint64_t coded =
+        (uint64_t)unit * code_count(questions, mode, DISTANCE, (uint32_t)(distance / unit));
     self->distance = (size_t)coded;
     self->hits = 1;
     self->warned_until = 0;
@@ -74,20 +82,23 @@ TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t 
     return false;
 }
 
-/* `array` is a copy, which lets the compiler keep its fields apart from the tables that are written. */
+/* `array` is a copy, which lets the compiler keep its fields apart from the tables that are
+ * written. */
 TDZ_INLINE tdz_status code_as(number_array array, variant mode, size_t size, size_t *length) {
     number_array *self = &array;
     const number_form *form = &self->literals.form;
     number_predictor *predictor = &self->literals.predictor;
     number_questions *questions = &self->literals.questions;
-    size_t count = self->finder.count, channels = (size_t)form->channels, start = TDZ_MIN((size_t)form->offset, size);
+    size_t count = self->finder.count, channels = (size_t)form->channels,
+           start = TDZ_MIN((size_t)form->offset, size);
     for (size_t i = 0, whole = count * (size_t)form->width; i < size - whole; i++) {
         uint8_t *stray = self->text + (i < start ? i : i + whole);
         uint64_t byte = raw(questions, mode, mode.decoding ? 0 : *stray, 8);
         if (mode.decoding) *stray = (uint8_t)byte;
     }
     int channel = 0;
-    for (size_t place = 0; place < count; place++, channel = channel + 1 < form->channels ? channel + 1 : 0) {
+    for (size_t place = 0; place < count;
+         place++, channel = channel + 1 < form->channels ? channel + 1 : 0) {
         if (questions->corrupt || range_overrun(&questions->coder, mode.decoding)) break;
         uint64_t number = mode.decoding ? 0 : form_read(form, self->text, place);
         uint64_t left = place >= channels ? form_read(form, self->text, place - channels) : 0;
@@ -104,28 +115,28 @@ TDZ_INLINE tdz_status code_as(number_array array, variant mode, size_t size, siz
                 number = form_read(form, self->text, place - self->distance);
             } else {
                 uint64_t coded = literals_code(&self->literals, mode, number, channel, left);
-                if (mode.decoding)
-                    number = coded;
-                else
-                    self->usual += (int)(spent(questions) - before) - self->usual / 16;
+                if (mode.decoding) number = coded;
+                else self->usual += (int)(spent(questions) - before) - self->usual / 16;
             }
             predictor_observe(predictor, form, number, way);
         }
         if (mode.decoding) form_write(form, self->text, place, number);
     }
-    if (mode.decoding) return questions->corrupt || range_overrun(&questions->coder, true) ? TDZ_CORRUPT : TDZ_OK;
+    if (mode.decoding)
+        return questions->corrupt || range_overrun(&questions->coder, true) ? TDZ_CORRUPT : TDZ_OK;
     tdz_status status = range_finish(&questions->coder);
     *length = questions->coder.position;
     return status;
 }
 
 /* Make the tables, and code. The decoder fills `text`. */
-static tdz_status code(range_coder coder, bool decoding, const number_form *form, uint8_t *text, size_t size,
-                       size_t *length) {
+static tdz_status code(range_coder coder, bool decoding, const number_form *form, uint8_t *text,
+                       size_t size, size_t *length) {
     size_t count = (size - TDZ_MIN((size_t)form->offset, size)) / (size_t)form->width;
     size_t channels = (size_t)form->channels, columns = form->row ? (size_t)form->row : channels;
     /* No lag is longer than two rows and a turn, or than one turn for each tap and two more. */
-    size_t reach = TDZ_MAX(2 * (size_t)form->above + channels, TDZ_MAX((MAX_TAPS + 2) * channels, NEAR_SOURCE));
+    size_t reach = TDZ_MAX(2 * (size_t)form->above + channels,
+                           TDZ_MAX((MAX_TAPS + 2) * channels, NEAR_SOURCE));
     size_t ring = (size_t)1 << bit_length(reach);
     int rows = row_bits(count, form->mixed), slots = finder_bits(count, form->mixed);
     number_array array = {
@@ -137,14 +148,18 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
         .literals.questions = {.coder = coder,
                                .mixer = {.tables = malloc(sizeof(mixer_tables)),
                                          .bits = rows,
-                                         .counters = calloc((size_t)QUESTIONS << rows, sizeof(uint32_t))}},
+                                         .counters =
+                                             calloc((size_t)QUESTIONS << rows, sizeof(uint32_t))}},
         .literals.seen = calloc(channels, sizeof(bits_seen)),
-        .finder = {.text = text, .count = count, .bits = slots, .tables = calloc(decoding ? 1 : 2u << slots, sizeof(uint64_t))},
+        .finder = {.text = text,
+                   .count = count,
+                   .bits = slots,
+                   .tables = calloc(decoding ? 1 : 2u << slots, sizeof(uint64_t))},
         .text = text,
     };
     number_predictor *predictor = &array.literals.predictor;
     number_mixer *mixer = &array.literals.questions.mixer;
-    void *blocks[] = {predictor->channels, predictor->columns,  predictor->past,     mixer->tables,
+    void *blocks[] = {predictor->channels, predictor->columns,  predictor->past,    mixer->tables,
                       mixer->counters,     array.literals.seen, array.finder.tables};
     tdz_status status = TDZ_OK;
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
@@ -175,12 +190,15 @@ bool tdz_take_form(PyObject *numbers, number_form *form) {
     *form = (number_form){0};
 #define TAKE(field, least, most) take(numbers, &index, least, most, &form->field)
     if (!(TAKE(width, 2, 8) && TAKE(family, UNSIGNED, FLOATING) &&
-          (form->family == FLOATING ? TAKE(fraction, 8 * form->width - 12, 8 * form->width - 6) : TAKE(fraction, 0, 0)) &&
+          (form->family == FLOATING ? TAKE(fraction, 8 * form->width - 12, 8 * form->width - 6)
+                                    : TAKE(fraction, 0, 0)) &&
           TAKE(big_endian, 0, 1) && TAKE(offset, 0, form->width - 1) && TAKE(top, 1, MAX_TOP) &&
-          TAKE(channels, 1, MAX_CHANNELS) && TAKE(columns, 0, MAX_ROW / form->channels) && TAKE(across, 0, MAX_ACROSS) &&
-          TAKE(down, 0, 1) && TAKE(taps, 0, MAX_TAPS) && TAKE(mixed, 0, 1) && TAKE(terms, 0, MAX_TERMS)))
+          TAKE(channels, 1, MAX_CHANNELS) && TAKE(columns, 0, MAX_ROW / form->channels) &&
+          TAKE(across, 0, MAX_ACROSS) && TAKE(down, 0, 1) && TAKE(taps, 0, MAX_TAPS) &&
+          TAKE(mixed, 0, 1) && TAKE(terms, 0, MAX_TERMS)))
         return false;
-    if (form->width & (form->width - 1) || form->fraction > 52 || (form->columns && form->columns < LEAST_COLUMNS)) {
+    if (form->width & (form->width - 1) || form->fraction > 52 ||
+        (form->columns && form->columns < LEAST_COLUMNS)) {
         PyErr_SetString(PyExc_ValueError, "there is no such form of numbers");
         return false;
     }
@@ -199,7 +217,9 @@ static PyObject *numbers_encode(PyObject *Py_UNUSED(module), PyObject *arguments
     uint8_t *text, *bytes;
     Py_ssize_t size, room;
     number_form form;
-    if (!PyArg_ParseTuple(arguments, "Oy#n", &numbers, &text, &size, &room) || !tdz_take_form(numbers, &form)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "Oy#n", &numbers, &text, &size, &room) ||
+        !tdz_take_form(numbers, &form))
+        return NULL;
     if (size > 1 << 30) return tdz_bytes_new(size, &bytes); /* which raises */
     if (!(output = tdz_bytes_new(room, &bytes))) return NULL;
     size_t length = 0;
@@ -215,7 +235,9 @@ static PyObject *numbers_decode(PyObject *Py_UNUSED(module), PyObject *arguments
     uint8_t *text, *bytes;
     Py_ssize_t size, length;
     number_form form;
-    if (!PyArg_ParseTuple(arguments, "Oy#n", &numbers, &bytes, &length, &size) || !tdz_take_form(numbers, &form)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "Oy#n", &numbers, &bytes, &length, &size) ||
+        !tdz_take_form(numbers, &form))
+        return NULL;
     if (!(output = tdz_bytes_new(size, &text))) return NULL;
     tdz_status status;
     Py_BEGIN_ALLOW_THREADS

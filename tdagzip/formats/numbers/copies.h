@@ -1,4 +1,5 @@
-/* The twin of formats/numbers/copies.py. An entry is a check over a place plus 1, so that 0 means none. */
+/* The twin of formats/numbers/copies.py. An entry is a check over a place plus 1, so that 0 means
+ * none. */
 #ifndef TDZ_NUMBERS_COPIES_H
 #define TDZ_NUMBERS_COPIES_H
 
@@ -14,16 +15,20 @@ typedef struct {
     uint32_t sources[2];
 } number_finder;
 
-static inline int finder_bits(size_t count, bool mixed) { return clamp(bit_length(count), 8, mixed ? 18 : 14); }
+static inline int finder_bits(size_t count, bool mixed) {
+    return clamp(bit_length(count), 8, mixed ? 18 : 14);
+}
 
 TDZ_INLINE uint64_t scramble(uint64_t number) { return number * 0x9E3779B97F4A7C15u; }
 
-TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t place, uint64_t number) {
+TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t place,
+                            uint64_t number) {
     size_t width = (size_t)form->width, left = (self->count - place) * width;
     const uint8_t *start = self->text + (size_t)form->offset + place * width;
     uint8_t last[RUN] = {0};
     if (TDZ_RARELY(left < RUN)) start = memcpy(last, start, left);
-    uint64_t keys[2] = {scramble(number), scramble(scramble(load_little(start)) + load_little(start + RUN - 8))};
+    uint64_t keys[2] = {scramble(number),
+                        scramble(scramble(load_little(start)) + load_little(start + RUN - 8))};
     for (size_t i = 0; i < 2; i++) {
         uint64_t *slot = self->tables + (i << self->bits) + (keys[i] >> (64 - self->bits));
         uint64_t check = keys[i] >> 14 << 32;
@@ -32,7 +37,8 @@ TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t
     }
 }
 
-TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place, int own, int usual) {
+TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place,
+                                  int own, int usual) {
     size_t best = 0;
     int most = 0;
     for (int i = form->width == 2 && own <= PRICE + 3 * BIT; i < 2; i++) {
@@ -40,7 +46,8 @@ TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *
         size_t source = self->sources[i] - 1;
         if (form_read(form, self->text, source) != form_read(form, self->text, place)) continue;
         int gain = own - logarithm(place - source) - PRICE;
-        size_t step = (size_t)form->channels, at = place + 1, end = TDZ_MIN(place + LONGEST, self->count);
+        size_t step = (size_t)form->channels, at = place + 1,
+               end = TDZ_MIN(place + LONGEST, self->count);
         for (; at < end; at++) {
             uint64_t number = form_read(form, self->text, at);
             if (form_read(form, self->text, at - place + source) != number) break;

@@ -5,11 +5,19 @@
 #include "models/integers.h"
 
 enum { UNSIGNED, SIGNED, FLOATING };
-enum { MAX_CHANNELS = 256, MAX_ROW = 1 << 16, MAX_ACROSS = 3, MAX_TAPS = 32, MAX_TOP = 2046, LEAST_COLUMNS = 4 };
+enum {
+    MAX_CHANNELS = 256,
+    MAX_ROW = 1 << 16,
+    MAX_ACROSS = 3,
+    MAX_TAPS = 32,
+    MAX_TOP = 2046,
+    LEAST_COLUMNS = 4
+};
 enum { MAX_TERMS = 2 * MAX_ACROSS + 1, INTEGER_POINT = 4, FLOAT_POINT = 57 };
 
 typedef struct {
-    int width, family, fraction, big_endian, offset, top, channels, columns, across, down, taps, mixed;
+    int width, family, fraction, big_endian, offset, top, channels, columns, across, down, taps,
+        mixed;
     int row, above;
     int terms, term_lags[MAX_TERMS], factors[MAX_TERMS];
     int lags[MAX_TAPS - 1];
@@ -31,12 +39,9 @@ TDZ_INLINE uint64_t form_read(const number_form *form, const uint8_t *text, size
 TDZ_INLINE void form_write(const number_form *form, uint8_t *text, size_t place, uint64_t number) {
     uint8_t *start = text + (size_t)form->offset + place * (size_t)form->width;
     if (form->big_endian) number = load_big((const uint8_t *)&number) >> (64 - 8 * form->width);
-    if (form->width == 2)
-        memcpy(start, &number, 2);
-    else if (form->width == 4)
-        memcpy(start, &number, 4);
-    else
-        memcpy(start, &number, 8);
+    if (form->width == 2) memcpy(start, &number, 2);
+    else if (form->width == 4) memcpy(start, &number, 4);
+    else memcpy(start, &number, 8);
 }
 
 TDZ_INLINE int form_exponent(const number_form *form, uint64_t number) {
@@ -45,16 +50,19 @@ TDZ_INLINE int form_exponent(const number_form *form, uint64_t number) {
 }
 
 TDZ_INLINE uint64_t form_significand(const number_form *form, uint64_t number) {
-    return low_bits(number, 8 * form->width - 1) - ((uint64_t)(form_exponent(form, number) - 1) << form->fraction);
+    return low_bits(number, 8 * form->width - 1) -
+           ((uint64_t)(form_exponent(form, number) - 1) << form->fraction);
 }
 
 TDZ_INLINE int64_t form_height(const number_form *form, uint64_t number, int64_t otherwise) {
     int bits = 8 * form->width;
     if (form->family != FLOATING)
-        return (int64_t)((form->family == SIGNED ? (uint64_t)wrap(number, bits) : number) << INTEGER_POINT);
+        return (int64_t)((form->family == SIGNED ? (uint64_t)wrap(number, bits) : number)
+                         << INTEGER_POINT);
     int below = form->top - form_exponent(form, number);
     if (below < 0) return otherwise;
-    uint64_t size = form_significand(form, number) << (FLOAT_POINT - form->fraction) >> TDZ_MIN(below, 63);
+    uint64_t size =
+        form_significand(form, number) << (FLOAT_POINT - form->fraction) >> TDZ_MIN(below, 63);
     return (int64_t)negated_if(number >> (bits - 1), size);
 }
 

@@ -40,7 +40,8 @@ TDZ_INLINE number_past *back(const number_predictor *self, int lag) {
     return self->past + ((self->place - (size_t)lag) & self->mask);
 }
 
-TDZ_INLINE void predictor_advance(number_predictor *self, const number_form *form, size_t place, int channel) {
+TDZ_INLINE void predictor_advance(number_predictor *self, const number_form *form, size_t place,
+                                  int channel) {
     self->place = place;
     self->channel = self->channels + channel;
     self->column = self->column == self->last_column ? self->columns : self->column + 1;
@@ -56,7 +57,8 @@ TDZ_INLINE void predictor_predict(number_predictor *self, const number_form *for
     if (!form->taps) return;
     int64_t inputs[MAX_TAPS], total = 0, energy = 0;
     uint64_t bits = (uint64_t)self->channel->slow | magnitude(inputs[0] = self->column->mean);
-    for (int i = 1; i < form->taps; i++) bits |= magnitude(inputs[i] = back(self, form->lags[i - 1])->difference);
+    for (int i = 1; i < form->taps; i++)
+        bits |= magnitude(inputs[i] = back(self, form->lags[i - 1])->difference);
     int dropped = self->dropped = bit_length(bits) - POINT;
     for (int i = 0; i < form->taps; i++) {
         int64_t value = shift(inputs[i], -dropped);
@@ -68,7 +70,8 @@ TDZ_INLINE void predictor_predict(number_predictor *self, const number_form *for
     self->prediction = (int64_t)((uint64_t)self->trend + (uint64_t)shift(total, dropped - POINT));
 }
 
-TDZ_INLINE number_past *predictor_remember(number_predictor *self, const number_form *form, uint64_t number, int way) {
+TDZ_INLINE number_past *predictor_remember(number_predictor *self, const number_form *form,
+                                           uint64_t number, int way) {
     number_past *now = back(self, 0);
     now->height = form_height(form, number, self->left);
     now->difference = (int64_t)((uint64_t)now->height - (uint64_t)self->trend);
@@ -76,7 +79,8 @@ TDZ_INLINE number_past *predictor_remember(number_predictor *self, const number_
     return now;
 }
 
-TDZ_INLINE void predictor_learn(number_predictor *self, const number_form *form, int64_t size, bool negative) {
+TDZ_INLINE void predictor_learn(number_predictor *self, const number_form *form, int64_t size,
+                                bool negative) {
     number_channel *channel = self->channel;
     size = shift(TDZ_MIN(size, 2 * channel->slow), -self->dropped);
     int64_t usual = shift(channel->slow, -self->dropped);
@@ -84,14 +88,16 @@ TDZ_INLINE void predictor_learn(number_predictor *self, const number_form *form,
     int64_t step = (int64_t)negated_if(negative, ((uint64_t)size << (POINT + 12)) / energy);
     int rate = 24 + 3 + (channel->count >= 256) + (channel->count >= 2048);
     for (int i = 0; i < form->taps; i++)
-        channel->weights[i] = (int32_t)(channel->weights[i] + ((step * self->inputs[i] + (1 << (rate - 1))) >> rate));
+        channel->weights[i] =
+            (int32_t)(channel->weights[i] + ((step * self->inputs[i] + (1 << (rate - 1))) >> rate));
 }
 
 TDZ_INLINE void predictor_follow(number_predictor *self, const number_form *form, uint64_t number) {
     predictor_remember(self, form, number, FOLLOWED)->error = back(self, form->channels)->error / 2;
 }
 
-TDZ_INLINE void predictor_observe(number_predictor *self, const number_form *form, uint64_t number, int way) {
+TDZ_INLINE void predictor_observe(number_predictor *self, const number_form *form, uint64_t number,
+                                  int way) {
     number_channel *channel = self->channel;
     number_column *column = self->column;
     number_past *now = predictor_remember(self, form, number, way);
@@ -104,14 +110,17 @@ TDZ_INLINE void predictor_observe(number_predictor *self, const number_form *for
     int rate = ++column->count >= 64 ? 7 : bit_length(column->count);
     if (!settled) rate = 0;
     int64_t gap = (int64_t)((uint64_t)now->difference - (uint64_t)column->mean);
-    if ((uint64_t)size == now->error) column->mean = (int64_t)((uint64_t)column->mean + (uint64_t)(gap >> rate));
+    if ((uint64_t)size == now->error)
+        column->mean = (int64_t)((uint64_t)column->mean + (uint64_t)(gap >> rate));
     if (form->columns) {
         int excess = logarithm((uint64_t)size) - logarithm((uint64_t)channel->slow) + BIT / 2;
-        column->excess += (16 * clamp(excess, -3 * BIT, 3 * BIT) - column->excess) >> TDZ_MAX(rate, 4);
+        column->excess +=
+            (16 * clamp(excess, -3 * BIT, 3 * BIT) - column->excess) >> TDZ_MAX(rate, 4);
     }
     rate = ++channel->count >= 16 ? 5 : settled ? bit_length(channel->count) : 0;
     channel->fast += (size - channel->fast) >> TDZ_MIN(rate, 3);
-    channel->slow = TDZ_MIN(channel->slow + ((size - channel->slow) >> rate), 8 * channel->fast + 16);
+    channel->slow =
+        TDZ_MIN(channel->slow + ((size - channel->slow) >> rate), 8 * channel->fast + 16);
 }
 
 #endif

@@ -5,10 +5,19 @@
 #include "coders/arithmetic.h"
 #include "formats/numbers/mixer.h"
 
-enum { FOLLOW = 0, START = 3, RESIDUAL = 5, ZEROS = 10, ALIGNED = 11, DISTANCE = 12, EXPONENT = 13 };
+enum {
+    FOLLOW = 0,
+    START = 3,
+    RESIDUAL = 5,
+    ZEROS = 10,
+    ALIGNED = 11,
+    DISTANCE = 12,
+    EXPONENT = 13
+};
 enum { RAW_PIECE = 24, LEARNED_BITS = 3 };
 
-/* What the loop is compiled for. Each of the four has its own copy, with no tests of these left in it. */
+/* What the loop is compiled for. Each of the four has its own copy, with no tests of these left in
+ * it. */
 typedef struct {
     bool decoding, mixed;
 } variant;

@@ -13,14 +13,10 @@ typedef struct {
 
 /* The usual widths are spelled out, so that each is one move and not a call. */
 TDZ_INLINE void move(void *target, const void *source, Py_ssize_t width) {
-    if (width == 2)
-        memcpy(target, source, 2);
-    else if (width == 4)
-        memcpy(target, source, 4);
-    else if (width == 8)
-        memcpy(target, source, 8);
-    else
-        memcpy(target, source, (size_t)width);
+    if (width == 2) memcpy(target, source, 2);
+    else if (width == 4) memcpy(target, source, 4);
+    else if (width == 8) memcpy(target, source, 8);
+    else memcpy(target, source, (size_t)width);
 }
 
 /* The place of the number at `bytes`, which is added if it is new. MOST_VALUES means no room. */
@@ -37,7 +33,8 @@ TDZ_INLINE uint32_t place_of(dictionary *known, const uint8_t *bytes, Py_ssize_t
 
 /* The count of whole numbers, or -1 with an exception. */
 static Py_ssize_t count_of(Py_ssize_t size, Py_ssize_t width, Py_ssize_t offset) {
-    if (1 <= width && width <= 8 && 0 <= offset && size <= 1 << 30) return TDZ_MAX(size - offset, 0) / width;
+    if (1 <= width && width <= 8 && 0 <= offset && size <= 1 << 30)
+        return TDZ_MAX(size - offset, 0) / width;
     PyErr_SetString(PyExc_ValueError, "the array is out of bounds");
     return -1;
 }
@@ -59,7 +56,8 @@ static PyObject *palette_expand(PyObject *Py_UNUSED(module), PyObject *arguments
         if (place >= values) break;
         move(text + offset + done * width, table + offset + place * width, width);
     }
-    memcpy(text + offset + count * width, table + offset + values * width, (size_t)(strays - offset));
+    memcpy(text + offset + count * width, table + offset + values * width,
+           (size_t)(strays - offset));
     Py_END_ALLOW_THREADS
     return tdz_decoded(done == count ? TDZ_OK : TDZ_CORRUPT, output);
 }
@@ -67,16 +65,19 @@ static PyObject *palette_expand(PyObject *Py_UNUSED(module), PyObject *arguments
 static PyObject *palette_distinct(PyObject *Py_UNUSED(module), PyObject *arguments) {
     uint8_t *data, *bytes;
     Py_ssize_t size, width, offset, count, done = 0;
-    if (!PyArg_ParseTuple(arguments, "y#nn", &data, &size, &width, &offset) || (count = count_of(size, width, offset)) < 0)
+    if (!PyArg_ParseTuple(arguments, "y#nn", &data, &size, &width, &offset) ||
+        (count = count_of(size, width, offset)) < 0)
         return NULL;
     dictionary *known = calloc(1, sizeof *known);
     if (!known) return PyErr_NoMemory();
     Py_BEGIN_ALLOW_THREADS
-    while (done < count && place_of(known, data + offset + done * width, width) < MOST_VALUES) done++;
+    while (done < count && place_of(known, data + offset + done * width, width) < MOST_VALUES)
+        done++;
     Py_END_ALLOW_THREADS
     Py_ssize_t values = done < count ? 0 : (Py_ssize_t)known->count;
     PyObject *result = tdz_bytes_new(values * width, &bytes);
-    for (Py_ssize_t i = 0; result && i < values; i++) move(bytes + i * width, known->values + i, width);
+    for (Py_ssize_t i = 0; result && i < values; i++)
+        move(bytes + i * width, known->values + i, width);
     free(known);
     return result;
 }

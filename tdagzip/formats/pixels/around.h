@@ -29,13 +29,14 @@ TDZ_INLINE uint64_t pixel_at(const canvas *self, size_t place) {
     uint64_t pixel = 0;
     if (TDZ_RARELY(self->size - place < sizeof pixel))
         memcpy(&pixel, self->text + place, self->size - place);
-    else
-        pixel = load_little(self->text + place);
+    else pixel = load_little(self->text + place);
     return pixel & self->mask;
 }
 
 TDZ_INLINE uint64_t neighbour(const canvas *self, int which) {
-    return self->lags[which] > self->count ? 0 : pixel_at(self, self->place - self->lags[which] * self->pixel_bytes);
+    return self->lags[which] > self->count
+               ? 0
+               : pixel_at(self, self->place - self->lags[which] * self->pixel_bytes);
 }
 
 TDZ_INLINE trace *trace_of(const canvas *self, int which) {

@@ -19,22 +19,27 @@ TDZ_INLINE uint64_t copied(const canvas *picture, uint32_t distance, uint32_t la
 TDZ_INLINE uint32_t agreement(const canvas *picture, const uint64_t *around, uint32_t distance) {
     if (distance < picture->pixel_bytes) return 0;
     uint32_t score = 1;
-    for (int i = 0; i < NEIGHBOURS; i++) score += copied(picture, distance, picture->lags[i]) == around[i];
+    for (int i = 0; i < NEIGHBOURS; i++)
+        score += copied(picture, distance, picture->lags[i]) == around[i];
     return score;
 }
 
-/* Code whether the pixel is the one that is all but certain, if there is one. Returns 1 for a yes and 2 for a no. */
-TDZ_INLINE int pass_gate(picture_coder *coder, drawn *self, const canvas *picture, uint64_t *pixel) {
-    uint64_t west = neighbour(picture, W), north = neighbour(picture, N), guess = copied(picture, self->distance, 0);
+/* Code whether the pixel is the one that is all but certain, if there is one. Returns 1 for a yes
+ * and 2 for a no. */
+TDZ_INLINE int pass_gate(picture_coder *coder, drawn *self, const canvas *picture,
+                         uint64_t *pixel) {
+    uint64_t west = neighbour(picture, W), north = neighbour(picture, N),
+             guess = copied(picture, self->distance, 0);
     uint32_t context;
-    if (self->streak >= LONG_STREAK && copied(picture, self->distance, picture->lags[NE]) == neighbour(picture, NE))
+    if (self->streak >= LONG_STREAK &&
+        copied(picture, self->distance, picture->lags[NE]) == neighbour(picture, NE))
         context = 2 * (guess == west) + (guess == north);
-    else if (self->run >= LONG_RUN && west == north && west == neighbour(picture, NE) && west == neighbour(picture, NEE) &&
-             (guess == west || !self->distance))
+    else if (self->run >= LONG_RUN && west == north && west == neighbour(picture, NE) &&
+             west == neighbour(picture, NEE) && (guess == west || !self->distance))
         context = 4 + (west == neighbour(picture, NN)), guess = west;
-    else
-        return 0;
-    uint32_t column = 8 * TDZ_MIN(bit_length(self->streak), 11) + context + 96 * TDZ_MIN(bit_length(self->run) / 2, 5);
+    else return 0;
+    uint32_t column = 8 * TDZ_MIN(bit_length(self->streak), 11) + context +
+                      96 * TDZ_MIN(bit_length(self->run) / 2, 5);
     if (!ask(&coder->asked, GATES, column, *pixel == guess)) return 2;
     *pixel = guess;
     return 1;
@@ -42,11 +47,12 @@ TDZ_INLINE int pass_gate(picture_coder *coder, drawn *self, const canvas *pictur
 
 TDZ_INLINE uint32_t byte_of(uint64_t pixel, uint32_t index) { return pixel >> 8 * index & 255; }
 
-static uint64_t spell(picture_coder *coder, const canvas *picture, const uint64_t *around, uint64_t match, uint32_t score,
-                      uint64_t pixel) {
+static uint64_t spell(picture_coder *coder, const canvas *picture, const uint64_t *around,
+                      uint64_t match, uint32_t score, uint64_t pixel) {
     uint64_t known = 0;
     for (uint32_t index = 0; index < picture->pixel_bytes; index++) {
-        uint32_t west = byte_of(around[W], index), north = byte_of(around[N], index), base = 0, tint = 0;
+        uint32_t west = byte_of(around[W], index), north = byte_of(around[N], index), base = 0,
+                 tint = 0;
         uint32_t slope = west + north - byte_of(around[NW], index), matched = byte_of(match, index);
         uint32_t guesses[] = {west, north, slope, matched};
         if (picture->sample_bytes == 1 && picture->channels >= 3 && index && index < 3) {
@@ -54,7 +60,8 @@ static uint64_t spell(picture_coder *coder, const canvas *picture, const uint64_
             tint = (west - byte_of(around[W], index - 1)) & 255, base = last + tint - 8;
             guesses[0] = last - byte_of(around[W], index - 1) + base;
             guesses[1] += last - byte_of(around[N], index - 1);
-            guesses[2] += last - byte_of(around[W], index - 1) - byte_of(around[N], index - 1) + byte_of(around[NW], index - 1);
+            guesses[2] += last - byte_of(around[W], index - 1) - byte_of(around[N], index - 1) +
+                          byte_of(around[NW], index - 1);
             guesses[3] += last - byte_of(match, index - 1);
         }
         for (int i = 0; i < 4; i++) guesses[i] = (guesses[i] - base) & 255;
@@ -71,16 +78,18 @@ static uint64_t spell(picture_coder *coder, const canvas *picture, const uint64_
             KEY(index, guesses[3], score >> 2),
         };
         uint32_t value = (byte_of(pixel, index) - base) & 255, expected = guesses[3];
-        uint32_t high = code_symbol(coder, NIBBLES, keys, index ? 1 : 0, score, expected >> 4, value >> 4);
-        uint32_t low = code_symbol(coder, NIBBLES, keys, 3 + high, score, expected >> 4 == high ? expected & 15 : NO_SYMBOL, value & 15);
+        uint32_t high =
+            code_symbol(coder, NIBBLES, keys, index ? 1 : 0, score, expected >> 4, value >> 4);
+        uint32_t low = code_symbol(coder, NIBBLES, keys, 3 + high, score,
+                                   expected >> 4 == high ? expected & 15 : NO_SYMBOL, value & 15);
         known |= (uint64_t)((16 * high + low + base) & 255) << 8 * index;
     }
     return known;
 }
 
 /* Code a pixel as one of its candidates, or else spell it. Returns which. */
-static uint32_t code_drawn(picture_coder *coder, drawn *self, const canvas *picture, const uint64_t *around, bool missed,
-                           uint64_t *pixel) {
+static uint32_t code_drawn(picture_coder *coder, drawn *self, const canvas *picture,
+                           const uint64_t *around, bool missed, uint64_t *pixel) {
     uint64_t near = KEY(around[W], around[N], around[NW], around[NE]);
     uint64_t wide = KEY(near, around[WW], around[NN], around[NEE], around[NWW]);
     uint32_t *source = &self->sources[wide >> (64 - self->bits)], place = (uint32_t)picture->place;
@@ -94,7 +103,10 @@ static uint32_t code_drawn(picture_coder *coder, drawn *self, const canvas *pict
     }
     uint64_t match = copied(picture, self->distance, 0), slope = 0;
     for (uint32_t i = 0; i < picture->pixel_bytes; i++)
-        slope |= (uint64_t)((byte_of(around[W], i) + byte_of(around[N], i) - byte_of(around[NW], i)) & 255) << 8 * i;
+        slope |=
+            (uint64_t)((byte_of(around[W], i) + byte_of(around[N], i) - byte_of(around[NW], i)) &
+                       255)
+            << 8 * i;
     uint64_t after_pair = place - *pair < picture->pixel_bytes ? 0 : pixel_at(picture, *pair);
     uint64_t after_single = place - *single < picture->pixel_bytes ? 0 : pixel_at(picture, *single);
     uint64_t candidates[CANDIDATES] = {around[W],  around[N],    match,      after_pair, around[NE],
@@ -105,8 +117,10 @@ static uint32_t code_drawn(picture_coder *coder, drawn *self, const canvas *pict
         while (first < 3 && candidates[first] != candidates[i]) first++;
         pattern = 4 * pattern + first;
     }
-    uint32_t confidence = missed ? MISSED : score + (score > NEIGHBOURS && self->streak >= 8), few = pattern >> 12;
-    uint32_t history = trace_of(picture, W)->choice | trace_of(picture, N)->choice << 4 | trace_of(picture, NE)->choice << 8;
+    uint32_t confidence = missed ? MISSED : score + (score > NEIGHBOURS && self->streak >= 8),
+             few = pattern >> 12;
+    uint32_t history = trace_of(picture, W)->choice | trace_of(picture, N)->choice << 4 |
+                       trace_of(picture, NE)->choice << 8;
     uint64_t keys[] = {
         KEY(few, missed),
         KEY(pattern, confidence >> 2),
@@ -121,7 +135,8 @@ static uint32_t code_drawn(picture_coder *coder, drawn *self, const canvas *pict
     uint32_t choice = 0;
     while (!coder->asked.decoding && choice < CANDIDATES && candidates[choice] != *pixel) choice++;
     choice = code_symbol(coder, CHOICES, keys, 0, confidence, score ? expected : NO_SYMBOL, choice);
-    *pixel = choice < CANDIDATES ? candidates[choice] : spell(coder, picture, around, match, score, *pixel);
+    *pixel = choice < CANDIDATES ? candidates[choice]
+                                 : spell(coder, picture, around, match, score, *pixel);
     *source = place;
     if (choice > 1) *pair = *single = place;
     return choice;

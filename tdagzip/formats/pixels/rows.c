@@ -29,30 +29,37 @@ static pass pass_of(const layout *shape, int number) {
 static int to_layout(PyObject *numbers, layout *shape) {
     Py_ssize_t index = 0;
 #define TAKE(field, least, most) tdz_take(numbers, &index, least, most, &shape->field)
-    if (!(TAKE(width, 1, 1 << 16) && TAKE(height, 1, (1 << 30) / shape->width) && TAKE(channels, 1, 4) && TAKE(depth, 1, 16) &&
-          TAKE(palette, 0, 1) && TAKE(filtering, NONE, BY_ROW) && TAKE(interlaced, 0, 1)))
+    if (!(TAKE(width, 1, 1 << 16) && TAKE(height, 1, (1 << 30) / shape->width) &&
+          TAKE(channels, 1, 4) && TAKE(depth, 1, 16) && TAKE(palette, 0, 1) &&
+          TAKE(filtering, NONE, BY_ROW) && TAKE(interlaced, 0, 1)))
         return 0;
-    if (shape->depth & (shape->depth - 1)) return PyErr_SetString(PyExc_ValueError, "no such depth"), 0;
-    shape->pixel_bytes = (size_t)(shape->channels * ((shape->depth + 7) / 8)), shape->size = shape->extras_size = 0;
+    if (shape->depth & (shape->depth - 1))
+        return PyErr_SetString(PyExc_ValueError, "no such depth"), 0;
+    shape->pixel_bytes = (size_t)(shape->channels * ((shape->depth + 7) / 8)),
+    shape->size = shape->extras_size = 0;
     for (int number = 0; number < (shape->interlaced ? 7 : 1); number++) {
         pass one = pass_of(shape, number);
         shape->size += one.rows * ((shape->filtering == BY_ROW) + one.row_bytes);
-        shape->extras_size += one.rows * (size_t)((shape->filtering == BY_ROW) + (one.spare_bits > 0));
+        shape->extras_size +=
+            one.rows * (size_t)((shape->filtering == BY_ROW) + (one.spare_bits > 0));
     }
     return 1;
 }
 
 TDZ_INLINE uint8_t paeth(int left, int up, int corner) {
-    int to_left = abs(up - corner), to_up = abs(left - corner), to_corner = abs(left + up - 2 * corner);
+    int to_left = abs(up - corner), to_up = abs(left - corner),
+        to_corner = abs(left + up - 2 * corner);
     int nearer = to_up <= to_corner ? up : corner;
     return (uint8_t)(to_left <= TDZ_MIN(to_up, to_corner) ? left : nearer);
 }
 
-/* Add `sign` times each guess to `from`. The guesses come from `row`, which has zeros before it, as `above` has. */
-TDZ_INLINE void filter(int way, int sign, const uint8_t *from, uint8_t *to, const uint8_t *row, const uint8_t *above,
-                       size_t back, size_t size) {
+/* Add `sign` times each guess to `from`. The guesses come from `row`, which has zeros before it, as
+ * `above` has. */
+TDZ_INLINE void filter(int way, int sign, const uint8_t *from, uint8_t *to, const uint8_t *row,
+                       const uint8_t *above, size_t back, size_t size) {
     const uint8_t *left = row - back, *corner = above - back;
-#define EACH(guess) for (size_t i = 0; i < size; i++) to[i] = (uint8_t)(from[i] + sign * (guess))
+#define EACH(guess) \
+    for (size_t i = 0; i < size; i++) to[i] = (uint8_t)(from[i] + sign * (guess))
     if (way == NONE) memcpy(to, from, size);
     if (way == LEFT) EACH(left[i]);
     if (way == ABOVE) EACH(above[i]);
@@ -60,26 +67,29 @@ TDZ_INLINE void filter(int way, int sign, const uint8_t *from, uint8_t *to, cons
     if (way == PAETH) EACH(paeth(left[i], above[i], corner[i]));
 }
 
-/* Copy a row's samples to the picture or, if `packing`, from it. Returns false if one is too large. */
-TDZ_INLINE bool move_samples(const layout *shape, const pass *one, uint8_t *row, uint8_t *pixels, bool packing) {
+/* Copy a row's samples to the picture or, if `packing`, from it. Returns false if one is too large.
+ */
+TDZ_INLINE bool move_samples(const layout *shape, const pass *one, uint8_t *row, uint8_t *pixels,
+                             bool packing) {
     size_t size = shape->pixel_bytes, bits = (size_t)TDZ_MIN(shape->depth, 8), position = 0;
-    if (one->across == 1 && bits == 8) return memcpy(packing ? row : pixels, packing ? pixels : row, one->row_bytes);
+    if (one->across == 1 && bits == 8)
+        return memcpy(packing ? row : pixels, packing ? pixels : row, one->row_bytes);
     unsigned seen = 0;
     for (size_t x = 0; x < one->columns; x++)
         for (size_t index = 0; index < size; index++, position += bits) {
             uint8_t *sample = &pixels[x * one->across * size + index];
             size_t shift = 8 - position % 8 - bits;
-            if (packing)
-                row[position / 8] |= (uint8_t)(*sample << shift), seen |= *sample;
-            else
-                *sample = (uint8_t)(row[position / 8] >> shift & ((1u << bits) - 1));
+            if (packing) row[position / 8] |= (uint8_t)(*sample << shift), seen |= *sample;
+            else *sample = (uint8_t)(row[position / 8] >> shift & ((1u << bits) - 1));
         }
     return !(seen >> bits);
 }
 
 /* If `packing`, it fills `stored`, and otherwise `pixels` and `extras`. */
-TDZ_INLINE tdz_status convert(const layout *shape, uint8_t *stored, uint8_t *pixels, uint8_t *extras, const bool packing) {
-    size_t room = LONGEST_PIXEL + (size_t)shape->width * shape->pixel_bytes, back = (size_t)(shape->channels * shape->depth + 7) / 8;
+TDZ_INLINE tdz_status convert(const layout *shape, uint8_t *stored, uint8_t *pixels,
+                              uint8_t *extras, const bool packing) {
+    size_t room = LONGEST_PIXEL + (size_t)shape->width * shape->pixel_bytes,
+           back = (size_t)(shape->channels * shape->depth + 7) / 8;
     uint8_t *rows = malloc(2 * room);
     if (!rows) return TDZ_NO_MEMORY;
     bool sound = true;
@@ -87,20 +97,24 @@ TDZ_INLINE tdz_status convert(const layout *shape, uint8_t *stored, uint8_t *pix
         pass one = pass_of(shape, number);
         memset(rows, 0, 2 * room);
         for (size_t y = 0; y < one.rows && sound; y++, stored += one.row_bytes) {
-            uint8_t *row = rows + LONGEST_PIXEL + y % 2 * room, *above = rows + LONGEST_PIXEL + (1 - y % 2) * room;
-            uint8_t *first = pixels + ((one.top + y * one.down) * (size_t)shape->width + one.left) * shape->pixel_bytes;
+            uint8_t *row = rows + LONGEST_PIXEL + y % 2 * room,
+                    *above = rows + LONGEST_PIXEL + (1 - y % 2) * room;
+            uint8_t *first = pixels + ((one.top + y * one.down) * (size_t)shape->width + one.left) *
+                                          shape->pixel_bytes;
             int way = (int)shape->filtering;
             if (way == BY_ROW) way = packing ? (*stored++ = *extras++) : (*extras++ = *stored++);
             if (!(sound = way <= PAETH)) break;
             if (packing) {
                 memset(row, 0, one.row_bytes);
-                if (one.spare_bits) sound = !((row[one.row_bytes - 1] = *extras++) >> one.spare_bits);
+                if (one.spare_bits)
+                    sound = !((row[one.row_bytes - 1] = *extras++) >> one.spare_bits);
                 sound &= move_samples(shape, &one, row, first, true);
                 filter(way, -1, row, stored, row, above, back, one.row_bytes);
             } else {
                 filter(way, 1, stored, row, row, above, back, one.row_bytes);
                 move_samples(shape, &one, row, first, false);
-                if (one.spare_bits) *extras++ = (uint8_t)(row[one.row_bytes - 1] & ((1u << one.spare_bits) - 1));
+                if (one.spare_bits)
+                    *extras++ = (uint8_t)(row[one.row_bytes - 1] & ((1u << one.spare_bits) - 1));
             }
         }
     }
@@ -109,7 +123,8 @@ TDZ_INLINE tdz_status convert(const layout *shape, uint8_t *stored, uint8_t *pix
 }
 
 static Py_ssize_t picture_size(const layout *shape) {
-    return (Py_ssize_t)TDZ_MIN((uint64_t)(shape->width * shape->height) * shape->pixel_bytes, INT32_MAX);
+    return (Py_ssize_t)TDZ_MIN((uint64_t)(shape->width * shape->height) * shape->pixel_bytes,
+                               INT32_MAX);
 }
 
 static PyObject *unfilter_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -126,7 +141,9 @@ static PyObject *unfilter_rows(PyObject *Py_UNUSED(module), PyObject *arguments)
         Py_BEGIN_ALLOW_THREADS
         status = convert(&shape, data + start, pixels, extras, false);
         Py_END_ALLOW_THREADS
-        result = status == TDZ_OK ? PyTuple_Pack(2, first, second) : status == TDZ_CORRUPT ? Py_NewRef(Py_None) : tdz_raise(status);
+        result = status == TDZ_OK        ? PyTuple_Pack(2, first, second)
+                 : status == TDZ_CORRUPT ? Py_NewRef(Py_None)
+                                         : tdz_raise(status);
     }
     Py_XDECREF(first);
     Py_XDECREF(second);
@@ -137,7 +154,8 @@ static PyObject *filter_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
     layout shape;
     uint8_t *stored, *pixels, *extras;
     Py_ssize_t size, count;
-    if (!PyArg_ParseTuple(arguments, "O&y#y#", to_layout, &shape, &pixels, &size, &extras, &count)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O&y#y#", to_layout, &shape, &pixels, &size, &extras, &count))
+        return NULL;
     if (size != picture_size(&shape) || (size_t)count != shape.extras_size)
         return PyErr_Format(PyExc_ValueError, "the picture has the wrong size");
     PyObject *output = tdz_bytes_new((Py_ssize_t)shape.size, &stored);

@@ -10,16 +10,14 @@ static bool is_relative_move(const uint8_t *code) {
 static void convert_calls(uint8_t *text, size_t size, bool undoing) {
     for (size_t i = 0, wide_until = 0; i + 5 <= size; i++) {
         if (is_relative_move(text + i + 1) && (text[i] & 0xFB) == 0x48) wide_until = i + WIDE_REACH;
-        if (i < wide_until && i + 6 <= size && is_relative_move(text + i))
-            i++;
-        else if ((text[i] & 0xFE) != 0xE8)
-            continue;
+        if (i < wide_until && i + 6 <= size && is_relative_move(text + i)) i++;
+        else if ((text[i] & 0xFE) != 0xE8) continue;
         uint8_t *operand = text + i + 1;
         i += 4;
         if (operand[3] != 0 && operand[3] != 255) continue;
         int first = undoing ? 2 : 0;
-        uint32_t address = operand[first] | (uint32_t)operand[1] << 8 | (uint32_t)operand[2 - first] << 16 |
-                           (uint32_t)operand[3] << 24;
+        uint32_t address = operand[first] | (uint32_t)operand[1] << 8 |
+                           (uint32_t)operand[2 - first] << 16 | (uint32_t)operand[3] << 24;
         address += undoing ? 0u - (uint32_t)(i + 1) : (uint32_t)(i + 1);
         operand[2 - first] = (uint8_t)address;
         operand[1] = (uint8_t)(address >> 8);

@@ -54,7 +54,8 @@ static void contexts(const active_lezi *model, uint32_t *chain) {
 /* Take one step of LZ78. Returns the length of the phrase that `symbol` ends, or 0. */
 static uint32_t parse(active_lezi *model, uint8_t symbol) {
     const trie *tree = &model->tree;
-    const trie_edge *longer = trie_find(tree, trie_at(tree, model->state[model->phrase_length]), symbol);
+    const trie_edge *longer =
+        trie_find(tree, trie_at(tree, model->state[model->phrase_length]), symbol);
     model->phrase_length++;
     if (longer && trie_at(tree, edge_child(longer))->mark == PHRASE) return 0;
     uint32_t ended = model->phrase_length;

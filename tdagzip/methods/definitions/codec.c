@@ -10,7 +10,7 @@ enum { MAX_DEFINITIONS, FORBID }; /* places in `numbers` */
 #define REBUILD_GROWTH 16
 #define SPARE_WORDS 64
 #define NOTHING (MAX_SYMBOLS - 1) /* never defined, so it forbids nothing */
-#define NO_SYMBOL 0xFFFEu         /* what damaged data decodes to */
+#define NO_SYMBOL 0xFFFEu /* what damaged data decodes to */
 
 typedef struct {
     paper_channel *channel;
@@ -34,7 +34,8 @@ static void count(code_model *model, uint32_t symbol) {
     model->weights[symbol]++;
     model->total++;
     if (model->channel->uses_huffman) return;
-    for (uint32_t entry = symbol + 1; entry < MAX_SYMBOLS; entry += entry & (0 - entry)) model->sums[entry]++;
+    for (uint32_t entry = symbol + 1; entry < MAX_SYMBOLS; entry += entry & (0 - entry))
+        model->sums[entry]++;
 }
 
 static void add_symbol(code_model *model, uint32_t length) {
@@ -48,7 +49,8 @@ static bool define(code_model *model, uint32_t left, uint32_t right) {
         uint32_t place = model->forbidden_count[left];
         uint16_t *forbidden = realloc(model->forbidden[left], (place + 1) * sizeof *forbidden);
         if (!forbidden) return false;
-        for (; place > 0 && forbidden[place - 1] > right; place--) forbidden[place] = forbidden[place - 1];
+        for (; place > 0 && forbidden[place - 1] > right; place--)
+            forbidden[place] = forbidden[place - 1];
         forbidden[place] = (uint16_t)right;
         model->forbidden[left] = forbidden;
         model->forbidden_count[left]++;
@@ -58,18 +60,18 @@ static bool define(code_model *model, uint32_t left, uint32_t right) {
     return true;
 }
 
-TDZ_INLINE uint32_t bisect_left(const uint16_t *sorted, uint32_t low, uint32_t high, uint32_t value) {
+TDZ_INLINE uint32_t bisect_left(const uint16_t *sorted, uint32_t low, uint32_t high,
+                                uint32_t value) {
     while (low < high) {
         uint32_t middle = (low + high) / 2;
-        if (sorted[middle] < value)
-            low = middle + 1;
-        else
-            high = middle;
+        if (sorted[middle] < value) low = middle + 1;
+        else high = middle;
     }
     return low;
 }
 
-static uint32_t code_shares(code_model *model, uint32_t symbol, uint32_t previous, bool comma_is_legal) {
+static uint32_t code_shares(code_model *model, uint32_t symbol, uint32_t previous,
+                            bool comma_is_legal) {
     range_coder *coder = &model->channel->range;
     bool decoding = model->channel->decoding;
     const uint16_t *forbidden = model->forbidden[previous];
@@ -85,12 +87,12 @@ static uint32_t code_shares(code_model *model, uint32_t symbol, uint32_t previou
 
     uint32_t found = 0, below = 0, start = 0;
     for (uint32_t step = MAX_SYMBOLS / 2; step; step /= 2) {
-        uint32_t weight = below + model->sums[found + step], place = bisect_left(forbidden, low, high, found + step);
+        uint32_t weight = below + model->sums[found + step],
+                 place = bisect_left(forbidden, low, high, found + step);
         uint32_t legal = weight - barred[place];
         if (decoding ? legal <= share : found + step <= symbol)
             found += step, below = weight, start = legal, low = place;
-        else
-            high = place;
+        else high = place;
     }
     range_code_shares(coder, decoding, start, model->weights[found], total);
     return found;
@@ -107,8 +109,8 @@ static void build(code_model *model) {
 static uint32_t code_word(code_model *model, uint32_t symbol, bool comma_is_legal) {
     if (model->total > model->good_until || model->symbols > model->symbol_words) build(model);
     uint32_t comma = model->symbol_words;
-    uint32_t index = huffman_code_word(&model->channel->huffman, model->channel->decoding, model->code, model->words,
-                                       symbol == COMMA ? comma : symbol);
+    uint32_t index = huffman_code_word(&model->channel->huffman, model->channel->decoding,
+                                       model->code, model->words, symbol == COMMA ? comma : symbol);
     if (index == comma && comma_is_legal) {
         model->in_body = true;
         build(model);
@@ -117,7 +119,8 @@ static uint32_t code_word(code_model *model, uint32_t symbol, bool comma_is_lega
     return index < model->symbols ? index : NO_SYMBOL;
 }
 
-static tdz_status code_next(code_model *model, uint32_t previous, bool comma_is_legal, uint32_t *symbol) {
+static tdz_status code_next(code_model *model, uint32_t previous, bool comma_is_legal,
+                            uint32_t *symbol) {
     uint32_t planned = model->planned ? *model->planned++ : NOTHING;
     *symbol = model->channel->uses_huffman ? code_word(model, planned, comma_is_legal)
                                            : code_shares(model, planned, previous, comma_is_legal);
@@ -141,7 +144,8 @@ static tdz_status code_definitions(code_model *model, uint32_t max_definitions, 
         tdz_status status = code_next(model, NOTHING, true, &left);
         if (status != TDZ_OK || left == COMMA) return status;
         if ((status = code_next(model, left, false, &right)) != TDZ_OK) return status;
-        if (model->symbols - LETTERS == max_definitions || model->forbidden_count[left] == MAX_FORBIDDEN ||
+        if (model->symbols - LETTERS == max_definitions ||
+            model->forbidden_count[left] == MAX_FORBIDDEN ||
             (uint64_t)model->lengths[left] + model->lengths[right] > size)
             return TDZ_CORRUPT;
         if (!define(model, left, right)) return TDZ_NO_MEMORY;
@@ -159,7 +163,8 @@ static tdz_status code_body(code_model *model, uint8_t *text, size_t size) {
     return TDZ_OK;
 }
 
-tdz_status definitions_code(paper_channel *channel, const uint32_t *numbers, uint8_t *text, size_t size) {
+tdz_status definitions_code(paper_channel *channel, const uint32_t *numbers, uint8_t *text,
+                            size_t size) {
     code_model *model = calloc(1, sizeof *model);
     if (!model) return TDZ_NO_MEMORY;
     model->channel = channel;
@@ -168,8 +173,9 @@ tdz_status definitions_code(paper_channel *channel, const uint32_t *numbers, uin
     uint32_t max_definitions = (uint32_t)TDZ_MIN(numbers[MAX_DEFINITIONS], size);
 
     uint16_t *plan = NULL;
-    tdz_status status =
-        channel->decoding ? TDZ_OK : definitions_climb(text, (uint32_t)size, max_definitions, model->forbid, &plan);
+    tdz_status status = channel->decoding ? TDZ_OK
+                                          : definitions_climb(text, (uint32_t)size, max_definitions,
+                                                              model->forbid, &plan);
     model->planned = plan;
     if (status == TDZ_OK) status = code_definitions(model, max_definitions, size);
     if (status == TDZ_OK) status = code_body(model, text, size);

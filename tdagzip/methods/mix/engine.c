@@ -19,7 +19,9 @@ static PyObject *kernels(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(argume
 
 int tdz_to_kernel(PyObject *name, const mix_kernel **kernel) {
     for (size_t i = 0; i < KERNELS && PyUnicode_Check(name); i++)
-        if ((*kernel = kernel_getters[i]()) && PyUnicode_CompareWithASCIIString(name, (*kernel)->name) == 0) return 1;
+        if ((*kernel = kernel_getters[i]()) &&
+            PyUnicode_CompareWithASCIIString(name, (*kernel)->name) == 0)
+            return 1;
     PyErr_SetString(PyExc_ValueError, "no such kernel");
     return 0;
 }
@@ -52,16 +54,17 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
     PyObject *counter = Py_None;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|O", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe, tdz_to_successors, &successors,
-                          &input, &input_size, &output_size, &counter))
+    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|O", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe,
+                          tdz_to_successors, &successors, &input, &input_size, &output_size,
+                          &counter))
         return NULL;
     Py_buffer gauge = {0};
     if (counter != Py_None && PyObject_GetBuffer(counter, &gauge, PyBUF_WRITABLE) < 0) return NULL;
     PyObject *result = tdz_bytes_new(output_size, &output);
     if (!result) return PyBuffer_Release(&gauge), NULL;
 
-    range_coder coder =
-        decoding ? range_decoder(input, (size_t)input_size) : range_encoder(output, (size_t)output_size);
+    range_coder coder = decoding ? range_decoder(input, (size_t)input_size)
+                                 : range_encoder(output, (size_t)output_size);
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
     size_t size = (size_t)(decoding ? output_size : input_size);
@@ -69,7 +72,8 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     if (model && gauge.len == sizeof *model->gauge) model->gauge = gauge.buf;
     if (model && decoding) status = kernel->decode(model, &coder, NULL, size);
     if (model && !decoding) status = kernel->encode(model, &coder, input, size);
-    if (status == TDZ_OK && decoding) memcpy(output, (uint8_t *)TABLE_AT(model, text) + MARGIN, size);
+    if (status == TDZ_OK && decoding)
+        memcpy(output, (uint8_t *)TABLE_AT(model, text) + MARGIN, size);
     if (status == TDZ_OK && !decoding) status = range_finish(&coder);
     mix_free(model);
     Py_END_ALLOW_THREADS
@@ -77,8 +81,12 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     return decoding ? tdz_decoded(status, result) : tdz_encoded(status, result, coder.position);
 }
 
-static PyObject *mix_encode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(arguments, false); }
-static PyObject *mix_decode(PyObject *Py_UNUSED(module), PyObject *arguments) { return run(arguments, true); }
+static PyObject *mix_encode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(arguments, false);
+}
+static PyObject *mix_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return run(arguments, true);
+}
 
 /* A model that lasts from call to call, for priors. Only one thread at a time may change it. */
 static const char KEPT[] = "tdagzip mix model";
@@ -91,13 +99,17 @@ static PyObject *keep(mix_model *model) {
     return capsule;
 }
 
-static int to_model(PyObject *capsule, mix_model **model) { return !!(*model = PyCapsule_GetPointer(capsule, KEPT)); }
+static int to_model(PyObject *capsule, mix_model **model) {
+    return !!(*model = PyCapsule_GetPointer(capsule, KEPT));
+}
 
 static PyObject *kept_new(PyObject *Py_UNUSED(module), PyObject *arguments) {
     mix_recipe recipe;
     const uint8_t *successors;
     int capacity;
-    if (!PyArg_ParseTuple(arguments, "O&O&i", tdz_to_recipe, &recipe, tdz_to_successors, &successors, &capacity)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O&O&i", tdz_to_recipe, &recipe, tdz_to_successors,
+                          &successors, &capacity))
+        return NULL;
     if (capacity < 0) return PyErr_Format(PyExc_ValueError, "the capacity is negative");
     return keep(mix_new(&recipe, successors, (size_t)capacity));
 }
@@ -111,37 +123,43 @@ static PyObject *kept_copy(PyObject *Py_UNUSED(module), PyObject *capsule) {
     return keep(copy);
 }
 
-/* Whether `model` has room for a record, and is a copy of `original` if that is given. If not, raise the cause. */
+/* Whether `model` has room for a record, and is a copy of `original` if that is given. If not,
+ * raise the cause. */
 static bool kept_can_take(const mix_model *model, size_t size, const mix_model *original) {
     size_t start = model->length + RECORD_GAP;
-    if (start > model->limit || size > model->limit - start) return PyErr_Format(PyExc_ValueError, "the model is full");
-    if (original && (!model->touched_at || original->text_at != model->text_at || original->length != model->length))
+    if (start > model->limit || size > model->limit - start)
+        return PyErr_Format(PyExc_ValueError, "the model is full");
+    if (original && (!model->touched_at || original->text_at != model->text_at ||
+                     original->length != model->length))
         return PyErr_Format(PyExc_ValueError, "the model is not a copy of that original");
     return true;
 }
 
-/* Code one record after a gap of zeros. Given the `original` of a copy, forget the record afterwards. */
+/* Code one record after a gap of zeros. Given the `original` of a copy, forget the record
+ * afterwards. */
 static PyObject *kept_code(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const mix_kernel *kernel;
     mix_model *model, *original = NULL;
     int decoding;
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    if (!PyArg_ParseTuple(arguments, "O&O&py#n|O&", tdz_to_kernel, &kernel, to_model, &model, &decoding, &input,
-                          &input_size, &output_size, to_model, &original))
+    if (!PyArg_ParseTuple(arguments, "O&O&py#n|O&", tdz_to_kernel, &kernel, to_model, &model,
+                          &decoding, &input, &input_size, &output_size, to_model, &original))
         return NULL;
     size_t size = (size_t)(decoding ? output_size : input_size), start = model->length + RECORD_GAP;
     if (!kept_can_take(model, size, original)) return NULL;
     PyObject *result = tdz_bytes_new(output_size, &output);
     if (!result) return NULL;
 
-    range_coder coder =
-        decoding ? range_decoder(input, (size_t)input_size) : range_encoder(output, (size_t)output_size);
+    range_coder coder = decoding ? range_decoder(input, (size_t)input_size)
+                                 : range_encoder(output, (size_t)output_size);
     tdz_status status;
     Py_BEGIN_ALLOW_THREADS
     model->length = start;
-    status = decoding ? kernel->decode(model, &coder, NULL, size) : kernel->encode(model, &coder, input, size);
-    if (status == TDZ_OK && decoding) memcpy(output, (uint8_t *)TABLE_AT(model, text) + start, size);
+    status = decoding ? kernel->decode(model, &coder, NULL, size)
+                      : kernel->encode(model, &coder, input, size);
+    if (status == TDZ_OK && decoding)
+        memcpy(output, (uint8_t *)TABLE_AT(model, text) + start, size);
     if (status == TDZ_OK && !decoding) status = range_finish(&coder);
     if (original) mix_restore(model, original);
     Py_END_ALLOW_THREADS
@@ -154,8 +172,8 @@ static PyObject *kept_meter(PyObject *Py_UNUSED(module), PyObject *arguments) {
     mix_model *model, *original = NULL;
     uint8_t *text, *costs;
     Py_ssize_t size;
-    if (!PyArg_ParseTuple(arguments, "O&O&y#|O&", tdz_to_kernel, &kernel, to_model, &model, &text, &size, to_model,
-                          &original))
+    if (!PyArg_ParseTuple(arguments, "O&O&y#|O&", tdz_to_kernel, &kernel, to_model, &model, &text,
+                          &size, to_model, &original))
         return NULL;
     if (!kept_can_take(model, (size_t)size, original)) return NULL;
     PyObject *result = tdz_bytes_new(size * (Py_ssize_t)sizeof(float), &costs);
@@ -170,12 +188,8 @@ static PyObject *kept_meter(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 PyMethodDef tdz_mix_functions[] = {
-    {"kernels", kernels, METH_NOARGS, NULL},
-    {"mix_encode", mix_encode, METH_VARARGS, NULL},
-    {"mix_decode", mix_decode, METH_VARARGS, NULL},
-    {"kept_new", kept_new, METH_VARARGS, NULL},
-    {"kept_copy", kept_copy, METH_O, NULL},
-    {"kept_code", kept_code, METH_VARARGS, NULL},
-    {"kept_meter", kept_meter, METH_VARARGS, NULL},
-    {0},
+    {"kernels", kernels, METH_NOARGS, NULL},        {"mix_encode", mix_encode, METH_VARARGS, NULL},
+    {"mix_decode", mix_decode, METH_VARARGS, NULL}, {"kept_new", kept_new, METH_VARARGS, NULL},
+    {"kept_copy", kept_copy, METH_O, NULL},         {"kept_code", kept_code, METH_VARARGS, NULL},
+    {"kept_meter", kept_meter, METH_VARARGS, NULL}, {0},
 };

@@ -8,7 +8,8 @@ enum { UNDECIDED, EXTENDIBLE, UNEXTENDIBLE };
 enum { ESCAPE_TO_ROOT };
 
 typedef struct {
-    uint32_t max_height, theta, sample_size, min_count, eager, recheck, max_nodes, freeze_after, escape;
+    uint32_t max_height, theta, sample_size, min_count, eager, recheck, max_nodes, freeze_after,
+        escape;
 } tdag_parameters;
 
 typedef struct {
@@ -38,8 +39,10 @@ TDZ_INLINE bool extendible(tdag *model, const trie_edge *edge, uint64_t height) 
     trie_node *node = trie_at(&model->tree, edge_child(edge));
     if (!parameters->recheck && node->mark != UNDECIDED) return node->mark == EXTENDIBLE;
     if (height == parameters->max_height) return false;
-    if (model->symbol_count <= parameters->sample_size * height * (height + 1) / 2) return parameters->eager;
-    bool likely = (uint64_t)(edge->in_count - 1) * MILLION >= parameters->theta * height * parameters->sample_size;
+    if (model->symbol_count <= parameters->sample_size * height * (height + 1) / 2)
+        return parameters->eager;
+    bool likely = (uint64_t)(edge->in_count - 1) * MILLION >=
+                  parameters->theta * height * parameters->sample_size;
     if (!parameters->recheck) node->mark = likely ? EXTENDIBLE : UNEXTENDIBLE;
     return likely;
 }
@@ -51,7 +54,8 @@ static void follow(tdag *model, uint8_t symbol) {
     for (uint32_t i = 0; i < model->state_length; i++) {
         const trie_edge *edge = trie_find(tree, trie_at(tree, model->state[i]), symbol);
         const trie_node *child = edge ? trie_at(tree, edge_child(edge)) : NULL;
-        if (child && child->child_count && child->mark != UNEXTENDIBLE) new_state[length++] = edge_child(edge);
+        if (child && child->child_count && child->mark != UNEXTENDIBLE)
+            new_state[length++] = edge_child(edge);
     }
     memcpy(model->state + 1, new_state + 1, (length - 1) * sizeof *new_state);
     model->state_length = length;
@@ -73,7 +77,8 @@ static tdz_status observe(tdag *model, uint8_t symbol) {
             TDZ_PREFETCH(trie_at(tree, edge_child(edge)));
         }
     }
-    /* The state's nodes lie far apart. Asking for all their edges now lets the cache misses overlap. */
+    /* The state's nodes lie far apart. Asking for all their edges now lets the cache misses
+     * overlap. */
     for (uint32_t i = 1; i < length; i++) {
         model->state[i] = new_state[i];
         TDZ_PREFETCH(trie_edges(tree, trie_at(tree, new_state[i])));
@@ -83,11 +88,13 @@ static tdz_status observe(tdag *model, uint8_t symbol) {
     return TDZ_OK;
 }
 
-/* Fills `chain`, and returns its length. An escape to the root needs only the first and the last. */
+/* Fills `chain`, and returns its length. An escape to the root needs only the first and the last.
+ */
 static size_t confident_nodes(const tdag *model, uint32_t *chain) {
     size_t length = 0;
     for (uint32_t i = model->state_length - 1; i > 0; i--) {
-        if (trie_at(&model->tree, model->state[i])->out_count < model->parameters.min_count) continue;
+        if (trie_at(&model->tree, model->state[i])->out_count < model->parameters.min_count)
+            continue;
         chain[length++] = model->state[i];
         if (model->parameters.escape == ESCAPE_TO_ROOT) break;
     }
@@ -100,7 +107,8 @@ static bool tdag_init(tdag *model, const uint32_t *numbers) {
     memcpy(&model->parameters, numbers, sizeof model->parameters);
     bool ready = trie_init(&model->tree);
     trie_edge *edge;
-    for (int byte = 0; byte < 256 && ready; byte++) ready = make_child(model, TRIE_ROOT, (uint8_t)byte, &edge);
+    for (int byte = 0; byte < 256 && ready; byte++)
+        ready = make_child(model, TRIE_ROOT, (uint8_t)byte, &edge);
     return ready;
 }
 
@@ -108,13 +116,15 @@ tdz_status tdag_code(paper_channel *channel, const uint32_t *numbers, uint8_t *t
     tdag_parameters given;
     memcpy(&given, numbers, sizeof given);
     /* The arrays' sizes rest on these two. */
-    if (given.max_height - 1 >= MAX_STATE || given.max_nodes - 257 > (1 << 24) - 257) return TDZ_CORRUPT;
+    if (given.max_height - 1 >= MAX_STATE || given.max_nodes - 257 > (1 << 24) - 257)
+        return TDZ_CORRUPT;
     tdag model;
     tdz_status status = tdag_init(&model, numbers) ? TDZ_OK : TDZ_NO_MEMORY;
     node_coder coder = node_coder_new(channel);
     uint32_t chain[MAX_STATE];
     for (size_t position = 0; position < size && status == TDZ_OK; position++) {
-        status = node_code(&coder, &model.tree, chain, confident_nodes(&model, chain), text + position);
+        status =
+            node_code(&coder, &model.tree, chain, confident_nodes(&model, chain), text + position);
         if (status == TDZ_OK) status = observe(&model, text[position]);
     }
     node_coder_free(&coder);

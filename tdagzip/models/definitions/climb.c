@@ -31,11 +31,14 @@ static int64_t pair_gain(const climber *self, symbol_pair pair) {
     uint32_t left = LEFT(pair), right = RIGHT(pair);
     bool too_long = self->lengths[left] + self->lengths[right] > self->size;
     if (too_long || self->forbidden_count[left] == MAX_FORBIDDEN) return 0;
-    return gain(self->knots, self->weights[left] - 1, self->weights[right] - 1, pairs_count(&self->pairs, pair),
-                left == right, LETTERS + 3 * self->made, self->total, self->forbid);
+    return gain(self->knots, self->weights[left] - 1, self->weights[right] - 1,
+                pairs_count(&self->pairs, pair), left == right, LETTERS + 3 * self->made,
+                self->total, self->forbid);
 }
 
-TDZ_INLINE bool precedes(candidate a, candidate b) { return a.bits != b.bits ? a.bits > b.bits : a.pair < b.pair; }
+TDZ_INLINE bool precedes(candidate a, candidate b) {
+    return a.bits != b.bits ? a.bits > b.bits : a.pair < b.pair;
+}
 
 static void offer(climber *self, symbol_pair pair, int64_t bits) {
     if (bits <= 0) return;
@@ -92,13 +95,15 @@ static void survey(climber *self) {
     self->queued = 0;
     const pair_entry *table = self->pairs.table;
     for (size_t slot = 0; slot < (size_t)1 << self->pairs.table_bits; slot++)
-        if (table[slot].places >= LEAST_PLACES) offer(self, table[slot].pair, pair_gain(self, table[slot].pair));
+        if (table[slot].places >= LEAST_PLACES)
+            offer(self, table[slot].pair, pair_gain(self, table[slot].pair));
     if (!self->forbid) return;
     uint32_t commonest[COMMONEST + 1];
     find_commonest(self, commonest);
     for (int i = 0; i < COMMONEST * COMMONEST; i++) {
         symbol_pair pair = PAIR(commonest[i / COMMONEST], commonest[i % COMMONEST]);
-        if (!is_frequent(self, pair) && !is_defined(self, pair)) offer(self, pair, pair_gain(self, pair));
+        if (!is_frequent(self, pair) && !is_defined(self, pair))
+            offer(self, pair, pair_gain(self, pair));
     }
 }
 
@@ -149,15 +154,16 @@ static uint16_t *write_plan(const climber *self) {
     return plan;
 }
 
-tdz_status definitions_climb(const uint8_t *text, uint32_t size, uint32_t max_definitions, bool forbid,
-                             uint16_t **plan) {
+tdz_status definitions_climb(const uint8_t *text, uint32_t size, uint32_t max_definitions,
+                             bool forbid, uint16_t **plan) {
     climber *self = calloc(1, sizeof *self);
     if (!self) return TDZ_NO_MEMORY;
     self->forbid = forbid;
     self->size = size;
     self->total = LETTERS + size;
     for (uint32_t index = 0; index < KNOTS; index++) self->knots[index] = knot(index);
-    for (uint32_t letter = 0; letter < LETTERS; letter++) self->weights[letter] = self->lengths[letter] = 1;
+    for (uint32_t letter = 0; letter < LETTERS; letter++)
+        self->weights[letter] = self->lengths[letter] = 1;
     for (uint32_t place = 0; place < size; place++) self->weights[text[place]]++;
     self->out_of_memory = !pairs_init(&self->pairs, text, size);
     if (!self->out_of_memory) climb(self, max_definitions);

@@ -17,7 +17,7 @@ typedef uint32_t symbol_pair;
 /* Write a likely code for `text` as it is sent: each definition's two symbols, COMMA, the body.
  * The caller frees `*plan`. */
 #define COMMA 0xFFFFu
-tdz_status definitions_climb(const uint8_t *text, uint32_t size, uint32_t max_definitions, bool forbid,
-                             uint16_t **plan);
+tdz_status definitions_climb(const uint8_t *text, uint32_t size, uint32_t max_definitions,
+                             bool forbid, uint16_t **plan);
 
 #endif

@@ -40,9 +40,10 @@ TDZ_INLINE int64_t log_factorial(const int32_t *knots, uint32_t n) {
     return n * (logarithm - LOG2_E) + logarithm / 2 + LOG2_ROOT_TWO_PI + LOG2_E / 12 / n;
 }
 
-static inline int64_t gain(const int32_t *knots, uint32_t n_a, uint32_t n_b, uint32_t n_ab, bool same, uint32_t head,
-                           uint32_t total, bool forbid) {
-    uint32_t n_a_after = same ? n_a - 2 * n_ab + 2 : n_a - n_ab + 1, n_b_after = same ? n_a_after : n_b - n_ab + 1;
+static inline int64_t gain(const int32_t *knots, uint32_t n_a, uint32_t n_b, uint32_t n_ab,
+                           bool same, uint32_t head, uint32_t total, bool forbid) {
+    uint32_t n_a_after = same ? n_a - 2 * n_ab + 2 : n_a - n_ab + 1,
+             n_b_after = same ? n_a_after : n_b - n_ab + 1;
     int64_t bits = log_factorial(knots, n_a_after) - log_factorial(knots, n_a);
     if (!same) bits += log_factorial(knots, n_b_after) - log_factorial(knots, n_b);
     bits += log_factorial(knots, n_ab);
@@ -53,7 +54,8 @@ static inline int64_t gain(const int32_t *knots, uint32_t n_a, uint32_t n_b, uin
 
     if (forbid) {
         uint32_t remaining = n_a - (same ? 2 * n_ab : n_ab);
-        bits += remaining * (log_of(knots, total_after) - log_of(knots, total_after - n_b_after - 1));
+        bits +=
+            remaining * (log_of(knots, total_after) - log_of(knots, total_after - n_b_after - 1));
     }
     return bits;
 }

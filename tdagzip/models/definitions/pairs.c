@@ -9,12 +9,15 @@ TDZ_INLINE size_t home(const pair_index *pairs, symbol_pair pair) {
     return (size_t)(pair * 0x9E3779B97F4A7C15ull >> (64 - pairs->table_bits));
 }
 
-TDZ_INLINE size_t table_mask(const pair_index *pairs) { return ((size_t)1 << pairs->table_bits) - 1; }
+TDZ_INLINE size_t table_mask(const pair_index *pairs) {
+    return ((size_t)1 << pairs->table_bits) - 1;
+}
 
 /* The pair's entry, or the free one where it would go. */
 TDZ_INLINE pair_entry *find(const pair_index *pairs, symbol_pair pair) {
     size_t slot = home(pairs, pair);
-    while (pairs->table[slot].places && pairs->table[slot].pair != pair) slot = (slot + 1) & table_mask(pairs);
+    while (pairs->table[slot].places && pairs->table[slot].pair != pair)
+        slot = (slot + 1) & table_mask(pairs);
     return &pairs->table[slot];
 }
 
@@ -73,7 +76,8 @@ static void unlink_place(pair_index *pairs, uint32_t place) {
 
 static bool link_arisen(pair_index *pairs, uint32_t place, uint32_t symbol) {
     symbol_pair pair = pair_at(pairs, place);
-    uint16_t *listed = LEFT(pair) == symbol ? &pairs->listed[0][RIGHT(pair)] : &pairs->listed[1][LEFT(pair)];
+    uint16_t *listed =
+        LEFT(pair) == symbol ? &pairs->listed[0][RIGHT(pair)] : &pairs->listed[1][LEFT(pair)];
     if (*listed != symbol) pairs->arisen[pairs->arisen_count++] = pair;
     *listed = (uint16_t)symbol;
     return link_place(pairs, place);
@@ -101,13 +105,16 @@ void pairs_free(pair_index *pairs) {
     free(pairs->table);
 }
 
-uint32_t pairs_places(const pair_index *pairs, symbol_pair pair) { return find(pairs, pair)->places; }
+uint32_t pairs_places(const pair_index *pairs, symbol_pair pair) {
+    return find(pairs, pair)->places;
+}
 
 uint32_t pairs_count(const pair_index *pairs, symbol_pair pair) {
     const pair_entry *entry = find(pairs, pair);
     if (LEFT(pair) != RIGHT(pair)) return entry->places;
     uint32_t count = 0, taken = pairs->end;
-    for (uint32_t i = 0, place = entry->first; i < entry->places; i++, place = pairs->links[place].later)
+    for (uint32_t i = 0, place = entry->first; i < entry->places;
+         i++, place = pairs->links[place].later)
         if (place != taken) {
             count++;
             taken = pairs->links[place].after;
@@ -136,5 +143,6 @@ bool pairs_rewrite(pair_index *pairs, symbol_pair pair, uint32_t symbol) {
 }
 
 void pairs_body(const pair_index *pairs, uint16_t *body) {
-    for (uint32_t place = 0; place < pairs->end; place = pairs->links[place].after) *body++ = pairs->symbols[place];
+    for (uint32_t place = 0; place < pairs->end; place = pairs->links[place].after)
+        *body++ = pairs->symbols[place];
 }

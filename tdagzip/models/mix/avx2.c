@@ -1,4 +1,5 @@
-/* The `mix` loop for x86-64 with AVX2. Only this file's code needs it, so one build runs on every x86-64. */
+/* The `mix` loop for x86-64 with AVX2. Only this file's code needs it, so one build runs on every
+ * x86-64. */
 #include "models/mix/mix.h"
 
 #if defined(__x86_64__) || defined(_M_X64)
@@ -28,9 +29,17 @@
 #pragma GCC pop_options
 #endif
 
-/* This asks the CPU itself. The compilers' own tests need a start-up routine that not every linker runs. */
+/* This asks the CPU itself. The compilers' own tests need a start-up routine that not every linker
+ * runs. */
 static bool has_avx2(void) {
-    enum { POPCNT = 1 << 23, OSXSAVE = 1 << 27, AVX = 1 << 28, BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8 };
+    enum {
+        POPCNT = 1 << 23,
+        OSXSAVE = 1 << 27,
+        AVX = 1 << 28,
+        BMI1 = 1 << 3,
+        AVX2 = 1 << 5,
+        BMI2 = 1 << 8
+    };
     enum { BASIC = POPCNT | OSXSAVE | AVX, EXTENDED = BMI1 | AVX2 | BMI2, VECTOR_STATE = 6 };
     int most[4], basic[4], extended[4];
 #if defined(_MSC_VER)
@@ -40,7 +49,8 @@ static bool has_avx2(void) {
     __cpuid_count(1, 0, basic[0], basic[1], basic[2], basic[3]);
     __cpuid_count(7, 0, extended[0], extended[1], extended[2], extended[3]);
 #endif
-    if (most[0] < 7 || (basic[2] & BASIC) != BASIC || (extended[1] & EXTENDED) != EXTENDED) return false;
+    if (most[0] < 7 || (basic[2] & BASIC) != BASIC || (extended[1] & EXTENDED) != EXTENDED)
+        return false;
     uint32_t saved; /* the registers that the system keeps across a switch of threads */
 #if defined(_MSC_VER) && !defined(__clang__)
     saved = (uint32_t)_xgetbv(0);
@@ -51,8 +61,10 @@ static bool has_avx2(void) {
 }
 
 const mix_kernel *mix_avx2(void) {
-    static const mix_kernel kernel = {"avx2", encode, decode, meter, encode_symbol, decode_symbol, quick};
-    /* Asking is slow in a virtual machine. The module asks as it loads, before any other thread can. */
+    static const mix_kernel kernel = {"avx2",        encode,        decode, meter,
+                                      encode_symbol, decode_symbol, quick};
+    /* Asking is slow in a virtual machine. The module asks as it loads, before any other thread
+     * can. */
     static int supported = -1;
     if (supported < 0) supported = has_avx2();
     return supported ? &kernel : NULL;

@@ -1,6 +1,7 @@
-/* An encoder knows every symbol, and nothing that it hashes depends on a step's prediction. So it can
- * run a few steps ahead, and take each one only when its nodes have come from memory. The gate's bits wait
- * too, so the code is the same. Python has no twin of this, as it would gain nothing. */
+/* An encoder knows every symbol, and nothing that it hashes depends on a step's prediction. So it
+ * can run a few steps ahead, and take each one only when its nodes have come from memory. The
+ * gate's bits wait too, so the code is the same. Python has no twin of this, as it would gain
+ * nothing. */
 
 #define BACKLOG_STEPS 4
 #define BACKLOG_BITS 256
@@ -19,12 +20,13 @@ typedef struct {
 
 TDZ_INLINE void backlog_take_bits(mix_backlog *backlog, range_coder *coder, size_t end) {
     for (size_t i = backlog->bits_taken; i < end; i++)
-        range_code_bit(coder, false, backlog->bits[i % BACKLOG_BITS] >> 1, backlog->bits[i % BACKLOG_BITS] & 1);
+        range_code_bit(coder, false, backlog->bits[i % BACKLOG_BITS] >> 1,
+                       backlog->bits[i % BACKLOG_BITS] & 1);
     backlog->bits_taken = end;
 }
 
-TDZ_INLINE void backlog_take_step(mix_backlog *backlog, mix_model *model, range_coder *coder, const size_t contexts,
-                                  const size_t selectors) {
+TDZ_INLINE void backlog_take_step(mix_backlog *backlog, mix_model *model, range_coder *coder,
+                                  const size_t contexts, const size_t selectors) {
     const mix_waiting_step *oldest = &backlog->steps[backlog->steps_taken++ % BACKLOG_STEPS];
     backlog_take_bits(backlog, coder, oldest->bits_before);
     step(model, coder, &oldest->clues, oldest->symbol, false, contexts, selectors);
@@ -32,20 +34,24 @@ TDZ_INLINE void backlog_take_step(mix_backlog *backlog, mix_model *model, range_
 
 /* It works on a copy of the coder, so that the caller's can stay in registers. */
 static range_coder backlog_take_all(mix_backlog *backlog, mix_model *model, range_coder coder) {
-    size_t contexts = (size_t)model->recipe.context_count, selectors = (size_t)model->recipe.selector_count;
-    while (backlog->steps_taken < backlog->steps_added) backlog_take_step(backlog, model, &coder, contexts, selectors);
+    size_t contexts = (size_t)model->recipe.context_count,
+           selectors = (size_t)model->recipe.selector_count;
+    while (backlog->steps_taken < backlog->steps_added)
+        backlog_take_step(backlog, model, &coder, contexts, selectors);
     backlog_take_bits(backlog, &coder, backlog->bits_added);
     return coder;
 }
 
-TDZ_INLINE void backlog_add_bit(mix_backlog *backlog, mix_model *model, range_coder *coder, uint32_t probability, bool bit) {
+TDZ_INLINE void backlog_add_bit(mix_backlog *backlog, mix_model *model, range_coder *coder,
+                                uint32_t probability, bool bit) {
     backlog->bits[backlog->bits_added++ % BACKLOG_BITS] = (uint16_t)(2 * probability + bit);
     if (TDZ_RARELY(backlog->bits_added - backlog->bits_taken == BACKLOG_BITS))
         *coder = backlog_take_all(backlog, model, *coder);
 }
 
-TDZ_INLINE void backlog_add_step(mix_backlog *backlog, mix_model *model, range_coder *coder, const mix_clues *clues,
-                                 uint32_t symbol, const size_t contexts, const size_t selectors) {
+TDZ_INLINE void backlog_add_step(mix_backlog *backlog, mix_model *model, range_coder *coder,
+                                 const mix_clues *clues, uint32_t symbol, const size_t contexts,
+                                 const size_t selectors) {
     if (backlog->steps_added - backlog->steps_taken == BACKLOG_STEPS)
         backlog_take_step(backlog, model, coder, contexts, selectors);
     mix_waiting_step *newest = &backlog->steps[backlog->steps_added++ % BACKLOG_STEPS];

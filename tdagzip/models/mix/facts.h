@@ -1,6 +1,7 @@
 /* The twin of models/mix/facts.py: what contexts are made of. */
 #define USES(fact) (model->facts_used & 1u << (fact))
-#define USES_RARE_FACTS (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
+#define USES_RARE_FACTS \
+    (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
 #define USES_INSTRUCTIONS (model->facts_used & 15u << FACT_ARM64)
 #define USES_TOKENS (model->facts_used >= 1u << FACT_SHAPE)
 #define USES_FIELDS (model->facts_used >= 1u << FACT_FIELD)
@@ -26,9 +27,11 @@ typedef struct {
     mix_numerals by_line, by_field;
 } mix_facts;
 
-/* The facts at the start of a chunk. Each cursor keeps its tables from one of its chunks to the next. */
+/* The facts at the start of a chunk. Each cursor keeps its tables from one of its chunks to the
+ * next. */
 TDZ_INLINE mix_facts facts_at(mix_model *model, size_t cursor, size_t start, size_t column) {
-    mix_facts facts = {.column = column, .line_start = start, .line_above = start, .fields.start = start};
+    mix_facts facts = {
+        .column = column, .line_start = start, .line_above = start, .fields.start = start};
     if (USES_TOKENS) {
         mix_cursor_tables *tables = (mix_cursor_tables *)TABLE_AT(model, cursor_tables) + cursor;
         facts.fields.memories = tables->fields;
@@ -59,8 +62,8 @@ TDZ_INLINE uint64_t loudness(uint32_t mean) {
 }
 
 /* Fill in the facts that the recipe uses, all but FACT_MATCH. */
-TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uint8_t *text, size_t position,
-                             uint64_t values[FACTS]) {
+TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uint8_t *text,
+                             size_t position, uint64_t values[FACTS]) {
     values[FACT_HISTORY] = facts->history;
     values[FACT_WORDS] = words_of(facts);
     if (!USES_RARE_FACTS) return;
@@ -77,44 +80,52 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
         if (USES(FACT_FIELD_NUMBER)) values[FACT_FIELD_NUMBER] = numerals_gather(&facts->by_field);
     }
     if (USES(FACT_OLDER)) values[FACT_OLDER] = load_big(text + position - 16);
-    if (USES(FACT_ABOVE)) values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
+    if (USES(FACT_ABOVE))
+        values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
     if (USES(FACT_LINE)) {
         size_t column = position - facts->line_start, above = facts->line_above + column;
-        uint64_t over = choose(above + 1 < facts->line_start, text[above] | (uint64_t)text[above + 1] << 8, 0);
+        uint64_t over =
+            choose(above + 1 < facts->line_start, text[above] | (uint64_t)text[above + 1] << 8, 0);
         values[FACT_LINE] = TDZ_MIN(column, 255) | over << 8 | facts->line_head << 24 |
                             (facts->field & 255) << 32 | facts->marks << 40;
     }
     if (USES(FACT_FOLLOWERS)) {
         const uint32_t *followers = TABLE_AT(model, followers);
-        values[FACT_FOLLOWERS] =
-            followers[facts->history & 255] | (uint64_t)followers[256 + (facts->history & 65535)] << 32;
+        values[FACT_FOLLOWERS] = followers[facts->history & 255] |
+                                 (uint64_t)followers[256 + (facts->history & 65535)] << 32;
     }
     if (USES(FACT_LOUDNESS)) {
         uint64_t above = row_above(model, text, position), phase = phase_of(model, facts);
         uint32_t over = 0;
-        for (int i = 0; i < 7; i++) over += (uint32_t)(above >> 8 * i & 255) * (uint32_t)(i < 4 ? i + 1 : 7 - i);
-        values[FACT_LOUDNESS] = loudness(facts->fast_means[phase]) | loudness(facts->slow_means[phase]) << 8 |
-                             loudness(16 * over) << 16 | phase << 56;
+        for (int i = 0; i < 7; i++)
+            over += (uint32_t)(above >> 8 * i & 255) * (uint32_t)(i < 4 ? i + 1 : 7 - i);
+        values[FACT_LOUDNESS] = loudness(facts->fast_means[phase]) |
+                                loudness(facts->slow_means[phase]) << 8 |
+                                loudness(16 * over) << 16 | phase << 56;
     }
 }
 
-TDZ_INLINE void observe_structure(mix_model *model, mix_facts *facts, size_t position, uint32_t byte, const bool tracing) {
+TDZ_INLINE void observe_structure(mix_model *model, mix_facts *facts, size_t position,
+                                  uint32_t byte, const bool tracing) {
     tokens_observe(model, &facts->tokens, byte, facts->history & 255, tracing);
     if (USES(FACT_LINE_NUMBER)) {
         numerals_observe(model, &facts->by_line, byte, tracing);
         if (!IS_DIGIT(byte)) facts->by_line.series = facts->tokens.template;
     }
     if (USES(FACT_FIELD_NUMBER)) numerals_observe(model, &facts->by_field, byte, tracing);
-    if (USES_FIELDS && fields_observe(model, &facts->fields, &facts->tokens, position, byte, facts->history, tracing))
+    if (USES_FIELDS && fields_observe(model, &facts->fields, &facts->tokens, position, byte,
+                                      facts->history, tracing))
         facts->by_field.series = facts->fields.name;
 }
 
 /* Take in the byte at `position`, before it joins the history. */
-TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t position, uint32_t byte, const bool tracing) {
+TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t position, uint32_t byte,
+                              const bool tracing) {
     if (model->facts_used >= 1 << FACT_WORDS) {
         uint32_t letter = model->letters[byte];
         if (USES(FACT_WORDS)) {
-            uint64_t ended = if_below((uint32_t)facts->word, 1, facts->words_before, words_of(facts));
+            uint64_t ended =
+                if_below((uint32_t)facts->word, 1, facts->words_before, words_of(facts));
             facts->words_before = if_below(letter, 1, ended, facts->words_before);
             facts->word = if_below(letter, 1, 0, ((uint32_t)facts->word + letter) * HASH_C);
         }
@@ -133,15 +144,18 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
         if (USES_TOKENS) observe_structure(model, facts, position, byte, tracing);
         if (USES(FACT_FOLLOWERS)) {
             uint32_t *followers = TABLE_AT(model, followers);
-            uint32_t *one = followers + (facts->history & 255), *two = followers + 256 + (facts->history & 65535);
+            uint32_t *one = followers + (facts->history & 255),
+                     *two = followers + 256 + (facts->history & 65535);
             if (tracing) mix_touch(model, one, sizeof *one), mix_touch(model, two, sizeof *two);
             *one = *one << 8 | byte;
             *two = *two << 8 | byte;
         }
         if (USES(FACT_LOUDNESS)) {
             size_t phase = phase_of(model, facts);
-            facts->fast_means[phase] += (uint16_t)((byte << 6) - ((facts->fast_means[phase] + 3u) >> 2));
-            facts->slow_means[phase] += (uint16_t)((byte << 4) - ((facts->slow_means[phase] + 15u) >> 4));
+            facts->fast_means[phase] +=
+                (uint16_t)((byte << 6) - ((facts->fast_means[phase] + 3u) >> 2));
+            facts->slow_means[phase] +=
+                (uint16_t)((byte << 4) - ((facts->slow_means[phase] + 15u) >> 4));
         }
         if (USES_INSTRUCTIONS) {
             if (USES(FACT_ARM64)) facts->arm64 = read_arm64(facts->arm64, byte);
@@ -150,7 +164,8 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
             if (USES(FACT_WASM_STACK)) facts->wasm_stack = read_wasm_stack(facts->wasm_stack, byte);
         }
         if (USES(FACT_ABOVE) || USES(FACT_LOUDNESS))
-            facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride, facts->column + 1, 0);
+            facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride,
+                                     facts->column + 1, 0);
     }
 }
 

@@ -27,42 +27,49 @@ TDZ_INLINE uint64_t guide_value(const mix_guide *guide, const uint8_t *text) {
     return text[guide->position] | (guide->misses & 15) << 8;
 }
 
-TDZ_INLINE void fields_gather(const mix_fields *fields, const mix_tokens *tokens, const uint8_t *text,
-                              uint64_t values[FACTS]) {
+TDZ_INLINE void fields_gather(const mix_fields *fields, const mix_tokens *tokens,
+                              const uint8_t *text, uint64_t values[FACTS]) {
     const mix_field_memory *memory = field_memory(fields, fields->name);
     uint64_t cell = part(stir(fields->name, fields->text), 24, 0);
     values[FACT_FIELD] = part(fields->name, 16, 0) | guide_value(&fields->above, text) << 16 |
-                         guide_value(&fields->echo, text) << 28 | (uint64_t)(fields->sames & 15) << 40 |
+                         guide_value(&fields->echo, text) << 28 |
+                         (uint64_t)(fields->sames & 15) << 40 |
                          (uint64_t)(memory->sames & 15) << 44 | part(tokens->token, 16, 48);
     values[FACT_CELL] = cell | part(memory->value, 20, 24) | part(fields->left, 20, 44);
-    values[FACT_ROW] = cell | part(fields->first, 16, 24) | part(fields->left_size, 12, 40) | part(fields->first_size, 12, 52);
+    values[FACT_ROW] = cell | part(fields->first, 16, 24) | part(fields->left_size, 12, 40) |
+                       part(fields->first_size, 12, 52);
 }
 
-TDZ_INLINE void guide_follow(const mix_model *model, mix_guide *guide, const uint8_t *text, uint32_t byte) {
+TDZ_INLINE void guide_follow(const mix_model *model, mix_guide *guide, const uint8_t *text,
+                             uint32_t byte) {
     size_t position = guide->position;
     guide->misses = guide->misses << 1 | (text[position] != byte);
     if (IS_PLAIN(byte)) {
         guide->position += IS_PLAIN(text[position]);
         return;
     }
-    for (size_t end = position + LONGEST_SKIP; position < end && IS_PLAIN(text[position]);) position++;
+    for (size_t end = position + LONGEST_SKIP; position < end && IS_PLAIN(text[position]);)
+        position++;
     guide->position = position + (text[position] != 0);
 }
 
 /* The field ends before `end`. */
-TDZ_INLINE void end_field(mix_model *model, mix_fields *fields, size_t end, bool is_value, const bool tracing) {
+TDZ_INLINE void end_field(mix_model *model, mix_fields *fields, size_t end, bool is_value,
+                          const bool tracing) {
     const uint8_t *text = TABLE_AT(model, text);
     mix_field_memory *memory = field_memory(fields, fields->name);
     if (tracing) mix_touch(model, memory, sizeof *memory);
     uint32_t value = stir(fields->text, 0);
     bool same = memory->value == value;
-    memory->start = (uint32_t)fields->start, memory->value = value, memory->sames = (uint8_t)(memory->sames << 1 | same);
+    memory->start = (uint32_t)fields->start, memory->value = value,
+    memory->sames = (uint8_t)(memory->sames << 1 | same);
     if (!is_value) return;
 
     uint64_t opening = load_little(text + fields->start);
     uint32_t length = (uint32_t)(end - fields->start), agreed[LEFTS];
     for (int i = 0; i < LEFTS; i++)
-        agreed[i] = TDZ_MIN(low_zero_bytes(opening ^ load_little(text + fields->left_starts[i])), length);
+        agreed[i] =
+            TDZ_MIN(low_zero_bytes(opening ^ load_little(text + fields->left_starts[i])), length);
     uint32_t echo = memory->echo;
     for (uint32_t i = 0; i < LEFTS; i++) echo = agreed[i] > agreed[echo] + 1 ? i : echo;
     memory->echo = (uint8_t)echo;
@@ -96,30 +103,39 @@ TDZ_INLINE uint32_t end_row(mix_fields *fields) {
 enum { WITHIN, NEXT_FIELD, AFTER_KEY, NEXT_ROW };
 
 /* What a byte that is not plain does to the field. */
-TDZ_INLINE int read_mark(mix_model *model, mix_fields *fields, const mix_tokens *tokens, size_t position, uint32_t byte,
-                         uint64_t history) {
+TDZ_INLINE int read_mark(mix_model *model, mix_fields *fields, const mix_tokens *tokens,
+                         size_t position, uint32_t byte, uint64_t history) {
     static const uint8_t weights[SEPARATORS] = {16, 4, 4, 24, 32, 64};
     const uint8_t *text = TABLE_AT(model, text);
     uint32_t last = history & 255, role = model->roles[byte];
     if (byte == '\n')
-        return fields->quote && text[fields->start] == fields->quote && position - fields->start < LONGEST_QUOTED ? WITHIN : NEXT_ROW;
+        return fields->quote && text[fields->start] == fields->quote &&
+                       position - fields->start < LONGEST_QUOTED
+                   ? WITHIN
+                   : NEXT_ROW;
     if (fields->quote) {
         if (byte == fields->quote && last != '\\') fields->quote = 0;
         return WITHIN;
     }
     if (last == '\n') fields->indented = byte <= ' ';
     if (role == ROLE_QUOTE && model->shapes[last] != 'a' && !IS_DIGIT(last)) fields->quote = byte;
-    if (role == ROLE_OPENER && last == ',' && model->roles[history >> 8 & 255] == ROLE_CLOSER && byte != '{') return NEXT_ROW;
+    if (role == ROLE_OPENER && last == ',' && model->roles[history >> 8 & 255] == ROLE_CLOSER &&
+        byte != '{')
+        return NEXT_ROW;
     if (role < SEPARATORS && !(byte == ' ' && (last == ' ' || !fields->has_tokens))) {
         fields->votes[role] += fields->has_tokens * weights[role];
         if (role == fields->separator) return NEXT_FIELD;
     }
-    return (byte == ':' || byte == '=' || byte == '>') && fields->tokens && tokens->is_word ? AFTER_KEY : WITHIN;
+    return (byte == ':' || byte == '=' || byte == '>') && fields->tokens && tokens->is_word
+               ? AFTER_KEY
+               : WITHIN;
 }
 
-/* Take in the byte at `position`, which is in the text and in `tokens` already. Returns whether the name is new. */
-TDZ_INLINE bool fields_observe(mix_model *model, mix_fields *fields, const mix_tokens *tokens, size_t position,
-                               uint32_t byte, uint64_t history, const bool tracing) {
+/* Take in the byte at `position`, which is in the text and in `tokens` already. Returns whether the
+ * name is new. */
+TDZ_INLINE bool fields_observe(mix_model *model, mix_fields *fields, const mix_tokens *tokens,
+                               size_t position, uint32_t byte, uint64_t history,
+                               const bool tracing) {
     const uint8_t *text = TABLE_AT(model, text);
     bool renamed = (history & 255) == '\n' && byte > ' ' && !fields->quote && fields->name;
     if (TDZ_RARELY(renamed)) {

@@ -1,4 +1,5 @@
-/* The twin of models/mix/model.py. Each kind of CPU includes it once, after its vector primitives. */
+/* The twin of models/mix/model.py. Each kind of CPU includes it once, after its vector primitives.
+ */
 #ifdef SPECIALIZED
 #define EACH_INPUT TDZ_UNROLL for
 #else
@@ -34,16 +35,19 @@ typedef struct {
     volatile uint32_t *gauge;
 } mix_job;
 
-/* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the general one. */
+/* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the
+ * general one. */
 typedef struct {
     bool decoding;
     size_t contexts, selectors;
-    bool tracing;  /* true for a model from mix_copy() */
-    bool patient;  /* work is put off while nodes come from memory: an encoder's steps, or a decoder's learning */
-    float *costs;  /* NULL unless the loop is a meter */
+    bool tracing; /* true for a model from mix_copy() */
+    bool patient; /* work is put off while nodes come from memory: an encoder's steps, or a
+                     decoder's learning */
+    float *costs; /* NULL unless the loop is a meter */
 } mix_shape;
 
-TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte, const mix_shape shape) {
+TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte,
+                        const mix_shape shape) {
     facts_observe(model, &cursor->facts, position, byte, shape.tracing);
     cursor->facts.history = cursor->facts.history << 8 | byte;
 }
@@ -58,9 +62,10 @@ static bool take_chunk(mix_model *model, mix_job *job, mix_cursor *cursor) {
     return true;
 }
 
-/* Pass the bytes that the gate lets through, and bet on the next. Returns false at the chunk's end. */
-TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *job, mix_cursor *cursor,
-                          const mix_shape shape) {
+/* Pass the bytes that the gate lets through, and bet on the next. Returns false at the chunk's end.
+ */
+TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *job,
+                          mix_cursor *cursor, const mix_shape shape) {
     const bool decoding = shape.decoding;
     uint8_t *text = job->text;
     size_t position = cursor->position;
@@ -75,10 +80,8 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
             break;
         }
         bool missed = !decoding && job->source[position - job->start] != predicted;
-        if (shape.patient && !decoding)
-            backlog_add_bit(job->backlog, model, coder, miss, missed);
-        else
-            missed = range_code_bit(coder, decoding, miss, missed);
+        if (shape.patient && !decoding) backlog_add_bit(job->backlog, model, coder, miss, missed);
+        else missed = range_code_bit(coder, decoding, miss, missed);
         if (shape.costs) shape.costs[position - job->start] += meter_read(coder);
         if (missed) {
             cursor->confidence = MISSED;
@@ -102,7 +105,8 @@ TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage
     cursor->clues.standing = depth * CONFIDENCES + graded;
 }
 
-TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, const mix_shape shape) {
+TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor,
+                           const mix_shape shape) {
     uint64_t values[FACTS], history = cursor->facts.history;
     facts_gather(model, &cursor->facts, job->text, cursor->position, values);
     uint32_t length_grade = model->length_grades[cursor->match.length];
@@ -130,7 +134,8 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
     job->text[position] = (uint8_t)byte;
     *job->gauge = (uint32_t)(position - job->start);
     observe(model, cursor, position, byte, shape);
-    if (cursor->confidence != NO_MATCH) match_settle(model, &cursor->match, byte == cursor->predicted);
+    if (cursor->confidence != NO_MATCH)
+        match_settle(model, &cursor->match, byte == cursor->predicted);
     if (shape.tracing) {
         mix_touch(model, cursor->match.short_slot, sizeof(uint32_t));
         mix_touch(model, cursor->match.long_slot, sizeof(uint32_t));
@@ -139,13 +144,14 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
 }
 
 /* Move past `symbol`, and ask memory for the nodes of the next. Returns false if there is none. */
-TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor, uint32_t symbol,
-                        const mix_shape shape) {
+TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
+                        uint32_t symbol, const mix_shape shape) {
     uint32_t stage = cursor->stage;
     if (!TDZ_RARELY(stage == NOT_STARTED)) {
         match_prefetch(model, &cursor->next->match, job->text);
         if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
-            stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
+            stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE
+                                                         : STAGE_SECOND_LIST - FIRST_LIST);
             uint64_t salt = stage * HASH_A;
             EACH_INPUT (size_t i = 0; i < shape.contexts; i++)
                 step_aim(model, &cursor->clues, i, cursor->clues.hashes[i] + salt);
@@ -167,14 +173,17 @@ TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_
 /* Code one symbol. Returns false if it was the cursor's last. */
 TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
                           const mix_shape shape) {
-    const bool late = shape.patient && shape.decoding, started = !TDZ_RARELY(cursor->stage == NOT_STARTED);
-    uint32_t symbol = shape.decoding || !started ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
+    const bool late = shape.patient && shape.decoding,
+               started = !TDZ_RARELY(cursor->stage == NOT_STARTED);
+    uint32_t symbol =
+        shape.decoding || !started ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
     mix_lesson lesson;
     if (started && shape.patient && !shape.decoding) {
-        backlog_add_step(job->backlog, model, coder, &cursor->clues, symbol, shape.contexts, shape.selectors);
+        backlog_add_step(job->backlog, model, coder, &cursor->clues, symbol, shape.contexts,
+                         shape.selectors);
     } else if (started) {
-        symbol = step_code(model, coder, &cursor->clues, symbol, &lesson, shape.decoding, shape.contexts,
-                           shape.selectors, shape.tracing);
+        symbol = step_code(model, coder, &cursor->clues, symbol, &lesson, shape.decoding,
+                           shape.contexts, shape.selectors, shape.tracing);
         if (!late) step_learn(model, &lesson, symbol, shape.contexts, shape.selectors);
         if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
     }
@@ -183,24 +192,32 @@ TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mi
     return goes_on;
 }
 
-TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source, size_t size,
-                          const mix_shape shape) {
+TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source,
+                          size_t size, const mix_shape shape) {
     const bool decoding = shape.decoding;
     size_t count = (size_t)model->recipe.cursors, start = model->length;
     size_t chunk_size = count > 1 ? (size_t)1 << model->recipe.chunk_bits : size;
     uint32_t unread;
     mix_backlog backlog;
     backlog.steps_added = backlog.steps_taken = backlog.bits_added = backlog.bits_taken = 0;
-    mix_job job = {TABLE_AT(model, text), source, start, start, chunk_size, start + size, &backlog,
+    mix_job job = {TABLE_AT(model, text),
+                   source,
+                   start,
+                   start,
+                   chunk_size,
+                   start + size,
+                   &backlog,
                    model->gauge ? model->gauge : &unread};
     mix_cursor ring[MAX_CURSORS];
     for (size_t i = 0; i < count; i++) {
-        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i, .stage = NOT_STARTED};
+        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i,
+                               .stage = NOT_STARTED};
         ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, positions);
     }
 
     range_coder coder = *shared_coder; /* a local copy can stay in registers */
-    for (mix_cursor *cursor = ring; !TDZ_RARELY(range_overrun(&coder, decoding)); cursor = cursor->next) {
+    for (mix_cursor *cursor = ring; !TDZ_RARELY(range_overrun(&coder, decoding));
+         cursor = cursor->next) {
         if (!TDZ_RARELY(!take_turn(model, &coder, &job, cursor, shape))) continue;
         if (cursor->next == cursor) break;
         cursor->previous->next = cursor->next;
@@ -213,9 +230,10 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
 }
 
 /* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
-TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8_t *source, size_t size,
-                               const bool decoding) {
-    size_t contexts = (size_t)model->recipe.context_count, selectors = (size_t)model->recipe.selector_count;
+TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8_t *source,
+                               size_t size, const bool decoding) {
+    size_t contexts = (size_t)model->recipe.context_count,
+           selectors = (size_t)model->recipe.selector_count;
 #define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
     if (model->touched_at) RUN(contexts, selectors, .tracing = true);
 #ifdef SPECIALIZED
@@ -242,11 +260,14 @@ static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *so
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_shape){false, (size_t)model->recipe.context_count, (size_t)model->recipe.selector_count, .tracing = model->touched_at, .costs = costs});
+        (mix_shape){false, (size_t)model->recipe.context_count,
+                    (size_t)model->recipe.selector_count, .tracing = model->touched_at,
+                    .costs = costs});
 }
 
-TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
-                              uint32_t expected, uint32_t symbol, const bool decoding, const size_t contexts) {
+TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys,
+                              uint32_t stage, uint32_t confidence, uint32_t expected,
+                              uint32_t symbol, const bool decoding, const size_t contexts) {
     size_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
     mix_clues clues;
     EACH_INPUT (size_t i = 0; i < contexts; i++)
@@ -260,17 +281,20 @@ TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64
     return symbol;
 }
 
-#define LONE_STEP(decoding)                                                                                  \
-    size_t contexts = (size_t)model->recipe.context_count;                                                   \
-    if (contexts == 3) return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, 3); \
+#define LONE_STEP(decoding) \
+    size_t contexts = (size_t)model->recipe.context_count; \
+    if (contexts == 3) \
+        return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, 3); \
     return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, contexts)
 
-static uint32_t encode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
-                              uint32_t expected, uint32_t symbol) {
+static uint32_t encode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys,
+                              uint32_t stage, uint32_t confidence, uint32_t expected,
+                              uint32_t symbol) {
     LONE_STEP(false);
 }
 
-static uint32_t decode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
-                              uint32_t expected, uint32_t symbol) {
+static uint32_t decode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys,
+                              uint32_t stage, uint32_t confidence, uint32_t expected,
+                              uint32_t symbol) {
     LONE_STEP(true);
 }

@@ -1,9 +1,11 @@
-/* The twin of models/mix/match.py and bets.py: predicts that the text goes on as it did the last time. */
+/* The twin of models/mix/match.py and bets.py: predicts that the text goes on as it did the last
+ * time. */
 
 #define VERIFIED 16 /* how many bytes of a candidate are compared */
 
 typedef struct {
-    size_t distance; /* back to the predicted byte, wrapping if that lies ahead; 0 if there is no match */
+    size_t distance; /* back to the predicted byte, wrapping if that lies ahead; 0 if there is no
+                        match */
     uint32_t length, misses;
     uint8_t *streak; /* where the outcome of the present bet will be recorded */
     uint32_t *odds;
@@ -22,13 +24,17 @@ TDZ_INLINE uint32_t count_bits(uint32_t value) {
 
 /* The bytes before the last choose a line of 64 streaks, so that it can be fetched a byte ahead. */
 TDZ_INLINE uint8_t *streak_line(mix_model *model, uint64_t earlier) {
-    return (uint8_t *)TABLE_AT(model, streaks) + ((earlier & model->gate_mask) * HASH_A >> model->gate_shift & ~63ull);
+    return (uint8_t *)TABLE_AT(model, streaks) +
+           ((earlier & model->gate_mask) * HASH_A >> model->gate_shift & ~63ull);
 }
 
-/* Returns the probability of a miss. The odds' top 24 bits hold it, and the low 8 count the bets. */
-TDZ_INLINE uint32_t match_place_bet(mix_model *model, mix_match *match, uint64_t history, uint32_t predicted) {
+/* Returns the probability of a miss. The odds' top 24 bits hold it, and the low 8 count the bets.
+ */
+TDZ_INLINE uint32_t match_place_bet(mix_model *model, mix_match *match, uint64_t history,
+                                    uint32_t predicted) {
     uint32_t place = ((uint32_t)(history << 8 | predicted) & model->place_mask) * HASH_C >> 26;
-    uint32_t grade = model->length_grades[match->length] + model->miss_grades[count_bits(match->misses)];
+    uint32_t grade =
+        model->length_grades[match->length] + model->miss_grades[count_bits(match->misses)];
     match->streak = streak_line(model, history >> 8) + place;
     match->odds = &model->odds[grade][*match->streak];
     return *match->odds >> 17 | 1;
@@ -46,11 +52,13 @@ TDZ_INLINE void match_settle(mix_model *model, mix_match *match, bool hit) {
 }
 
 /* Before a byte is spelled: choose each finder's slot by the bytes before it. */
-TDZ_INLINE void match_aim(mix_model *model, mix_match *match, uint64_t history, const uint8_t *here) {
+TDZ_INLINE void match_aim(mix_model *model, mix_match *match, uint64_t history,
+                          const uint8_t *here) {
     uint32_t *positions = TABLE_AT(model, positions);
     TDZ_PREFETCH(streak_line(model, history));
     if (model->recipe.short_order) {
-        match->short_slot = positions + ((history & model->short_mask) * HASH_A >> model->finder_shift);
+        match->short_slot =
+            positions + ((history & model->short_mask) * HASH_A >> model->finder_shift);
         TDZ_PREFETCH(match->short_slot);
     }
     if (model->recipe.long_order) {
@@ -61,28 +69,32 @@ TDZ_INLINE void match_aim(mix_model *model, mix_match *match, uint64_t history, 
     }
 }
 
-TDZ_INLINE void match_prefetch(const mix_model *model, const mix_match *match, const uint8_t *text) {
+TDZ_INLINE void match_prefetch(const mix_model *model, const mix_match *match,
+                               const uint8_t *text) {
     if (model->recipe.short_order) TDZ_PREFETCH(text + *match->short_slot - 4);
     if (model->recipe.long_order) TDZ_PREFETCH(text + *match->long_slot - 4);
 }
 
-TDZ_INLINE void match_try(const mix_model *model, mix_match *match, size_t candidate, uint32_t reach, uint64_t history,
-                          const uint8_t *text, size_t position) {
+TDZ_INLINE void match_try(const mix_model *model, mix_match *match, size_t candidate,
+                          uint32_t reach, uint64_t history, const uint8_t *text, size_t position) {
     if (match->length >= reach) return;
     uint32_t length = low_zero_bytes(load_big(text + candidate - 7) ^ history);
-    uint32_t more = low_zero_bytes(load_big(text + candidate - 15) ^ load_big(text + position - 15));
+    uint32_t more =
+        low_zero_bytes(load_big(text + candidate - 15) ^ load_big(text + position - 15));
     length = (uint32_t)if_below(length, 8, length, if_below(more, 8, 8 + more, reach));
     length = (uint32_t)if_below(length, (uint32_t)model->recipe.shortest_match, 0, length);
     length = (uint32_t)if_below((uint32_t)candidate, 1, 0, length); /* the slot was empty */
-    match->distance = (size_t)if_below(match->length, length, position - candidate, match->distance);
+    match->distance =
+        (size_t)if_below(match->length, length, position - candidate, match->distance);
     match->misses = (uint32_t)if_below(match->length, length, 0, match->misses);
     match->length = TDZ_MAX(match->length, length);
 }
 
 /* After the byte at `position` was spelled: switch to a longer match if a finder has one. */
-TDZ_INLINE void match_search(const mix_model *model, mix_match *match, uint64_t history, const uint8_t *text,
-                             size_t position) {
-    /* Both are read first: if the finders chose one slot, the second would find this very position. */
+TDZ_INLINE void match_search(const mix_model *model, mix_match *match, uint64_t history,
+                             const uint8_t *text, size_t position) {
+    /* Both are read first: if the finders chose one slot, the second would find this very position.
+     */
     size_t long_candidate = *match->long_slot, short_candidate = *match->short_slot;
     if (model->recipe.long_order) {
         *match->long_slot = (uint32_t)position;

@@ -9,10 +9,10 @@
 #define MAX_SELECTORS 7
 #define MAX_INPUTS (MAX_CONTEXTS + 1) /* the last input is the match model's */
 #define MAX_CURSORS 4
-#define MARGIN 32     /* zeros before the text, so that a look back needs no test */
+#define MARGIN 32 /* zeros before the text, so that a look back needs no test */
 #define RECORD_GAP 24 /* zeros before each record of a prior: as far as a finder looks back */
-#define COUNTS 8      /* a lane counts its updates in its low 3 bits */
-#define TRACKS 64    /* a node's track of hits and misses has 6 bits */
+#define COUNTS 8 /* a lane counts its updates in its low 3 bits */
+#define TRACKS 64 /* a node's track of hits and misses has 6 bits */
 #define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
 #define CONFIDENCES 16
 #define DEPTHS 4
@@ -22,9 +22,25 @@
 #define STREAKS 128
 #define LONGEST_MATCH 64
 
-enum { FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS, FACT_LOUDNESS };
+enum {
+    FACT_HISTORY,
+    FACT_OLDER,
+    FACT_MATCH,
+    FACT_WORDS,
+    FACT_ABOVE,
+    FACT_LINE,
+    FACT_FOLLOWERS,
+    FACT_LOUDNESS
+};
 enum { FACT_ARM64 = FACT_LOUDNESS + 1, FACT_X86, FACT_WASM, FACT_WASM_STACK };
-enum { FACT_SHAPE = FACT_WASM_STACK + 1, FACT_SKELETON, FACT_TEMPLATE, FACT_TOKENS, FACT_SEQUELS, FACT_LINE_NUMBER };
+enum {
+    FACT_SHAPE = FACT_WASM_STACK + 1,
+    FACT_SKELETON,
+    FACT_TEMPLATE,
+    FACT_TOKENS,
+    FACT_SEQUELS,
+    FACT_LINE_NUMBER
+};
 enum { FACT_FIELD = FACT_LINE_NUMBER + 1, FACT_CELL, FACT_ROW, FACT_FIELD_NUMBER, FACTS };
 
 /* What a byte is to tokens and fields. The first roles are the kinds of separator. */
@@ -81,7 +97,9 @@ static inline lanes in_every_lane(uint64_t value) {
 }
 
 /* A mask for the newest `count` bytes of a history, or for none if that is negative. */
-static inline uint64_t newest_bytes(int64_t count) { return count >= 8 ? UINT64_MAX : (1ull << 8 * TDZ_MAX(count, 0)) - 1; }
+static inline uint64_t newest_bytes(int64_t count) {
+    return count >= 8 ? UINT64_MAX : (1ull << 8 * TDZ_MAX(count, 0)) - 1;
+}
 
 /* Sixteen bytes, twice over, as AVX2 looks each half of a register up in its own half. */
 typedef struct {
@@ -94,17 +112,21 @@ typedef struct {
     lanes one, half, count_mask, largest_logit, largest;
 } mix_constants;
 
-/* All that the model knows. It holds no pointers into itself, so that a copy of its bytes is a copy of the model. */
+/* All that the model knows. It holds no pointers into itself, so that a copy of its bytes is a copy
+ * of the model. */
 typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
-    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at, followers_at;
+    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at,
+        followers_at;
     size_t sequels_at, cursor_tables_at, text_at;
-    size_t touched_at; /* 0 unless this is a copy: then a bit for each line of the tables that it has changed */
-    size_t length;   /* of the text so far, with its margin */
-    size_t limit;    /* the most that `length` may become */
+    size_t touched_at; /* 0 unless this is a copy: then a bit for each line of the tables that it
+                          has changed */
+    size_t length; /* of the text so far, with its margin */
+    size_t limit; /* the most that `length` may become */
     uint64_t steps;
-    volatile uint32_t *gauge; /* NULL, or where to count the bytes coded, for another thread to read */
+    volatile uint32_t
+        *gauge; /* NULL, or where to count the bytes coded, for another thread to read */
 
     /* Worked out from the recipe. */
     unsigned facts_used;
@@ -133,12 +155,13 @@ typedef struct {
 
 bool mix_recipe_is_valid(const mix_recipe *recipe);
 
-/* A model with room for `capacity` bytes of text. `successors` is NULL for plain nibbles, or for each
- * previous byte its LISTED successors. */
+/* A model with room for `capacity` bytes of text. `successors` is NULL for plain nibbles, or for
+ * each previous byte its LISTED successors. */
 mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity);
 void mix_free(mix_model *model);
 
-/* A copy that notes what it changes, so that mix_restore() can cheaply make it equal `original` again. */
+/* A copy that notes what it changes, so that mix_restore() can cheaply make it equal `original`
+ * again. */
 mix_model *mix_copy(const mix_model *original);
 void mix_restore(mix_model *copy, const mix_model *original);
 
@@ -147,24 +170,29 @@ void mix_restore(mix_model *copy, const mix_model *original);
 TDZ_INLINE void mix_touch(mix_model *model, const void *start, size_t size) {
     uint64_t *touched = TABLE_AT(model, touched);
     size_t offset = (size_t)((const uint8_t *)start - (const uint8_t *)model);
-    for (size_t line = offset / LINE; line * LINE < offset + size; line++) touched[line / 64] |= 1ull << line % 64;
+    for (size_t line = offset / LINE; line * LINE < offset + size; line++)
+        touched[line / 64] |= 1ull << line % 64;
 }
 
-/* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has none. */
-typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source, size_t size);
+/* Add `size` bytes to the model's text. An encoder takes them from `source`, and a decoder has
+ * none. */
+typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source,
+                            size_t size);
 
 /* The twin of PictureCoder.symbol in models/pictures/coder.py, for a model that has no text. */
-typedef uint32_t mix_step(mix_model *model, range_coder *coder, const uint64_t *keys, uint32_t stage, uint32_t confidence,
-                          uint32_t expected, uint32_t symbol);
+typedef uint32_t mix_step(mix_model *model, range_coder *coder, const uint64_t *keys,
+                          uint32_t stage, uint32_t confidence, uint32_t expected, uint32_t symbol);
 
 /* The `quick` model uses the same primitives. An encoder only reads `text`. */
 typedef struct quick_model quick_model;
-typedef tdz_status quick_loop(quick_model *model, range_coder *coder, uint8_t *text, size_t size, bool decoding);
+typedef tdz_status quick_loop(quick_model *model, range_coder *coder, uint8_t *text, size_t size,
+                              bool decoding);
 
 typedef struct {
     const char *name;
     mix_loop *encode, *decode;
-    void (*meter)(mix_model *model, const uint8_t *source, size_t size, float *costs); /* adds each byte's bits */
+    void (*meter)(mix_model *model, const uint8_t *source, size_t size,
+                  float *costs); /* adds each byte's bits */
     mix_step *encode_symbol, *decode_symbol;
     quick_loop *quick;
 } mix_kernel;

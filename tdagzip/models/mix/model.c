@@ -1,24 +1,30 @@
 /* Checks a recipe, and sets up a model for it. */
 #include "models/mix/mix.h"
 
-static bool within(uint64_t value, uint64_t least, uint64_t most) { return least <= value && value <= most; }
+static bool within(uint64_t value, uint64_t least, uint64_t most) {
+    return least <= value && value <= most;
+}
 
 static bool context_is_valid(const mix_context *context) {
     return context->fact < FACTS && within(context->rate, 1, 127);
 }
 
 bool mix_recipe_is_valid(const mix_recipe *r) {
-    if (r->context_count < 1 || r->context_count > MAX_CONTEXTS || r->selector_count > MAX_SELECTORS) return false;
+    if (r->context_count < 1 || r->context_count > MAX_CONTEXTS ||
+        r->selector_count > MAX_SELECTORS)
+        return false;
     for (size_t i = 0; i < r->context_count + r->selector_count; i++)
         if (!context_is_valid(&r->contexts[i])) return false;
     for (int i = 0; i < COUNTS - 1; i++)
         if (r->first_rates[i] > 127) return false;
     return within(r->table_bits, 4, 24) && r->stride <= 1 << 24 &&
-           within(r->cursors, 1, MAX_CURSORS) && within(r->chunk_bits, 4, 20) && r->short_order <= 8 &&
-           r->long_order <= 24 && within(r->finder_bits, 4, 26) && r->shortest_match <= 16 && r->most_misses <= 32 &&
-           r->gate <= 32767 && r->gate_order <= 7 && within(r->gate_bits, 6, 26) && r->match_rate <= 127 &&
-           r->knee <= 32767 && r->drift <= 32767 && r->error_gain <= 32767 && r->first_weight <= 32767 &&
-           r->extra_rate <= 16383 && r->final_rate <= 16383 && within(r->half_life, 1, 32767);
+           within(r->cursors, 1, MAX_CURSORS) && within(r->chunk_bits, 4, 20) &&
+           r->short_order <= 8 && r->long_order <= 24 && within(r->finder_bits, 4, 26) &&
+           r->shortest_match <= 16 && r->most_misses <= 32 && r->gate <= 32767 &&
+           r->gate_order <= 7 && within(r->gate_bits, 6, 26) && r->match_rate <= 127 &&
+           r->knee <= 32767 && r->drift <= 32767 && r->error_gain <= 32767 &&
+           r->first_weight <= 32767 && r->extra_rate <= 16383 && r->final_rate <= 16383 &&
+           within(r->half_life, 1, 32767);
 }
 
 static void set_entry(byte_table *table, int index, uint64_t value) {
@@ -28,7 +34,8 @@ static void set_entry(byte_table *table, int index, uint64_t value) {
 static void set_up_nodes(mix_model *model) {
     const mix_recipe *recipe = &model->recipe;
     for (size_t input = 0; input <= recipe->context_count; input++) {
-        uint64_t last = input < recipe->context_count ? recipe->contexts[input].rate : recipe->match_rate;
+        uint64_t last =
+            input < recipe->context_count ? recipe->contexts[input].rate : recipe->match_rate;
         model->salts[input] = (input + 1) * (HASH_A << 8);
         for (int count = 0; count < COUNTS; count++) {
             uint64_t first = count < COUNTS - 1 ? recipe->first_rates[count] : 0;
@@ -41,7 +48,8 @@ static void set_up_nodes(mix_model *model) {
             model->next_track[4 * track + !hit] = (uint8_t)(4 * next);
         }
     for (int symbol = 0; symbol < 16; symbol++)
-        for (int leaf = 16 + symbol; leaf > 1; leaf /= 2) model->paths[symbol].lane[leaf / 2] = leaf & 1 ? 1 : -1;
+        for (int leaf = 16 + symbol; leaf > 1; leaf /= 2)
+            model->paths[symbol].lane[leaf / 2] = leaf & 1 ? 1 : -1;
     model->table_shift = 64 - recipe->table_bits;
     model->all.knee = in_every_lane(recipe->knee);
     model->all.drift = in_every_lane(recipe->drift);
@@ -83,7 +91,8 @@ static void set_up_match(mix_model *model) {
     }
     for (unsigned odds = 0; odds < 1024; odds++) {
         int length = bit_length(odds);
-        int confidence = length < 5 ? 13 + (length < 4) : 22 - 2 * length - (int)(odds >> (length - 2) & 1);
+        int confidence =
+            length < 5 ? 13 + (length < 4) : 22 - 2 * length - (int)(odds >> (length - 2) & 1);
         model->confidences[odds] = (uint8_t)confidence;
     }
     for (unsigned count = 0; count < 256; count++)
@@ -102,21 +111,29 @@ static void set_up_match(mix_model *model) {
 static void set_up_facts(mix_model *model) {
     for (int byte = 0; byte < 256; byte++) {
         int lower = byte >= 'A' && byte <= 'Z' ? byte + 32 : byte;
-        model->letters[byte] = (uint8_t)((lower >= 'a' && lower <= 'z') || lower >= 128 ? lower : 0);
+        model->letters[byte] =
+            (uint8_t)((lower >= 'a' && lower <= 'z') || lower >= 128 ? lower : 0);
         bool digit = byte >= '0' && byte <= '9', small = model->letters[byte] == byte && byte;
-        model->shapes[byte] = (uint8_t)(digit ? '0' : small ? 'a' : model->letters[byte] ? 'A' : byte);
+        model->shapes[byte] = (uint8_t)(digit                  ? '0'
+                                        : small                ? 'a'
+                                        : model->letters[byte] ? 'A'
+                                                               : byte);
         model->roles[byte] = digit || model->letters[byte] || byte == '_' ? ROLE_PLAIN : ROLE_OTHER;
     }
-    static const char *const marks[ROLE_OTHER] = {",", " ", ":", ";", "|^~", "\t\x01\x1f", "", "\"'", "([{", ")]}"};
+    static const char *const marks[ROLE_OTHER] = {",",          " ", ":",   ";",   "|^~",
+                                                  "\t\x01\x1f", "",  "\"'", "([{", ")]}"};
     for (int role = 0; role < ROLE_OTHER; role++)
-        for (const char *mark = marks[role]; *mark; mark++) model->roles[(uint8_t)*mark] = (uint8_t)role;
+        for (const char *mark = marks[role]; *mark; mark++)
+            model->roles[(uint8_t)*mark] = (uint8_t)role;
 }
 
-/* The tables share one allocation, so AddressSanitizer needs a fence before each to see a stray access. */
+/* The tables share one allocation, so AddressSanitizer needs a fence before each to see a stray
+ * access. */
 #if defined(TDZ_CHECKED_MEMORY)
 #include <sanitizer/asan_interface.h>
 #define FENCE 64
-#define FENCE_OFF(model, offset) ASAN_POISON_MEMORY_REGION((uint8_t *)(model) + (offset) - FENCE, FENCE)
+#define FENCE_OFF(model, offset) \
+    ASAN_POISON_MEMORY_REGION((uint8_t *)(model) + (offset) - FENCE, FENCE)
 #else
 #define FENCE 0
 #define FENCE_OFF(model, offset) ((void)(offset))
@@ -137,20 +154,24 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     uint64_t size = sizeof(mix_model), weight_set = (recipe->context_count + 1) * sizeof(lanes);
     uint64_t by_situation = reserve(&size, DEPTHS * CONFIDENCES * ABSENCES * weight_set);
     uint64_t by_selector = reserve(&size, recipe->selector_count * weight_set << SELECTOR_BITS);
-    uint64_t followers = reserve(&size, facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0);
-    uint64_t sequels = reserve(&size, facts_used >> FACT_SEQUELS & 1 ? sizeof(uint32_t) << SEQUEL_BITS : 0);
-    uint64_t cursor_tables = reserve(&size, facts_used >> FACT_SHAPE ? recipe->cursors * sizeof(mix_cursor_tables) : 0);
+    uint64_t followers =
+        reserve(&size, facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0);
+    uint64_t sequels =
+        reserve(&size, facts_used >> FACT_SEQUELS & 1 ? sizeof(uint32_t) << SEQUEL_BITS : 0);
+    uint64_t cursor_tables =
+        reserve(&size, facts_used >> FACT_SHAPE ? recipe->cursors * sizeof(mix_cursor_tables) : 0);
     uint64_t streaks = reserve(&size, 1ull << recipe->gate_bits);
     uint64_t positions = reserve(&size, (uint64_t)sizeof(uint32_t) << recipe->finder_bits);
     uint64_t nodes = reserve(&size, 2 * (uint64_t)sizeof(lanes) << recipe->table_bits);
-    /* Reads stray from the text and its margin, and must find zeros: before an empty finder slot's position 0,
-     * a few bytes past the end with a short stride, and up to a chunk past it along a match that lies ahead. */
+    /* Reads stray from the text and its margin, and must find zeros: before an empty finder slot's
+     * position 0, a few bytes past the end with a short stride, and up to a chunk past it along a
+     * match that lies ahead. */
     uint64_t ahead = MARGIN + (recipe->cursors > 1 ? 1ull << recipe->chunk_bits : 0);
     uint64_t text = reserve(&size, 2 * MARGIN + (uint64_t)capacity + ahead) + MARGIN;
     mix_model *model = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!model) return NULL;
-    const uint64_t tables[] = {by_situation, by_selector, followers, sequels, cursor_tables,
-                               streaks, positions, nodes, text - MARGIN};
+    const uint64_t tables[] = {by_situation, by_selector, followers, sequels,      cursor_tables,
+                               streaks,      positions,   nodes,     text - MARGIN};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) FENCE_OFF(model, tables[i]);
 
     model->recipe = *recipe;
@@ -178,13 +199,20 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
 static size_t touched_words(const mix_model *model) { return model->text_at / LINE / 64 + 1; }
 
 mix_model *mix_copy(const mix_model *original) {
-    uint64_t size = original->size, touched = reserve(&size, touched_words(original) * sizeof(uint64_t));
+    uint64_t size = original->size,
+             touched = reserve(&size, touched_words(original) * sizeof(uint64_t));
     mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!copy) return NULL;
-    const size_t tables[] = {original->weights_by_situation_at, original->weights_by_selector_at,
-                             original->followers_at, original->sequels_at, original->cursor_tables_at,
-                             original->streaks_at, original->positions_at,
-                             original->nodes_at, original->text_at - MARGIN, (size_t)touched};
+    const size_t tables[] = {original->weights_by_situation_at,
+                             original->weights_by_selector_at,
+                             original->followers_at,
+                             original->sequels_at,
+                             original->cursor_tables_at,
+                             original->streaks_at,
+                             original->positions_at,
+                             original->nodes_at,
+                             original->text_at - MARGIN,
+                             (size_t)touched};
     for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
         size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);
         memcpy((uint8_t *)copy + start, (const uint8_t *)original + start, end - start);

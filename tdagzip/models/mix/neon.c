@@ -9,7 +9,8 @@
 #include "models/quick/loop.h"
 
 const mix_kernel *mix_neon(void) {
-    static const mix_kernel kernel = {"neon", encode, decode, meter, encode_symbol, decode_symbol, quick};
+    static const mix_kernel kernel = {"neon",        encode,        decode, meter,
+                                      encode_symbol, decode_symbol, quick};
     return &kernel;
 }
 

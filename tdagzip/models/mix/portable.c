@@ -6,6 +6,7 @@
 #include "models/quick/loop.h"
 
 const mix_kernel *mix_portable(void) {
-    static const mix_kernel kernel = {"portable", encode, decode, meter, encode_symbol, decode_symbol, quick};
+    static const mix_kernel kernel = {"portable",    encode,        decode, meter,
+                                      encode_symbol, decode_symbol, quick};
     return &kernel;
 }

@@ -1,7 +1,7 @@
 /* The twin of models/mix/step.py, nodes.py and mixer.py: one step, which codes one of 16 symbols.
  *
- * Python visits the four lanes on the symbol's path. Here all 15 are predicted at once, before the path
- * is known, and the lanes off the path learn nothing because their sign and error are 0.
+ * Python visits the four lanes on the symbol's path. Here all 15 are predicted at once, before the
+ * path is known, and the lanes off the path learn nothing because their sign and error are 0.
  */
 
 #define CHECK_SHIFT 32
@@ -49,8 +49,8 @@ TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uin
             "cmp %[check], (%[second])\n\tcmove %[second], %[node]\n\tcmove %[second], %[seen]\n\t"
             "cmp %[check], (%[first])\n\tcmove %[first], %[node]\n\tcmove %[first], %[seen]"
             : [node] "+&r"(node), [seen] "+&r"(seen)
-            : [first] "r"(bucket), [second] "r"(second), [check] "r"(check), [header] "r"(bucket->lane[0]),
-              "m"(*(lanes(*)[2])bucket)
+            : [first] "r"(bucket), [second] "r"(second), [check] "r"(check),
+              [header] "r"(bucket->lane[0]), "m"(*(lanes(*)[2])bucket)
             : "cc");
 #else
     node += (uint16_t)second->lane[0] < (uint16_t)bucket->lane[0];
@@ -66,15 +66,18 @@ TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uin
 TDZ_INLINE vector squash(const mix_model *model, vector logit) {
     vector size = v_size(logit, ALL(largest_logit));
     vector index = v_add(v_right(size, LOGIT_SHIFT), ALL(one));
-    vector point = v_or(v_lookup_low(&model->squash_low, index), v_lookup_high(&model->squash_high, index));
-    vector drop = v_or(v_lookup_low(&model->drop_low, index), v_lookup_high(&model->drop_high, index));
+    vector point =
+        v_or(v_lookup_low(&model->squash_low, index), v_lookup_high(&model->squash_high, index));
+    vector drop =
+        v_or(v_lookup_low(&model->drop_low, index), v_lookup_high(&model->drop_high, index));
     vector fraction = v_and(v_left(size, 15 - LOGIT_SHIFT), ALL(largest));
     vector lead = v_add(v_subtract(ALL(half), point), v_scale(fraction, drop));
     return v_add(ALL(half), v_sign(lead, logit));
 }
 
 /* A node that leans further along the path whose bits are `signs`. */
-TDZ_INLINE vector moved(const mix_model *model, vector seen, const byte_table *rates, vector signs, vector push) {
+TDZ_INLINE vector moved(const mix_model *model, vector seen, const byte_table *rates, vector signs,
+                        vector push) {
     vector count = v_add(v_and(seen, ALL(count_mask)), v_and(signs, ALL(one)));
     vector shortfall = v_max(v_subtract(ALL(knee), v_sign(seen, signs)), v_zero());
     vector move = v_sign(v_add(v_scale(shortfall, shortfall), push), signs);
@@ -82,20 +85,24 @@ TDZ_INLINE vector moved(const mix_model *model, vector seen, const byte_table *r
     return v_or(v_without(node, ALL(count_mask)), v_min(count, ALL(count_mask)));
 }
 
-TDZ_INLINE void nudge(lanes *weight, vector change) { v_store(weight, v_add(v_load(weight), change)); }
+TDZ_INLINE void nudge(lanes *weight, vector change) {
+    v_store(weight, v_add(v_load(weight), change));
+}
 
 TDZ_INLINE void step_count(mix_model *model) {
     const mix_recipe *recipe = &model->recipe;
     if (TDZ_RARELY(model->steps++ % RATE_PERIOD == 0)) {
-        uint64_t extra = recipe->extra_rate * recipe->half_life / (recipe->half_life + model->steps / RATE_PERIOD);
-        for (int i = 0; i < 16; i++) model->all.learning_rate.lane[i] = (int16_t)(recipe->final_rate + extra);
+        uint64_t extra = recipe->extra_rate * recipe->half_life /
+                         (recipe->half_life + model->steps / RATE_PERIOD);
+        for (int i = 0; i < 16; i++)
+            model->all.learning_rate.lane[i] = (int16_t)(recipe->final_rate + extra);
     }
 }
 
 /* Find, predict and code. Returns the symbol, which a decoder need not know. */
-TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
-                              mix_lesson *lesson, const bool decoding, const size_t contexts, const size_t selectors,
-                              const bool tracing) {
+TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_clues *clues,
+                              uint32_t symbol, mix_lesson *lesson, const bool decoding,
+                              const size_t contexts, const size_t selectors, const bool tracing) {
     step_count(model);
     mix_input *inputs = lesson->inputs;
     size_t absent = 0;
@@ -107,8 +114,10 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_cl
     }
     inputs[contexts].seen = v_load(inputs[contexts].node = clues->match_node);
     inputs[contexts].by_track = &model->weights_by_track[contexts][clues->standing];
-    size_t situation = clues->standing * ABSENCES + (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
-    lanes *by_situation = (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
+    size_t situation =
+        clues->standing * ABSENCES + (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
+    lanes *by_situation =
+        (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
     lanes **by_selector = lesson->by_selector;
     lesson->by_situation = by_situation;
     for (size_t j = 0; j < selectors; j++) {
@@ -118,7 +127,8 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_cl
     if (tracing) {
         for (size_t i = 0; i < contexts; i++) mix_touch(model, clues->buckets[i], LINE);
         mix_touch(model, by_situation, (contexts + 1) * sizeof(lanes));
-        for (size_t j = 0; j < selectors; j++) mix_touch(model, by_selector[j], (contexts + 1) * sizeof(lanes));
+        for (size_t j = 0; j < selectors; j++)
+            mix_touch(model, by_selector[j], (contexts + 1) * sizeof(lanes));
     }
 
     vector logit = v_zero();
@@ -130,25 +140,27 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_cl
     v_store(&lesson->probabilities, squash(model, logit));
 
     uint64_t lane = 1;
-    TDZ_UNROLL for (int shift = 3; shift >= 0; shift--)
-        lane = range_code_fork(coder, decoding, (uint16_t)lesson->probabilities.lane[lane], lane, symbol >> shift);
+    TDZ_UNROLL for (int shift = 3; shift >= 0; shift--) lane = range_code_fork(
+        coder, decoding, (uint16_t)lesson->probabilities.lane[lane], lane, symbol >> shift);
     return decoding ? (uint32_t)lane - 16 : symbol;
 }
 
-TDZ_INLINE void step_learn(mix_model *model, const mix_lesson *lesson, uint32_t symbol, const size_t contexts,
-                           const size_t selectors) {
+TDZ_INLINE void step_learn(mix_model *model, const mix_lesson *lesson, uint32_t symbol,
+                           const size_t contexts, const size_t selectors) {
     const mix_input *inputs = lesson->inputs;
     lanes *by_situation = lesson->by_situation, *const *by_selector = lesson->by_selector;
     vector signs = v_load(&model->paths[symbol]);
     /* The probability that went to the wrong bit. */
-    vector surprise = v_subtract(ALL(half), v_sign(v_subtract(v_load(&lesson->probabilities), ALL(half)), signs));
+    vector surprise =
+        v_subtract(ALL(half), v_sign(v_subtract(v_load(&lesson->probabilities), ALL(half)), signs));
     vector error = v_scale(v_sign(surprise, signs), ALL(learning_rate));
     vector push = v_add(ALL(drift), v_scale(surprise, ALL(error_gain)));
     vector change = v_scale(inputs[contexts].seen, error);
     nudge(inputs[contexts].by_track, change);
     nudge(by_situation + contexts, change);
     for (size_t j = 0; j < selectors; j++) nudge(by_selector[j] + contexts, change);
-    v_store(inputs[contexts].node, moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
+    v_store(inputs[contexts].node,
+            moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
     EACH_INPUT (size_t i = 0; i < contexts; i++) {
         const mix_input *input = &inputs[i];
         change = v_scale(input->seen, error);
@@ -164,8 +176,9 @@ TDZ_INLINE void step_learn(mix_model *model, const mix_lesson *lesson, uint32_t 
     }
 }
 
-TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues, uint32_t symbol,
-                         const bool decoding, const size_t contexts, const size_t selectors) {
+TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues,
+                         uint32_t symbol, const bool decoding, const size_t contexts,
+                         const size_t selectors) {
     mix_lesson lesson;
     symbol = step_code(model, coder, clues, symbol, &lesson, decoding, contexts, selectors, false);
     step_learn(model, &lesson, symbol, contexts, selectors);

@@ -17,23 +17,29 @@ TDZ_INLINE uint32_t stir(uint32_t hash, uint32_t value) {
 }
 
 /* A hash's top `bits`, moved up by `shift`. */
-TDZ_INLINE uint64_t part(uint32_t hash, int bits, int shift) { return (uint64_t)(hash >> (32 - bits)) << shift; }
+TDZ_INLINE uint64_t part(uint32_t hash, int bits, int shift) {
+    return (uint64_t)(hash >> (32 - bits)) << shift;
+}
 
-TDZ_INLINE uint64_t skeleton_of(const mix_tokens *tokens) { return tokens->skeleton << 16 | tokens->digits >> 16; }
+TDZ_INLINE uint64_t skeleton_of(const mix_tokens *tokens) {
+    return tokens->skeleton << 16 | tokens->digits >> 16;
+}
 
 TDZ_INLINE void tokens_gather(mix_model *model, const mix_tokens *tokens, uint64_t values[FACTS]) {
     values[FACT_SHAPE] = tokens->shapes;
     values[FACT_SKELETON] = skeleton_of(tokens);
     if (USES(FACT_TEMPLATE))
         values[FACT_TEMPLATE] = part(tokens->digits, 16, 0) | part(tokens->digits_before, 16, 16) |
-                                part(tokens->template, 16, 32) | part(tokens->template_above, 16, 48);
+                                part(tokens->template, 16, 32) |
+                                part(tokens->template_above, 16, 48);
     if (USES(FACT_TOKENS))
         values[FACT_TOKENS] = part(tokens->token, 16, 0) | part(tokens->token_before, 16, 16) |
                               part(tokens->tags[tokens->depth % TAGS], 16, 32) |
                               part(tokens->tags[(tokens->depth + 1) % TAGS], 16, 48);
     if (USES(FACT_SEQUELS)) {
         const uint32_t *sequels = TABLE_AT(model, sequels);
-        values[FACT_SEQUELS] = sequels[tokens->sequel_slots[0]] | (uint64_t)sequels[tokens->sequel_slots[1]] << 32;
+        values[FACT_SEQUELS] =
+            sequels[tokens->sequel_slots[0]] | (uint64_t)sequels[tokens->sequel_slots[1]] << 32;
     }
 }
 
@@ -45,11 +51,14 @@ TDZ_INLINE void follow_tags(mix_model *model, mix_tokens *tokens, uint32_t byte,
     }
     if (tokens->naming) tokens->tags[tokens->depth % TAGS] = tokens->token_before;
     tokens->naming = false;
-    if (model->roles[byte] == ROLE_OPENER) tokens->tags[++tokens->depth % TAGS] = tokens->token_before;
-    tokens->depth -= (model->roles[byte] == ROLE_CLOSER) | ((last == '<') & (byte == '/')) | ((last == '/') & (byte == '>'));
+    if (model->roles[byte] == ROLE_OPENER)
+        tokens->tags[++tokens->depth % TAGS] = tokens->token_before;
+    tokens->depth -= (model->roles[byte] == ROLE_CLOSER) | ((last == '<') & (byte == '/')) |
+                     ((last == '/') & (byte == '>'));
 }
 
-TDZ_INLINE void follow_sequels(mix_model *model, mix_tokens *tokens, uint32_t byte, const bool tracing) {
+TDZ_INLINE void follow_sequels(mix_model *model, mix_tokens *tokens, uint32_t byte,
+                               const bool tracing) {
     uint32_t *sequels = TABLE_AT(model, sequels);
     const uint64_t keys[2] = {tokens->token ? tokens->token : tokens->token_before + (uint64_t)byte,
                               skeleton_of(tokens) << 16 | 1};
@@ -62,9 +71,11 @@ TDZ_INLINE void follow_sequels(mix_model *model, mix_tokens *tokens, uint32_t by
     }
 }
 
-TDZ_INLINE void tokens_observe(mix_model *model, mix_tokens *tokens, uint32_t byte, uint32_t last, const bool tracing) {
+TDZ_INLINE void tokens_observe(mix_model *model, mix_tokens *tokens, uint32_t byte, uint32_t last,
+                               const bool tracing) {
     uint32_t shape = model->shapes[byte];
-    tokens->shapes = choose(shape == (tokens->shapes & 255), tokens->shapes, tokens->shapes << 8 | shape);
+    tokens->shapes =
+        choose(shape == (tokens->shapes & 255), tokens->shapes, tokens->shapes << 8 | shape);
     if (IS_DIGIT(byte)) {
         tokens->digits = (tokens->digits + byte) * HASH_C;
     } else {

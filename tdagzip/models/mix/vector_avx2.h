@@ -14,21 +14,31 @@ TDZ_INLINE vector v_max(vector a, vector b) { return _mm256_max_epi16(a, b); }
 TDZ_INLINE vector v_and(vector a, vector b) { return _mm256_and_si256(a, b); }
 TDZ_INLINE vector v_without(vector a, vector b) { return _mm256_andnot_si256(b, a); }
 TDZ_INLINE vector v_or(vector a, vector b) { return _mm256_or_si256(a, b); }
-TDZ_INLINE vector v_size(vector a, vector most) { return _mm256_min_epu16(_mm256_abs_epi16(a), most); }
+TDZ_INLINE vector v_size(vector a, vector most) {
+    return _mm256_min_epu16(_mm256_abs_epi16(a), most);
+}
 TDZ_INLINE vector v_sign(vector a, vector signs) { return _mm256_sign_epi16(a, signs); }
 #define v_left(a, count) _mm256_slli_epi16(a, count)
 #define v_right(a, count) _mm256_srai_epi16(a, count)
 
-TDZ_INLINE bool v_any_negative(vector a) { return ((uint32_t)_mm256_movemask_epi8(a) & 0xAAAAAAAAu) != 0; }
+TDZ_INLINE bool v_any_negative(vector a) {
+    return ((uint32_t)_mm256_movemask_epi8(a) & 0xAAAAAAAAu) != 0;
+}
 
-TDZ_INLINE vector v_first(uint32_t value) { return _mm256_set_epi32(0, 0, 0, 0, 0, 0, 0, (int)value); }
+TDZ_INLINE vector v_first(uint32_t value) {
+    return _mm256_set_epi32(0, 0, 0, 0, 0, 0, 0, (int)value);
+}
 
 TDZ_INLINE size_t v_count_above(vector a, uint32_t value) {
-    return (size_t)_mm_popcnt_u32((uint32_t)_mm256_movemask_epi8(_mm256_cmpgt_epi16(a, _mm256_set1_epi16((short)value)))) / 2;
+    return (size_t)_mm_popcnt_u32((uint32_t)_mm256_movemask_epi8(
+               _mm256_cmpgt_epi16(a, _mm256_set1_epi16((short)value)))) /
+           2;
 }
 
 /* The other byte of each lane picks entry 0, which is 0. */
 TDZ_INLINE vector v_lookup_low(const byte_table *table, vector index) {
     return _mm256_shuffle_epi8(_mm256_loadu_si256((const vector *)table), index);
 }
-TDZ_INLINE vector v_lookup_high(const byte_table *table, vector index) { return v_lookup_low(table, v_left(index, 8)); }
+TDZ_INLINE vector v_lookup_high(const byte_table *table, vector index) {
+    return v_lookup_low(table, v_left(index, 8));
+}

@@ -7,7 +7,9 @@ typedef struct {
 
 #define BOTH(operation, a, b) ((vector){operation((a).low, (b).low), operation((a).high, (b).high)})
 
-TDZ_INLINE int16x8_t half_size(int16x8_t a, int16x8_t most) { return vminq_s16(vqabsq_s16(a), most); }
+TDZ_INLINE int16x8_t half_size(int16x8_t a, int16x8_t most) {
+    return vminq_s16(vqabsq_s16(a), most);
+}
 
 TDZ_INLINE int16x8_t half_sign(int16x8_t a, int16x8_t b) {
     return vmulq_s16(a, vmaxq_s16(vminq_s16(b, vdupq_n_s16(1)), vdupq_n_s16(-1)));
@@ -18,8 +20,12 @@ TDZ_INLINE int16x8_t half_lookup(const byte_table *table, int16x8_t index) {
     return vreinterpretq_s16_u8(vqtbl1q_u8(vld1q_u8(table->entry), vreinterpretq_u8_s16(index)));
 }
 
-TDZ_INLINE vector v_load(const lanes *from) { return (vector){vld1q_s16(from->lane), vld1q_s16(from->lane + 8)}; }
-TDZ_INLINE void v_store(lanes *to, vector a) { vst1q_s16(to->lane, a.low), vst1q_s16(to->lane + 8, a.high); }
+TDZ_INLINE vector v_load(const lanes *from) {
+    return (vector){vld1q_s16(from->lane), vld1q_s16(from->lane + 8)};
+}
+TDZ_INLINE void v_store(lanes *to, vector a) {
+    vst1q_s16(to->lane, a.low), vst1q_s16(to->lane + 8, a.high);
+}
 TDZ_INLINE vector v_zero(void) { return (vector){vdupq_n_s16(0), vdupq_n_s16(0)}; }
 TDZ_INLINE vector v_add(vector a, vector b) { return BOTH(vqaddq_s16, a, b); }
 TDZ_INLINE vector v_subtract(vector a, vector b) { return BOTH(vqsubq_s16, a, b); }
@@ -36,7 +42,9 @@ TDZ_INLINE vector v_sign(vector a, vector b) { return BOTH(half_sign, a, b); }
 
 TDZ_INLINE bool v_any_negative(vector a) { return vminvq_s16(vminq_s16(a.low, a.high)) < 0; }
 
-TDZ_INLINE vector v_first(uint32_t value) { return (vector){vsetq_lane_s16((int16_t)value, vdupq_n_s16(0), 0), vdupq_n_s16(0)}; }
+TDZ_INLINE vector v_first(uint32_t value) {
+    return (vector){vsetq_lane_s16((int16_t)value, vdupq_n_s16(0), 0), vdupq_n_s16(0)};
+}
 
 TDZ_INLINE size_t v_count_above(vector a, uint32_t value) {
     int16x8_t bar = vdupq_n_s16((int16_t)value);

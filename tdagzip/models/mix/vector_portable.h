@@ -4,8 +4,8 @@ typedef struct {
     int16_t lane[16];
 } vector;
 
-#define EACH_LANE(expression)                                            \
-    vector result;                                                       \
+#define EACH_LANE(expression) \
+    vector result; \
     for (int i = 0; i < 16; i++) result.lane[i] = (int16_t)(expression); \
     return result
 
@@ -18,15 +18,21 @@ static inline vector v_add(vector a, vector b) { EACH_LANE(saturate(a.lane[i] + 
 static inline vector v_subtract(vector a, vector b) { EACH_LANE(saturate(a.lane[i] - b.lane[i])); }
 /* a * b / 2^15, rounded. CPUs differ on -2^15 squared, which never arises: one factor is always a
  * lane that is 0 or has a count in its low bits, or is not negative. */
-static inline vector v_scale(vector a, vector b) { EACH_LANE((a.lane[i] * b.lane[i] + 0x4000) >> 15); }
+static inline vector v_scale(vector a, vector b) {
+    EACH_LANE((a.lane[i] * b.lane[i] + 0x4000) >> 15);
+}
 static inline vector v_min(vector a, vector b) { EACH_LANE(TDZ_MIN(a.lane[i], b.lane[i])); }
 static inline vector v_max(vector a, vector b) { EACH_LANE(TDZ_MAX(a.lane[i], b.lane[i])); }
 static inline vector v_and(vector a, vector b) { EACH_LANE(a.lane[i] & b.lane[i]); }
 static inline vector v_or(vector a, vector b) { EACH_LANE(a.lane[i] | b.lane[i]); }
 static inline vector v_without(vector a, vector b) { EACH_LANE(a.lane[i] & ~b.lane[i]); }
-static inline vector v_size(vector a, vector most) { EACH_LANE(TDZ_MIN(TDZ_MAX(a.lane[i], -a.lane[i]), most.lane[i])); }
+static inline vector v_size(vector a, vector most) {
+    EACH_LANE(TDZ_MIN(TDZ_MAX(a.lane[i], -a.lane[i]), most.lane[i]));
+}
 /* a, -a or 0, by the sign of b. */
-static inline vector v_sign(vector a, vector b) { EACH_LANE(a.lane[i] * ((b.lane[i] > 0) - (b.lane[i] < 0))); }
+static inline vector v_sign(vector a, vector b) {
+    EACH_LANE(a.lane[i] * ((b.lane[i] > 0) - (b.lane[i] < 0)));
+}
 static inline vector v_left(vector a, int count) { EACH_LANE((uint16_t)a.lane[i] << count); }
 static inline vector v_right(vector a, int count) { EACH_LANE(a.lane[i] >> count); }
 
@@ -47,7 +53,9 @@ static inline size_t v_count_above(vector a, uint32_t value) {
 }
 
 /* table[index] in the low or the high byte, for an index from 0 to 15. Entry 0 must be 0. */
-static inline vector v_lookup_low(const byte_table *table, vector index) { EACH_LANE(table->entry[index.lane[i]]); }
+static inline vector v_lookup_low(const byte_table *table, vector index) {
+    EACH_LANE(table->entry[index.lane[i]]);
+}
 static inline vector v_lookup_high(const byte_table *table, vector index) {
     return v_left(v_lookup_low(table, index), 8);
 }

@@ -4,16 +4,19 @@
 
 #include "models/mix/mix.h"
 
-#define QUICK_COUNTS 64 /* Lane 0 of a node is its header: this many times its check, plus its count. */
+#define QUICK_COUNTS \
+    64 /* Lane 0 of a node is its header: this many times its check, plus its count. */
 #define ESTABLISHED 2
 
 /* In the order of QuickRecipe in models/quick/recipe.py. */
 typedef struct {
-    ptrdiff_t table_bits, parent_order, child_order, finder_order, child_matches, most_misses, position_bits;
+    ptrdiff_t table_bits, parent_order, child_order, finder_order, child_matches, most_misses,
+        position_bits;
     ptrdiff_t parent_share, caution;
 } quick_recipe;
 
-/* A node's other lanes hold its odds less a blank node's, so that fresh memory is full of blank nodes. */
+/* A node's other lanes hold its odds less a blank node's, so that fresh memory is full of blank
+ * nodes. */
 struct quick_model {
     quick_recipe recipe;
     size_t size; /* of this struct and the tables behind it */

@@ -1,6 +1,8 @@
-/* A libFuzzer target that calls the extension's C functions directly. calls.py gives the form of an input.
+/* A libFuzzer target that calls the extension's C functions directly. calls.py gives the form of an
+ * input.
  *
- * Python is linked in only to make the arguments: no line of it runs. FUZZ_FUNCTIONS names the functions.
+ * Python is linked in only to make the arguments: no line of it runs. FUZZ_FUNCTIONS names the
+ * functions.
  */
 #define _GNU_SOURCE
 #include <Python.h>
@@ -32,7 +34,8 @@ static PyObject *take_bytes(bool fenced) {
     next = cut ? cut + 4 : end;
     Py_ssize_t size = (cut ? cut : end) - start;
     PyObject *bytes = PyBytes_FromStringAndSize((const char *)start, size);
-    /* The zero that Python puts after the bytes would hide a short overrun. Shorter ones are shared. */
+    /* The zero that Python puts after the bytes would hide a short overrun. Shorter ones are
+     * shared. */
     if (fenced && size > 1) ASAN_POISON_MEMORY_REGION(PyBytes_AsString(bytes) + size, 1);
     return bytes;
 }
@@ -52,9 +55,12 @@ static PyObject *take_value(int depth) {
     case 'q': return depth ? PyLong_FromUnsignedLongLong(take(8)) : Py_NewRef(Py_None);
     case 'f': return PyFloat_FromDouble((double)take(1) / 16);
     case 'b': return take_bytes(true);
-    case 's': return part = take_bytes(false), converted(part, PyUnicode_FromEncodedObject(part, "latin-1", NULL));
-    case 'w': return part = PyLong_FromLong(1L << take(1) % SIZE_BITS),
-                     converted(part, PyObject_CallOneArg((PyObject *)&PyByteArray_Type, part));
+    case 's':
+        return part = take_bytes(false),
+               converted(part, PyUnicode_FromEncodedObject(part, "latin-1", NULL));
+    case 'w':
+        return part = PyLong_FromLong(1L << take(1) % SIZE_BITS),
+               converted(part, PyObject_CallOneArg((PyObject *)&PyByteArray_Type, part));
     case 'k': return pick(kernels);
     case 'r': return pick(results);
     case '[': return take_values(depth + 1);
@@ -74,7 +80,8 @@ static PyObject *take_values(int depth) {
     return values;
 }
 
-/* Python refuses a wrong type with a SystemError too. Any other means a result with an error, or neither. */
+/* Python refuses a wrong type with a SystemError too. Any other means a result with an error, or
+ * neither. */
 static void check_error(void) {
     PyObject *type, *value, *traceback;
     PyErr_Fetch(&type, &value, &traceback);
@@ -91,11 +98,12 @@ static void check_error(void) {
 int LLVMFuzzerInitialize(void) {
     PyImport_AppendInittab("_core", PyInit__core);
     Py_InitializeEx(0);
-    if (PyRun_SimpleString("import _core, os, sys, types\n"
-                           "sys.modules['tdagzip'] = types.SimpleNamespace()\n"
-                           "sys.modules['tdagzip.errors'] = types.SimpleNamespace(CorruptError=ValueError)\n"
-                           "functions = [getattr(_core, name) for name in os.environ['FUZZ_FUNCTIONS'].split()]\n"
-                           "kernels = _core.kernels()\n"))
+    if (PyRun_SimpleString(
+            "import _core, os, sys, types\n"
+            "sys.modules['tdagzip'] = types.SimpleNamespace()\n"
+            "sys.modules['tdagzip.errors'] = types.SimpleNamespace(CorruptError=ValueError)\n"
+            "functions = [getattr(_core, name) for name in os.environ['FUZZ_FUNCTIONS'].split()]\n"
+            "kernels = _core.kernels()\n"))
         abort();
     functions = PyObject_GetAttrString(PyImport_AddModule("__main__"), "functions");
     kernels = PyObject_GetAttrString(PyImport_AddModule("__main__"), "kernels");
@@ -106,7 +114,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     next = data, end = data + size;
     results = PyList_New(0);
     while (next < end && PyList_Size(results) < MOST_CALLS) {
-        PyObject *function = pick(functions), *list = take_values(0), *arguments = converted(list, PyList_AsTuple(list));
+        PyObject *function = pick(functions), *list = take_values(0),
+                 *arguments = converted(list, PyList_AsTuple(list));
         PyObject *result = converted(arguments, PyObject_CallObject(function, arguments));
         if (!result) check_error();
         PyList_Append(results, result && PyCapsule_CheckExact(result) ? result : Py_None);

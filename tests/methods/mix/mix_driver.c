@@ -1,8 +1,8 @@
 /* Runs the `mix` kernel without Python, so that it can be built for another CPU or with sanitizers.
  *
- * Build it with -DKERNEL=mix_NAME, and run it with the argument NAME. Each job on standard input is a `job`, the
- * numbers of a recipe, the table of successors and the input. Each answer is a status, a length and that many bytes.
- * A recipe as short as the `quick` model's is taken for one.
+ * Build it with -DKERNEL=mix_NAME, and run it with the argument NAME. Each job on standard input is
+ * a `job`, the numbers of a recipe, the table of successors and the input. Each answer is a status,
+ * a length and that many bytes. A recipe as short as the `quick` model's is taken for one.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,10 +31,12 @@ static void answer(const mix_kernel *kernel, const job *job) {
     size_t size = job->decoding ? job->output_size : job->input_size, first = job->first_part;
     mix_model *model = mix_new(&recipe, table, size);
     if (!model) exit(4);
-    range_coder coder = job->decoding ? range_decoder(input, job->input_size) : range_encoder(output, job->output_size);
+    range_coder coder = job->decoding ? range_decoder(input, job->input_size)
+                                      : range_encoder(output, job->output_size);
     mix_loop *loop = job->decoding ? kernel->decode : kernel->encode;
     tdz_status status = loop(model, &coder, job->decoding ? NULL : input, first);
-    if (status == TDZ_OK) status = loop(model, &coder, job->decoding ? NULL : input + first, size - first);
+    if (status == TDZ_OK)
+        status = loop(model, &coder, job->decoding ? NULL : input + first, size - first);
     if (status == TDZ_OK && !job->decoding) status = range_finish(&coder);
 
     uint64_t head[] = {status, status != TDZ_OK ? 0 : job->decoding ? size : coder.position};
@@ -51,9 +53,11 @@ static void answer_quickly(const mix_kernel *kernel, const job *job) {
     uint8_t *table = job->table_size ? take(job->table_size) : NULL;
     uint8_t *input = take(job->input_size), *output = malloc(job->output_size);
     quick_model *model = quick_new(recipe, table);
-    range_coder coder = job->decoding ? range_decoder(input, job->input_size) : range_encoder(output, job->output_size);
+    range_coder coder = job->decoding ? range_decoder(input, job->input_size)
+                                      : range_encoder(output, job->output_size);
     size_t size = job->decoding ? job->output_size : job->input_size;
-    tdz_status status = kernel->quick(model, &coder, job->decoding ? output : input, size, job->decoding);
+    tdz_status status =
+        kernel->quick(model, &coder, job->decoding ? output : input, size, job->decoding);
 
     uint64_t head[] = {status, status != TDZ_OK ? 0 : job->decoding ? size : coder.position};
     fwrite(head, sizeof head, 1, stdout);
@@ -65,6 +69,7 @@ static void answer_quickly(const mix_kernel *kernel, const job *job) {
 int main(int count, char **arguments) {
     const mix_kernel *kernel = KERNEL();
     if (count != 2 || !kernel || strcmp(kernel->name, arguments[1])) return 1;
-    for (job job; fread(&job, sizeof job, 1, stdin);) (job.recipe_size == sizeof(quick_recipe) ? answer_quickly : answer)(kernel, &job);
+    for (job job; fread(&job, sizeof job, 1, stdin);)
+        (job.recipe_size == sizeof(quick_recipe) ? answer_quickly : answer)(kernel, &job);
     return 0;
 }

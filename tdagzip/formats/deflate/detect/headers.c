@@ -9,8 +9,8 @@ enum { ENCRYPTED = 1, HEADER_CRC = 2, EXTRA = 4, NAME = 8, COMMENT = 16 };
    that compilers try many places at once. For zlib's first bytes, 256 * a is a / 4 modulo 31. */
 TDZ_INLINE uint8_t first_bytes(uint8_t a, uint8_t b) {
     uint8_t sum = (uint8_t)(b + (a >> 2)), folded = (uint8_t)((sum & 31) + (sum >> 5));
-    return (uint8_t)((((a & 0x8F) == 8) & ((b & 32) == 0) & (folded == 31)) | ((a == 'P') & (b == 'K')) |
-                     ((a == 0x1F) & (b == 0x8B)));
+    return (uint8_t)((((a & 0x8F) == 8) & ((b & 32) == 0) & (folded == 31)) |
+                     ((a == 'P') & (b == 'K')) | ((a == 0x1F) & (b == 0x8B)));
 }
 
 static size_t field(const uint8_t *data, size_t size, size_t place) {
@@ -29,7 +29,8 @@ static size_t header_end(const uint8_t *data, size_t size, size_t start) {
     if (flags & EXTRA) end += 2 + field(data, size, end);
     for (size_t flag = NAME; flag <= COMMENT; flag *= 2) {
         if (!(flags & flag)) continue;
-        const uint8_t *zero = end < size ? memchr(data + end, 0, TDZ_MIN(size - end, LONGEST_NAME)) : NULL;
+        const uint8_t *zero =
+            end < size ? memchr(data + end, 0, TDZ_MIN(size - end, LONGEST_NAME)) : NULL;
         if (!zero) return 0;
         end = (size_t)(zero - data) + 1;
     }
@@ -62,17 +63,20 @@ static bool next_header(const uint8_t *data, size_t size, size_t *start, size_t 
     for (size_t place = *start; place + 1 < size; place += STRIDE) {
         uint8_t marks[STRIDE];
         if (size - place > STRIDE)
-            for (size_t i = 0; i < STRIDE; i++) marks[i] = first_bytes(data[place + i], data[place + i + 1]);
+            for (size_t i = 0; i < STRIDE; i++)
+                marks[i] = first_bytes(data[place + i], data[place + i + 1]);
         else
             for (size_t i = 0; i < STRIDE; i++)
-                marks[i] = place + i + 1 < size && first_bytes(data[place + i], data[place + i + 1]);
+                marks[i] =
+                    place + i + 1 < size && first_bytes(data[place + i], data[place + i + 1]);
         uint64_t any = 0;
         for (size_t i = 0; i < STRIDE; i += 8) any |= load_little(marks + i);
         if (!any) continue;
         for (size_t i = 0; i < STRIDE; i += 8)
             for (uint64_t marked = load_little(marks + i); marked; marked &= marked - 1) {
                 *start = place + i + low_zero_bytes(marked);
-                if ((*end = header_end(data, size, *start)) && plausible(data, size, *end, &made)) return true;
+                if ((*end = header_end(data, size, *start)) && plausible(data, size, *end, &made))
+                    return true;
             }
     }
     return false;
@@ -96,7 +100,8 @@ static PyObject *deflate_plausible(PyObject *Py_UNUSED(module), PyObject *argume
     if (!PyArg_ParseTuple(arguments, "y#n", &data, &size, &start)) return NULL;
     codes made;
     made.fixed = false;
-    return PyBool_FromLong(0 <= start && start < size && plausible(data, (size_t)size, (size_t)start, &made));
+    return PyBool_FromLong(0 <= start && start < size &&
+                           plausible(data, (size_t)size, (size_t)start, &made));
 }
 
 PyMethodDef tdz_deflate_headers_functions[] = {

@@ -12,7 +12,8 @@ typedef struct {
 
 TDZ_INLINE uint64_t hash(const uint8_t *key) {
     uint64_t value = 0;
-    for (int place = 0; place < KEY; place += 8) value = (value << 11 | value >> 53) + load_little(key + place);
+    for (int place = 0; place < KEY; place += 8)
+        value = (value << 11 | value >> 53) + load_little(key + place);
     return (value ^ value >> 32) * 0x9E3779B97F4A7C15u;
 }
 
@@ -25,7 +26,8 @@ static uint8_t *pack_number(uint8_t *packed, size_t number) {
 }
 
 /* Read as Reader.number does. */
-static bool read_number(const uint8_t **next, const uint8_t *end, size_t least, size_t most, size_t *result) {
+static bool read_number(const uint8_t **next, const uint8_t *end, size_t least, size_t most,
+                        size_t *result) {
     uint64_t number = 0;
     for (int shift = 0; shift < 63 && *next < end; shift += 7) {
         uint8_t byte = *(*next)++;
@@ -40,17 +42,18 @@ static bool read_number(const uint8_t **next, const uint8_t *end, size_t least, 
 
 /* Write the copies, add their lengths to `removed`, and return their end.
  *
- * An entry of `places` is a place in steps, plus 1, under more bits of the hash. Those only spare a look at
- * the text. */
-static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32_t *places, uint8_t *copies,
-                            size_t *removed) {
+ * An entry of `places` is a place in steps, plus 1, under more bits of the hash. Those only spare a
+ * look at the text. */
+static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32_t *places,
+                            uint8_t *copies, size_t *removed) {
     size_t done = 0, noted = 0, sought = 0;
     uint32_t mask = (1u << how.bits) - 1;
     while (sought + KEY <= size) {
         TDZ_PREFETCH(text + TDZ_MIN(sought + 2048, size));
         for (; noted * how.step < sought; noted++) {
             uint64_t value = hash(text + noted * how.step);
-            places[value >> (64 - how.bits)] = ((uint32_t)(value >> 16) & ~mask) | (uint32_t)(noted + 1);
+            places[value >> (64 - how.bits)] =
+                ((uint32_t)(value >> 16) & ~mask) | (uint32_t)(noted + 1);
         }
         uint64_t value = hash(text + sought);
         uint32_t entry = places[value >> (64 - how.bits)] ^ ((uint32_t)(value >> 16) & ~mask);
@@ -59,10 +62,13 @@ static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32
             sought += how.step - 1;
             continue;
         }
-        size_t distance = sought - source, start = sought, end = sought + KEY, floor = TDZ_MAX(done, distance);
-        while (end + 8 <= size && load_little(text + end) == load_little(text + end - distance)) end += 8;
+        size_t distance = sought - source, start = sought, end = sought + KEY,
+               floor = TDZ_MAX(done, distance);
+        while (end + 8 <= size && load_little(text + end) == load_little(text + end - distance))
+            end += 8;
         while (end < size && text[end] == text[end - distance]) end++;
-        while (start >= floor + 8 && load_little(text + start - 8) == load_little(text + start - 8 - distance))
+        while (start >= floor + 8 &&
+               load_little(text + start - 8) == load_little(text + start - 8 - distance))
             start -= 8;
         while (start > floor && text[start - 1] == text[start - 1 - distance]) start--;
         size_t resume = TDZ_MAX(end, sought + (sought - start) / 4);
@@ -79,10 +85,11 @@ static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32
     return copies;
 }
 
-static void gather_literals(const uint8_t *text, size_t size, const uint8_t *copies, const uint8_t *end,
-                            uint8_t *literals) {
+static void gather_literals(const uint8_t *text, size_t size, const uint8_t *copies,
+                            const uint8_t *end, uint8_t *literals) {
     size_t done = 0, count, length, distance;
-    while (read_number(&copies, end, 0, size, &count) && read_number(&copies, end, 0, size, &length) &&
+    while (read_number(&copies, end, 0, size, &count) &&
+           read_number(&copies, end, 0, size, &length) &&
            read_number(&copies, end, 0, size, &distance)) {
         memcpy(literals, text + done, count);
         literals += count;
@@ -105,7 +112,8 @@ static PyObject *remove_repeats(PyObject *Py_UNUSED(module), PyObject *arguments
     }
     search how = {(size_t)shortest, (size_t)unit, (size_t)step, bits};
     uint32_t *places = tdz_pages_new(sizeof *places << bits);
-    uint8_t *copies = malloc((size / how.shortest + 1) * 3 * LONGEST_NUMBER), *end = copies, *literals;
+    uint8_t *copies = malloc((size / how.shortest + 1) * 3 * LONGEST_NUMBER), *end = copies,
+            *literals;
     bool allocated = places && copies;
     Py_BEGIN_ALLOW_THREADS
     if (allocated) end = find_copies(text, size, how, places, copies, &removed);
@@ -125,12 +133,14 @@ static PyObject *remove_repeats(PyObject *Py_UNUSED(module), PyObject *arguments
     return result;
 }
 
-/* Follow the copies, which leave `left` literals and `room` other bytes. With no `text`, only check. */
-static bool expand(const uint8_t *literals, size_t left, const uint8_t *copies, const uint8_t *end, size_t room,
-                   uint8_t *text) {
+/* Follow the copies, which leave `left` literals and `room` other bytes. With no `text`, only
+ * check. */
+static bool expand(const uint8_t *literals, size_t left, const uint8_t *copies, const uint8_t *end,
+                   size_t room, uint8_t *text) {
     size_t done = 0, count, length, distance;
     while (copies < end) {
-        if (!read_number(&copies, end, 0, left, &count) || !read_number(&copies, end, SHORTEST_COPY, room, &length) ||
+        if (!read_number(&copies, end, 0, left, &count) ||
+            !read_number(&copies, end, SHORTEST_COPY, room, &length) ||
             !read_number(&copies, end, 1, done + count, &distance))
             return false;
         if (text) {
@@ -153,8 +163,10 @@ static bool expand(const uint8_t *literals, size_t left, const uint8_t *copies, 
 static PyObject *restore_repeats(PyObject *Py_UNUSED(module), PyObject *arguments) {
     uint8_t *literals, *copies, *text;
     Py_ssize_t left, length, size;
-    if (!PyArg_ParseTuple(arguments, "y#y#n", &literals, &left, &copies, &length, &size)) return NULL;
-    if (size < left || !expand(literals, (size_t)left, copies, copies + length, (size_t)(size - left), NULL))
+    if (!PyArg_ParseTuple(arguments, "y#y#n", &literals, &left, &copies, &length, &size))
+        return NULL;
+    if (size < left ||
+        !expand(literals, (size_t)left, copies, copies + length, (size_t)(size - left), NULL))
         return tdz_raise(TDZ_CORRUPT);
     PyObject *result = tdz_bytes_new(size, &text);
     if (!result) return NULL;
