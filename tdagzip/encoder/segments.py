@@ -118,7 +118,7 @@ def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
 
 
 def _as_hinted(data: bytes, settings: Settings) -> Route | None:
-    from tdagzip.formats.numbers.detect.finding import route_for
+    from tdagzip.formats.numbers.detect import route_for
 
     return route_for(data, settings.level, settings.hint)
 
@@ -131,7 +131,7 @@ def _as_samples(data: bytes, level: int) -> list[Segment]:
 
 
 def _as_arrays(data: bytes, level: int) -> list[Segment]:
-    from tdagzip.formats.numbers.detect.finding import arrays_in
+    from tdagzip.formats.numbers.detect import arrays_in
 
     return [Segment(*found) for found in arrays_in(data, level)]
 

@@ -10,7 +10,8 @@ from tdagzip.encoder import segments
 from tdagzip.encoder.hints import Hint, hint_of
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import MULTIPLES, PALETTE
-from tdagzip.formats.numbers.detect import finding, forms, layouts
+from tdagzip.formats.numbers import detect
+from tdagzip.formats.numbers.detect import forms, layouts
 from tdagzip.formats.numbers.form import Form
 
 
@@ -113,7 +114,7 @@ def test_arrays_of_one_width_are_parted_at_their_headers():
 def test_records_of_words_are_left_to_the_byte_model():
     chance = random.Random(1)
     words = [chance.randbytes(chance.randrange(3, 9)) + b"\0" for _ in range(50)]
-    assert finding.route_for(b"".join(chance.choices(words, k=9000)), 6) is None
+    assert detect.route_for(b"".join(chance.choices(words, k=9000)), 6) is None
 
 
 @pytest.mark.parametrize("level", [1, 4, 9])

@@ -11,6 +11,8 @@ from typing import NamedTuple
 from tdagzip import _native
 from tdagzip.encoder import records
 from tdagzip.encoder.levels import LEVELS
+from tdagzip.encoder.routes import Route
+from tdagzip.formats import SAMPLES
 from tdagzip.formats.samples import decode as samples
 from tdagzip.formats.samples.decode import LEAST_COLUMNS, MAX_WIDTH, Samples
 from tdagzip.methods.mix import engine
@@ -53,6 +55,12 @@ class _Changes(NamedTuple):
     @property
     def mean(self) -> int:
         return self.size // max(self.number, 1)
+
+
+def route_for(data: bytes, level: int) -> Route | None:
+    """The route for `data` as samples, or None if it is better left as bytes."""
+    form = form_of(data, level)
+    return form and Route(form.type, SAMPLES, form)
 
 
 def form_of(data: bytes, level: int) -> Samples | None:
