@@ -10,7 +10,7 @@ import tdagzip
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.methods.tree.transforms import BY_ID, TRANSFORMS
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 every_transform = pytest.mark.parametrize("transform", TRANSFORMS, ids=lambda row: row.name)
 

@@ -6,7 +6,7 @@ import pytest
 
 from tdagzip.cli.commands.lab import EXPERIMENTS
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 
 
 def test_the_bare_command_lists_every_experiment(run):

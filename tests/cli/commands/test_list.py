@@ -13,7 +13,7 @@ from tdagzip.container import markers
 from tdagzip.methods import TREE
 from tdagzip.methods.tree.payload import seal
 
-GOLDEN = Path(__file__).parent.parent / "golden"
+GOLDEN = Path(__file__).parents[2] / "golden"
 
 
 @pytest.fixture(scope="module")
