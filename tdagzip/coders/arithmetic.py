@@ -133,3 +133,7 @@ class RangeDecoder:
         if width < RANGE_FLOOR:
             self._read(4)
             self._range = width << 32
+
+
+# A model's loop takes either, so it is written once and both sides learn alike.
+RangeCoder = RangeEncoder | RangeDecoder

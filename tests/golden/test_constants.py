@@ -14,6 +14,8 @@ from tdagzip.coders.varint import Reader
 from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
 from tdagzip.methods.mix import built_in, recipe_bytes, successor_tables
+from tdagzip.methods.pictures import PictureModel
+from tdagzip.methods.quick import QuickModel
 from tdagzip.methods.tree import nodes, stream_models
 from tdagzip.methods.tree.transforms import BY_ID
 from tdagzip.models.mix import facts
@@ -99,7 +101,6 @@ FROZEN = {
     "formats.deflate.syntax": {"LARGEST_BLOCK": 2**26},
     "formats.png.decode": {"PICTURE": b"idat", "FRAME": b"fdat"},
     "formats.jpeg.markers": {"MOST_SEGMENTS": 4096, "MOST_SCANS": 64, "MOST_LOW": 10},
-    "methods.quick": {"_MOST_TEXT_A_BYTE": 2**14, "_FREE_BYTES": 4},
     "models.quick.model": {
         "CURSORS": 32, "_HASH_NEWER": 0x9E3779B1, "_HASH_OLDER": 0x85EBCA6B,
         "_HASH_EXTRA": 0xC2B2AE35, "_RANK_BITS": 9, "_HIT_BITS": 2,
@@ -107,7 +108,7 @@ FROZEN = {
     "models.quick.nodes": {
         "SYMBOLS": 16, "MOST_COUNT": 63, "CHECKS": 1024, "_PARENT_CAUTION": 12, "_ESTABLISHED": 2,
     },
-    "methods.pictures": {"_MOST_TEXT_A_BYTE": 2**21, "_FREE_BYTES": 4},
+    "coders.driver": {"MOST_BITS_A_BYTE": 2**18, "_FREE_BYTES": 4},
     "models.counters": {"ROW": 32, "_COUNT_BITS": 10, "_MOST_COUNT": 1023, "_LONGEST_NUMBER": 30},
     "formats.pixels.picture": {"MOST_WIDTH": 2**16, "MOST_CHANNELS": 4},
     "formats.pixels.model": {"_HOT_GREY": 80, "_HOT_COLOUR": 208},
@@ -220,6 +221,7 @@ def test_the_built_in_recipes_and_tables_have_not_changed():
 
 
 def test_the_bounds_have_not_changed():
+    assert (QuickModel.best_ratio, PictureModel.best_ratio) == (2**14, 2**21)
     assert BOUNDS == RECIPE_BOUNDS
     assert [nodes.most_unpacked(size) for size in (0, 1000)] == [2**30, 2**30 + 8000]
 

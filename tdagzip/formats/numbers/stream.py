@@ -1,8 +1,10 @@
 """Codes a stream as an array of numbers. docs/format/numbers.md specifies it."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from tdagzip import _native
+from tdagzip.coders.arithmetic import RangeCoder
+from tdagzip.coders.driver import MOST_BITS_A_BYTE, Driver
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, UnsupportedError
 from tdagzip.formats.numbers.form import (
@@ -16,12 +18,9 @@ from tdagzip.formats.numbers.form import (
     Form,
 )
 
-# Every number takes a question, no answer is likelier than 1 - 2^-15, and so a byte of code stands
-# for under 2^18 numbers. The coder's first range is worth four more bytes of code.
-_MOST_NUMBERS_A_BYTE, _FREE_BYTES = 1 << 18, 4
 
-
-class NumbersModel(NamedTuple):
+@dataclass(frozen=True)
+class NumbersModel(Driver):
     """The stream model."""
 
     form: Form
@@ -33,30 +32,18 @@ class NumbersModel(NamedTuple):
     def pack(self) -> bytes:
         return pack_numbers([list(TYPES).index(self.form.type), *self.form[1:]])
 
-    def encode(self, data: bytes, room: int) -> bytes | None:
-        if room < 0:
-            return None
-        if _native.in_use():
-            return _native.core.numbers_encode(self.form.numbers(), data, room)
+    @property
+    def best_ratio(self) -> int:
+        return self.form.width * MOST_BITS_A_BYTE  # Every number takes a coded bit.
 
-        from tdagzip.coders.arithmetic import RangeEncoder
+    def in_python(self, coder: RangeCoder, text: bytes) -> bytes:
         from tdagzip.formats.numbers import codec
 
-        encoder = RangeEncoder()
-        codec.code(encoder, self.form, data)
-        code = encoder.finish()
-        return code if len(code) <= room else None
+        return codec.code(coder, self.form, text)
 
-    def decode(self, code: bytes, size: int) -> bytes:
-        if size // self.form.width > (len(code) + _FREE_BYTES) * _MOST_NUMBERS_A_BYTE:
-            raise CorruptError("the coded data is too short for its size")
-        if _native.in_use():
-            return _native.core.numbers_decode(self.form.numbers(), code, size)
-
-        from tdagzip.coders.arithmetic import RangeDecoder
-        from tdagzip.formats.numbers import codec
-
-        return codec.code(RangeDecoder(code), self.form, bytes(size))
+    def in_c(self, decoding: bool, given: bytes, room: int) -> bytes | None:
+        code = _native.core.numbers_decode if decoding else _native.core.numbers_encode
+        return code(self.form.numbers(), given, room)
 
     def memory(self, size: int) -> int:
         # The counters take up to 2 MiB, and the rest under 1 MiB but for the rows. For each number
