@@ -22,7 +22,7 @@ def test_every_kernel_writes_the_same_code_and_reads_it_back(on_every_path, any_
     model = QuickModel.of(recipe, table)
     assert quick.read(Reader(model.pack())) == model
     if table:  # Python would spend most of its time on coding the table.
-        model = model._replace(table=quick.SideData(0, model.table.open(), False))
+        model = type(model)(model.recipe, quick.SideData(0, model.table.open(), False))
     code = on_every_path(model.encode, text, 9 * len(text))
     assert on_every_path(model.decode, code, len(text)) == text
 
