@@ -12,6 +12,8 @@ from setuptools.command.build_py import build_py
 
 # The two builds of the mix kernel take most of the time, so more compilers would gain nothing.
 MOST_JOBS = 4
+# At -O3 the portable kernel takes several times as long to compile.
+FLAGS_BY_FILE = {"portable.c": ["-O2"]}
 
 EXTENSION = os.environ.get("TDAGZIP_EXTENSION") or "optional"
 if EXTENSION not in ("optional", "required", "none"):
@@ -39,9 +41,13 @@ class BuildInParallel(build_ext):
     def build_extensions(self) -> None:
         compile_all = self.compiler.compile
 
+        def compile_one(source: str, options: dict[str, object]) -> list[str]:
+            flags = core.extra_compile_args + FLAGS_BY_FILE.get(os.path.basename(source), [])
+            return compile_all([source], **options | {"extra_postargs": flags})
+
         def compile_each(sources: list[str], **options: object) -> list[str]:
             with ThreadPoolExecutor(self.parallel or min(os.cpu_count() or 1, MOST_JOBS)) as pool:
-                made = pool.map(lambda source: compile_all([source], **options), sources)
+                made = pool.map(lambda source: compile_one(source, options), sources)
                 return [path for paths in made for path in paths]
 
         if self.compiler.compiler_type == "unix":  # MSVC sets itself up in its first call.
@@ -57,7 +63,7 @@ core = Extension(
     define_macros=[("Py_GIL_DISABLED", "1") if FREE_THREADED else ("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=not FREE_THREADED,
     # No -march: the vector code is chosen at run time, so one build suits every CPU.
-    extra_compile_args=["/O2" if sys.platform == "win32" else "-O3"],
+    extra_compile_args=["/O2"] if sys.platform == "win32" else ["-O3", "-g0"],
     # Without a compiler, the Python definitions do the same work slowly.
     optional=EXTENSION == "optional",
 )

@@ -17,12 +17,14 @@ typedef enum {
 
 #if defined(__GNUC__)
 #define TDZ_INLINE static inline __attribute__((always_inline))
+#define TDZ_NOINLINE static __attribute__((noinline, unused))
 #define TDZ_PREFETCH(address) __builtin_prefetch(address)
 #define TDZ_RARELY(condition) __builtin_expect(!!(condition), 0)
 #define TDZ_UNROLL _Pragma("GCC unroll 4")
 #else
 #include <intrin.h>
 #define TDZ_INLINE static __forceinline
+#define TDZ_NOINLINE static __declspec(noinline)
 #if defined(_M_ARM64)
 #define TDZ_PREFETCH(address) __prefetch(address)
 #else

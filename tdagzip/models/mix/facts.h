@@ -61,6 +61,15 @@ TDZ_INLINE uint64_t loudness(uint32_t mean) {
     return 16 * octave + ((mean + 16) >> octave) - 16;
 }
 
+/* The facts about structure take much code, so all the copies of the loop share one of it. */
+TDZ_NOINLINE void gather_structure(mix_model *model, const mix_facts *facts, const uint8_t *text,
+                                   uint64_t values[FACTS]) {
+    tokens_gather(model, &facts->tokens, values);
+    if (USES_FIELDS) fields_gather(&facts->fields, &facts->tokens, text, values);
+    if (USES(FACT_LINE_NUMBER)) values[FACT_LINE_NUMBER] = numerals_gather(&facts->by_line);
+    if (USES(FACT_FIELD_NUMBER)) values[FACT_FIELD_NUMBER] = numerals_gather(&facts->by_field);
+}
+
 /* Fill in the facts that the recipe uses, all but FACT_MATCH. */
 TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uint8_t *text,
                              size_t position, uint64_t values[FACTS]) {
@@ -73,12 +82,7 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
         values[FACT_WASM] = facts->wasm;
         values[FACT_WASM_STACK] = facts->wasm_stack;
     }
-    if (USES_TOKENS) {
-        tokens_gather(model, &facts->tokens, values);
-        if (USES_FIELDS) fields_gather(&facts->fields, &facts->tokens, text, values);
-        if (USES(FACT_LINE_NUMBER)) values[FACT_LINE_NUMBER] = numerals_gather(&facts->by_line);
-        if (USES(FACT_FIELD_NUMBER)) values[FACT_FIELD_NUMBER] = numerals_gather(&facts->by_field);
-    }
+    if (USES_TOKENS) gather_structure(model, facts, text, values);
     if (USES(FACT_OLDER)) values[FACT_OLDER] = load_big(text + position - 16);
     if (USES(FACT_ABOVE))
         values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
@@ -105,8 +109,8 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
     }
 }
 
-TDZ_INLINE void observe_structure(mix_model *model, mix_facts *facts, size_t position,
-                                  uint32_t byte, const bool tracing) {
+TDZ_NOINLINE void observe_structure(mix_model *model, mix_facts *facts, size_t position,
+                                    uint32_t byte, const bool tracing) {
     tokens_observe(model, &facts->tokens, byte, facts->history & 255, tracing);
     if (USES(FACT_LINE_NUMBER)) {
         numerals_observe(model, &facts->by_line, byte, tracing);
@@ -116,6 +120,13 @@ TDZ_INLINE void observe_structure(mix_model *model, mix_facts *facts, size_t pos
     if (USES_FIELDS && fields_observe(model, &facts->fields, &facts->tokens, position, byte,
                                       facts->history, tracing))
         facts->by_field.series = facts->fields.name;
+}
+
+TDZ_NOINLINE void observe_instructions(const mix_model *model, mix_facts *facts, uint32_t byte) {
+    if (USES(FACT_ARM64)) facts->arm64 = read_arm64(facts->arm64, byte);
+    if (USES(FACT_X86)) facts->x86 = read_x86(facts->x86, byte);
+    if (USES(FACT_WASM)) facts->wasm = read_wasm(facts->wasm, byte);
+    if (USES(FACT_WASM_STACK)) facts->wasm_stack = read_wasm_stack(facts->wasm_stack, byte);
 }
 
 /* Take in the byte at `position`, before it joins the history. */
@@ -157,12 +168,7 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
             facts->slow_means[phase] +=
                 (uint16_t)((byte << 4) - ((facts->slow_means[phase] + 15u) >> 4));
         }
-        if (USES_INSTRUCTIONS) {
-            if (USES(FACT_ARM64)) facts->arm64 = read_arm64(facts->arm64, byte);
-            if (USES(FACT_X86)) facts->x86 = read_x86(facts->x86, byte);
-            if (USES(FACT_WASM)) facts->wasm = read_wasm(facts->wasm, byte);
-            if (USES(FACT_WASM_STACK)) facts->wasm_stack = read_wasm_stack(facts->wasm_stack, byte);
-        }
+        if (USES_INSTRUCTIONS) observe_instructions(model, facts, byte);
         if (USES(FACT_ABOVE) || USES(FACT_LOUDNESS))
             facts->column = if_below((uint32_t)facts->column + 1, (uint32_t)model->recipe.stride,
                                      facts->column + 1, 0);

@@ -229,40 +229,58 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
     return !range_overrun(&coder, decoding) ? TDZ_OK : decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
 }
 
-/* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
-TDZ_INLINE tdz_status dispatch(mix_model *model, range_coder *coder, const uint8_t *source,
-                               size_t size, const bool decoding) {
-    size_t contexts = (size_t)model->recipe.context_count,
-           selectors = (size_t)model->recipe.selector_count;
-#define RUN(...) return run(model, coder, source, size, (mix_shape){decoding, __VA_ARGS__})
-    if (model->touched_at) RUN(contexts, selectors, .tracing = true);
+/* Each copy of the loop is a function of its own, as a compiler's time grows faster than the size
+ * of a function. */
+#define LOOP(name, ...) \
+    TDZ_NOINLINE tdz_status name(mix_model *model, range_coder *coder, const uint8_t *source, \
+                                 size_t size) { \
+        return run(model, coder, source, size, (mix_shape){__VA_ARGS__}); \
+    }
+#define LOOPS(name, ...) \
+    LOOP(encode_##name, false, __VA_ARGS__) LOOP(decode_##name, true, __VA_ARGS__)
+#define CONTEXTS ((size_t)model->recipe.context_count)
+#define SELECTORS ((size_t)model->recipe.selector_count)
+
+LOOPS(traced, CONTEXTS, SELECTORS, .tracing = true)
+LOOPS(general, CONTEXTS, SELECTORS, .patient = true)
 #ifdef SPECIALIZED
-    if (selectors == 1) RUN(contexts, 1, .patient = true);
-    if (selectors) RUN(contexts, selectors, .patient = true);
-    if (contexts == 1) RUN(1, .selectors = 0);
-    if (contexts == 2) RUN(2, .selectors = 0);
-    if (contexts == 3) RUN(3, .selectors = 0);
-    if (contexts == 4) RUN(4, .selectors = 0);
-    RUN(contexts, 0, .patient = true);
+/* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
+LOOPS(one_selector, CONTEXTS, 1, .patient = true)
+LOOPS(no_selector, CONTEXTS, 0, .patient = true)
+LOOPS(1, 1, .selectors = 0)
+LOOPS(2, 2, .selectors = 0)
+LOOPS(3, 3, .selectors = 0)
+LOOPS(4, 4, .selectors = 0)
+#endif
+
+static mix_loop *loop_for(const mix_model *model, bool decoding) {
+#define CHOOSE(name) return decoding ? decode_##name : encode_##name
+    if (model->touched_at) CHOOSE(traced);
+#ifdef SPECIALIZED
+    if (SELECTORS == 1) CHOOSE(one_selector);
+    if (SELECTORS) CHOOSE(general);
+    if (CONTEXTS == 1) CHOOSE(1);
+    if (CONTEXTS == 2) CHOOSE(2);
+    if (CONTEXTS == 3) CHOOSE(3);
+    if (CONTEXTS == 4) CHOOSE(4);
+    CHOOSE(no_selector);
 #else
-    RUN(contexts, selectors, .patient = true);
+    CHOOSE(general);
 #endif
 }
 
 static tdz_status encode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
-    return dispatch(model, coder, source, size, false);
+    return loop_for(model, false)(model, coder, source, size);
 }
 
 static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *source, size_t size) {
-    return dispatch(model, coder, source, size, true);
+    return loop_for(model, true)(model, coder, source, size);
 }
 
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_shape){false, (size_t)model->recipe.context_count,
-                    (size_t)model->recipe.selector_count, .tracing = model->touched_at,
-                    .costs = costs});
+        (mix_shape){false, CONTEXTS, SELECTORS, .tracing = model->touched_at, .costs = costs});
 }
 
 TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys,
