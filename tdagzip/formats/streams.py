@@ -28,7 +28,7 @@ class Kind(IntEnum):
     SOURCE = 15
     NUMBERS = 16
     PIXELS = 17  # As formats/pixels/picture.py has them.
-    JPEG = 18  # DCT coefficients, as formats/jpeg/layout.py has them.
+    JPEG = 18  # DCT coefficients, as formats/jpeg/frame.py has them.
     QUALITIES = 19  # Of the bases in FASTQ.
 
 

@@ -1,6 +1,6 @@
 /* The twin of methods/pictures.py. */
 #include "methods/mix/engine.h"
-#include "models/pictures/parts.h"
+#include "models/pictures/coder.h"
 
 static tdz_status (*const SUBJECTS[])(picture_coder *, uint8_t *, size_t) = {tdz_code_pixels,
                                                                              tdz_code_jpeg};

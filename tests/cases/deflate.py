@@ -7,7 +7,7 @@ from tdagzip.encoder.settings import Resume
 from tdagzip.formats.deflate import detect as deflate
 from tdagzip.formats.deflate.corrections import correct
 from tdagzip.formats.deflate.encode import Choice
-from tdagzip.formats.deflate.style import Style
+from tdagzip.formats.deflate.parameters import Style
 
 ZLIB = Style(3, 15, 128, 128, 16, 8, 258, 3, 32505, 4096, 0)
 OTHER = Style(4, 9, 2, 8, 0, 258, 3, 4, 100, 0, 1)

@@ -13,11 +13,11 @@ from tdagzip import _native
 from tdagzip.encoder import drafts
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import DEFLATE
-from tdagzip.formats.deflate import codes, corrections, syntax
+from tdagzip.formats.deflate import corrections, huffman, syntax
 from tdagzip.formats.deflate import detect as deflate
 from tdagzip.formats.deflate.inflating import inflate
+from tdagzip.formats.deflate.parameters import BOUNDS, Style
 from tdagzip.formats.deflate.rows import FRESH_COUNTERS
-from tdagzip.formats.deflate.style import BOUNDS, Style
 from tdagzip.formats.deflate.writing import BitWriter, write_tokens
 
 ROOT = Path(__file__).parents[2]
@@ -111,7 +111,7 @@ def test_a_code_that_would_be_too_deep_is_limited_as_zlib_does(needs):
     data = packer.compress(plain) + packer.flush()
     header = syntax.read_header(syntax.BitReader(data, 3, len(data)))
     assert max(header.literals) == 15
-    assert codes.lengths_for([*counts, *[0] * 237, 1, *[0] * 31], 15) == header.literals
+    assert huffman.lengths_for([*counts, *[0] * 237, 1, *[0] * 31], 15) == header.literals
     assert len(unpacked(b"\x78\x01" + data)[1]) < 6
 
 

@@ -1,6 +1,6 @@
 /* The twin of formats/deflate/corrections.py. */
 #include "_native/bindings.h"
-#include "formats/deflate/headers.h"
+#include "formats/deflate/tree_predictor.h"
 #include "formats/deflate/writing.h"
 
 enum { TO_END, FINAL, FRESH, LAST };

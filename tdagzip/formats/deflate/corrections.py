@@ -11,10 +11,10 @@ from tdagzip import _native
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
 from tdagzip.errors import CorruptError
 from tdagzip.formats.deflate import rows, syntax
-from tdagzip.formats.deflate.headers import UNKNOWN_HEADER, code_header
-from tdagzip.formats.deflate.style import Style
+from tdagzip.formats.deflate.parameters import Style
 from tdagzip.formats.deflate.syntax import DYNAMIC, LONGEST, STORED, BitReader, Header, Token
-from tdagzip.formats.deflate.tokens import Tokens
+from tdagzip.formats.deflate.token_predictor import Tokens
+from tdagzip.formats.deflate.tree_predictor import UNKNOWN_HEADER, code_header
 from tdagzip.formats.deflate.writing import BitWriter, write_header, write_tokens
 from tdagzip.models.counters import Counters
 

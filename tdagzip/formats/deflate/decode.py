@@ -9,8 +9,8 @@ from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
 from tdagzip.formats.deflate import checksums
 from tdagzip.formats.deflate.corrections import Corrections, rebuild
+from tdagzip.formats.deflate.parameters import BOUNDS, Style
 from tdagzip.formats.deflate.rows import FRESH_COUNTERS
-from tdagzip.formats.deflate.style import BOUNDS, Style
 from tdagzip.formats.deflate.syntax import LARGEST_BLOCK, WINDOW
 from tdagzip.formats.transform import Head
 

@@ -2,7 +2,7 @@
 #ifndef TDZ_DEFLATE_WRITING_H
 #define TDZ_DEFLATE_WRITING_H
 
-#include "formats/deflate/tokens.h"
+#include "formats/deflate/token_predictor.h"
 
 /* Each write stores eight bytes, so `reserve` allows for that. */
 typedef struct {

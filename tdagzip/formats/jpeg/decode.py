@@ -6,10 +6,10 @@ for the ordinary model, and `undo` reads them again. docs/format/jpeg.md specifi
 
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
+from tdagzip.formats.jpeg.deviations import KINDS
+from tdagzip.formats.jpeg.frame import MOST_TILES, TILE_BYTES, read_layout
 from tdagzip.formats.jpeg.image import blank_image
-from tdagzip.formats.jpeg.layout import MOST_TILES, TILE_BYTES, read_layout
 from tdagzip.formats.jpeg.markers import MOST_SCANS, START, Walk
-from tdagzip.formats.jpeg.oddities import KINDS
 from tdagzip.formats.transform import Head
 
 HEAD = [("the bytes of JPEG images", 1, 1 << 30), ("the tiles of the largest image", 1, MOST_TILES)]

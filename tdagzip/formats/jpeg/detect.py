@@ -4,7 +4,7 @@ from tdagzip.encoder import drafts
 from tdagzip.encoder.drafts import Step
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import JPEG
-from tdagzip.formats.jpeg.layout import TILE_BYTES
+from tdagzip.formats.jpeg.frame import TILE_BYTES
 from tdagzip.formats.jpeg.survey import survey
 
 

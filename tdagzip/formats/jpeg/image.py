@@ -4,7 +4,7 @@ from array import array
 
 from tdagzip import _native
 from tdagzip.coders.varint import Reader
-from tdagzip.formats.jpeg.layout import Layout
+from tdagzip.formats.jpeg.frame import Layout
 from tdagzip.formats.jpeg.markers import Scan
 
 
@@ -12,7 +12,7 @@ class PythonImage:
     """The definition."""
 
     def __init__(self, layout: Layout) -> None:
-        from tdagzip.formats.jpeg.tiles import Tiles
+        from tdagzip.formats.jpeg.coefficients import Tiles
 
         self._tiles = Tiles(layout)
         self.gather, self.scatter = self._tiles.gather, self._tiles.scatter

@@ -7,14 +7,8 @@ component. A progressive image has several, each with some frequencies or with o
 import re
 from typing import NamedTuple
 
-from tdagzip.formats.jpeg.layout import (
-    MOST_COMPONENTS,
-    MOST_SAMPLING,
-    MOST_TILES,
-    Component,
-    Layout,
-)
-from tdagzip.formats.jpeg.usual_codes import USUAL_CODES
+from tdagzip.formats.jpeg.frame import MOST_COMPONENTS, MOST_SAMPLING, MOST_TILES, Component, Layout
+from tdagzip.formats.jpeg.standard_tables import USUAL_CODES
 
 START = b"\xff\xd8"
 SIGNATURE = START + b"\xff"

@@ -1,7 +1,7 @@
 /* The twin of formats/jpeg/model.py. */
 #include <stdlib.h>
 
-#include "formats/jpeg/tile.h"
+#include "formats/jpeg/block_model.h"
 
 static size_t code_layout(picture_coder *coder, uint8_t *last, uint8_t *text, size_t size,
                           jpeg_layout *layout) {

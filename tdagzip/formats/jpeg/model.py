@@ -1,7 +1,8 @@
 """Codes a stream of images, tile by tile. The twin is formats/jpeg/model.c."""
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats.jpeg.layout import (  # fmt: skip
+from tdagzip.formats.jpeg.block_model import BLANK, Channel, Neighbours, Tile, TileCoder, code_end
+from tdagzip.formats.jpeg.frame import (
     COMPONENT_BYTES,
     LAYOUT_START,
     MOST_COMPONENTS,
@@ -11,7 +12,6 @@ from tdagzip.formats.jpeg.layout import (  # fmt: skip
     read_layout,
     read_tile,
 )
-from tdagzip.formats.jpeg.tile import BLANK, Channel, Neighbours, Tile, TileCoder, code_end
 from tdagzip.models.pictures.coder import PictureCoder
 
 

@@ -3,7 +3,7 @@
 #ifndef TDZ_JPEG_READING_H
 #define TDZ_JPEG_READING_H
 
-#include "formats/jpeg/tiles.h"
+#include "formats/jpeg/coefficients.h"
 
 typedef struct {
     size_t end;

@@ -6,10 +6,8 @@ It accepts only what `writing` would spell the same way, and stops before anythi
 import re
 from contextlib import suppress
 
-from tdagzip.formats.jpeg.bits import BitReader, NoSuchCodeError, stuffed
-from tdagzip.formats.jpeg.layout import LIMIT, MOST_COMPONENTS
-from tdagzip.formats.jpeg.markers import Scan, Slot
-from tdagzip.formats.jpeg.oddities import (
+from tdagzip.formats.jpeg.coefficients import Tile, Tiles
+from tdagzip.formats.jpeg.deviations import (
     BREAK,
     KINDS,
     SIXTEEN_ZEROS,
@@ -17,7 +15,9 @@ from tdagzip.formats.jpeg.oddities import (
     longest_run,
     restart_marker,
 )
-from tdagzip.formats.jpeg.tiles import Tile, Tiles
+from tdagzip.formats.jpeg.frame import LIMIT, MOST_COMPONENTS
+from tdagzip.formats.jpeg.huffman import BitReader, NoSuchCodeError, stuffed
+from tdagzip.formats.jpeg.markers import Scan, Slot
 
 _AFTER_INTERVAL = re.compile(rb"\xff(?!\0)")
 

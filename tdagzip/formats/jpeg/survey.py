@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tdagzip.formats.jpeg.layout import Layout
+from tdagzip.formats.jpeg.frame import Layout
 from tdagzip.formats.jpeg.markers import START, Scan, Walk
 
 

@@ -2,7 +2,7 @@
 #ifndef TDZ_JPEG_WRITING_H
 #define TDZ_JPEG_WRITING_H
 
-#include "formats/jpeg/tiles.h"
+#include "formats/jpeg/coefficients.h"
 
 /* Oddities, in rising order. They are asked about in that order too. */
 typedef struct {

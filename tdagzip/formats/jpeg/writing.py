@@ -1,10 +1,8 @@
 """Encodes coefficients as a scan. The twin is formats/jpeg/writing.h."""
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats.jpeg.bits import BitWriter
-from tdagzip.formats.jpeg.layout import MOST_COMPONENTS
-from tdagzip.formats.jpeg.markers import Scan, Slot
-from tdagzip.formats.jpeg.oddities import (
+from tdagzip.formats.jpeg.coefficients import Tile, Tiles
+from tdagzip.formats.jpeg.deviations import (
     BREAK,
     KINDS,
     SIXTEEN_ZEROS,
@@ -12,7 +10,9 @@ from tdagzip.formats.jpeg.oddities import (
     longest_run,
     restart_marker,
 )
-from tdagzip.formats.jpeg.tiles import Tile, Tiles
+from tdagzip.formats.jpeg.frame import MOST_COMPONENTS
+from tdagzip.formats.jpeg.huffman import BitWriter
+from tdagzip.formats.jpeg.markers import Scan, Slot
 
 
 def write_scan(tiles: Tiles, scan: Scan, units: int, oddities: list[int], room: int) -> bytes:

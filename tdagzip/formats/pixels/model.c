@@ -1,8 +1,8 @@
 /* The twin of formats/pixels/model.py. */
 #include <stdlib.h>
 
-#include "formats/pixels/drawn.h"
-#include "formats/pixels/smooth.h"
+#include "formats/pixels/discrete_tone.h"
+#include "formats/pixels/continuous_tone.h"
 
 enum { HOT_GREY = 80, HOT_COLOUR = 208, GATED = 15 };
 

@@ -5,10 +5,10 @@ Many pictures are partly drawn and partly photographed, so each pixel takes the 
 """
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats.pixels.around import NE, Canvas, N, Trace, W
-from tdagzip.formats.pixels.drawn import CANDIDATES, Drawn
+from tdagzip.formats.pixels.canvas import NE, Canvas, N, Trace, W
+from tdagzip.formats.pixels.continuous_tone import Smooth, guess_errors
+from tdagzip.formats.pixels.discrete_tone import CANDIDATES, Drawn
 from tdagzip.formats.pixels.picture import HEADER, Picture
-from tdagzip.formats.pixels.smooth import Smooth, guess_errors
 from tdagzip.models.pictures.coder import PictureCoder
 
 _HOT_GREY, _HOT_COLOUR = 80, 208  # Greys are often alike by chance.

@@ -1,7 +1,7 @@
 """Codes a picture's symbols with `mix`'s nodes and mixer, and its lesser details with counters.
 
 Every method takes the value to encode and returns the value that was coded. A decoder ignores
-what it is given. The twin is models/pictures/parts.h.
+what it is given. The twin is models/pictures/coder.h.
 """
 
 from bisect import bisect_right

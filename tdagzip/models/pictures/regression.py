@@ -1,6 +1,6 @@
 """Predicts a number as a weighted sum of others, and learns the weights as it goes.
 
-This is the normalised least-mean-squares filter. The twin is in models/pictures/parts.h.
+This is the normalised least-mean-squares filter. The twin is in models/pictures/coder.h.
 """
 
 from collections.abc import Sequence

@@ -39,7 +39,7 @@ def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
     streams = find(data + settings.following, room, settings.resumes)
     if (first := next(streams, None)) is None:
         return None
-    from tdagzip.formats.deflate.detect.styles import Stylist
+    from tdagzip.formats.deflate.detect.estimator import Stylist
     from tdagzip.formats.deflate.encode import Choice
 
     found = chain([first], streams)

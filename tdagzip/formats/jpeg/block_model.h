@@ -1,9 +1,9 @@
-/* The twin of formats/jpeg/tile.py. */
+/* The twin of formats/jpeg/block_model.py. */
 #ifndef TDZ_JPEG_TILE_H
 #define TDZ_JPEG_TILE_H
 
-#include "formats/jpeg/layout.h"
-#include "models/pictures/parts.h"
+#include "formats/jpeg/frame.h"
+#include "models/pictures/coder.h"
 
 enum { ENDS, SIZES, MEANS };
 enum {

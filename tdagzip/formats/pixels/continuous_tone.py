@@ -2,12 +2,12 @@
 
 Each sample is predicted from the slopes around it and from the pixel's earlier channels. The
 error's size is then coded in the context of the errors nearby. The twin is
-formats/pixels/smooth.h.
+formats/pixels/continuous_tone.h.
 """
 
 from collections import defaultdict
 
-from tdagzip.formats.pixels.around import (  # fmt: skip
+from tdagzip.formats.pixels.canvas import (
     ERRORS,
     NE,
     NEE,

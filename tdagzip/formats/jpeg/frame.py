@@ -1,4 +1,4 @@
-"""How a stream holds images as DCT coefficients. The twin is formats/jpeg/layout.h.
+"""How a stream holds images as DCT coefficients. The twin is formats/jpeg/frame.h.
 
 JPEG cuts each component of an image into *tiles* of 8 by 8 samples, which its standard calls
 blocks. A tile is 64 coefficients, from the mean (DC) to the finest detail, each divided by its

@@ -1,4 +1,4 @@
-/* The twin of formats/jpeg/layout.py. */
+/* The twin of formats/jpeg/frame.py. */
 #ifndef TDZ_JPEG_LAYOUT_H
 #define TDZ_JPEG_LAYOUT_H
 

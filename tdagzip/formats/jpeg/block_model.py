@@ -1,4 +1,4 @@
-"""Codes one tile's coefficients. The twin is formats/jpeg/tile.h.
+"""Codes one tile's coefficients. The twin is formats/jpeg/block_model.h.
 
 They go from the last one that is not 0 back to the mean. So by the time that the coarse ones come,
 all finer detail is known, and they must be about what makes the tile's edges meet its neighbours'.
@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats.jpeg.layout import LIMIT, ZIGZAG
+from tdagzip.formats.jpeg.frame import LIMIT, ZIGZAG
 from tdagzip.models.integers import clamp
 from tdagzip.models.mix.spelling import NO_SYMBOL, STAGE_LOW_NIBBLE
 from tdagzip.models.pictures.coder import SIGNS, PictureCoder, key, scaled

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from tdagzip.formats.deflate.corrections import Corrections, Packed, correct
-from tdagzip.formats.deflate.style import BOUNDS, Style
+from tdagzip.formats.deflate.parameters import BOUNDS, Style
 from tdagzip.formats.deflate.syntax import LONGEST, WINDOW
 
 _MARGIN = 263  # zlib keeps this much of its window for looking ahead.

@@ -2,7 +2,7 @@
 #ifndef TDZ_PIXELS_AROUND_H
 #define TDZ_PIXELS_AROUND_H
 
-#include "models/pictures/parts.h"
+#include "models/pictures/coder.h"
 
 enum { MOST_WIDTH = 1 << 16, MOST_CHANNELS = 4, HEADER_BYTES = 11 };
 enum { CHOICES, NIBBLES, ERRORS };

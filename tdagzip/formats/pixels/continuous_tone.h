@@ -1,8 +1,8 @@
-/* The twin of formats/pixels/smooth.py. */
+/* The twin of formats/pixels/continuous_tone.py. */
 #ifndef TDZ_PIXELS_SMOOTH_H
 #define TDZ_PIXELS_SMOOTH_H
 
-#include "formats/pixels/around.h"
+#include "formats/pixels/canvas.h"
 
 enum {
     PASSED_ON = 5,

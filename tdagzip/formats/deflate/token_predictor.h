@@ -1,10 +1,10 @@
-/* The twin of formats/deflate/tokens.py. */
+/* The twin of formats/deflate/token_predictor.py. */
 #ifndef TDZ_DEFLATE_TOKENS_H
 #define TDZ_DEFLATE_TOKENS_H
 
 #include <stdlib.h>
 
-#include "formats/deflate/matches.h"
+#include "formats/deflate/hash_chains.h"
 #include "formats/deflate/rows.h"
 
 typedef struct {

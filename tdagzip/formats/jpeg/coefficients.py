@@ -4,14 +4,14 @@ from array import array
 from collections.abc import Iterator
 
 from tdagzip.coders.varint import Reader
-from tdagzip.formats.jpeg.layout import TILE_BYTES, Layout, pack_tile, read_tile
+from tdagzip.formats.jpeg.frame import TILE_BYTES, Layout, pack_tile, read_tile
 from tdagzip.formats.jpeg.markers import Scan, Slot
 
 Tile = memoryview  # Of 64 coefficients, in zigzag order.
 
 
 class Tiles:
-    """They start as zeros. The twin is formats/jpeg/tiles.h."""
+    """They start as zeros. The twin is formats/jpeg/coefficients.h."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout

@@ -1,7 +1,7 @@
 """Predicts a dynamic block's header from its tokens, by making the choices that zlib makes.
 
 Many Huffman codes are equally short, so the order in which ties are broken matters. The twin is
-formats/deflate/codes.h.
+formats/deflate/huffman.h.
 """
 
 from collections.abc import Sequence

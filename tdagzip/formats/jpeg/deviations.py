@@ -4,7 +4,7 @@ An *oddity* is the number KINDS * unit + kind. A kind under 256 is the padding f
 that ends before that unit, and for those after it. BREAK starts a new run of ends at that unit.
 """
 
-from tdagzip.formats.jpeg.bits import spellings
+from tdagzip.formats.jpeg.huffman import spellings
 from tdagzip.formats.jpeg.markers import Scan
 
 KINDS, BREAK = 512, 256

@@ -1,12 +1,12 @@
-/* The twin of formats/jpeg/tiles.py, with the scans of markers.py and the numbers of oddities.py.
+/* The twin of formats/jpeg/coefficients.py, with the scans of markers.py and the numbers of oddities.py.
  */
 #ifndef TDZ_JPEG_TILES_H
 #define TDZ_JPEG_TILES_H
 
 #include <stdlib.h>
 
-#include "formats/jpeg/layout.h"
-#include "formats/jpeg/bits.h"
+#include "formats/jpeg/frame.h"
+#include "formats/jpeg/huffman.h"
 
 enum { MOST_SLOTS = 10, MOST_LOW = 10 };
 enum { KINDS = 512, BREAK = 256, USUAL_PADDING = 0xFF, SIXTEEN_ZEROS = 0xF0 };

@@ -1,14 +1,14 @@
 """Predicts each token of a block, and codes how the real one differs.
 
-The twin is formats/deflate/tokens.h.
+The twin is formats/deflate/token_predictor.h.
 """
 
 from collections.abc import Iterator, Sequence
 
 from tdagzip.errors import CorruptError
 from tdagzip.formats.deflate import rows
-from tdagzip.formats.deflate.matches import NO_MATCH, Matches
-from tdagzip.formats.deflate.style import Style
+from tdagzip.formats.deflate.hash_chains import NO_MATCH, Matches
+from tdagzip.formats.deflate.parameters import Style
 from tdagzip.formats.deflate.syntax import LONGEST, ODD_LONGEST, SHORTEST, WINDOW, Token
 from tdagzip.models.counters import Counters
 

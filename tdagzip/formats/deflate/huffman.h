@@ -1,4 +1,4 @@
-/* The twin of formats/deflate/codes.py. */
+/* The twin of formats/deflate/huffman.py. */
 #ifndef TDZ_DEFLATE_CODES_H
 #define TDZ_DEFLATE_CODES_H
 

@@ -1,4 +1,4 @@
-/* The twin of formats/jpeg/bits.py. */
+/* The twin of formats/jpeg/huffman.py. */
 #ifndef TDZ_JPEG_BITS_H
 #define TDZ_JPEG_BITS_H
 

@@ -1,13 +1,13 @@
 """Codes how a dynamic block's header differs from the one that its tokens predict.
 
-The twin is formats/deflate/headers.h.
+The twin is formats/deflate/tree_predictor.h.
 """
 
 from collections.abc import Sequence
 
 from tdagzip.errors import CorruptError
 from tdagzip.formats.deflate import rows
-from tdagzip.formats.deflate.codes import lengths_for, next_run
+from tdagzip.formats.deflate.huffman import lengths_for, next_run
 from tdagzip.formats.deflate.syntax import (
     AGAIN,
     DISTANCES,

@@ -1,8 +1,8 @@
-/* The twin of formats/pixels/drawn.py. */
+/* The twin of formats/pixels/discrete_tone.py. */
 #ifndef TDZ_PIXELS_DRAWN_H
 #define TDZ_PIXELS_DRAWN_H
 
-#include "formats/pixels/around.h"
+#include "formats/pixels/canvas.h"
 
 enum { CANDIDATES = 10, MISSED = 15, LONG_STREAK = 64, LONG_RUN = 8, GATES = OWN_ROWS };
 

@@ -1,14 +1,14 @@
 """Finds the matches that an encoder of some style would have found.
 
 Each noted place joins a *chain* of the places whose first bytes hash alike. The twin is
-formats/deflate/matches.h, which gets the same answers with fewer steps.
+formats/deflate/hash_chains.h, which gets the same answers with fewer steps.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
-from tdagzip.formats.deflate.style import Style
+from tdagzip.formats.deflate.parameters import Style
 from tdagzip.formats.deflate.syntax import LONGEST, SHORTEST, WINDOW, Token
 
 LEAST_DEPTH = 256  # Of the search for a match that was not predicted.

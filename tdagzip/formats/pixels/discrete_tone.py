@@ -2,12 +2,12 @@
 
 A pixel is named as one of a few candidates, or else spelled out. One candidate comes from a match:
 an earlier place with the same neighbours, such as the last time that this letter was drawn. The
-twin is formats/pixels/drawn.h.
+twin is formats/pixels/discrete_tone.h.
 """
 
 from collections import defaultdict
 
-from tdagzip.formats.pixels.around import (  # fmt: skip
+from tdagzip.formats.pixels.canvas import (
     CHOICES,
     NE,
     NEE,

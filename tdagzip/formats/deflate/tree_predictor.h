@@ -1,9 +1,9 @@
-/* The twin of formats/deflate/headers.py. A decoder's header starts as zeros, and is filled in. */
+/* The twin of formats/deflate/tree_predictor.py. A decoder's header starts as zeros, and is filled in. */
 #ifndef TDZ_DEFLATE_HEADERS_H
 #define TDZ_DEFLATE_HEADERS_H
 
-#include "formats/deflate/codes.h"
-#include "formats/deflate/tokens.h"
+#include "formats/deflate/huffman.h"
+#include "formats/deflate/token_predictor.h"
 
 enum { USUAL_LENGTHS = 4, USUAL_RUN = 7, MOST_RUN_BITS = 7 };
 

@@ -1,4 +1,4 @@
-/* The twin of formats/deflate/matches.py.
+/* The twin of formats/deflate/hash_chains.py.
  *
  * Most of a chain's places match for only a few bytes. So each place also joins a long chain, of
  * those whose first LONG bytes hash alike, and long matches are sought there. A place's rank in its

@@ -1,4 +1,4 @@
-"""The pixels around the next one. The twin is formats/pixels/around.h."""
+"""The pixels around the next one. The twin is formats/pixels/canvas.h."""
 
 from collections import defaultdict
 from typing import NamedTuple
