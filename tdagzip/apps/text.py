@@ -65,7 +65,7 @@ def read_text(
     If a code page has to be guessed, `on_guess` is told its name.
     """
     try:
-        data = b"".join(unpacked(chunks_of(path)))
+        data = b"".join(unpacked(read_chunks(path)))
         if not (
             _marked(data) or _wide(data[:_SAMPLE]) or re.search("(?i)utf.?(16|32)", encoding or "")
         ):
@@ -81,7 +81,7 @@ def read_text(
     return text
 
 
-def chunks_of(path: str | os.PathLike[str]) -> Iterator[bytes]:
+def read_chunks(path: str | os.PathLike[str]) -> Iterator[bytes]:
     """A file's bytes as they come, even if another program has made it non-blocking."""
     with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as file:
         while (chunk := file.read(CHUNK_SIZE)) != b"":

@@ -2,19 +2,27 @@
 
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import nullcontext
 from functools import partial
+from typing import Protocol, runtime_checkable
 
 from tdagzip._api.buffers import Converter, headway
 from tdagzip._api.resources import LARGE_BUFFER, unmap_large_buffers
 from tdagzip.cli.files.handles import OpenFile, is_terminal
+from tdagzip.cli.files.holes import write_with_holes
 from tdagzip.cli.progress import progress_bar
 from tdagzip.cli.request import COMPRESS, Request
 
 # While a pipe brings nothing, finished blocks are written out this often.
 QUIET_SECONDS = 0.1
-_SMALLEST_SPARSE = 4096
+
+
+@runtime_checkable
+class _Flushable(Protocol):
+    """A compressor: the only converter that holds input back by choice."""
+
+    def end_block(self) -> bytes: ...
 
 
 class Pump:
@@ -22,7 +30,9 @@ class Pump:
 
     def __init__(self, source: OpenFile, target: OpenFile | None, request: Request) -> None:
         self._source, self._target, self._request = source, target, request
-        self._patience = request.flush_timeout / 1000 if request.action == COMPRESS else 0
+        self._patience = request.flush_timeout / 1000
+        is_sparse = request.sparse and request.action != COMPRESS
+        self._put = write_with_holes if is_sparse else OpenFile.write
         self._flush_at: float | None = None  # Set while input is held, if there is a timeout.
         self._is_large = False
         self.read = self.written = self.checksum = 0
@@ -49,30 +59,22 @@ class Pump:
             if self._time_left():
                 self._write(converter.feed(b""))
             else:
-                self._write(iter([converter.end_block()]))  # type: ignore[attr-defined]
                 self._flush_at = None
+                if isinstance(converter, _Flushable):
+                    self._write([converter.end_block()])
         return self._source.read()
 
     def _time_left(self) -> float:
         due = self._flush_at
         return QUIET_SECONDS if due is None else max(due - time.monotonic(), 0)
 
-    def _write(self, pieces: Iterator[bytes]) -> None:
+    def _write(self, pieces: Iterable[bytes]) -> None:
         for piece in pieces:
             self.written += len(piece)
             self._notice_size()
             if self._target:
                 self._put(self._target, piece)
             del piece  # Else a whole block would stay in memory while the next is made.
-
-    def _put(self, target: OpenFile, piece: bytes) -> None:
-        request = self._request
-        if request.sparse and request.action != COMPRESS and len(piece) >= _SMALLEST_SPARSE:
-            from tdagzip.cli.files import holes
-
-            if holes.can_have_holes(target):
-                return holes.write_with_holes(target, piece)
-        return target.write(piece)
 
     def _notice_size(self) -> None:
         """A small file is spared the cost of ctypes."""

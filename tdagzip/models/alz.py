@@ -94,19 +94,24 @@ class ActiveLeZi(Saveable, Generic[Symbol]):
         return likeliest(blend(self.contexts()), top)
 
 
-def blend(contexts: Iterable[Node[Symbol]]) -> dict[Symbol, float]:
-    """The paper's mixture of `contexts`, which run from the longest to the root.
+def shares(contexts: Iterable[Node[Symbol]]) -> list[tuple[Node[Symbol], float]]:
+    """The weight of one count in each of `contexts`, which run from the longest to the root.
 
     A context shares out its weight by what followed it. The times when nothing was counted after
     it are its null outcomes, and their share escapes to the next shorter context.
     """
-    probabilities: dict[Symbol, float] = {}
-    weight = 1.0
+    found, weight = [], 1.0
     for node in contexts:
-        if not node.children:
-            continue
-        share = weight / node.in_count
+        if node.children:
+            found.append((node, share := weight / node.in_count))
+            weight = share * (node.in_count - node.out_count)
+    return found
+
+
+def blend(contexts: Iterable[Node[Symbol]]) -> dict[Symbol, float]:
+    """The paper's mixture of `contexts`, which run from the longest to the root."""
+    probabilities: dict[Symbol, float] = {}
+    for node, share in shares(contexts):
         for symbol, child in node.children.items():
             probabilities[symbol] = probabilities.get(symbol, 0.0) + share * child.in_count
-        weight = share * (node.in_count - node.out_count)
     return probabilities

@@ -3,11 +3,12 @@
 import argparse
 import importlib.util
 import os
-import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import logs
 
 from tdagzip.methods.tree.transforms import TRANSFORMS
 
@@ -60,14 +61,7 @@ def fuzz(target, folder, seconds):
         done = subprocess.run(
             command(target, *flags), env=environment(folder), stdout=file, stderr=file
         )
-    text = log.read_text(errors="replace")
-    inputs = re.search(r"number_of_executed_units: (\d+)", text)
-    if done.returncode or not inputs:
-        print(re.sub(r"(?m)^(#\d+\t|INFO: Instrumenting).*\n", "", text))
-        print(f"{target}: FAILED")
-        return False
-    print(f"{target}: {int(inputs[1]):,} inputs passed", flush=True)
-    return True
+    return logs.passed(target, log, done.returncode)
 
 
 def main():

@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from tdagzip.apps.events.layout import Layout, Note
+from tdagzip.apps.events.layout import EventLayout, Note
 from tdagzip.apps.events.reading import read_streams
 from tdagzip.apps.text import InputError
 
@@ -18,7 +18,7 @@ class Trace(NamedTuple):
     users: list[str]
 
 
-def read_trace(path: str, layout: Layout, note: Note) -> Trace:
+def read_trace(path: str, layout: EventLayout, note: Note) -> Trace:
     """Read a file. The layout's columns, if it has any, are the ids' and then the users'."""
     [stream] = read_streams([path], layout, note)
 

@@ -7,7 +7,7 @@ Note = Callable[[str], object]  # Is told of each guess, and of what was left ou
 
 
 @dataclass(frozen=True)
-class Layout:
+class EventLayout:
     """Where the events are in a file. What is None is detected."""
 
     unit: str = "lines"  # Or "words" or "characters". With `columns`, the unit is a row.

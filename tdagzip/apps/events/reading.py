@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 from tdagzip.apps.events.history import Entry, entries_in
-from tdagzip.apps.events.layout import Layout, Note
+from tdagzip.apps.events.layout import EventLayout, Note
 from tdagzip.apps.events.table import read_table
 from tdagzip.apps.events.times import UNKNOWN, Cell, Time, combined, read_times
 from tdagzip.apps.text import InputError, name_of, read_text
@@ -32,7 +32,7 @@ class Stream:
         return [time.seconds for time in self.times]
 
 
-def read_streams(paths: Sequence[str], layout: Layout, note: Note) -> list[Stream]:
+def read_streams(paths: Sequence[str], layout: EventLayout, note: Note) -> list[Stream]:
     """Each file's events. The files' times are read as one column, since one may settle another."""
     read = [_read(path, layout, note) for path in paths]
     if not layout.time_columns:
@@ -62,7 +62,7 @@ def record(cells: Sequence[str]) -> str:
     return line.getvalue().removesuffix("\r\n")
 
 
-def _read(path: str, layout: Layout, note: Note) -> tuple[Stream, list[Cell]]:
+def _read(path: str, layout: EventLayout, note: Note) -> tuple[Stream, list[Cell]]:
     name = name_of(path)
 
     def tell(text: str) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tdagzip.apps.events.layout import Layout, Note
+from tdagzip.apps.events.layout import EventLayout, Note
 from tdagzip.apps.events.rows import SAMPLE_ROWS, Row, fold, split, usual
 from tdagzip.apps.text import InputError
 
@@ -21,7 +21,7 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-def read_table(text: str, layout: Layout, note: Note) -> Table:
+def read_table(text: str, layout: EventLayout, note: Note) -> Table:
     """The columns that `layout` asks for."""
     wanted = [*layout.columns, *layout.time_columns]
     names = [one for one in wanted if not one.isdecimal()]

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from itertools import islice
+from typing import Generic, Protocol, TypeVar, runtime_checkable
 
 Event = TypeVar("Event", bound=Hashable)
 
@@ -16,6 +17,17 @@ class Model(Protocol[Event]):
 
     def predict(self, top: int | None = None) -> list[tuple[Event, float]]:
         """The next symbols with their probabilities, likeliest first."""
+
+
+@runtime_checkable
+class _Queryable(Model[Event], Protocol[Event]):
+    """A model that gives one chance without listing every known event, which is slow."""
+
+    def probability(self, symbol: Event, /) -> float:
+        """What `predict()` gives to `symbol`."""
+
+    def _spent(self) -> float:
+        """The sum of all that `predict()` gives."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +80,14 @@ def evaluate(model: Model[Event], events: Iterable[Event]) -> Score:
     code: Code[Event] = Code()
     count = top1 = top5 = 0
     bits = 0.0
+    queryable = model if isinstance(model, _Queryable) else None
     for event in events:
-        choices, chance = _forecast(model, event, is_new=event not in code.seen)
+        chances = dict(model.predict(5 if queryable else None))
+        if event in code.seen:
+            chance = queryable.probability(event) if queryable else chances.get(event, 0.0)
+        else:
+            chance = queryable._spent() if queryable else sum(chances.values())
+        choices = list(islice(chances, 5))
         count += 1
         top1 += event in choices[:1]
         top5 += event in choices
@@ -78,18 +96,6 @@ def evaluate(model: Model[Event], events: Iterable[Event]) -> Score:
     if not count:
         raise ValueError("there are no events to score")
     return Score(count, top1 / count, top5 / count, bits / count)
-
-
-def _forecast(model: Any, event: Event, *, is_new: bool) -> tuple[list[Event], float]:
-    """The five likeliest events, and the chance that `Code.spend` needs.
-
-    Listing every known event is slow, so a model that can give the chance without that is asked.
-    """
-    if hasattr(model, "_spent"):
-        chance = model._spent() if is_new else model.probability(event)
-        return [one for one, _ in model.predict(5)], chance
-    chances = dict(model.predict())
-    return list(chances)[:5], sum(chances.values()) if is_new else chances.get(event, 0.0)
 
 
 def mean(scores: Sequence[Score]) -> Score:

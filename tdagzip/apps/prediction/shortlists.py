@@ -2,7 +2,7 @@
 
 from typing import Generic
 
-from tdagzip.models.alz import ActiveLeZi
+from tdagzip.models.alz import ActiveLeZi, shares
 from tdagzip.models.trie import Node, Symbol, likeliest
 
 SIZE = 32
@@ -45,37 +45,28 @@ class ShortlistedLeZi(ActiveLeZi[Symbol]):
     def predict(self, top: int | None = None) -> list[tuple[Symbol, float]]:
         if not top or not self._shortlists:
             return super().predict(top)
-        shares = self._shares()
+        weights = shares(self.contexts())
         candidates: dict[Symbol, float] = {}
         most_of_others = 0.0
-        for node, share in shares:
+        for node, share in weights:
             counts = self._shortlists[node].counts() if node in self._shortlists else None
             most_of_others += share * min(counts.values()) if counts else 0
             if share or len(candidates) < top:
                 for symbol in counts or node.children:
-                    candidates[symbol] = _blended(shares, symbol)
+                    candidates[symbol] = _blended(weights, symbol)
         best = likeliest(candidates, top)
         return best if len(best) == top and best[-1][1] >= most_of_others else super().predict(top)
 
     def probability(self, symbol: Symbol) -> float:
-        return _blended(self._shares(), symbol)
+        return _blended(shares(self.contexts()), symbol)
 
     def _spent(self) -> float:
-        return sum(share * node.out_count for node, share in self._shares())
-
-    def _shares(self) -> list[tuple[Node[Symbol], float]]:
-        """What `blend` gives to each count in each context."""
-        weight, shares = 1.0, []
-        for node in self.contexts():
-            if node.children:
-                shares.append((node, weight / node.in_count))
-                weight = shares[-1][1] * (node.in_count - node.out_count)
-        return shares
+        return sum(share * node.out_count for node, share in shares(self.contexts()))
 
 
-def _blended(shares: list[tuple[Node[Symbol], float]], symbol: Symbol) -> float:
+def _blended(weights: list[tuple[Node[Symbol], float]], symbol: Symbol) -> float:
     total = 0.0
-    for node, share in shares:
+    for node, share in weights:
         if child := node.children.get(symbol):
             total += share * child.in_count
     return total

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Generic
 
-from tdagzip.models.alz import ActiveLeZi
+from tdagzip.models.alz import ActiveLeZi, shares
 from tdagzip.models.trie import Node, Symbol
 
 SHRINKAGE = 8  # A shorter context counts for so many waits.
@@ -69,13 +69,8 @@ class TimedLeZi(Generic[Symbol]):
         The paper merges the nodes' Gaussians by pooling random points from each. This is the
         limit of that for many points.
         """
-        contexts = self.model.contexts()
-        shares, weight = [], 1.0
-        for context in contexts:
-            shares.append(weight / context.in_count)
-            weight = shares[-1] * (context.in_count - context.out_count)
         merged, shorter = Gaussian(), dict[Symbol, Gaussian]()
-        for context, share in zip(contexts[::-1], shares[::-1], strict=True):
+        for context, share in reversed(shares(self.model.contexts())):
             for one in context.children if symbol is None else [symbol]:
                 if (node := context.children.get(one)) and node in self._waits:
                     wait = shorter[one] = _shrunk(self._waits[node], shorter.get(one))

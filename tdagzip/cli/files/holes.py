@@ -8,7 +8,7 @@ _PAGE = 4096  # No smaller hole saves anything.
 _ZEROS = bytes(_PAGE)
 
 
-def can_have_holes(file: OpenFile) -> bool:
+def _can_have_holes(file: OpenFile) -> bool:
     """Only past a regular file's end does a seek leave zeros, and only if it is not appended to."""
     if os.name != "posix" or file.size is None:
         return False
@@ -22,10 +22,11 @@ def can_have_holes(file: OpenFile) -> bool:
 
 def write_with_holes(file: OpenFile, data: bytes) -> None:
     """Like `file.write`. The file has its full length afterwards, whatever happens next."""
+    if (searched := data.find(_ZEROS)) < 0 or not _can_have_holes(file):
+        return file.write(data)
     done, view = 0, memoryview(data)
     with blaming(file.name):
         offset = os.lseek(file.fd, 0, os.SEEK_CUR)
-        searched = 0
         while (found := data.find(_ZEROS, searched)) >= 0:
             start = end = found + -(offset + found) % _PAGE
             while data.startswith(_ZEROS, end):
@@ -37,4 +38,4 @@ def write_with_holes(file: OpenFile, data: bytes) -> None:
                 if end == len(data) and os.fstat(file.fd).st_size < position:
                     os.ftruncate(file.fd, position)
             searched = end + 1
-    file.write(view[done:])
+    return file.write(view[done:])

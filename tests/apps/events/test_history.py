@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 import pytest
 
 import tdagzip
-from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.events.reading import joined, read_streams
 from tdagzip.apps.prediction.timing import waits
 from tdagzip.apps.text import InputError
@@ -77,7 +77,7 @@ UNTIMED_FORMS = {
 def read(tmp_path):
     def read(data, name="file", **layout):
         (tmp_path / name).write_bytes(data)
-        return read_streams([str(tmp_path / name)], Layout(**layout), lambda _: None)[0]
+        return read_streams([str(tmp_path / name)], EventLayout(**layout), lambda _: None)[0]
 
     return read
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.events.table import read_table
 from tdagzip.apps.text import InputError
 
@@ -29,7 +29,7 @@ FORMS = {
 
 def read(text, *columns, **layout):
     notes = []
-    table = read_table(text, Layout(columns=columns, **layout), notes.append)
+    table = read_table(text, EventLayout(columns=columns, **layout), notes.append)
     return [" ".join(row.cells) for row in table.rows], notes
 
 

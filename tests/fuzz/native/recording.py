@@ -2,13 +2,12 @@
 
 import hashlib
 import random
-import sys
 from collections import Counter
 from contextlib import ExitStack, suppress
-from pathlib import Path
 from unittest.mock import patch
 
 import calls
+import seeds
 
 import tdagzip
 from tdagzip import _native
@@ -17,9 +16,6 @@ from tdagzip.bench import fgk, lzw
 from tdagzip.encoder import drafts
 from tdagzip.methods.mix import engine
 from tdagzip.methods.tree.transforms import TRANSFORMS
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
-import seeds
 
 LONGEST = 200_000
 _LONG = 1 << 14  # Long inputs are slow, so a function has few of them.

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -11,7 +10,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
 import calls
+import logs
 import recording
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -54,14 +55,7 @@ def fuzz(target, folder, corpus, seconds):
         if seconds:
             child.send_signal(signal.SIGUSR1)  # libFuzzer then ends as if its time were up.
         child.wait()
-    text = log.read_text(errors="replace")
-    inputs = re.search(r"number_of_executed_units: (\d+)", text)
-    if child.returncode or not inputs:
-        print(re.sub(r"(?m)^(#\d+\t|.*failed to allocate|\s*NEW_FUNC).*\n", "", text))
-        print(f"{target}: FAILED")
-        return False
-    print(f"{target}: {int(inputs[1]):,} inputs passed", flush=True)
-    return True
+    return logs.passed(target, log, child.returncode)
 
 
 def _cpu_seconds(process):

@@ -9,7 +9,7 @@ from click.core import ParameterSource
 from tdagzip.apps.cache import replay, rivals, simulation
 from tdagzip.apps.cache.forecast import Settings
 from tdagzip.apps.cache.trace import Trace, read_trace
-from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.text import InputError
 from tdagzip.cli.commands.lab.shared import PATH, Row, fail, say, seed_option, table
 from tdagzip.cli.commands.predict import predict
@@ -88,7 +88,7 @@ def cache_command(
     columns = tuple(one for one in (column, user_column) if one)
     if header is False and not all(map(str.isdecimal, columns)):
         raise click.UsageError("With --no-header, give the columns by number.")
-    layout = Layout(columns=columns, delimiter=delimiter, header=header, encoding=encoding)
+    layout = EventLayout(columns=columns, delimiter=delimiter, header=header, encoding=encoding)
     try:
         trace = read_trace(path, layout, warn)
     except InputError as error:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.lab import convergence, drift, smart_home, timing, unix
 from tdagzip.apps.prediction.baselines import IPAM
 from tdagzip.apps.prediction.evaluation import evaluate, mean
@@ -53,7 +53,7 @@ def real_home_command(paths: tuple[str, ...], columns: tuple[str, ...], **readin
     """
     if reading["header"] is False and not all(map(str.isdecimal, columns)):
         raise click.UsageError("With --no-header, give the columns by number.")
-    streams = read_events(paths, Layout(columns=columns, **reading))
+    streams = read_events(paths, EventLayout(columns=columns, **reading))
     if not (logs := [stream.events for stream in streams if stream.events]):
         fail("found no events")
     say(f"Logs: {len(logs):,}. Events: {sum(map(len, logs)):,}. Each is predicted, then learned:")
@@ -113,7 +113,7 @@ def unix_command(paths: tuple[str, ...]) -> None:
     if not paths:
         raise click.UsageError(f"Give a file for each user, or a folder of them: {needed}.")
     users = []
-    for stream in read_events(paths, Layout(), note=lambda _: None):
+    for stream in read_events(paths, EventLayout(), note=lambda _: None):
         commands = [one.split()[0] for one in stream.events if not one.startswith("#")]
         if len(commands) >= 2 * unix.TEST:
             users.append(commands)

@@ -8,7 +8,7 @@ import click
 from tdagzip import Definitions
 from tdagzip.apps.lab import pennies
 from tdagzip.apps.lab.scoring import share
-from tdagzip.apps.text import chunks_of
+from tdagzip.apps.text import read_chunks
 from tdagzip.cli.commands.lab.shared import (
     NO_FIGURE,
     PATH,
@@ -96,7 +96,7 @@ def _play(machine: pennies.Machine) -> None:
 
 def _typed_lines() -> Iterator[bytes]:
     rest = b""
-    for chunk in chunks_of("-"):
+    for chunk in read_chunks("-"):
         *lines, rest = (rest + chunk).split(b"\n")
         yield from lines
     yield rest

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import click
 
-from tdagzip.apps.events.layout import Layout, Note
+from tdagzip.apps.events.layout import EventLayout, Note
 from tdagzip.apps.events.reading import Stream, read_streams
 from tdagzip.apps.text import InputError, read_text
 from tdagzip.cli.messages import printable, report, warn
@@ -57,7 +57,7 @@ def expanded(paths: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-def read_events(paths: Iterable[str], layout: Layout, note: Note = warn) -> list[Stream]:
+def read_events(paths: Iterable[str], layout: EventLayout, note: Note = warn) -> list[Stream]:
     """The events of each of those files, as `predict` reads them."""
     try:
         return read_streams(expanded(paths), layout, note)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import click
 
-from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.events.reading import UNITS, Stream, joined, read_streams
 from tdagzip.apps.events.times import FORMATS
 from tdagzip.apps.text import InputError
@@ -135,7 +135,7 @@ def predict(
     An event is a line, a word, a character, or a row's value in a column of a table. The encoding,
     a shell's history, the delimiter, the header and the spelling of dates are detected.
     """
-    layout = Layout(
+    layout = EventLayout(
         unit or "lines", columns, time_columns, time_format, delimiter, header, encoding, history
     )
     paths = paths or ([] if is_terminal(0) else ["-"])
@@ -189,7 +189,7 @@ def predict(
         stop_for_closed_pipe()
 
 
-def _read(paths: Sequence[str], layout: Layout, *, may_be_empty: bool) -> list[Stream]:
+def _read(paths: Sequence[str], layout: EventLayout, *, may_be_empty: bool) -> list[Stream]:
     notes: list[str] = []  # Held back, so that an error stands alone.
     streams = read_streams(paths, layout, notes.append)
     empty = [stream.name for stream in streams if not stream.events]

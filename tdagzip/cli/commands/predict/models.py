@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tdagzip import TDAG, ActiveLeZi, Definitions, Predictor
 from tdagzip.apps.events.reading import Stream
@@ -15,7 +15,7 @@ from tdagzip.cli.files.handles import FileError, blaming
 from tdagzip.cli.progress import progress_bar
 from tdagzip.models.saving import Saveable, load_any
 
-SAVEABLE: dict[str, type[Model[str]]] = {
+SAVEABLE: dict[str, type[Any]] = {
     "predictor": Predictor,
     "alz": ActiveLeZi,
     "tdag": TDAG,
@@ -48,7 +48,7 @@ def starting_model(name: str, saved: str | None) -> tuple[str, Model[str]]:
     if saved is None:
         return name, MODELS[name]()
     with blaming(saved):
-        model = load_any(saved, [Predictor, ActiveLeZi, TDAG, Definitions])
+        model = load_any(saved, SAVEABLE.values())
     return next(kind for kind, cls in SAVEABLE.items() if isinstance(model, cls)), model
 
 

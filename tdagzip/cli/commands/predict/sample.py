@@ -8,7 +8,7 @@ from itertools import islice
 from math import isnan
 from random import Random
 
-from tdagzip.apps.events.layout import Layout
+from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.events.reading import record
 from tdagzip.apps.prediction.generation import draw_wait, generate
 from tdagzip.cli.commands.predict.models import Learned
@@ -23,7 +23,7 @@ _Drawn = tuple[str, str | None]  # An event and its time.
 
 
 def print_sample(
-    learned: Learned, layout: Layout, count: int, seed: int | None, *, as_json: bool
+    learned: Learned, layout: EventLayout, count: int, seed: int | None, *, as_json: bool
 ) -> None:
     """Draw and print `count` events. With no `seed`, one is picked at random."""
     seed = Random().getrandbits(32) if seed is None else seed
@@ -64,7 +64,7 @@ def _text(drawn: Iterable[_Drawn], unit: str) -> Iterator[str]:
         yield f"{event}\n" if unit == "lines" else f"{space}{event}"
 
 
-def _rows(drawn: Iterable[_Drawn], layout: Layout, learned: Learned) -> Iterator[str]:
+def _rows(drawn: Iterable[_Drawn], layout: EventLayout, learned: Learned) -> Iterator[str]:
     width = len(layout.columns)
     if header := learned.stream.header:
         yield _row([*header[:width], *([" ".join(header[width:])] if learned.timer else [])])
