@@ -52,7 +52,7 @@ def encode_block(
 
     Give their `checksum` if it is known already.
     """
-    from tdagzip.encoder.blocks import encode  # Decoding never loads the planner.
+    from tdagzip.encoder.payloads import encode  # Decoding never loads the planner.
 
     method, payload = encode(data, settings)
     prior = settings.prior.id if settings.prior and method == methods.PRIMED else b""

@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from tdagzip.encoder import classify, programs, records, texts
+from tdagzip.encoder import classify, records, texts
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.settings import Settings
 from tdagzip.encoder.survey import WINDOW, Counts, survey, total
 from tdagzip.formats import SAMPLES
+from tdagzip.formats.arm64 import detect as programs
 from tdagzip.formats.streams import CODES, Kind, StreamType
 
 _ROUTES: dict[int, Route] = {kind: Route(StreamType(kind)) for kind in Kind} | {

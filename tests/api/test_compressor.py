@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import tdagzip
 from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
-from tdagzip.encoder import blocks
+from tdagzip.encoder import payloads as blocks
 
 
 @settings(max_examples=12)

@@ -7,7 +7,7 @@ from tdagzip import CorruptError
 from tdagzip.formats.columns import decode as columns_decoder
 from tdagzip.formats.columns import encode as columns_encoder
 from tdagzip.formats.columns.decode import Table
-from tdagzip.formats.columns.search import find_tables
+from tdagzip.formats.columns.detect import find_tables
 
 
 def test_a_table_becomes_columns_of_differences(on_every_path):

@@ -10,7 +10,7 @@ from tdagzip import TdagzipError, methods
 from tdagzip.bench import fgk, lzw
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.container.markers import MAX_BLOCK_SIZE
-from tdagzip.encoder import blocks
+from tdagzip.encoder import payloads as blocks
 from tdagzip.encoder.settings import Settings
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine, recipe_bytes, successor_tables

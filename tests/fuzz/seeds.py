@@ -6,7 +6,7 @@ import runpy
 from pathlib import Path
 
 from tdagzip import methods
-from tdagzip.encoder import blocks
+from tdagzip.encoder import payloads as blocks
 from tdagzip.encoder.settings import Settings
 from tdagzip.methods import papers
 from tdagzip.models.mix.recipe import FACTS, MAX_SELECTORS, Context, Recipe

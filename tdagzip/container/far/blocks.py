@@ -28,7 +28,7 @@ class Decoded(NamedTuple):
 
 def encode(cut: Cut, offset: int, settings: Settings) -> Block:
     """Compress the block that starts at `offset` in its frame."""
-    from tdagzip.encoder.blocks import encode, model_in_context
+    from tdagzip.encoder.payloads import encode, model_in_context
 
     assert cut.checksum is not None
     plain = partial(blocks.encode_block, cut.literals, offset, settings, cut.checksum)

@@ -6,7 +6,7 @@ difference from one shortly before it, and the table is written a column at a ti
 byte of each word first.
 
 The first stream lists the tables, and the second is the text with each changed in its place. The
-twin is formats/columns/search.c.
+twin is formats/columns/columns.c.
 """
 
 import struct

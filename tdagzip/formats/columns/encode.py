@@ -8,7 +8,7 @@ from tdagzip.formats.transform import Applied
 
 def apply(data: bytes, _choice: None) -> Applied | None:
     """Declines if it finds no table."""
-    from tdagzip.formats.columns.search import find_tables
+    from tdagzip.formats.columns.detect import find_tables
 
     notes, end = [], 0
     for table in (tables := find_tables(data)):

@@ -8,7 +8,7 @@ from tdagzip.formats.unwind.decode import index_of, rewrite
 
 def apply(data: bytes, _choice: None) -> Applied | None:
     """Declines if it finds no chain."""
-    from tdagzip.formats.unwind.search import find_chains
+    from tdagzip.formats.unwind.detect import find_chains
 
     if not (chains := find_chains(data)):
         return None
