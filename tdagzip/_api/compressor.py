@@ -12,11 +12,14 @@ from tdagzip._api.buffers import chunks_of, convert, view_of
 from tdagzip._api.limits import Limits, warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
-from tdagzip.container.blocks import Block, Cut, encode_block, store_block
+from tdagzip.container.blocks import Block
 from tdagzip.container.writer import FrameWriter
+from tdagzip.encoder.blocks import Cut, encode_block, store_block
 from tdagzip.encoder.cutter import LONGEST_SPAN, Cutter, Cutting
 from tdagzip.encoder.hints import hint_of
-from tdagzip.encoder.levels import LEVELS
+from tdagzip.encoder.levels import EXTREME, LEVELS
+from tdagzip.encoder.settings import Settings
+from tdagzip.methods.choices import checked
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
 _RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
 # A block that resumes a deflate stream carries 32 KiB of it, which a smaller one would not repay.
 _SMALLEST_SCOUTED_BLOCK = 1 << 19
+_PATCH_DENSITY = 4  # A patch is mostly copies, so it repays this many times the anchors.
 
 
 class Compressor:
@@ -82,8 +86,8 @@ class Compressor:
             unpack=unpack,
             extreme=extreme,
         )
-        self._settings = options.settings
-        self._cutter = _cutter_for(options)
+        self._settings = settings_for(options)
+        self._cutter = _cutter_for(options, self._settings)
         self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
         self._offset = self._fed = 0
@@ -150,9 +154,9 @@ class Compressor:
                 resumes=cut.resumes, following=cut.following, unpacked=cut.unpacked
             )
             if cut.is_far:
-                from tdagzip.container.far.blocks import encode
+                from tdagzip.encoder.far.blocks import encode_far_block
 
-                job = partial(encode, cut, offset, settings)
+                job = partial(encode_far_block, cut, offset, settings)
             else:
                 job = partial(encode_block, cut.literals, offset, settings, cut.checksum)
             size = len(cut.literals) + len(cut.context) + cut.unpacked
@@ -160,9 +164,17 @@ class Compressor:
             yield from self._write(self._pipeline.run(job, size, memory, cut.size))
 
 
-def _cutter_for(options: Options) -> Cutter | ContentCutter:
+def settings_for(options: Options) -> Settings:
+    """The part of the options that decides how one block is coded."""
+    coder, parameters = checked(options.model, options.coder, options.parameters)
+    level = options.level + EXTREME * bool(options.extreme)
+    unpack = bool(options.unpack)
+    return Settings(level, options.model, coder, parameters, options.primed, unpack=unpack)
+
+
+def _cutter_for(options: Options, settings: Settings) -> Cutter | ContentCutter:
     """A block size that was asked for is never passed, and without a window it means none."""
-    asked, settings = options.block_size, options.settings
+    asked = options.block_size
     if options.rsyncable:
         from tdagzip.encoder.rsyncable import ContentCutter
 
@@ -171,8 +183,7 @@ def _cutter_for(options: Options) -> Cutter | ContentCutter:
     if window is None:
         independent = (asked is not None or options.model != "mix") and not base
         window = 0 if independent else level.window_mebibytes << 20
-    # A patch is mostly copies, so the time to find more of them is well spent.
-    spacing = level.anchor_spacing // (4 if base else 1)
+    spacing = level.anchor_spacing // (_PATCH_DENSITY if base else 1)
     size = asked or settings.block_size
     scouts = settings.unpacks and size >= _SMALLEST_SCOUTED_BLOCK
     cutting = Cutting(

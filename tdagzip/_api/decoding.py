@@ -23,7 +23,7 @@ class Decoding(Pipeline[bytes]):
     def __init__(self, options: Options, limits: Limits) -> None:
         super().__init__(options)
         self._limits = limits
-        self._prior, self._base = options.settings.prior, options.patch_from
+        self._prior, self._base = options.primed, options.patch_from
         self._started: deque[Block] = deque()  # With their payloads left out.
         self._window: Window | None = None
         self._unbroken_to = 0  # How far the frame's blocks have been started, from its first on.

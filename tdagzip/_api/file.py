@@ -11,7 +11,6 @@ from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakSet
 
 from tdagzip._api.buffers import CHUNK_SIZE, as_bytes, size_of
-from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
 from tdagzip._api.reader import RawReader, position_if_seekable
 
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer
 
+    from tdagzip._api.compressor import Compressor
     from tdagzip._api.keywords import FileKeywords
 
 _MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
@@ -78,6 +78,8 @@ class TdagzipFile(io.BufferedIOBase):
                 RawReader(self._file, options, is_ours=self._owns_file)
             )
         else:
+            from tdagzip._api.compressor import Compressor  # Reading loads no encoder.
+
             self._compressor = Compressor(**options.for_compressing())
         self._held = bytearray()  # Short writes are gathered, as each call has a cost.
         self._written = 0

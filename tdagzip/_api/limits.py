@@ -19,7 +19,7 @@ class Limits:
         given = options.memory_limit
         self._memory = DEFAULT_MEMORY_LIMIT if given is None else given
         self._most_output = options.max_output
-        self._prior = options.settings.prior
+        self._prior = options.primed
         self._output = 0
         self._greatest_need = 0
         self._free: int | None = None

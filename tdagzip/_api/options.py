@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tdagzip._api.buffers import integer
 from tdagzip.container.markers import MAX_BLOCK_SIZE, MAX_WINDOW
-from tdagzip.encoder.levels import DEFAULT_LEVEL, EXTREME, NUMBERS
-from tdagzip.encoder.settings import Settings, choose
+from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS, checked
 from tdagzip.methods.parameters import Value
 
 if TYPE_CHECKING:
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
 
     from tdagzip._api.prior import Prior
     from tdagzip.container.far.base import Base
+    from tdagzip.methods.prior import PrimedModel
 
 DEFAULT_MEMORY_LIMIT = 2 << 30
 
@@ -109,17 +109,14 @@ class Options:
         for name in "memory_limit", "max_output":
             if getattr(self, name) is not None:
                 _require(name, getattr(self, name), 0)
-        choose(self.level, self.model, self.coder, self.parameters)
+        checked(self.model, self.coder, self.parameters)
         if self.prior is not None and self.model != "mix":
             raise ValueError(f"a prior needs the mix model, not {self.model}")
 
     @property
-    def settings(self) -> Settings:
-        """The part that decides how one block is coded."""
-        level = self.level + EXTREME * bool(self.extreme)
-        settings = choose(level, self.model, self.coder, self.parameters)
-        settings = settings._replace(unpack=bool(self.unpack))
-        return settings._replace(prior=self.prior._primed) if self.prior else settings
+    def primed(self) -> PrimedModel | None:
+        """The prior's model."""
+        return self.prior._primed if self.prior else None
 
 
 def _require(name: str, value: int, least: int, most: int | None = None) -> None:

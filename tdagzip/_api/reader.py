@@ -174,7 +174,7 @@ class RawReader(io.RawIOBase):
         if self._seeker is None:
             from tdagzip.container.far.seeking import Seeker
 
-            needs = self._options.settings.prior, self._options.patch_from
+            needs = self._options.primed, self._options.patch_from
             self._seeker = Seeker(index, *needs, self._limits.memory_for, self._limits.window_room)
         goes_on = self._position == self._start + len(self._block)
         count = max(wanted or MAX_BLOCK_SIZE, 2 * len(self._block) * goes_on)

@@ -42,7 +42,7 @@ class Recovery:
     def __init__(self, options: Options, on_loss: Callable[[str], None]) -> None:
         self._scanner, self._sieve, self._ledger = Scanner(), Sieve(), Ledger(on_loss)
         self._limits = Limits(options)
-        self._prior = options.settings.prior
+        self._prior = options.primed
         self._pipeline: Pipeline[bytes | str | _Parts] = Pipeline(options)
         self._in_flight: deque[tuple[Find, Frame]] = deque()
         self._first_bytes = b""

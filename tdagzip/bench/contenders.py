@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import tdagzip
 from tdagzip.bench import fgk, lzw
-from tdagzip.encoder.levels import DEFAULT_LEVEL, NUMBERS
-from tdagzip.encoder.settings import DEFAULT_CODERS
+from tdagzip.methods.choices import DEFAULT_CODERS, DEFAULT_LEVEL, NUMBERS
 from tdagzip.methods.papers import CODERS, PAPERS
 
 

@@ -12,9 +12,8 @@ from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.cli import habits
 from tdagzip.cli.messages import QUIET, VERBOSE, report, warn
 from tdagzip.container.markers import MAX_BLOCK_SIZE, MAX_WINDOW
-from tdagzip.encoder.levels import DEFAULT_LEVEL, NUMBERS
-from tdagzip.encoder.settings import MODELS
 from tdagzip.errors import TdagzipError
+from tdagzip.methods.choices import DEFAULT_LEVEL, MODELS, NUMBERS
 from tdagzip.methods.papers import CODERS, PAPERS
 from tdagzip.methods.parameters import Parameter
 

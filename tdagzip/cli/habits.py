@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterator
 
-from tdagzip.encoder.levels import NUMBERS
+from tdagzip.methods.choices import NUMBERS
 
 LONG_WINDOW = "4G"
 _ALL_MEMORY = "1024T"

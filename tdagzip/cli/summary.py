@@ -3,7 +3,7 @@
 import textwrap
 
 from tdagzip.cli.commands import COMMANDS
-from tdagzip.encoder.levels import DEFAULT_LEVEL
+from tdagzip.methods.choices import DEFAULT_LEVEL
 
 _TEXT = f"""\
 Examples:

@@ -67,3 +67,6 @@ class HuffmanDecoder:
                 raise CorruptError("the coded data ends too early")
             length, value = length + 1, 2 * value + bit
         return code.indices[length, value]
+
+
+HuffmanCoder = HuffmanEncoder | HuffmanDecoder

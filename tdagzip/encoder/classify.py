@@ -1,7 +1,7 @@
 """Tells a kind of data from the counts of its bytes."""
 
 from tdagzip.encoder.survey import FLAT, WASM_DIALECT, WINDOW, X86_DIALECT, Counts
-from tdagzip.formats.streams import Kind
+from tdagzip.formats.streams import CODES, Kind
 
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
 # take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
@@ -10,6 +10,21 @@ GLIMPSE = 128
 
 # Of 24 signs, nine in ten windows of machine code show 16 or more, and other data rarely shows 13.
 SURE_SIGNS, LIKELY_SIGNS = 16, 12
+
+# Each of these is one byte in so many.
+_WIDE_BLANKS = 256  # UTF-16 has more spaces and line feeds than this.
+_CONTROLS = 32  # Text has fewer control bytes.
+_HIGHEST = 8  # It also has fewer bytes FF, which are the top bytes of small negative numbers.
+_CALLS = 400  # x86 code has more near calls.
+# Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
+_BLANKS_A_ZERO_PAIR, _ZEROS_A_BLANK = 16, 32
+_BASES = 5 / 8  # The least share of DNA that is bases, as listings add spaces and numbers.
+
+# Of noise, for each window.
+_LEAST_CHI_SQUARE = 128  # A histogram that is flatter than this comes from a counter or a table.
+_LEEWAY = 128  # In pairs. It lets one window stray, and counts for little in a long run.
+_MOST_STUFFED = 6  # JPEG keeps its codes throughout, so a model learns them.
+_JPEG_CHI_SQUARE = 5 * FLAT
 
 
 def family_of(window: Counts, glimpse: bytes) -> Kind:
@@ -22,16 +37,16 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
         return Kind.NOISE
     if window.signs >= SURE_SIGNS:
         return code_kind(window)
-    # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
-    if 256 * wide_blanks > size and wide_blanks > 16 * zero_pairs and 32 * wide_blanks > zeros:
+    has_blanks = _WIDE_BLANKS * wide_blanks > size and _ZEROS_A_BLANK * wide_blanks > zeros
+    if has_blanks and wide_blanks > _BLANKS_A_ZERO_PAIR * zero_pairs:
         return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
-    if 32 * (controls + zeros - zero_pairs) < size - zero_pairs:
-        if 8 * window.highest > size:  # The top bytes of small negative numbers.
+    if _CONTROLS * (controls + zeros - zero_pairs) < size - zero_pairs:
+        if _HIGHEST * window.highest > size:
             return Kind.BINARY
-        return Kind.DNA if 8 * bases > 5 * size else Kind.PROSE  # Listings add spaces and numbers.
+        return Kind.DNA if bases > _BASES * size else Kind.PROSE
     # A byte of some slowly changing numbers may be E8, but code has no byte that stays the same.
-    if 400 * calls > size and all(len(set(glimpse[lane::8])) > 2 for lane in range(8)):
+    if _CALLS * calls > size and all(len(set(glimpse[lane::8])) > 2 for lane in range(8)):
         return Kind.X86
     return Kind.BINARY
 
@@ -41,17 +56,26 @@ def code_kind(window: Counts) -> Kind:
     return {X86_DIALECT: Kind.X86, WASM_DIALECT: Kind.WASM}.get(window.dialect, Kind.ARM64)
 
 
+def extend_code(labels: list[int], windows: list[Counts]) -> list[int]:
+    """Let code go on through windows with fewer signs of it, as those of vector loops have."""
+    extended = list(labels)
+    for place, window in enumerate(windows[1:], start=1):
+        before = extended[place - 1]
+        likely = before in CODES and window.signs >= LIKELY_SIGNS
+        if likely and code_kind(window) == before:
+            extended[place] = before
+    return extended
+
+
 def is_noise(counts: Counts) -> bool:
     """Whether some whole windows, summed, show no order that a model could use."""
     windows = counts.size // WINDOW
-    leeway = 128  # Lets one window stray, and counts for little in a long run.
     return (
-        # A histogram that is flatter than chance would leave it comes from a counter or a table.
-        128 * windows < counts.chi_square < FLAT * windows
+        _LEAST_CHI_SQUARE * windows < counts.chi_square < FLAT * windows
         and _FEWEST_PAIRS_AGAIN * windows
         < counts.pairs_again
-        < _MOST_PAIRS_AGAIN * windows + leeway
-        and counts.stuffed < 6 * windows  # JPEG keeps its codes throughout, so a model learns them.
+        < _MOST_PAIRS_AGAIN * windows + _LEEWAY
+        and counts.stuffed < _MOST_STUFFED * windows
         # One place in 64 is sampled, so a window's echo stands for about 1% of its bytes.
         and counts.echoes <= windows + 2
     )
@@ -60,4 +84,4 @@ def is_noise(counts: Counts) -> bool:
 def is_jpeg(window: Counts) -> bool:
     """Whether it is nearly flat, and most bytes FF have a 0 after them, as in JPEG's codes."""
     is_stuffed = 2 * window.highest <= 3 * window.stuffed + 2
-    return is_stuffed and window.size == WINDOW and window.chi_square < 5 * FLAT
+    return is_stuffed and window.size == WINDOW and window.chi_square < _JPEG_CHI_SQUARE

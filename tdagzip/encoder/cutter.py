@@ -11,8 +11,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from tdagzip.container.blocks import Cut
 from tdagzip.container.markers import Frame
+from tdagzip.encoder.blocks import Cut
 from tdagzip.encoder.pending import Pending
 from tdagzip.encoder.settings import Resume
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from tdagzip.methods.choices import NUMBERS
+
 
 class Level(NamedTuple):
     """The choices of one level."""
@@ -58,7 +60,7 @@ class Level(NamedTuple):
         return self.block_mebibytes << 20
 
 
-NUMBERS, DEFAULT_LEVEL, EXTREME = range(1, 10), 6, 10
+EXTREME = 10
 Y, _ = True, False
 
 # fmt: off

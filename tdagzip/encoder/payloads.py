@@ -1,10 +1,11 @@
 """Chooses a block's method, and has it write the payload."""
 
 from tdagzip.encoder import planner, recipes, segments, successors
-from tdagzip.encoder.levels import DEFAULT_LEVEL, LEVELS, NUMBERS
-from tdagzip.encoder.settings import BY_NAME, Settings
+from tdagzip.encoder.levels import LEVELS
+from tdagzip.encoder.settings import Settings
 from tdagzip.formats.streams import TEXTS, Kind
 from tdagzip.methods import PRIMED, STORED, TREE, papers
+from tdagzip.methods.choices import BY_NAME, DEFAULT_LEVEL, NUMBERS
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
 

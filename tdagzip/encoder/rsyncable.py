@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from tdagzip.container.blocks import Cut
 from tdagzip.container.markers import PLAIN
+from tdagzip.encoder.blocks import Cut
 from tdagzip.encoder.far import anchors
 from tdagzip.encoder.pending import Pending
 

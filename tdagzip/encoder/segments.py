@@ -14,8 +14,7 @@ from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.settings import Settings
 from tdagzip.encoder.survey import WINDOW, Counts, survey, total
-from tdagzip.formats import SAMPLES
-from tdagzip.formats.arm64 import detect as programs
+from tdagzip.formats import FORMATS, SAMPLES
 from tdagzip.formats.streams import CODES, Kind, StreamType
 
 _ROUTES: dict[int, Route] = {kind: Route(StreamType(kind)) for kind in Kind} | {
@@ -27,6 +26,9 @@ _FIRST_PROBED = max(Kind) + 1
 _SHORTEST_SEGMENT = 4
 _SHORTEST_STREAM = 16
 _SHORTEST_NOISE = 2
+_RAREST_STREAM = 64  # Nor does a kind get a stream for less than one window in so many.
+_COMMON_BINARY = 4  # With over one window in so many, binary data always gets its own.
+_STRAY_UTF16 = 4  # Under one window to so many of binary data, UTF-16 is taken for numbers.
 
 # Binary data is taken for a program's tables, unless there is this many times as much as of code.
 _MOST_TABLES_TO_CODE = 8
@@ -61,8 +63,8 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
     if LEVELS[settings.level].stores_jpeg:
         pairs = zip(labels, windows, strict=True)
         labels = [Kind.NOISE if classify.is_jpeg(window) else label for label, window in pairs]
-    labels = _around_noise(_merge_short, programs.extend_code(labels, windows))
-    routes = _ROUTES | programs.routes(settings.level)
+    labels = _around_noise(_merge_short, classify.extend_code(labels, windows))
+    routes = dict(_ROUTES)
 
     def probe(test: Callable[[bytes, int], list[Segment]], labels: list[int]) -> None:
         for first, last in _longest_binary(labels, len(data)):
@@ -83,8 +85,12 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
     places = [place for place, label in enumerate(labels) if label == Kind.PROSE]
     for place, kind in zip(places, texts.text_kinds(data, windows, places), strict=True):
         labels[place] = kind
-    if spans := [(first, last) for label, first, last in _runs(labels) if label == Kind.ARM64]:
-        routes[Kind.ARM64] = programs.arm64_route(data, windows, spans)
+    # Each transform of a kind goes in front of the route that the kind has so far.
+    for row in reversed([row for row in FORMATS if row.kind in labels]):
+        if row.kind and (row.kind in CODES or LEVELS[settings.level].searches_tables):
+            spans = [(first, last) for label, first, last in _runs(labels) if label == row.kind]
+            choice = row.detector.locate(data, windows, spans) if row.located else None
+            routes[row.kind] = Route(StreamType(row.kind), row, choice, then=routes[row.kind])
     found: list[Segment] = []
     for label, first, last in _runs(labels):
         start, end = first * WINDOW, min(last * WINDOW, len(data))
@@ -109,7 +115,7 @@ def _as_reads(data: bytes, start: int, end: int, level: int) -> list[Segment]:
 def _longest_binary(labels: list[int], size: int) -> list[tuple[int, int]]:
     """The runs of BINARY that are long enough to be streams, or to be most of the block."""
     # While a high byte of some slowly changing numbers is a blank, they pass for UTF-16.
-    if labels.count(Kind.UTF16) < min(_SHORTEST_STREAM, labels.count(Kind.BINARY) // 4):
+    if labels.count(Kind.UTF16) < min(_SHORTEST_STREAM, labels.count(Kind.BINARY) // _STRAY_UTF16):
         labels = [Kind.BINARY if label == Kind.UTF16 else label for label in labels]
     runs = [(first, last) for label, first, last in _runs(labels) if label == Kind.BINARY]
     runs.sort(key=lambda run: run[0] - run[1])
@@ -125,10 +131,8 @@ def _as_hinted(data: bytes, settings: Settings) -> Route | None:
 
 
 def _as_samples(data: bytes, level: int) -> list[Segment]:
-    from tdagzip.formats.samples.detect import form_of
-
-    form = form_of(data, level)
-    return [Segment(0, len(data), Route(form.type, SAMPLES, form))] if form else []
+    route = SAMPLES.detector.route_for(data, level)
+    return [Segment(0, len(data), route)] if route else []
 
 
 def _as_arrays(data: bytes, level: int) -> list[Segment]:
@@ -196,8 +200,8 @@ def _merge_rare(labels: list[int]) -> list[int]:
     )
     for kind, heir in heirs.items():
         # Code gains much from a model of its instructions, which is of no use to anything else.
-        least = max(0 if kind in CODES else _SHORTEST_STREAM, len(labels) // 64)
-        if kind == Kind.BINARY and 4 * sizes[heir] > len(labels):
+        least = max(0 if kind in CODES else _SHORTEST_STREAM, len(labels) // _RAREST_STREAM)
+        if kind == Kind.BINARY and _COMMON_BINARY * sizes[heir] > len(labels):
             continue  # A model of text would lose more on this much than a new stream costs.
         if kind < _FIRST_PROBED and sizes[heir] < least:
             heirs[kind] = Kind.TABLES if commonest in CODES else commonest

@@ -1,19 +1,14 @@
 """What a caller has asked for, checked, with the defaults that no decoder needs to know."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from tdagzip.encoder.hints import Hint
-from tdagzip.encoder.levels import DEFAULT_LEVEL, LEVELS
+from tdagzip.encoder.levels import LEVELS
+from tdagzip.encoder.recipes import most_memory
 from tdagzip.methods import papers
-from tdagzip.methods.papers import CODERS, PAPERS
-from tdagzip.methods.parameters import Value
+from tdagzip.methods.choices import BY_NAME, DEFAULT_LEVEL
 from tdagzip.methods.prior import PrimedModel
 
-BY_NAME = {paper.name: paper for paper in PAPERS}
-MODELS = ("mix", *BY_NAME)
-
-DEFAULT_CODERS = dict.fromkeys(MODELS, "arithmetic") | {"tdag": "huffman"}
 # The climb of `definitions` takes 18 bytes for each byte of text, and its tables as much again.
 _PAPER_BLOCK_SIZES = {"tdag": 4 << 20, "alz": 16 << 20, "definitions": 8 << 20}
 
@@ -27,7 +22,7 @@ class Resume(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """What to compress a block with. `choose` makes valid ones."""
+    """What to compress a block with."""
 
     level: int = DEFAULT_LEVEL  # A key of LEVELS.
     model: str = "mix"
@@ -55,24 +50,4 @@ class Settings(NamedTuple):
         if paper := BY_NAME.get(self.model):
             numbers = papers.with_defaults(paper, dict(self.parameters))
             return papers.memory(paper, numbers, size, decoding=False)
-        from tdagzip.encoder.recipes import most_memory
-
         return 3 * size + most_memory(self.level, size) + (self.prior.memory if self.prior else 0)
-
-
-def choose(level: int, model: str, coder: str | None, parameters: Mapping[str, Value]) -> Settings:
-    """Check what a caller asked for, and fill in the model's own coder if none is named."""
-    if model not in MODELS:
-        raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
-    if coder is not None and coder not in CODERS:
-        raise ValueError(f"coder must be {' or '.join(CODERS)}, not {coder!r}")
-    paper = BY_NAME.get(model)
-    if paper is None and coder == "huffman":
-        raise ValueError(f"the huffman coder needs one of these models: {', '.join(BY_NAME)}")
-    known = {one.name: one for one in paper.parameters} if paper else {}
-    for name in parameters:
-        if name not in known:
-            others = f"; it has {', '.join(known)}" if known else ""
-            raise ValueError(f"the {model} model has no parameter {name!r}{others}")
-    numbers = tuple((name, known[name].number(value)) for name, value in parameters.items())
-    return Settings(level, model, coder or DEFAULT_CODERS[model], numbers)

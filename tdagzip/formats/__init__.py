@@ -4,14 +4,15 @@ A row of FORMATS registers a folder. It drives detection, decoding, listings, th
 the fuzzer. docs/development/adding-a-format.md walks through it.
 """
 
+from tdagzip.formats.streams import Kind
 from tdagzip.formats.transform import Transform
 
 FORMATS = (
-    X86 := Transform(3, "x86"),
+    X86 := Transform(3, "x86", kind=Kind.X86),
     SAMPLES := Transform(4, "samples"),
-    ARM64 := Transform(5, "arm64"),
-    UNWIND := Transform(6, "unwind", parses=True),
-    COLUMNS := Transform(7, "columns"),
+    ARM64 := Transform(5, "arm64", kind=Kind.ARM64, located=True),
+    UNWIND := Transform(6, "unwind", kind=Kind.TABLES, parses=True),
+    COLUMNS := Transform(7, "columns", kind=Kind.TABLES),
     PALETTE := Transform(8, "palette"),
     MULTIPLES := Transform(9, "multiples"),
     # Those that unpack are asked in this order.

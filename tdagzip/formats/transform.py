@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any, NamedTuple, Protocol, cast
 
 from tdagzip.coders.varint import Reader
-from tdagzip.formats.streams import Stream
+from tdagzip.formats.streams import Kind, Stream
 
 Head = tuple[int, ...]
 
@@ -61,6 +61,10 @@ class Transform(NamedTuple):
     unpacks: bool = False
     # Its detector is loaded only for data that holds one of these. With none, it is always asked.
     signatures: tuple[bytes, ...] = ()
+    # It rewrites each segment of this kind in place, after the earlier rows of that kind.
+    kind: Kind | None = None
+    # Its detector has a `locate`, which is shown where those segments lay in the block.
+    located: bool = False
     # It only cuts bytes up, so a listing looks through it to the kinds of data in its streams.
     structural: bool = False
     parent: str = "tdagzip.formats"  # The package that holds its folder.

@@ -7,7 +7,7 @@ from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
 import tdagzip
 from tdagzip._api.options import Options
-from tdagzip.encoder.levels import DEFAULT_LEVEL
+from tdagzip.methods.choices import DEFAULT_LEVEL
 
 __all__ = ["Tdagzip"]
 

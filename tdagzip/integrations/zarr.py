@@ -11,7 +11,7 @@ from zarr.core.array_spec import ArraySpec
 
 import tdagzip
 from tdagzip._api.options import Options
-from tdagzip.encoder.levels import DEFAULT_LEVEL
+from tdagzip.methods.choices import DEFAULT_LEVEL
 
 __all__ = ["TdagzipCodec"]
 

@@ -9,12 +9,10 @@ escape, and the next one tries. The chain ends at a root that has a child for ev
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
-from tdagzip.coders.huffman import HuffmanCode, HuffmanDecoder, HuffmanEncoder
+from tdagzip.coders.arithmetic import RangeCoder, RangeDecoder
+from tdagzip.coders.huffman import HuffmanCode, HuffmanCoder
 from tdagzip.errors import CorruptError
 from tdagzip.models.trie import Node
-
-Channel = RangeEncoder | RangeDecoder | HuffmanEncoder | HuffmanDecoder
 
 REBUILD_SHIFT = 4  # A node's code is rebuilt once its out-count has grown by over 1/16.
 
@@ -33,29 +31,27 @@ class _Built(NamedTuple):
 
 
 class NodeCoder:
-    """Joins one trie to one channel."""
+    """Joins one trie to one coder."""
 
-    def __init__(self, channel: Channel) -> None:
-        self._channel = channel
+    def __init__(self, coder: RangeCoder | HuffmanCoder) -> None:
+        self._coder = coder
         self._built: dict[Node[int], _Built] = {}
 
     def code(self, chain: Iterable[Node[int]], byte: int = 0) -> int:
-        """Code one byte and return it. When the channel is a decoder, `byte` is ignored."""
+        """Code one byte and return it. When the coder is a decoder, `byte` is ignored."""
         excluded: set[int] = set()
         for node in chain:
             if not node.children:
                 continue
-            if isinstance(self._channel, RangeEncoder | RangeDecoder):
-                found = _code_shares(self._channel, node, excluded, byte)
+            if isinstance(self._coder, RangeCoder):
+                found = _code_shares(self._coder, node, excluded, byte)
             else:
-                found = self._code_word(self._channel, node, byte)
+                found = self._code_word(self._coder, node, byte)
             if found is not None:
                 return found
         raise CorruptError("the coded data escapes from every context")
 
-    def _code_word(
-        self, channel: HuffmanEncoder | HuffmanDecoder, node: Node[int], byte: int
-    ) -> int | None:
+    def _code_word(self, coder: HuffmanCoder, node: Node[int], byte: int) -> int | None:
         """Between rebuilds, a child that is newer than the code is reached by the escape."""
         built = self._built.get(node)
         if built is None or node.out_count - built.out_count > built.out_count >> REBUILD_SHIFT:
@@ -66,25 +62,23 @@ class NodeCoder:
             self._built[node] = built
         symbols = built.symbols
         index = symbols.index(byte) if byte in symbols else len(symbols)
-        index = channel.code_word(built.code, index)
+        index = coder.code_word(built.code, index)
         return symbols[index] if index < len(symbols) else None
 
 
-def _code_shares(
-    channel: RangeEncoder | RangeDecoder, node: Node[int], excluded: set[int], byte: int
-) -> int | None:
+def _code_shares(coder: RangeCoder, node: Node[int], excluded: set[int], byte: int) -> int | None:
     """An escape shows that the byte is none of the node's, so later nodes leave those out."""
     counts = {key: child.in_count for key, child in node.children.items() if key not in excluded}
     if not any(counts.values()):
         return None
     total = sum(counts.values()) + escape_weight(node)
-    share = channel.peek(total) if isinstance(channel, RangeDecoder) else None
+    share = coder.peek(total) if isinstance(coder, RangeDecoder) else None
     start = 0
     for symbol, count in counts.items():
         if count and (symbol == byte if share is None else share < start + count):
-            channel.code_shares(start, count, total)
+            coder.code_shares(start, count, total)
             return symbol
         start += count
-    channel.code_shares(start, total - start, total)
+    coder.code_shares(start, total - start, total)
     excluded.update(symbol for symbol, count in counts.items() if count)
     return None

@@ -1,8 +1,8 @@
 """Runs one of the papers' models against either coder. The twin of methods/papers.c.
 
 Each model is a package here. Its `__init__` has PARAMETERS, and is cheap to import. Its `codec` has
-`code(channel, numbers, text, size) -> bytes`, which returns the text: `numbers` holds the
-parameters by name, and `text` is None when the channel is a decoder.
+`code(coder, numbers, text, size) -> bytes`, which returns the text: `numbers` holds the
+parameters by name, and `text` is None when the coder is a decoder.
 """
 
 from importlib import import_module

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import tdagzip
-from tdagzip._api.options import Options
-from tdagzip.container.blocks import encode_block
 from tdagzip.container.markers import MAGIC
 from tdagzip.container.writer import FrameWriter
+from tdagzip.encoder.blocks import encode_block
+from tdagzip.encoder.settings import Settings
 
 
 @pytest.fixture
@@ -171,7 +171,7 @@ def test_max_output_is_exact_and_covers_input_that_passes_through(run, fail, pac
 
 def test_a_frame_over_4_gib_is_listed(run):
     size, count = 16 << 20, 257
-    zeros, writer = encode_block(bytes(size), 0, Options(level=1).settings), FrameWriter()
+    zeros, writer = encode_block(bytes(size), 0, Settings(level=1)), FrameWriter()
     blocks = (zeros._replace(header=zeros.header._replace(offset=n * size)) for n in range(count))
     frame = b"".join(writer.blocks(blocks)) + writer.end()
     assert json.loads(run("-l", "--json", data=frame))[0]["original_bytes"] == count * size

@@ -6,9 +6,10 @@ import pytest
 import tdagzip
 from tdagzip import CorruptError, ForeignError, TruncatedError, UnsupportedError
 from tdagzip.container import markers
-from tdagzip.container.blocks import decode_block, encode_block
+from tdagzip.container.blocks import decode_block
 from tdagzip.container.parser import Parser
 from tdagzip.container.writer import FrameWriter
+from tdagzip.encoder.blocks import encode_block
 from tdagzip.encoder.settings import Settings
 
 

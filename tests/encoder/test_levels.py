@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 import tdagzip
-from tdagzip.encoder.levels import EXTREME, LEVELS, NUMBERS
+from tdagzip.encoder.levels import EXTREME, LEVELS
 from tdagzip.encoder.settings import Settings
+from tdagzip.methods.choices import NUMBERS
 
 CORPORA = Path(__file__).parents[2] / "corpora"
 TEXT = (CORPORA / "sample.txt").read_bytes()

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import tdagzip
 from tdagzip.bench import fgk, lzw
-from tdagzip.encoder.settings import choose
 from tdagzip.methods import papers, tdag
+from tdagzip.methods.choices import checked
 
 DEFAULTS = {parameter.name: parameter.default for parameter in tdag.PARAMETERS}
 ROOM = 1 << 16
@@ -88,7 +88,7 @@ def test_each_parameter_changes_the_code_and_travels_in_the_file(prose, coder, c
     plain = tdagzip.compress(text, model="tdag", coder=coder)
     packed = tdagzip.compress(text, model="tdag", coder=coder, parameters=change)
     assert tdagzip.decompress(packed) == text
-    numbers = choose(6, "tdag", coder, change).parameters
+    _, numbers = checked("tdag", coder, change)
     assert papers.encode_text("tdag", coder, DEFAULTS | dict(numbers), text, ROOM) not in plain
 
 

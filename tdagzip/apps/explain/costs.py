@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING
 from tdagzip import _native
 from tdagzip.coders.varint import Reader
 from tdagzip.encoder import recipes, segments, successors
-from tdagzip.encoder.levels import LEVELS, NUMBERS
+from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats.streams import Kind, StreamType
+from tdagzip.methods.choices import NUMBERS
 from tdagzip.methods.tree.repeats import encode as repeats
 from tdagzip.models.mix.integers import ONE
 

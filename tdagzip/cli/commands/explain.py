@@ -14,8 +14,9 @@ from tdagzip.cli import flags, messages
 from tdagzip.cli.files.handles import Place, is_terminal
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
 from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.encoder.levels import DEFAULT_LEVEL, LEVELS, NUMBERS
+from tdagzip.encoder.levels import LEVELS
 from tdagzip.errors import TdagzipError
+from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS
 
 _PATH = click.Path(readable=False)
 _BYTES_A_WRITE = 1 << 16

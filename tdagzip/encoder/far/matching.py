@@ -6,11 +6,11 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 
-from tdagzip.container.blocks import Cut
 from tdagzip.container.far import context, copies, parts
 from tdagzip.container.far.base import Base
 from tdagzip.container.far.copies import SHORTEST_COPY, Copy
 from tdagzip.container.far.window import PAGE, Window
+from tdagzip.encoder.blocks import Cut
 from tdagzip.encoder.far.finder import Finder, Match, Reach
 
 _STEP = 1 << 20  # No step of the input is longer.

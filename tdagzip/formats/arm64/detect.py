@@ -1,55 +1,27 @@
-"""The routes for programs: their machine code, and the tables that come with it."""
+"""Works out where ARM64 code lay in memory, as its addresses count from there."""
 
 import re
 from collections.abc import Iterator
 from itertools import accumulate, islice, pairwise
 
 from tdagzip.encoder import classify
-from tdagzip.encoder.levels import LEVELS
-from tdagzip.encoder.routes import Route
 from tdagzip.encoder.survey import WINDOW, X86_DIALECT, Counts
-from tdagzip.formats import ARM64, COLUMNS, UNWIND, X86
-from tdagzip.formats.streams import CODES, Kind, StreamType
+from tdagzip.formats.arm64.decode import Piece, pages_of
 
 _ADRP = b"[\\x90\\xb0\\xd0\\xf0]"  # The last byte of that instruction.
 _MOST_ADRPS = 1000
 _PAGE_WORDS = 1024
 
 
-def extend_code(labels: list[int], windows: list[Counts]) -> list[int]:
-    """Let code go on through windows with fewer signs of it, as those of vector loops have."""
-    extended = list(labels)
-    for place, window in enumerate(windows[1:], start=1):
-        before = extended[place - 1]
-        likely = before in CODES and window.signs >= classify.LIKELY_SIGNS
-        if likely and classify.code_kind(window) == before:
-            extended[place] = before
-    return extended
-
-
-def routes(level: int) -> dict[int, Route]:
-    """The routes for x86 code and for tables."""
-    x86, tables = StreamType(Kind.X86), StreamType(Kind.TABLES)
-    plain = Route(tables)
-    searched = Route(tables, UNWIND, then=Route(tables, COLUMNS, then=plain))
-    return {
-        Kind.X86: Route(x86, X86, then=Route(x86)),
-        Kind.TABLES: searched if LEVELS[level].searches_tables else plain,
-    }
-
-
-def arm64_route(data: bytes, windows: list[Counts], spans: list[tuple[int, int]]) -> Route:
-    """The route for the ARM64 code in these spans of windows, once they are joined."""
-    from tdagzip.formats.arm64.decode import Piece
-
+def locate(data: bytes, windows: list[Counts], spans: list[tuple[int, int]]) -> tuple[Piece, ...]:
+    """The pieces of the code in these spans of windows, once they are joined."""
     pieces = []
     for span in spans:
         for first, last, offset in _aligned_alike(windows, *span):
             start, end = first * WINDOW, min(last * WINDOW, len(data))
             page = _page_start(data, start + offset, end)
             pieces.append(Piece(end - start, start + -page % (4 * _PAGE_WORDS)))
-    code = StreamType(Kind.ARM64)
-    return Route(code, ARM64, tuple(pieces), then=Route(code))
+    return tuple(pieces)
 
 
 def _aligned_alike(windows: list[Counts], first: int, last: int) -> Iterator[tuple[int, int, int]]:
@@ -74,8 +46,6 @@ def _page_start(data: bytes, start: int, end: int) -> int:
     each other often name one page. Their counts of pages then differ by one if a page began between
     them, and else are equal, so each such pair votes on the places between.
     """
-    from tdagzip.formats.arm64.decode import pages_of
-
     found = islice(re.finditer(_ADRP, data[start + 3 : end : 4]), _MOST_ADRPS)
     places = [start + 4 * match.start() for match in found]
     adrps = [(at // 4, pages_of(int.from_bytes(data[at : at + 4], "little"))) for at in places]

@@ -4,12 +4,11 @@ from tdagzip.coders.varint import pack_numbers
 from tdagzip.formats.streams import SIDE, Kind, Stream, StreamType
 from tdagzip.formats.transform import Applied
 from tdagzip.formats.unwind.decode import index_of, rewrite
+from tdagzip.formats.unwind.detect import find_chains
 
 
 def apply(data: bytes, _choice: None) -> Applied | None:
     """Declines if it finds no chain."""
-    from tdagzip.formats.unwind.detect import find_chains
-
     if not (chains := find_chains(data)):
         return None
     text, notes, end = bytearray(data), [], 0

@@ -4,7 +4,9 @@ The paper's blend gives a byte that it has not seen no chance at all, so it cann
 The same contexts are asked one at a time instead, longest first, and after them a uniform one.
 """
 
-from tdagzip.methods.node_coding import Channel, NodeCoder
+from tdagzip.coders.arithmetic import RangeCoder
+from tdagzip.coders.huffman import HuffmanCoder
+from tdagzip.methods.node_coding import NodeCoder
 from tdagzip.models.alz import ActiveLeZi
 from tdagzip.models.trie import Node
 
@@ -17,16 +19,16 @@ def uniform_node() -> Node[int]:
     return node
 
 
-def code(channel: Channel, numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
-    """Code `size` bytes and return them. `text` is None when the channel is a decoder."""
+def code(coder: numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
+    """Code `size` bytes and return them. `text` is None when the coder is a decoder."""
     model: ActiveLeZi[int] = ActiveLeZi(**numbers)
-    coder, uniform = NodeCoder(channel), uniform_node()
+    coder, uniform = NodeCoder(coder), uniform_node()
     coded = bytearray()
     for position in range(size):
-        byte = coder.code([*model.contexts(), uniform], 0 if text is None else text[position])
+        byte = by_nodes.code([*model.contexts(), uniform], 0 if text is None else text[position])
         coded.append(byte)
         root = model.root
         model.observe(byte)
         if model.root is not root:  # It started again, so let the old nodes' codes go.
-            coder = NodeCoder(channel)
+            by_nodes = NodeCoder(coder)
     return bytes(coded)

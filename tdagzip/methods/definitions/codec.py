@@ -1,5 +1,7 @@
 """Writes and reads a block's intermediate code. The twin of methods/definitions/codec.c."""
 
+from tdagzip.coders.arithmetic import RangeCoder
+from tdagzip.coders.huffman import HuffmanCoder
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
 from tdagzip.coders.huffman import HuffmanDecoder, HuffmanEncoder
 from tdagzip.errors import CorruptError
@@ -8,16 +10,14 @@ from tdagzip.models.definitions.climb import MAX_FORBIDDEN, climb
 from tdagzip.models.definitions.code import expand
 from tdagzip.models.definitions.weights import COMMA, NOTHING, Pair
 
-Channel = RangeEncoder | RangeDecoder | HuffmanEncoder | HuffmanDecoder
 
-
-def code(channel: Channel, numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
+def code(coder: numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
     """Code `text`, or decode `size` bytes if it is None. Return the text."""
     model: Shares | Words
-    if isinstance(channel, RangeEncoder | RangeDecoder):
-        model = Shares(channel, bool(numbers["forbid"]))
+    if isinstance(coder, RangeCoder):
+        model = Shares(coder, bool(numbers["forbid"]))
     else:
-        model = Words(channel)
+        model = Words(coder)
     max_definitions = min(numbers["max_definitions"], size)
 
     plan: list[int] = []

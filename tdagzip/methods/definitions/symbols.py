@@ -8,8 +8,12 @@ Both classes return the symbol from `code_symbol`. A decoder ignores the one tha
 from bisect import bisect_left
 from itertools import accumulate
 
-from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
-from tdagzip.coders.huffman import MAX_SYMBOLS, HuffmanCode, HuffmanDecoder, HuffmanEncoder
+from tdagzip.coders.arithmetic import RangeCoder, RangeDecoder
+from tdagzip.coders.huffman import (
+    MAX_SYMBOLS,
+    HuffmanCode,
+    HuffmanCoder,
+)
 from tdagzip.errors import CorruptError
 from tdagzip.models.definitions.weights import COMMA, Weights
 
@@ -21,9 +25,9 @@ SPARE_WORDS = 64  # Before the comma, it has a word to spare for every 64 symbol
 class Shares(Weights):
     """Arithmetic coding, with exactly the paper's probabilities."""
 
-    def __init__(self, channel: RangeEncoder | RangeDecoder, forbid: bool) -> None:
+    def __init__(self, coder: RangeCoder, forbid: bool) -> None:
         super().__init__(0, forbid)
-        self._channel = channel
+        self._coder = coder
         # A Fenwick tree: entry n sums the weights of the n & -n symbols below n.
         self._sums = [0] * MAX_SYMBOLS
         for _ in range(LETTERS):
@@ -39,13 +43,13 @@ class Shares(Weights):
 
     def code_symbol(self, symbol: int, previous: int, comma_is_legal: bool) -> int:
         """The legal symbols take their shares in rising order, and the comma comes last."""
-        channel, forbidden = self._channel, self.forbidden(previous)
+        coder, forbidden = self._coder, self.forbidden(previous)
         barred = [0, *accumulate(self.weights[one] for one in forbidden)]
         legal_total = self.total - barred[-1]
         total = legal_total + comma_is_legal
-        share = channel.peek(total) if isinstance(channel, RangeDecoder) else None
+        share = coder.peek(total) if isinstance(coder, RangeDecoder) else None
         if symbol == COMMA or share == legal_total:
-            channel.code_shares(legal_total, 1, total)
+            coder.code_shares(legal_total, 1, total)
             return COMMA
 
         # Find the symbol bit by bit, and with it the legal weight below it.
@@ -56,16 +60,16 @@ class Shares(Weights):
             legal = weight - barred[bisect_left(forbidden, found + step)]
             if (found + step <= symbol) if share is None else (legal <= share):
                 found, below, start = found + step, weight, legal
-        channel.code_shares(start, self.weights[found], total)
+        coder.code_shares(start, self.weights[found], total)
         return found
 
 
 class Words(Weights):
     """Huffman coding. Nothing is forbidden, as that would need a code for each previous symbol."""
 
-    def __init__(self, channel: HuffmanEncoder | HuffmanDecoder) -> None:
+    def __init__(self, coder: HuffmanCoder) -> None:
         super().__init__(LETTERS, forbid=False)
-        self._channel = channel
+        self._coder = coder
         self._in_body = False
         self._build()
 
@@ -74,7 +78,7 @@ class Words(Weights):
         if self.total > self._good_until or len(self.weights) > self._symbol_words:
             self._build()
         comma = self._symbol_words
-        index = self._channel.code_word(self._code, comma if symbol == COMMA else symbol)
+        index = self._coder.code_word(self._code, comma if symbol == COMMA else symbol)
         if index == comma and comma_is_legal:
             self._in_body = True
             self._build()

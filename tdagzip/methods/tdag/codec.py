@@ -3,15 +3,17 @@
 The twin of methods/tdag/codec.c.
 """
 
-from tdagzip.methods.node_coding import Channel, NodeCoder
+from tdagzip.coders.arithmetic import RangeCoder
+from tdagzip.coders.huffman import HuffmanCoder
+from tdagzip.methods.node_coding import NodeCoder
 from tdagzip.methods.parameters import MILLION
 from tdagzip.models.tdag import TDAG
 
 ESCAPE_TO_ROOT = 0
 
 
-def code(channel: Channel, numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
-    """Code `size` bytes and return them. `text` is None when the channel is a decoder."""
+def code(coder: numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
+    """Code `size` bytes and return them. `text` is None when the coder is a decoder."""
     model = TDAG(
         max_height=numbers["max_height"],
         theta=numbers["theta"] / MILLION,
@@ -24,13 +26,13 @@ def code(channel: Channel, numbers: dict[str, int], text: bytes | None, size: in
         freeze_after=numbers["freeze_after"] or None,
         alphabet=range(256),
     )
-    coder = NodeCoder(channel)
+    by_nodes = NodeCoder(coder)
     coded = bytearray()
     for position in range(size):
         chain = model.confident_nodes()
         if numbers["escape"] == ESCAPE_TO_ROOT:
             del chain[1:-1]
-        byte = coder.code(chain, 0 if text is None else text[position])
+        byte = by_nodes.code(chain, 0 if text is None else text[position])
         model.observe(byte)
         coded.append(byte)
     return bytes(coded)
