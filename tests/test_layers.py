@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from graphlib import CycleError, TopologicalSorter
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import tdagzip
+from tdagzip.methods.tree.transforms import TRANSFORMS
 
 PACKAGE = Path(tdagzip.__file__).parent
 TOP = "(top)"
@@ -22,7 +24,8 @@ ROWS = [
     {"container"},
     {"methods"},
     {"formats"},
-    {"models", "coders"},
+    {"models"},
+    {"coders"},
     {"_native"},
     {"_crew", "errors"},
 ]
@@ -30,7 +33,10 @@ ROW_OF = {place: row for row, places in enumerate(ROWS) for place in places}
 
 
 def place_of(module):
+    """A format's detect and encode modules belong to the encoder, wherever they lie."""
     name = [*module.split("."), TOP][1]
+    if name in ("formats", "methods") and {"detect", "encode"} & set(module.split(".")[3:]):
+        return "encoder"
     return name if name in ROW_OF else TOP
 
 
@@ -94,6 +100,10 @@ def a_circle(sources):
         names = imported_names(path.rpartition(".")[0], tree)
         graph[module] = {name if name in paths else name.rpartition(".")[0] for name in names}
         graph[module].discard(module)
+    return circle_in(graph)
+
+
+def circle_in(graph):
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
@@ -118,6 +128,34 @@ def test_a_circle_is_noticed(source, circle):
     assert a_circle(others | {"p.b": source}) == circle
 
 
+def includes():
+    """The files that each C file includes, by their paths in the package."""
+    found = {
+        path.relative_to(PACKAGE): set(map(Path, re.findall('#include "(.*)"', path.read_text())))
+        for path in PACKAGE.rglob("*.[ch]")
+    }
+    assert Path("_native/common.h") in found[Path("_native/bindings.h")]
+    return found
+
+
+def test_no_c_files_or_folders_include_each_other_in_a_circle():
+    folders = {}
+    for path, headers in includes().items():
+        folders.setdefault(path.parent, set()).update(
+            {one.parent for one in headers} - {path.parent}
+        )
+    assert circle_in(includes()) is None
+    assert circle_in(folders) is None
+
+
+def test_c_includes_point_down_the_layers():
+    def row(path):
+        return ROW_OF[place_of(".".join(["tdagzip", *path.with_suffix("").parts]))]
+
+    pairs = [(path, header) for path, headers in includes().items() for header in headers]
+    assert [pair for pair in pairs if row(pair[1]) < row(pair[0])] == []
+
+
 def test_no_private_module_lies_loose_at_the_top():
     assert {path.stem for path in PACKAGE.glob("*.py")} == {"__init__", "__main__", "errors"}
 
@@ -127,9 +165,9 @@ def test_every_subpackage_has_a_layer():
 
 
 @pytest.mark.parametrize(
-    "source", ["import tdagzip.cli", "from tdagzip import compress", "from ..coders import x"]
+    "source", ["import tdagzip.cli", "from tdagzip import compress", "from ..formats import x"]
 )
-def test_an_upward_or_sideways_import_is_noticed(source):
+def test_an_upward_import_is_noticed(source):
     assert len(upward_imports("tdagzip.models.m", "tdagzip.models", source)) == 1
 
 
@@ -147,6 +185,23 @@ def modules_loaded_by(code):
 def test_importing_the_package_loads_only_its_errors():
     aliases = {"__future__", "tdagzip._prior"}
     assert modules_loaded_by("import tdagzip") - aliases == {"tdagzip", "tdagzip.errors"}
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "from tdagzip.cli import main; sys.argv[1:] = ['-t', *paths]; main()",
+        "from tdagzip.cli import main; sys.argv[1:] = ['-lv', *paths]; main()",
+        "import tdagzip; [tdagzip.open(path).read() for path in paths]",
+    ],
+)
+def test_decoding_loads_no_module_of_the_encoder(code):
+    golden = Path(__file__).parent / "golden"
+    patterns = "tree-*.tdz", "far-*.tdz", "quick-*.tdz", "*-huffman.tdz", "mix-1-mixed.tdz"
+    paths = [str(path) for pattern in patterns for path in golden.glob(pattern)]
+    loaded = {name for name in modules_loaded_by(f"paths = {paths}; {code}") if "tdagzip." in name}
+    assert {f"{row.parent}.{row.name}.decode" for row in TRANSFORMS} <= loaded
+    assert {name for name in loaded if place_of(name) == "encoder"} == set()
 
 
 def test_the_command_loads_nothing_heavy_for_a_small_input():

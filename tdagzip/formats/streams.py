@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 class Kind(IntEnum):
     """What a stream holds. A payload notes the number for listings; decoding does not use it."""
 
-    UNKNOWN = 0  # Not looked at yet, so planning will look, and may transform it again.
+    UNKNOWN = 0  # Not looked at yet, so the planner will look, and may transform it again.
     SIDE = 1  # A transform's own notes, such as a list of copies.
     NOISE = 2
     BINARY = 3

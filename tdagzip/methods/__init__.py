@@ -1,6 +1,6 @@
 """A method turns a block's payload back into its bytes. METHODS finds each by its id.
 
-Each method's module also writes its payloads, from what planning/ has chosen.
+Each method's module also writes its payloads, from what encoder/ has chosen.
 """
 
 from collections.abc import Callable, Iterable

@@ -21,7 +21,7 @@ from tdagzip.methods.prior import PrimedModel
 _BYTES_A_SOURCE = 100  # A number, and its place in a set.
 
 
-class _Layout:
+class _BlockMap:
     """Where a block's bytes come from. Its copies are in arrays, as there can be millions."""
 
     def __init__(self, copies: Iterable[Copy] = (), sources: Set[int] = frozenset()) -> None:
@@ -87,7 +87,7 @@ class Seeker:
         self._index, self._prior, self._base = index, prior, base
         self._admit, self._room = admit, room
         # By a block's start: its layout and, once they are needed, its literals.
-        self._kept: OrderedDict[int, tuple[_Layout, bytes | None]] = OrderedDict()
+        self._kept: OrderedDict[int, tuple[_BlockMap, bytes | None]] = OrderedDict()
         self._held = 0
 
     def read(self, position: int, count: int) -> bytes:
@@ -114,7 +114,7 @@ class Seeker:
             if zlib.crc32(result) != header.checksum:
                 raise CorruptError("checksum mismatch")
         # Later blocks can now copy from this one without following its own copies.
-        self._keep(start, _Layout(), whole := bytes(result))
+        self._keep(start, _BlockMap(), whole := bytes(result))
         return whole
 
     def _visit(
@@ -148,14 +148,14 @@ class Seeker:
                 literals = self._literals(start)[position - before : end - before]
                 result[position + shift : end + shift] = literals
 
-    def _layout(self, start: int) -> _Layout:
+    def _layout(self, start: int) -> _BlockMap:
         if start not in self._kept:
-            layout = _Layout()
+            layout = _BlockMap()
             if self._index.block_at(start)[1].header.method == FAR:
                 block = self._load(start)
                 found = far.copies_of(block)
                 with blaming(block.header):
-                    layout = _Layout(found, found.sources | {block.header.checksum})
+                    layout = _BlockMap(found, found.sources | {block.header.checksum})
             self._keep(start, layout, None)
         self._kept.move_to_end(start)
         return self._kept[start][0]
@@ -176,7 +176,7 @@ class Seeker:
         self._admit(block)
         return block
 
-    def _keep(self, start: int, layout: _Layout, literals: bytes | None) -> None:
+    def _keep(self, start: int, layout: _BlockMap, literals: bytes | None) -> None:
         self._held += _size(layout, literals) - _size(*self._kept.pop(start, (None, None)))
         self._kept[start] = layout, literals
         while len(self._kept) > 1 and self._held > min(self._room(self._held), MOST_IN_MEMORY):
@@ -188,5 +188,5 @@ def _require_source(checksum: int, sources: Set[int]) -> None:
         raise CorruptError("a block belongs to another frame")
 
 
-def _size(layout: _Layout | None, literals: bytes | None) -> int:
+def _size(layout: _BlockMap | None, literals: bytes | None) -> int:
     return len(literals or b"") + (layout.memory if layout else 0)

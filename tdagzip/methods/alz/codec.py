@@ -19,10 +19,12 @@ def uniform_node() -> Node[int]:
     return node
 
 
-def code(coder: numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
-    """Code `size` bytes and return them. `text` is None when the coder is a decoder."""
+def code(
+    coder: RangeCoder | HuffmanCoder, numbers: dict[str, int], text: bytes | None, size: int
+) -> bytes:
+    """Code `size` bytes and return them. `text` is None for a decoder."""
     model: ActiveLeZi[int] = ActiveLeZi(**numbers)
-    coder, uniform = NodeCoder(coder), uniform_node()
+    by_nodes, uniform = NodeCoder(coder), uniform_node()
     coded = bytearray()
     for position in range(size):
         byte = by_nodes.code([*model.contexts(), uniform], 0 if text is None else text[position])

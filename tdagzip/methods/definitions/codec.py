@@ -2,8 +2,6 @@
 
 from tdagzip.coders.arithmetic import RangeCoder
 from tdagzip.coders.huffman import HuffmanCoder
-from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
-from tdagzip.coders.huffman import HuffmanDecoder, HuffmanEncoder
 from tdagzip.errors import CorruptError
 from tdagzip.methods.definitions.symbols import LETTERS, Shares, Words
 from tdagzip.models.definitions.climb import MAX_FORBIDDEN, climb
@@ -11,7 +9,9 @@ from tdagzip.models.definitions.code import expand
 from tdagzip.models.definitions.weights import COMMA, NOTHING, Pair
 
 
-def code(coder: numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
+def code(
+    coder: RangeCoder | HuffmanCoder, numbers: dict[str, int], text: bytes | None, size: int
+) -> bytes:
     """Code `text`, or decode `size` bytes if it is None. Return the text."""
     model: Shares | Words
     if isinstance(coder, RangeCoder):

@@ -12,8 +12,10 @@ from tdagzip.models.tdag import TDAG
 ESCAPE_TO_ROOT = 0
 
 
-def code(coder: numbers: dict[str, int], text: bytes | None, size: int) -> bytes:
-    """Code `size` bytes and return them. `text` is None when the coder is a decoder."""
+def code(
+    coder: RangeCoder | HuffmanCoder, numbers: dict[str, int], text: bytes | None, size: int
+) -> bytes:
+    """Code `size` bytes and return them. `text` is None for a decoder."""
     model = TDAG(
         max_height=numbers["max_height"],
         theta=numbers["theta"] / MILLION,

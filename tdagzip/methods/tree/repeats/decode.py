@@ -2,7 +2,7 @@
 
 A copy is three numbers: the count of literal bytes before it, its length and its distance.
 The first stream lists the copies, and the second holds the literals.
-The twin is methods/tree/repeats/repeats.c.
+The twin is repeats.c.
 """
 
 from collections.abc import Iterator
