@@ -19,7 +19,7 @@ import time
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import click
 
@@ -27,6 +27,11 @@ import tdagzip
 
 TDAGZIP = shlex.quote(str(Path(sys.executable).with_name("tdagzip")))
 PEERS = ("gzip -9", "bzip2 -9", "zstd -19", "xz -9 -T1")
+WAYS = ("compression", "decompression")
+STYLES: dict[str, dict[str, Any]] = {
+    "tdagzip": {"marker": "o", "label": "tdagzip"},
+    "bsc": {"marker": "D", "linestyle": "", "color": "C1", "label": "bsc, from another run"},
+}
 FILES = click.argument("files", nargs=-1, type=click.Path(dir_okay=False, path_type=Path))
 LEVELS = click.option(
     "--levels",
@@ -107,46 +112,59 @@ def main() -> None:
 @FILES
 @LEVELS
 @RUNS
-@click.option("--plot", type=click.Path(), help="Also measure the other peers, and draw all.")
-def curve(files: Sequence[Path], levels: list[str], runs: int, plot: str | None) -> None:
-    """Each level's size, and its speed as a multiple of bzip3's."""
-    head("program", "bytes", "compression", "decompression", "peak MB")
+@click.option("--peers", is_flag=True, help="Also measure gzip, bzip2, zstd and xz.")
+def curve(files: Sequence[Path], levels: list[str], runs: int, peers: bool) -> None:
+    """Each level's size, and its speed by CPU time: as a multiple of bzip3's, and in MB/s."""
+    speeds = (f"{way}{unit}" for unit in (" ÷ bzip3's", ", MB/s") for way in WAYS)
+    head("program", "bytes", *speeds, "peak MB")
     commands = {f"tdagzip -{level}": ours(level) for level in levels}
-    commands |= {peer.removesuffix(" -T1"): peer for peer in ("bzip3", *(PEERS if plot else ()))}
-    rows = (in_turns(list(commands.values()), file, runs) for file in files)
-    results = [dict(zip(commands, one, strict=True)) for one in rows]
-    encoding = {name: sum(one[name].encoding.cpu for one in results) for name in commands}
-    decoding = {name: sum(one[name].decoding.cpu for one in results) for name in commands}
-    points = {}
-    for name in commands:
-        size, speed = points[name] = (
-            sum(one[name].size for one in results),
-            encoding["bzip3"] / encoding[name],
-        )
-        peak = max(cost.megabytes for one in results for cost in one[name][1:])
-        row(name, size, speed, decoding["bzip3"] / decoding[name], round(peak))
-    if plot:
-        draw(points, plot)
+    commands |= {peer.removesuffix(" -T1"): peer for peer in ("bzip3", *(PEERS if peers else ()))}
+    by_file = (in_turns(list(commands.values()), file, runs) for file in files)
+    results = dict(zip(commands, zip(*by_file, strict=True), strict=True))
+    megabytes = sum(file.stat().st_size for file in files) / 1e6
+
+    def rates(own: Sequence[Result]) -> list[float]:
+        return [
+            megabytes / sum(one.encoding.cpu for one in own),
+            megabytes / sum(one.decoding.cpu for one in own),
+        ]
+
+    for name, own in results.items():
+        ratios = (a / b for a, b in zip(rates(own), rates(results["bzip3"]), strict=True))
+        peak = max(cost.megabytes for one in own for cost in one[1:])
+        size = sum(one.size for one in own)
+        row(name, size, *ratios, *(f"{rate:.1f}" for rate in rates(own)), round(peak))
 
 
-def draw(points: dict[str, tuple[int, float]], path: str) -> None:
-    from matplotlib.figure import Figure
+@main.command()
+@click.argument("page", type=click.Path(dir_okay=False, exists=True, path_type=Path))
+def plot(page: Path) -> None:
+    """Draw the tables under PAGE's heading "Levels", in a PNG file of the same name."""
+    from matplotlib.figure import Figure  # No other subcommand needs the `plot` extra.
 
+    section = page.read_text("utf-8").partition("\n## Levels\n")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| (.+?) \| ([\d,]+) \| ([\d.]+) \|", section, re.M)
+    if not rows:
+        raise click.ClickException(f"{page} has no table under the heading Levels")
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots()
-    levels = [point for name, point in points.items() if name.startswith("tdagzip")]
-    axes.plot([x for _, x in levels], [y / 1e6 for y, _ in levels], "o-", label="tdagzip")
-    for name, (size, speed) in points.items():
-        if not name.startswith("tdagzip"):
-            axes.plot(speed, size / 1e6, "s", color="grey")
-        label = name.removeprefix("tdagzip ")
-        axes.annotate(label, (speed, size / 1e6), (0, 6), textcoords="offset points", ha="center")
+    series: dict[str, list[tuple[float, float]]] = {}
+    for name, size, speed in rows:
+        program, point = name.split()[0], (float(speed), int(size.replace(",", "")) / 1e6)
+        series.setdefault(program, []).append(point)
+        # bsc lies just under our line, so its labels go below it.
+        offset = (6, -14) if program == "bsc" else (0, 6)
+        label = name.removeprefix(f"{program} ") if program in STYLES else name
+        axes.annotate(label, point, offset, textcoords="offset points", ha="center")
+    for program, points in series.items():
+        style = STYLES.get(program, {"marker": "s", "color": "grey"})
+        axes.plot(*zip(*points, strict=True), **style)
     axes.set(xscale="log", xlabel="compression speed ÷ bzip3's", ylabel="compressed MB")
-    axes.set_xticks([0.125, 0.25, 0.5, 1, 2], ["1/8", "1/4", "1/2", "1", "2"])
+    axes.set_xticks([0.125, 0.25, 0.5, 1, 2, 4], ["1/8", "1/4", "1/2", "1", "2", "4"])
     axes.minorticks_off()
     axes.margins(0.08)
     axes.legend()
-    figure.savefig(path, dpi=100)
+    figure.savefig(page.with_suffix(".png"), dpi=100)
 
 
 @main.command()
@@ -200,7 +218,7 @@ def extremes(prose: Path, levels: list[str], runs: int) -> None:
 @RUNS
 def scaling(files: Sequence[Path], levels: list[str], runs: int) -> None:
     """Two threads against one, on the files joined."""
-    head("two threads' speed ÷ one's", "compression", "decompression")
+    head("two threads' speed ÷ one's", *WAYS)
     with tempfile.NamedTemporaryFile() as joined:
         subprocess.run(["cat", *files], stdout=joined, check=True)
         for level in levels:
@@ -213,7 +231,7 @@ def scaling(files: Sequence[Path], levels: list[str], runs: int) -> None:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def start(file: Path) -> None:
     """The time for the first KB of FILE, as a multiple of Python's to import click."""
-    head("ratio", "compression", "decompression")
+    head("ratio", *WAYS)
     with tempfile.NamedTemporaryFile() as small:
         path, null = Path(small.name), Path(os.devnull)
         path.write_bytes(file.read_bytes()[:1024])
