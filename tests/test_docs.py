@@ -1,5 +1,9 @@
+import os
 import re
 import runpy
+import shutil
+import subprocess
+import sysconfig
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -77,3 +81,15 @@ def test_the_examples_run(page, needs, tmp_path, monkeypatch):
     names = {"__name__": "__main__"}
     for example in examples:
         exec(compile(example, page, "exec"), names)
+
+
+def test_the_tutorials_commands_run(needs, tmp_path):
+    for name in "sh", "tar", "cmp", "grep":
+        needs(name)
+    shutil.copytree(ROOT / "corpora", tmp_path / "corpora")
+    script = "".join(re.findall(r"^```sh\n(.*?)^```", PAGES["docs/guide/tutorial.md"], re.S | re.M))
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+    original = (ROOT / "corpora/sample.lisp").read_bytes()
+    for restored in "copy.lisp", "corpora/sample.lisp":
+        assert (tmp_path / "play" / restored).read_bytes() == original
