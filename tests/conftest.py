@@ -43,11 +43,13 @@ def needs():
 
 
 @pytest.fixture(scope="session")
-def shared_data():
-    """The folder of public corpora."""
-    folder = ROOT / "data"
-    if not folder.is_dir():
+def shared_data(needs):
+    """The folder of public corpora: the one that CORPORA_FOLDER names, or else data/."""
+    named = os.environ.get("CORPORA_FOLDER")
+    folder = ROOT / (named or "data")
+    if not named and not folder.is_dir():
         pytest.skip("the public corpora are not in data/: see docs/development/data.md")
+    needs(f"the public corpora in {folder}", found=folder.is_dir())
     return folder
 
 

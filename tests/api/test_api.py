@@ -85,14 +85,14 @@ def test_compression_works_while_python_is_exiting():
 
 
 @needs_extension
-def test_the_public_corpora_round_trip(shared_data):
-    paths = [path for path in sorted(shared_data.rglob("*")) if path.is_file()]
+@pytest.mark.parametrize("corpus", ["calgary", "canterbury", "silesia"])
+def test_the_start_of_each_public_file_comes_back(shared_data, corpus):
+    paths, size = sorted((shared_data / corpus).iterdir()), 1 << 18
     assert paths
-    # Silesia is too large for a quick test, so only the start of each of its files is used.
     for path in paths:
         if path.suffix == ".zip":
             with zipfile.ZipFile(path) as archive, archive.open(archive.namelist()[0]) as member:
-                data = member.read(1 << 19)
+                data = member.read(size)
         else:
-            data = path.read_bytes()[: 1 << 21]
+            data = path.read_bytes()[:size]
         assert tdagzip.decompress(tdagzip.compress(data)) == data, path

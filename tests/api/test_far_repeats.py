@@ -25,7 +25,9 @@ def options(request, data):
 
 def test_neither_threads_nor_processes_change_the_bytes(data, options):
     packed, old = tdagzip.compress(data, threads=1, **options), options.get("patch_from")
-    assert len(packed) < len(data) // 3 or "rsyncable" in options
+    # The prose shrinks to under a third. Only a window finds the later versions of the noise.
+    versions_stored = 4 if options["window"] == 0 else 1
+    assert len(packed) < versions_stored * 70_000 + 4 * 30_000 // 3
     with ProcessPoolExecutor(2) as executor:
         for workers in {"threads": 3}, {"executor": executor}:
             assert tdagzip.compress(data, **options, **workers) == packed

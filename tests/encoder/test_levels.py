@@ -13,12 +13,22 @@ CORPORA = Path(__file__).parents[2] / "corpora"
 TEXT = (CORPORA / "sample.txt").read_bytes()
 
 
-@pytest.mark.parametrize("name", ["sample.txt", "sample.c", "sample.lisp"])
-def test_a_higher_level_is_no_larger(name):
-    data = (CORPORA / name).read_bytes()[:20_000]
+def sizes_by_level(data):
     sizes = [len(tdagzip.compress(data, level=level)) for level in NUMBERS]
-    sizes.append(len(tdagzip.compress(data, level=9, extreme=True)))
-    assert all(higher <= lower for lower, higher in pairwise(sizes))
+    return [*sizes, len(tdagzip.compress(data, level=9, extreme=True))]
+
+
+@pytest.mark.parametrize("name", ["sample.txt", "sample.c", "sample.lisp"])
+def test_on_a_short_text_a_higher_level_is_no_larger_and_the_far_ones_are_smaller(name):
+    sizes = sizes_by_level((CORPORA / name).read_bytes())
+    assert sizes == sorted(sizes, reverse=True)
+    assert sizes[0] > sizes[5] > sizes[8]
+
+
+def test_on_a_long_text_each_level_is_smaller_than_the_last(shared_data):
+    """Levels share their recipes for short streams, so only a long one tells them all apart."""
+    sizes = sizes_by_level((shared_data / "calgary/news").read_bytes()[:300_000])
+    assert all(higher < lower for lower, higher in pairwise(sizes)), sizes
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])

@@ -89,16 +89,35 @@ def test_a_block_of_zeros_needs_no_large_model():
     assert METHODS[TREE].memory(encode(bytes(size), 9), size) < 2.1 * size
 
 
-def test_level_1_keeps_its_tables_small_for_a_short_stream_and_for_many_copies(needs):
+@pytest.fixture(scope="module")
+def letters():
+    return bytes(random.Random(1).choices(b"etaoin shrdlu", k=250_000))
+
+
+@pytest.fixture(scope="module")
+def copied_lines(letters):
+    lines = [letters[start : start + 160] for start in range(0, 160 * 500, 160)]
+    chosen = random.Random(1).choices(lines, k=25_000)
+    return b"".join(line + b"%d" % number for number, line in enumerate(chosen))
+
+
+FULL_TABLE = pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="`quick` has no finder for prose, so copies of a line reach its largest table",
+)
+
+
+@pytest.mark.parametrize("name", ["letters", pytest.param("copied_lines", marks=FULL_TABLE)])
+def test_level_1_keeps_its_tables_small_for_what_holds_little(needs, request, name):
     needs("the C extension", found=_native.in_use())
-    chance = random.Random(1)
-    short = bytes(chance.choices(b"etaoin shrdlu", k=250_000))
-    lines = [short[start : start + 160] for start in range(0, 160 * 500, 160)]
-    copied = b"".join(chance.choice(lines) + b"%d" % n for n in range(25_000))
-    for data in short, copied:
-        payload = encode(data, 1)
-        assert METHODS[TREE].memory(payload, len(data)) < 2 * len(data) + (14 << 20)
-        assert decode(payload, len(data)) == data
+    data = request.getfixturevalue(name)
+    assert METHODS[TREE].memory(encode(data, 1), len(data)) < 2 * len(data) + (12 << 20)
+
+
+def test_many_copies_come_back_from_level_1(needs, copied_lines):
+    needs("the C extension", found=_native.in_use())
+    assert decode(encode(copied_lines, 1), len(copied_lines)) == copied_lines
 
 
 WRAPPER = b"wrapped:"

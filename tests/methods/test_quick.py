@@ -7,7 +7,6 @@ import pytest
 import tdagzip
 from tdagzip import CorruptError
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.encoder.quick_recipes import quick_recipe_for
 from tdagzip.encoder.recipes import model_for
 from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.methods import quick
@@ -84,7 +83,8 @@ def test_level_1_takes_it_for_long_streams_only(placed_blocks, prose):
     assert [models(prose, 1), models(prose[:99_999], 1), models(prose, 2)] == [[4], [1], [1]]
 
 
-@pytest.mark.parametrize("kind", set(Kind) - {Kind.UNKNOWN, Kind.NUMBERS})
-def test_every_kind_has_a_model_at_level_1(kind):
+@pytest.mark.parametrize("kind", sorted(set(Kind) - {Kind.UNKNOWN, Kind.NUMBERS}))
+def test_level_1_takes_it_for_every_kind_that_has_no_model_of_its_own(kind):
+    own = {Kind.NOISE: 0, Kind.SIDE: 1, Kind.PIXELS: 3, Kind.JPEG: 3}
     model = model_for(Stream(StreamType(kind), bytes(1 << 18)), 1)
-    assert model.id != 4 or model.recipe == quick_recipe_for(kind, 1 << 18)
+    assert model.id == own.get(kind, 4)

@@ -100,12 +100,24 @@ def popular(count, chance):
     return chance.choices(range(3000), [1 / rank for rank in range(1, 3001)], k=count)
 
 
-def test_with_no_sequence_it_beats_lru_and_comes_near_the_rivals():
+@pytest.fixture(scope="module")
+def without_sequence():
+    """A trace of plain Zipf requests, our faults on it, and those of the rivals."""
     trace = popular(8000, Random(1))
     ours = replay.predictive(trace, [None] * len(trace), Settings(100))
-    others = rivals.arc(trace, 100), rivals.s3_fifo(trace, 100)
+    return trace, ours.faults, (rivals.arc(trace, 100), rivals.s3_fifo(trace, 100))
+
+
+def test_with_no_sequence_it_beats_lru_and_comes_within_5_percent_of_the_rivals(without_sequence):
+    trace, ours, others = without_sequence
     assert rivals.belady(trace, 100) < min(others) <= max(others) < 0.9 * rivals.lru(trace, 100)
-    assert ours.faults < min(1.05 * min(others), 0.93 * rivals.lru(trace, 100))
+    assert ours < min(1.05 * min(others), 0.93 * rivals.lru(trace, 100))
+
+
+@pytest.mark.xfail(strict=True, reason="it has about 4% more faults than the better rival")
+def test_with_no_sequence_it_comes_within_3_percent_of_the_rivals(without_sequence):
+    _, ours, others = without_sequence
+    assert ours < 1.03 * min(others)
 
 
 @pytest.mark.parametrize("rival", [rivals.arc, rivals.s3_fifo])

@@ -2,15 +2,18 @@
 
 import random
 import runpy
+import tracemalloc
 from pathlib import Path
 
 import pytest
 
 import tdagzip
+from tdagzip import _native
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.methods.tree.transforms import BY_ID, TRANSFORMS
 
 CASES = Path(__file__).parents[2] / "cases"
+SMALL_OBJECTS = 4096  # Bytes of Python's own, which no estimate counts.
 
 every_transform = pytest.mark.parametrize("transform", TRANSFORMS, ids=lambda row: row.name)
 
@@ -42,7 +45,23 @@ def test_every_kernel_makes_the_same_streams_and_undoes_them(on_every_path, tran
         head, streams = on_every_path(transform.encoder.apply, data, choice)
         streams = [stream.data for stream in streams]
         assert on_every_path(undone, transform, head, streams, len(data)) == data
-        assert transform.decoder.memory(head, list(map(len, streams)), len(data)) >= 0
+
+
+@every_transform
+def test_undoing_takes_no_more_memory_than_is_stated(needs, transform):
+    needs("the C extension", found=_native.in_use())
+    for data, choice in cases_of(transform, 0):
+        head, streams = transform.encoder.apply(data, choice)
+        streams = [stream.data for stream in streams]
+        undone(transform, head, streams, len(data))  # The first call may load modules.
+        tracemalloc.start()
+        try:
+            transform.decoder.undo(head, streams, len(data))
+            peak = tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+        stated = transform.decoder.memory(head, list(map(len, streams)), len(data))
+        assert peak <= stated + 2 * len(data) + SMALL_OBJECTS  # A tree allows for two buffers.
 
 
 @every_transform
