@@ -5,6 +5,19 @@
 #include "coders/arithmetic.h"
 
 enum { ROW = 32, MOST_ROWS = 144, COUNT_BITS = 10, MOST_COUNT = 1023, LONGEST_NUMBER = 30 };
+enum { COUNTERS_PRIOR = 3 };
+
+TDZ_INLINE uint32_t counter_probability(uint32_t counter) { return counter >> 17 | 1; }
+
+TDZ_INLINE uint32_t counter_rate(uint32_t count, uint32_t prior) {
+    return 131072 / (2 * count + prior);
+}
+
+/* The caller finds `rate`, as it may have a table that spares the division. */
+TDZ_INLINE uint32_t counter_updated(uint32_t counter, int bit, uint32_t rate) {
+    int64_t target = -bit & ((1 << 22) - 1), step = (target - (counter >> COUNT_BITS)) * rate >> 16;
+    return counter + ((uint32_t)step << COUNT_BITS) + ((counter & MOST_COUNT) < MOST_COUNT);
+}
 
 typedef struct {
     range_coder coder;
@@ -16,21 +29,20 @@ TDZ_INLINE bool has_failed(const counters *self) {
     return self->corrupt || range_overrun(&self->coder, self->decoding);
 }
 
-/* For an answer that is easy to guess, or else is `hard`. */
-TDZ_INLINE bool code_answer(counters *self, uint32_t row, uint32_t column, bool answer, bool hard) {
-    uint32_t *counter = &self->state[ROW * row + column], count = *counter & MOST_COUNT;
-    int64_t chance = *counter >> COUNT_BITS;
-    answer =
-        hard ? range_code_fork(&self->coder, self->decoding, (uint32_t)chance >> 7 | 1, 0, answer)
-             : range_code_bit(&self->coder, self->decoding, (uint32_t)chance >> 7 | 1, answer);
-    uint32_t rate = count == MOST_COUNT ? 131072 / (2 * MOST_COUNT + 3) : 131072 / (2 * count + 3);
-    chance += (answer * ((1 << 22) - 1) - chance) * rate >> 16;
-    *counter = (uint32_t)chance << COUNT_BITS | (count + (count < MOST_COUNT));
-    return answer;
+/* Code a bit that a CPU will mostly guess, or else one that is `hard`, which takes no branch. */
+TDZ_INLINE bool code_answer(counters *self, uint32_t row, uint32_t column, bool bit, bool hard) {
+    uint32_t *counter = &self->state[ROW * row + column], seen = *counter,
+             count = seen & MOST_COUNT;
+    bit = hard ? range_code_fork(&self->coder, self->decoding, counter_probability(seen), 0, bit)
+               : range_code_bit(&self->coder, self->decoding, counter_probability(seen), bit);
+    uint32_t rate = count == MOST_COUNT ? counter_rate(MOST_COUNT, COUNTERS_PRIOR)
+                                        : counter_rate(count, COUNTERS_PRIOR);
+    *counter = counter_updated(seen, bit, rate);
+    return bit;
 }
 
-TDZ_INLINE bool ask(counters *self, uint32_t row, uint32_t column, bool answer) {
-    return code_answer(self, row, column, answer, false);
+TDZ_INLINE bool ask(counters *self, uint32_t row, uint32_t column, bool bit) {
+    return code_answer(self, row, column, bit, false);
 }
 
 TDZ_INLINE uint32_t code_bits(counters *self, uint32_t row, uint32_t column, uint32_t value,

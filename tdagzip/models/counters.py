@@ -1,42 +1,57 @@
-"""Codes answers and numbers, each with a counter that learns its odds and nothing more.
+"""The adaptive probability of one binary decision, and a coder that has nothing but these.
 
-Every method takes the value to encode and returns the value that was coded. A decoder ignores
-what it is given, so one routine serves both ways. The twin is models/counters.h.
+A counter is a probability of 22 bits over a count of 10. It moves by about 1 / count, so it starts
+as an average and ends as a moving one. models/mixers.py mixes such counters. The nodes of `mix` and
+`quick` cannot use them: those fit a whole nibble's decisions in one vector.
+The twin is models/counters.h.
 """
 
 from array import array
-from typing import TYPE_CHECKING
 
+from tdagzip.coders.arithmetic import RangeCoder
 from tdagzip.errors import CorruptError
 
-if TYPE_CHECKING:
-    from tdagzip.models.mix.step import Channel
-
 ROW = 32  # Counters. A column may run on into later rows.
-_COUNT_BITS, _MOST_COUNT = 10, 1023  # A counter is a chance of 22 bits over a count.
+EVEN = 1 << 31  # A counter that has seen nothing.
+_COUNT_BITS, _MOST_COUNT = 10, 1023
+_PRIOR = 3
 _LONGEST_NUMBER = 30
+
+
+def probability(counter: int) -> int:
+    """That of a 1, out of 2^15."""
+    return counter >> 17 | 1
+
+
+def updated(counter: int, bit: int, prior: int) -> int:
+    """The counter once it has seen `bit`. It moves by 1 / (count + `prior` / 2)."""
+    chance, count = divmod(counter, 1 << _COUNT_BITS)
+    chance += (bit * ((1 << 22) - 1) - chance) * (131072 // (2 * count + prior)) >> 16
+    return chance << _COUNT_BITS | min(count + 1, _MOST_COUNT)
 
 
 def fresh(rows: int) -> bytes:
     """Counters that give even odds."""
-    return (1 << 31).to_bytes(4, "little") * ROW * rows
+    return EVEN.to_bytes(4, "little") * ROW * rows
 
 
 class Counters:
-    """A channel, and the counters that drive it."""
+    """A range coder, and the counters that drive it.
 
-    def __init__(self, channel: "Channel", state: bytes) -> None:
-        self.channel = channel
+    Every method takes the value to encode and returns the value that was coded. A decoder ignores
+    what it is given, so one routine serves both ways.
+    """
+
+    def __init__(self, coder: RangeCoder, state: bytes) -> None:
+        self.coder = coder
         self.state = array("I", state)
 
-    def ask(self, row: int, column: int, answer: int) -> int:
-        """Code a yes or a no. A code of nothing but yeses is empty until it is worth 32 bits."""
+    def ask(self, row: int, column: int, bit: int) -> int:
+        """Code a binary decision. A code of nothing but 1s is empty until it is worth 32 bits."""
         place = ROW * row + column
-        chance, count = divmod(self.state[place], 1 << _COUNT_BITS)
-        answer = self.channel.code_bit(chance >> 7 | 1, int(answer))
-        chance += (answer * ((1 << 22) - 1) - chance) * (131072 // (2 * count + 3)) >> 16
-        self.state[place] = chance << _COUNT_BITS | min(count + 1, _MOST_COUNT)
-        return answer
+        bit = self.coder.code_bit(probability(self.state[place]), int(bit))
+        self.state[place] = updated(self.state[place], bit, _PRIOR)
+        return bit
 
     def number(self, row: int, value: int, most: int) -> int:
         """Code a number from 0 to `most`: its length in bits, and then its lower bits."""
@@ -55,5 +70,5 @@ class Counters:
         """Code the low `count` bits of `value`. All but the first are taken to be noise."""
         coded = self.ask(row, column, value >> count - 1 & 1)
         for place in reversed(range(count - 1)):
-            coded = 2 * coded + self.channel.code_bit(1 << 14, value >> place & 1)
+            coded = 2 * coded + self.coder.code_bit(1 << 14, value >> place & 1)
         return coded

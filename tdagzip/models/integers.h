@@ -1,6 +1,6 @@
 /* The twin of models/integers.py. Sums that may wrap are made unsigned. */
-#ifndef TDZ_NUMBERS_INTEGERS_H
-#define TDZ_NUMBERS_INTEGERS_H
+#ifndef TDZ_INTEGERS_H
+#define TDZ_INTEGERS_H
 
 #include "_native/common.h"
 

@@ -76,7 +76,8 @@ FROZEN = {
         "QUESTIONS": 64, "FIRST_MAGNITUDE": 2, "_LIMIT": 2047, "_COUNTER_BITS": 22,
         "_MOST_COUNT": 1023,
     },
-    "formats.numbers.predictor": {"_POINT": 24, "_LARGEST_ERROR": 2**58},
+    "formats.numbers.predictor": {"_LARGEST_ERROR": 2**58},
+    "models.lms": {"_BLOCK_POINT": 24, "SIGN_POINT": 13, "_LEAST_NORM": 33},
     "formats.palette.decode": {"MOST_VALUES": 2**16, "INDEX_WIDTH": 2},
     "formats.multiples.decode": {
         "MAX_SCALE": 2**30, "NAMES": ("int32", "int64", "float32", "float64"),
@@ -89,7 +90,7 @@ FROZEN = {
     },
     "formats.samples.decode": {
         "MAX_WIDTH": 3, "MAX_CHANNELS": 8, "MAX_COLUMNS": 2**16, "MAX_GROUPS": 8, "MAX_RATE": 26,
-        "MAX_SHIFT": 12, "LEAST_COLUMNS": 8, "_GROUP": 8, "_POINT": 13, "_LEAST_SPREAD": 33,
+        "MAX_SHIFT": 12, "LEAST_COLUMNS": 8, "_GROUP": 8,
     },
     "formats.arm64.decode": {"PAGE": 4096, "BYTES_A_PIECE": 1024, "_LAST_ADDRESS": 2**31},
     "formats.columns.decode": {"MOST_COLUMNS": 8},
@@ -109,7 +110,9 @@ FROZEN = {
         "SYMBOLS": 16, "MOST_COUNT": 63, "CHECKS": 1024, "_PARENT_CAUTION": 12, "_ESTABLISHED": 2,
     },
     "coders.driver": {"MOST_BITS_A_BYTE": 2**18, "_FREE_BYTES": 4},
-    "models.counters": {"ROW": 32, "_COUNT_BITS": 10, "_MOST_COUNT": 1023, "_LONGEST_NUMBER": 30},
+    "models.counters": {
+        "ROW": 32, "_COUNT_BITS": 10, "_MOST_COUNT": 1023, "_PRIOR": 3, "_LONGEST_NUMBER": 30,
+    },
     "formats.pixels.picture": {"MOST_WIDTH": 2**16, "MOST_CHANNELS": 4},
     "formats.pixels.model": {"_HOT_GREY": 80, "_HOT_COLOUR": 208},
     "formats.pixels.discrete_tone": {"CANDIDATES": 10, "_LONG_STREAK": 64, "_LONG_RUN": 8},

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from tdagzip.errors import CorruptError
 from tdagzip.formats.jpeg.frame import LIMIT, ZIGZAG
 from tdagzip.models.integers import clamp
+from tdagzip.models.lms import correct_weights, regress
 from tdagzip.models.mix.spelling import NO_SYMBOL, STAGE_LOW_NIBBLE
 from tdagzip.models.pictures.coder import SIGNS, PictureCoder, key, scaled
-from tdagzip.models.pictures.regression import correct_weights, regress
 
 ENDS, SIZES, MEANS = range(3)  # The kinds of symbol.
 EDGE = (64, 90, 90, 87, 80, 67, 49, 26)  # What each frequency adds at a tile's edge, in 64ths.

@@ -129,6 +129,20 @@ TDZ_INLINE tdz_status code_as(number_array array, variant mode, size_t size, siz
     return status;
 }
 
+/* Each variant is a function of its own: a compiler's time grows faster than a function's size. */
+#define VARIANT(name, decoding, mixed) \
+    static tdz_status name(const number_array *array, size_t size, size_t *length) { \
+        return code_as(*array, (variant){decoding, mixed}, size, length); \
+    }
+VARIANT(encode_plain, false, false)
+VARIANT(encode_mixed, false, true)
+VARIANT(decode_plain, true, false)
+VARIANT(decode_mixed, true, true)
+
+static tdz_status (*const VARIANTS[2][2])(const number_array *, size_t,
+                                          size_t *) = {{encode_plain, encode_mixed},
+                                                       {decode_plain, decode_mixed}};
+
 /* Make the tables, and code. The decoder fills `text`. */
 static tdz_status code(range_coder coder, bool decoding, const number_form *form, uint8_t *text,
                        size_t size, size_t *length) {
@@ -167,12 +181,7 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
     if (status == TDZ_OK) {
         mixer_fill(mixer->tables, form->mixed);
         predictor->column = predictor->last_column = predictor->columns + columns - 1;
-        if (decoding)
-            status = form->mixed ? code_as(array, (variant){true, true}, size, length)
-                                 : code_as(array, (variant){true, false}, size, length);
-        else
-            status = form->mixed ? code_as(array, (variant){false, true}, size, length)
-                                 : code_as(array, (variant){false, false}, size, length);
+        status = VARIANTS[decoding][form->mixed](&array, size, length);
     }
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++) free(blocks[i]);
     return status;

@@ -3,9 +3,9 @@
 #define TDZ_NUMBERS_PREDICTOR_H
 
 #include "formats/numbers/form.h"
+#include "models/lms.h"
 
 enum { LITERAL, FOLLOWED, COPIED };
-enum { POINT = 24 };
 #define LARGEST_ERROR (1ull << 58)
 
 typedef struct {
@@ -31,9 +31,8 @@ typedef struct {
     number_column *columns, *column, *last_column;
     number_past *past;
     size_t place, mask;
-    int32_t inputs[MAX_TAPS];
-    int dropped;
-    int64_t prediction, left, trend, energy;
+    block_lms filter;
+    int64_t prediction, left, trend;
 } number_predictor;
 
 TDZ_INLINE number_past *back(const number_predictor *self, int lag) {
@@ -55,19 +54,13 @@ TDZ_INLINE void predictor_advance(number_predictor *self, const number_form *for
 TDZ_INLINE void predictor_predict(number_predictor *self, const number_form *form) {
     self->prediction = self->trend;
     if (!form->taps) return;
-    int64_t inputs[MAX_TAPS], total = 0, energy = 0;
+    int64_t inputs[MAX_TAPS];
     uint64_t bits = (uint64_t)self->channel->slow | magnitude(inputs[0] = self->column->mean);
     for (int i = 1; i < form->taps; i++)
         bits |= magnitude(inputs[i] = back(self, form->lags[i - 1])->difference);
-    int dropped = self->dropped = bit_length(bits) - POINT;
-    for (int i = 0; i < form->taps; i++) {
-        int64_t value = shift(inputs[i], -dropped);
-        self->inputs[i] = (int32_t)value;
-        total += value * self->channel->weights[i];
-        energy += value * value;
-    }
-    self->energy = energy;
-    self->prediction = (int64_t)((uint64_t)self->trend + (uint64_t)shift(total, dropped - POINT));
+    int64_t difference =
+        block_lms_predict(&self->filter, self->channel->weights, inputs, form->taps, bits);
+    self->prediction = (int64_t)((uint64_t)self->trend + (uint64_t)difference);
 }
 
 TDZ_INLINE number_past *predictor_remember(number_predictor *self, const number_form *form,
@@ -77,19 +70,6 @@ TDZ_INLINE number_past *predictor_remember(number_predictor *self, const number_
     now->difference = (int64_t)((uint64_t)now->height - (uint64_t)self->trend);
     now->way = way;
     return now;
-}
-
-TDZ_INLINE void predictor_learn(number_predictor *self, const number_form *form, int64_t size,
-                                bool negative) {
-    number_channel *channel = self->channel;
-    size = shift(TDZ_MIN(size, 2 * channel->slow), -self->dropped);
-    int64_t usual = shift(channel->slow, -self->dropped);
-    uint64_t energy = (uint64_t)((self->energy + usual * usual) >> 12) + 1;
-    int64_t step = (int64_t)negated_if(negative, ((uint64_t)size << (POINT + 12)) / energy);
-    int rate = 24 + 3 + (channel->count >= 256) + (channel->count >= 2048);
-    for (int i = 0; i < form->taps; i++)
-        channel->weights[i] =
-            (int32_t)(channel->weights[i] + ((step * self->inputs[i] + (1 << (rate - 1))) >> rate));
 }
 
 TDZ_INLINE void predictor_follow(number_predictor *self, const number_form *form, uint64_t number) {
@@ -105,7 +85,9 @@ TDZ_INLINE void predictor_observe(number_predictor *self, const number_form *for
     int64_t size = (int64_t)(now->error = TDZ_MIN(magnitude(error), LARGEST_ERROR));
     bool settled = channel->count >= 4;
     if (settled) size = TDZ_MIN(size, 4 * TDZ_MAX(channel->fast, channel->slow) + 16);
-    if (form->taps) predictor_learn(self, form, size, error < 0);
+    if (form->taps)
+        block_lms_update(&self->filter, channel->weights, form->taps, channel->slow, size,
+                         error < 0, 3 + (channel->count >= 256) + (channel->count >= 2048));
 
     int rate = ++column->count >= 64 ? 7 : bit_length(column->count);
     if (!settled) rate = 0;

@@ -8,12 +8,12 @@ The twin is formats/numbers/predictor.h.
 from dataclasses import dataclass
 
 from tdagzip.formats.numbers.form import Form
-from tdagzip.models.integers import BIT, clamp, log, shift, wrap
+from tdagzip.models.integers import BIT, clamp, log, wrap
+from tdagzip.models.lms import BlockLms
 
 # How a number was coded: by its residual, as the next of a copy, or as the first of one.
 LITERAL, FOLLOWED, COPIED = range(3)
 
-_POINT = 24  # The bits of fraction in a weight, and the bits that the largest input keeps.
 _LARGEST_ERROR = 1 << 58  # So that the sum of four fits 64 bits.
 
 
@@ -47,8 +47,7 @@ class Predictor:
         self.differences: list[int] = []
         self.errors: list[int] = []
         self.ways: list[int] = []
-        self._inputs: list[int] = []
-        self._dropped = self.prediction = 0
+        self.prediction = 0
         self.advance()
 
     def advance(self) -> None:
@@ -65,11 +64,8 @@ class Predictor:
         if not self._form.taps:
             return
         inputs = [self.column.mean, *(back(self.differences, lag) for lag in self._lags)]
-        self._dropped = max(self.channel.slow, *map(abs, inputs)).bit_length() - _POINT
-        self._inputs = [shift(value, -self._dropped) for value in inputs]
-        pairs = zip(self._inputs, self.channel.weights, strict=True)
-        total = sum(value * weight for value, weight in pairs)
-        self.prediction = wrap(self._trend + shift(total, self._dropped - _POINT))
+        self._filter = BlockLms(self.channel.weights, inputs, self.channel.slow)
+        self.prediction = wrap(self._trend + self._filter.prediction)
 
     def follow(self, number: int) -> None:
         """Pass a number that a copy gave. It says nothing of how the literals behave."""
@@ -87,7 +83,9 @@ class Predictor:
         if settled := channel.count >= 4:
             size = min(size, 4 * max(channel.fast, channel.slow) + 16)  # Nor may one jump.
         if self._form.taps:
-            self._learn(size, error < 0)
+            # The weights move by 1/8 of what would remove the error, and later by 1/32.
+            rate = 3 + (channel.count >= 256) + (channel.count >= 2048)
+            self._filter.update(size, error < 0, rate)
 
         # Each mean moves by about 1 / count at first.
         column.count += 1
@@ -107,19 +105,6 @@ class Predictor:
         self.heights.append(self._form.height(number, self.left))
         self.differences.append(wrap(self.heights[-1] - self._trend))
         self.ways.append(way)
-
-    def _learn(self, size: int, negative: bool) -> None:
-        """Move the weights by 1/8 of what would remove the error, and later by 1/32."""
-        channel = self.channel
-        size = shift(min(size, 2 * channel.slow), -self._dropped)
-        usual = shift(channel.slow, -self._dropped)
-        energy = sum(value * value for value in self._inputs) + usual * usual
-        # The step has 24 bits of fraction. The energy is 0 or over 2^45, so it can spare 12 bits.
-        step = (size << _POINT + 12) // ((energy >> 12) + 1) * (-1 if negative else 1)
-        rate = 24 + 3 + (channel.count >= 256) + (channel.count >= 2048)
-        for i, value in enumerate(self._inputs):
-            change = step * value + (1 << rate - 1) >> rate
-            channel.weights[i] = wrap(channel.weights[i] + change, 32)
 
 
 def back(past: list[int], lag: int) -> int:

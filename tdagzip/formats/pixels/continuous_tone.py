@@ -25,8 +25,8 @@ from tdagzip.formats.pixels.canvas import (
 )
 from tdagzip.formats.pixels.picture import MOST_CHANNELS, Picture
 from tdagzip.models.integers import clamp
+from tdagzip.models.lms import correct_weights, regress
 from tdagzip.models.pictures.coder import SIGNS, PictureCoder, key, scaled
-from tdagzip.models.pictures.regression import correct_weights, regress
 
 # fmt: off
 SLOPES = (

@@ -11,14 +11,14 @@ from tdagzip.errors import CorruptError
 from tdagzip.formats import in_place
 from tdagzip.formats.streams import Kind, StreamType
 from tdagzip.formats.transform import Head
+from tdagzip.models.integers import clamp
+from tdagzip.models.lms import SIGN_POINT, sign_lms_predict, sign_lms_update
 
 MAX_WIDTH, MAX_CHANNELS, MAX_COLUMNS, MAX_GROUPS, MAX_RATE, MAX_SHIFT = 3, 8, 1 << 16, 8, 26, 12
 LEAST_COLUMNS = 8  # So that every input to the right still lies in a row above.
 
 _GROUP = 8  # Inputs lie side by side in eights, which is one 128-bit vector.
 _ACROSS, _DOWN = range(2)  # A sample less the one to its left, or less the one above.
-_POINT = 13  # Weights have twice this many bits of fraction, and predict with the upper half.
-_LEAST_SPREAD = 33  # Keeps faint noise from shaking the weights.
 
 
 class Samples(NamedTuple):
@@ -134,7 +134,7 @@ def groups_of(form: Samples) -> list[tuple[int, int]]:
 
 
 class _Predictor:
-    """Least mean squares, by the sign of the error, which an edge or a click cannot upset."""
+    """The left neighbour, corrected by a sign-error LMS filter over the differences nearby."""
 
     def __init__(self, form: Samples) -> None:
         self.top = (1 << 8 * form.width) - 1
@@ -159,35 +159,22 @@ class _Predictor:
         # The dark of an image is mostly noise, and wants other weights than the light.
         shade = (left + _back(past, up)).bit_length() // 2 if form.row else 0
         self._weights = self._sets.setdefault((len(past) % beside, shade), [0] * len(self._inputs))
-        pairs = zip(self._weights, self._inputs, strict=True)
-        total = _wrap(sum(_clip(_wrap(weight) >> _POINT) * value for weight, value in pairs))
-        self._estimate = 2 * left + (total >> _POINT - 1 - form.shift)
-        return min(max(self._estimate + 1 >> 1, 0), self.top), self._estimate % 2 == 0
+        total = sign_lms_predict(self._weights, self._inputs)
+        self._estimate = 2 * left + (total >> SIGN_POINT - 1 - form.shift)
+        return clamp(self._estimate + 1 >> 1, 0, self.top), self._estimate % 2 == 0
 
     def observe(self, sample: int) -> None:
         """Learn from the sample that came."""
         form = self._form
-        step = _clip((1 << form.rate) // (_LEAST_SPREAD + sum(map(abs, self._inputs))) | 1)
-        if 2 * sample <= self._estimate:
-            step = -step
-        for i, value in enumerate(self._inputs):
-            self._weights[i] += step * value
+        sign_lms_update(self._weights, self._inputs, 2 * sample <= self._estimate, form.rate)
         for kind, back in (_ACROSS, form.channels), (_DOWN, self._above):
             difference = sample - _back(self._past, back) + (1 << form.shift >> 1) >> form.shift
-            self._differences[kind].append(max(_clip(difference), -32767))
+            self._differences[kind].append(clamp(difference, -32767, 32767))
         self._past.append(sample)
 
 
 def _back(numbers: list[int], distance: int) -> int:
     return numbers[-distance] if distance <= len(numbers) else 0
-
-
-def _clip(number: int) -> int:
-    return min(max(number, -32768), 32767)
-
-
-def _wrap(number: int) -> int:
-    return (number + (1 << 31)) % (1 << 32) - (1 << 31)
 
 
 def _fold(sample: int, guess: int, upward: bool, top: int) -> int:

@@ -1,16 +1,16 @@
 /* The twin of transforms/samples, which explains the method. */
 #include "_native/bindings.h"
 #include "formats/samples/samples.h"
+#include "models/lms.h"
 
 #include <stdlib.h>
 
 enum {
     MAX_CHANNELS = 8,
     MAX_COLUMNS = 1 << 16,
-    MAX_GROUPS = 8,
+    MAX_GROUPS = MOST_LMS_GROUPS,
     MAX_RATE = 26,
-    MAX_SHIFT = 12,
-    GROUP = 8
+    MAX_SHIFT = 12
 };
 
 typedef struct {
@@ -18,69 +18,8 @@ typedef struct {
     ptrdiff_t kinds[MAX_GROUPS], starts[MAX_GROUPS];
 } sample_form;
 
-enum { POINT = 13, LEAST_SPREAD = 33 };
 enum { SHADES = 13 }; /* the sum of two samples has at most 25 bits */
 enum { CHUNK = 1 << 14 }; /* the fewest samples between slides of the past */
-
-typedef uint32_t weight_set[MAX_GROUPS][GROUP]; /* unsigned, so that sums may wrap */
-
-/* weigh() gives the weighted sum of the inputs, and the sum of their sizes. learn() moves the
- * weights. */
-#if defined(__SSE2__)
-#include <emmintrin.h>
-
-TDZ_INLINE __m128i load(const void *from) { return _mm_loadu_si128(from); }
-
-TDZ_INLINE int32_t sum_lanes(__m128i lanes) {
-    lanes = _mm_add_epi32(lanes, _mm_shuffle_epi32(lanes, 0x4E));
-    return _mm_cvtsi128_si32(_mm_add_epi32(lanes, _mm_shuffle_epi32(lanes, 0xB1)));
-}
-
-TDZ_INLINE int32_t weigh(weight_set weights, const int16_t **inputs, ptrdiff_t at, ptrdiff_t groups,
-                         int32_t *spread) {
-    __m128i total = _mm_setzero_si128(), sizes = total;
-    for (ptrdiff_t j = 0; j < groups; j++) {
-        __m128i values = load(inputs[j] + at),
-                signs = _mm_or_si128(_mm_srai_epi16(values, 15), _mm_set1_epi16(1));
-        __m128i low = _mm_srai_epi32(load(weights[j]), POINT),
-                high = _mm_srai_epi32(load(weights[j] + 4), POINT);
-        total = _mm_add_epi32(total, _mm_madd_epi16(values, _mm_packs_epi32(low, high)));
-        sizes = _mm_add_epi32(sizes, _mm_madd_epi16(values, signs));
-    }
-    *spread = sum_lanes(sizes);
-    return sum_lanes(total);
-}
-
-TDZ_INLINE void learn(weight_set weights, const int16_t **inputs, ptrdiff_t at, ptrdiff_t groups,
-                      int16_t step) {
-    for (ptrdiff_t j = 0; j < groups; j++) {
-        __m128i values = load(inputs[j] + at), steps = _mm_set1_epi16(step),
-                *pair = (__m128i *)weights[j];
-        __m128i low = _mm_mullo_epi16(values, steps), high = _mm_mulhi_epi16(values, steps);
-        _mm_storeu_si128(pair, _mm_add_epi32(load(pair), _mm_unpacklo_epi16(low, high)));
-        _mm_storeu_si128(pair + 1, _mm_add_epi32(load(pair + 1), _mm_unpackhi_epi16(low, high)));
-    }
-}
-#else
-TDZ_INLINE int32_t weigh(weight_set weights, const int16_t **inputs, ptrdiff_t at, ptrdiff_t groups,
-                         int32_t *spread) {
-    uint32_t total = 0;
-    *spread = 0;
-    for (ptrdiff_t j = 0; j < groups; j++)
-        for (int i = 0; i < GROUP; i++) {
-            int32_t weight = (int32_t)weights[j][i] >> POINT;
-            total += (uint32_t)(TDZ_MIN(TDZ_MAX(weight, -32768), 32767) * inputs[j][at + i]);
-            *spread += abs(inputs[j][at + i]);
-        }
-    return (int32_t)total;
-}
-
-TDZ_INLINE void learn(weight_set weights, const int16_t **inputs, ptrdiff_t at, ptrdiff_t groups,
-                      int16_t step) {
-    for (ptrdiff_t j = 0; j < groups; j++)
-        for (int i = 0; i < GROUP; i++) weights[j][i] += (uint32_t)(step * inputs[j][at + i]);
-}
-#endif
 
 TDZ_INLINE int16_t to_input(int32_t difference, ptrdiff_t shift) {
     difference = (difference + (1 << shift >> 1)) >> shift;
@@ -113,7 +52,7 @@ static tdz_status convert(const sample_form *given, const uint8_t *text, ptrdiff
     ptrdiff_t count = TDZ_MAX(size - form.offset, 0) / form.width, beside = form.channels;
     /* Any look further back than this finds only zeros, so a short text needs no room for long
      * rows. */
-    ptrdiff_t farthest = count + GROUP + beside, starts[MAX_GROUPS];
+    ptrdiff_t farthest = count + LMS_GROUP + beside, starts[MAX_GROUPS];
     ptrdiff_t up = TDZ_MIN(form.columns ? form.columns * beside : 4 * beside, farthest),
               reach = up + beside;
     for (ptrdiff_t j = 0; j < form.groups; j++) {
@@ -123,7 +62,7 @@ static tdz_status convert(const sample_form *given, const uint8_t *text, ptrdiff
     /* The last `reach` samples and differences slide to the front whenever these arrays are full.
      */
     ptrdiff_t length = 2 * reach + CHUNK, at = reach;
-    weight_set(*sets)[SHADES] = calloc(1, MAX_CHANNELS * sizeof *sets + (size_t)length * 8);
+    sign_lms_weights(*sets)[SHADES] = calloc(1, MAX_CHANNELS * sizeof *sets + (size_t)length * 8);
     if (!sets) return TDZ_NO_MEMORY;
     int32_t *past = (int32_t *)(sets + MAX_CHANNELS);
     int16_t *across = (int16_t *)(past + length), *down = across + length;
@@ -138,14 +77,14 @@ static tdz_status convert(const sample_form *given, const uint8_t *text, ptrdiff
     int32_t top = (1 << 8 * form.width) - 1, sign = form.signed_ ? top / 2 + 1 : 0;
     for (ptrdiff_t i = 0; i < count; i++) {
         const int32_t *now = past + at;
-        int32_t left = now[-beside], above = now[-up], guess = left, spread = 0, sample;
+        int32_t left = now[-beside], above = now[-up], guess = left, norm = 0, sample;
         int64_t estimate = 0;
-        weight_set *weights = NULL;
+        sign_lms_weights *weights = NULL;
         if ((left ^ now[-2 * beside]) | (left ^ now[beside - up]) | (left ^ above) |
             (left ^ now[-up - beside])) {
             weights = &sets[channel][form.columns ? bit_length((uint32_t)(left + above)) / 2 : 0];
-            int64_t total = weigh(*weights, inputs, at - reach, form.groups, &spread);
-            estimate = 2 * left + (total >> (POINT - 1 - form.shift));
+            int64_t total = sign_lms_predict(*weights, inputs, at - reach, form.groups, &norm);
+            estimate = 2 * left + (total >> (SIGN_POINT - 1 - form.shift));
             guess = (int32_t)TDZ_MIN(TDZ_MAX((estimate + 1) >> 1, 0), top);
         }
         bool upward = !(estimate & 1);
@@ -167,13 +106,9 @@ static tdz_status convert(const sample_form *given, const uint8_t *text, ptrdiff
         across[at] = to_input(sample - left, form.shift);
         down[at] = to_input(sample - above, form.shift);
         past[at] = sample;
-        if (weights) {
-            int32_t step =
-                (int32_t)TDZ_MIN((1u << form.rate) / (uint32_t)(LEAST_SPREAD + spread) | 1, 32767);
-            int32_t negative = -(2 * sample <= estimate);
-            learn(*weights, inputs, at - reach, form.groups,
-                  (int16_t)((step ^ negative) - negative));
-        }
+        if (weights)
+            sign_lms_update(*weights, inputs, at - reach, form.groups, norm, 2 * sample <= estimate,
+                            form.rate);
         if (++channel == beside) channel = 0;
         if (TDZ_RARELY(++at == length)) {
             at = reach;
@@ -204,10 +139,10 @@ static PyObject *samples(PyObject *Py_UNUSED(module), PyObject *arguments) {
         tdz_take(numbers, &at, 1, MAX_GROUPS, &form.groups) &&
         tdz_take(numbers, &at, 0, MAX_RATE, &form.rate) &&
         tdz_take(numbers, &at, 0, MAX_SHIFT, &form.shift);
-    ptrdiff_t reach = MAX_GROUPS * (form.columns * form.channels + GROUP);
+    ptrdiff_t reach = MAX_GROUPS * (form.columns * form.channels + LMS_GROUP);
     for (ptrdiff_t j = 0; valid && j < form.groups; j++)
         valid = tdz_take(numbers, &at, 0, 1, &form.kinds[j]) &&
-                tdz_take(numbers, &at, GROUP, reach, &form.starts[j]);
+                tdz_take(numbers, &at, LMS_GROUP, reach, &form.starts[j]);
     PyObject *result = valid ? tdz_bytes_new(size, &output) : NULL;
     if (!result) return NULL;
     tdz_status status;

@@ -3,6 +3,7 @@
 #define TDZ_PICTURES_PARTS_H
 
 #include "models/counters.h"
+#include "models/lms.h"
 #include "models/mix/mix.h"
 
 enum { MOST_RECIPES = 3 };
@@ -63,25 +64,6 @@ TDZ_INLINE uint32_t scaled(uint32_t value, uint32_t fine) {
 
 TDZ_INLINE uint32_t size_of(int32_t value) {
     return value < 0 ? 0u - (uint32_t)value : (uint32_t)value;
-}
-
-/* A weighted sum of `inputs`, in 16ths. */
-TDZ_INLINE int32_t regress(const int32_t *weights, const int32_t *inputs, int taps, int32_t most) {
-    int64_t sum = 0;
-    for (int i = 0; i < taps; i++) sum += (int64_t)weights[i] * inputs[i];
-    return (int32_t)TDZ_MIN(TDZ_MAX(sum >> 16, -most), most);
-}
-
-/* Move the weights by about 2^-`slowness` of what would remove `error`. */
-TDZ_INLINE void correct_weights(int32_t *weights, const int32_t *inputs, int taps, int32_t error,
-                                uint64_t calm, uint32_t slowness) {
-    uint64_t energy = calm;
-    for (int i = 0; i < taps; i++) energy += (uint64_t)((int64_t)inputs[i] * inputs[i]);
-    uint32_t shift = slowness + (energy >> 32 ? 32 + top_bit((uint32_t)(energy >> 32))
-                                              : top_bit((uint32_t)energy));
-    int64_t gain = (int64_t)error * (1ll << 32) >> shift;
-    for (int i = 0; i < taps; i++)
-        weights[i] = (int32_t)((uint32_t)weights[i] + (uint32_t)((gain * inputs[i] + 32768) >> 16));
 }
 
 /* Code a header's byte as its difference from a guess. */

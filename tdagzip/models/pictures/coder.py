@@ -51,7 +51,7 @@ class PictureCoder:
         count = self.contexts(which)
         hashes = [keys[number] + number * INPUT_SALT for number in range(1, count + 1)]
         clues = Clues(hashes, keys[:1], confidence).for_next(stage)
-        return self._steps[which].code(self.asked.channel, clues, stage, expected, symbol)
+        return self._steps[which].code(self.asked.coder, clues, stage, expected, symbol)
 
     def size(self, which: int, keys: list[int], stage: int, confidence: int, size: int) -> int:
         """Code a magnitude: its class as a symbol, and then its place in that class."""
