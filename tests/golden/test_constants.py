@@ -59,12 +59,12 @@ FROZEN = {
         "MOST_DEPTH": 32, "MOST_NODES": 4096, "MOST_STREAMS": 64, "LARGEST_NODE": 2**30,
     },
     "methods.tree.payload": {"IN_FULL": 0, "_LEAF": 0, "_CHECK_BYTES": 2},
-    "formats.numbers.codec": {"_NEAR": 1024},
+    "formats.numbers.model": {"_NEAR": 1024},
     "formats.numbers.literals": {
         "_LONGER": 3, "_SHORTER": 20, "_SIGN": 32, "_SECOND_BIT": 40, "_THIRD_BIT": 48,
         "_PERIOD": 32,
     },
-    "formats.numbers.questions": {
+    "formats.numbers.binarization": {
         "FOLLOW": 0, "START": 3, "RESIDUAL": 5, "ZEROS": 10, "ALIGNED": 11, "DISTANCE": 12,
         "EXPONENT": 13, "_RAW_PIECE": 24, "_LEARNED_BITS": 3,
     },
@@ -72,7 +72,7 @@ FROZEN = {
         "MAX_CHANNELS": 256, "MAX_ROW": 2**16, "MAX_ACROSS": 3, "MAX_TAPS": 32, "MAX_TOP": 2046,
         "LEAST_COLUMNS": 4, "INTEGER_POINT": 4, "FLOAT_POINT": 57,
     },
-    "formats.numbers.mixer": {
+    "models.mixers": {
         "QUESTIONS": 64, "FIRST_MAGNITUDE": 2, "_LIMIT": 2047, "_COUNTER_BITS": 22,
         "_MOST_COUNT": 1023,
     },

@@ -3,7 +3,7 @@
 Times in nanoseconds may all be whole milliseconds, and floats that were read from text whole
 hundredths. The low bits of either look like noise, though they hold nothing. For integers the unit
 is `scale`, and for floats it is 1 / `scale`. docs/format/numbers.md specifies it.
-The twin is formats/multiples/multiples.c.
+The twin is formats/multiples/encode.c.
 """
 
 from tdagzip import _native

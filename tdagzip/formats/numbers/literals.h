@@ -2,7 +2,7 @@
 #ifndef TDZ_NUMBERS_LITERALS_H
 #define TDZ_NUMBERS_LITERALS_H
 
-#include "formats/numbers/questions.h"
+#include "formats/numbers/binarization.h"
 #include "formats/numbers/predictor.h"
 
 enum {

@@ -3,11 +3,11 @@
 The twin is formats/numbers/literals.h.
 """
 
+from tdagzip.formats.numbers.binarization import EXPONENT, RESIDUAL, ZEROS, Questions
 from tdagzip.formats.numbers.form import FLOAT, FLOAT_POINT, INTEGER_POINT, Form
-from tdagzip.formats.numbers.mixer import FIRST_MAGNITUDE
 from tdagzip.formats.numbers.predictor import Predictor, back
-from tdagzip.formats.numbers.questions import EXPONENT, RESIDUAL, ZEROS, Questions
 from tdagzip.models.integers import BIT, clamp, log, shift, wrap
+from tdagzip.models.mixers import FIRST_MAGNITUDE
 
 # The questions about a residual. Each name is the first of a run.
 _AT_LEAST, _LONGER, _SHORTER, _SIGN, _SECOND_BIT, _THIRD_BIT = FIRST_MAGNITUDE, 3, 20, 32, 40, 48

@@ -37,9 +37,9 @@ class NumbersModel(Driver):
         return self.form.width * MOST_BITS_A_BYTE  # Every number takes a coded bit.
 
     def in_python(self, coder: RangeCoder, text: bytes) -> bytes:
-        from tdagzip.formats.numbers import codec
+        from tdagzip.formats.numbers import model
 
-        return codec.code(coder, self.form, text)
+        return model.code(coder, self.form, text)
 
     def in_c(self, decoding: bool, given: bytes, room: int) -> bytes | None:
         code = _native.core.numbers_decode if decoding else _native.core.numbers_encode

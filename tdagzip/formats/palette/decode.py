@@ -2,7 +2,7 @@
 
 That closes the gaps between values: prices in cents, or a sensor's counts times its gain, become
 small integers again, as smooth as they were. docs/format/numbers.md specifies it.
-The twin is formats/palette/palette.c.
+The twin is formats/palette/encode.c.
 """
 
 from tdagzip import _native

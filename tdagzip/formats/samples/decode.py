@@ -1,7 +1,7 @@
 """Replaces each sample of sound or of an image by its distance from a prediction.
 
 The prediction is a weighted sum of differences between neighbours, and the weights learn as they
-go. docs/format/samples.md specifies it. The twin is formats/samples/samples.c.
+go. docs/format/samples.md specifies it. The twin is formats/samples/model.c.
 """
 
 from typing import Literal, NamedTuple

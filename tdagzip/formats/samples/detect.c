@@ -1,6 +1,6 @@
 /* The twin of the survey in formats/samples/detect.py. */
 #include "_native/bindings.h"
-#include "formats/samples/samples.h"
+#include "formats/samples/model.h"
 
 enum { BIT = 16, SAMPLE_WINDOW = 96 };
 

@@ -11,7 +11,8 @@ from tdagzip.encoder.hints import Hint, hint_of
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import MULTIPLES, PALETTE
 from tdagzip.formats.numbers import detect
-from tdagzip.formats.numbers.detect import forms, layouts
+from tdagzip.formats.numbers import encode as forms
+from tdagzip.formats.numbers.detect import words as layouts
 from tdagzip.formats.numbers.form import Form
 
 

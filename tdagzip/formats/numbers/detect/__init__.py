@@ -9,8 +9,9 @@ from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.survey import WINDOW
 from tdagzip.formats import SAMPLES
-from tdagzip.formats.numbers.detect import forms, layouts
-from tdagzip.formats.numbers.detect.layouts import Layout, Priced
+from tdagzip.formats.numbers import encode as forms
+from tdagzip.formats.numbers.detect import words as layouts
+from tdagzip.formats.numbers.detect.words import Layout, Priced
 from tdagzip.formats.numbers.form import Form
 from tdagzip.formats.samples import detect as sample_forms
 from tdagzip.formats.streams import Kind, StreamType

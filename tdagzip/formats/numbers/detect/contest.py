@@ -9,7 +9,7 @@ from tdagzip.encoder.routes import Route
 from tdagzip.formats import MULTIPLES, PALETTE
 from tdagzip.formats.multiples import encode as multiples
 from tdagzip.formats.multiples.detect import scale_of
-from tdagzip.formats.numbers.detect import forms
+from tdagzip.formats.numbers import encode as forms
 from tdagzip.formats.numbers.form import FLOAT, Form
 from tdagzip.formats.palette import encode as palette
 from tdagzip.formats.streams import Kind, StreamType

@@ -1,4 +1,4 @@
-/* The twin of formats/numbers/codec.py. */
+/* The twin of formats/numbers/model.py. */
 #include "formats/numbers/codec.h"
 
 #include <stdlib.h>

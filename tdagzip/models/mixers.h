@@ -1,4 +1,4 @@
-/* The twin of formats/numbers/mixer.py.
+/* The twin of models/mixers.py.
  *
  * A counter is a probability over a count, in 32 bits. Its top bit is stored inverted, so zeroed
  * memory means even odds. `contexts` is a constant wherever these are called, so the compiler

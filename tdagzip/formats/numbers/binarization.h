@@ -1,9 +1,9 @@
-/* The twin of formats/numbers/questions.py. */
+/* The twin of formats/numbers/binarization.py. */
 #ifndef TDZ_NUMBERS_QUESTIONS_H
 #define TDZ_NUMBERS_QUESTIONS_H
 
 #include "coders/arithmetic.h"
-#include "formats/numbers/mixer.h"
+#include "models/mixers.h"
 
 enum {
     FOLLOW = 0,

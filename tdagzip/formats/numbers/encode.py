@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from tdagzip import _native
 from tdagzip.encoder import records
 from tdagzip.encoder.levels import LEVELS
-from tdagzip.formats.numbers.detect.layouts import Priced
+from tdagzip.formats.numbers.detect.words import Priced
 from tdagzip.formats.numbers.form import (
     FLOAT,
     LEAST_COLUMNS,

@@ -1,17 +1,17 @@
-"""Codes an array, one number at a time. The twin is formats/numbers/codec.c.
+"""Codes an array, one number at a time. The twin is formats/numbers/model.c.
 
 Each number continues a copy, starts one, or is a literal.
 """
 
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
 from tdagzip.errors import CorruptError
+from tdagzip.formats.numbers.binarization import ALIGNED, DISTANCE, FOLLOW, START, Questions
 from tdagzip.formats.numbers.copies import Finder, finder_bits, scramble
 from tdagzip.formats.numbers.form import FLOAT, Form
 from tdagzip.formats.numbers.literals import Literals
-from tdagzip.formats.numbers.mixer import Mixer, row_bits
 from tdagzip.formats.numbers.predictor import COPIED, LITERAL, Predictor, back
-from tdagzip.formats.numbers.questions import ALIGNED, DISTANCE, FOLLOW, START, Questions
 from tdagzip.models.integers import BIT, clamp, log, wrap
+from tdagzip.models.mixers import Mixer, row_bits
 
 _NEAR = 1024  # How a copy's source was coded is remembered for this many numbers.
 

@@ -1,6 +1,6 @@
 /* The twin of transforms/samples, which explains the method. */
 #include "_native/bindings.h"
-#include "formats/samples/samples.h"
+#include "formats/samples/model.h"
 #include "models/lms.h"
 
 #include <stdlib.h>

@@ -1,12 +1,12 @@
 """Codes answers and small numbers with the mixer's probabilities.
 
 Every method takes the value to encode and returns the value that was coded. A decoder ignores
-what it is given, so one routine serves both ways. The twin is formats/numbers/questions.h.
+what it is given, so one routine serves both ways. The twin is formats/numbers/binarization.h.
 """
 
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
-from tdagzip.formats.numbers.mixer import Mixer
 from tdagzip.models.integers import BIT, log
+from tdagzip.models.mixers import Mixer
 
 # The first part of every context, which keeps the contexts of different uses apart.
 FOLLOW, START, RESIDUAL, ZEROS, ALIGNED, DISTANCE, EXPONENT = 0, 3, 5, 10, 11, 12, 13

@@ -1,7 +1,7 @@
 """Gives the probability that the answer to a question is yes.
 
 Each context picks a row of counters, which has one for each question. The counters' opinions are
-added as logarithms of odds, with weights that learn. The twin is formats/numbers/mixer.h.
+added as logarithms of odds, with weights that learn. The twin is models/mixers.h.
 """
 
 from bisect import bisect_left

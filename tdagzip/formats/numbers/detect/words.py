@@ -1,7 +1,7 @@
 """Guesses how bytes divide into numbers.
 
 Read in the right way, a number shares its top bits with a neighbour in the same channel. So each
-layout is priced by the lengths of such differences. The twin is formats/numbers/detect/arrays.c.
+layout is priced by the lengths of such differences. The twin is formats/numbers/detect/words.c.
 """
 
 from itertools import pairwise
