@@ -46,10 +46,9 @@ def model_for(stream: Stream, level: int) -> Model:
 
         return NumbersModel(form)
     if kind in (Kind.PIXELS, Kind.JPEG):
-        from tdagzip.methods.pictures import PictureModel
-        from tdagzip.models.pictures.recipes import JPEG, PIXELS
+        from tdagzip.methods.pictures import SUBJECTS, PictureModel
 
-        return PictureModel(JPEG if kind == Kind.JPEG else PIXELS, LEVELS[level].picture_effort)
+        return PictureModel(SUBJECTS.index(kind), LEVELS[level].picture_effort)
     if kind == Kind.NOISE or len(data) < (_SHORTEST_SIDE if kind == Kind.SIDE else 1):
         return AS_IS
     if kind == Kind.SIDE:

@@ -1,16 +1,21 @@
 """Goes ahead of the block cutter, to learn where packed data lies and how much it holds.
 
-A block should hold about as much as its level asks for once it is unpacked, and should not end
-inside a picture. A long deflate stream can be cut, but only between its own blocks, and the rest
-can then be unpacked only with the bytes that came last.
+A block should hold about as much as its level asks for once it is unpacked. It should not end
+inside an *indivisible* item, such as a picture. That format's `measure` gives the item's end, which
+is beyond the data if that runs out first, and its unpacked size, or None for a false signature.
+
+A *resumable* stream, such as deflate's, can be cut, but only between its own blocks, and the rest
+can then be unpacked only with the bytes that came last. That format has `next_stream` and `walk`.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tdagzip.encoder.unpacking import FORMATS, LARGEST_PICTURE, PICTURES, find, measure
-from tdagzip.formats.deflate import detect as deflate
+from tdagzip.encoder.unpacking import LARGEST_PICTURE, find
+from tdagzip.formats import FORMATS
+from tdagzip.formats.transform import Transform
 
+_SCOUTED = [row for row in FORMATS if row.indivisible or row.resumable]
 _PIECES_A_BLOCK = 16
 _LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
 # A stream is followed while all so far have inflated to under this much, plus so many times the
@@ -19,7 +24,7 @@ _FREE_BYTES, _MOST_RATIO = 64 << 20, 128
 
 
 class Piece(NamedTuple):
-    """Packed bytes that must stay together. `history` is None for a picture."""
+    """Packed bytes that must stay together. `history` is None for an indivisible item."""
 
     start: int
     end: int
@@ -36,7 +41,7 @@ class Scout:
         self._piece_size, self._longest = block_size // _PIECES_A_BLOCK, longest
         self._waiting: list[bytes] = []  # The input from `settled` on.
         self._enough = 0  # How much must be waiting before it is worth another look.
-        self._inside: tuple[int, bytes] | None = None  # In a stream: the bit, and the history.
+        self._inside: tuple[Transform, int, bytes] | None = None  # A stream's bit and history.
         self._credit = _FREE_BYTES
         self._done = 0  # How far the look at the waiting input has come.
 
@@ -56,25 +61,25 @@ class Scout:
 
     def _pieces(self, data: bytes, last: bool) -> Iterator[Piece]:
         """Moves `_done` on through `data`, and stops where more input is needed."""
-        places = dict.fromkeys(["deflate", *PICTURES], -1)  # Of the next of each format.
+        places = dict.fromkeys(_SCOUTED, -1)  # Of the next of each format.
         while True:
             if self._inside:
                 yield from self._stream(data)
                 if self._inside and self._may_wait(data, last):
                     return
                 self._inside = None
-            for name, place in places.items():
+            for row, place in places.items():
                 if place < self._done:
-                    places[name] = _next(name, data, self._done)
-            name = min(places, key=places.__getitem__)
-            if places[name] == len(data):
+                    places[row] = _next(row, data, self._done)
+            row = min(places, key=places.__getitem__)
+            if places[row] == len(data):
                 self._done = max(self._done, len(data) - (0 if last else _LONGEST_HEADER))
                 return
-            self._done = start = places[name]
-            if name == "deflate":
-                self._inside, places[name] = (0, b""), -1
+            self._done = start = places[row]
+            if row.resumable:
+                self._inside, places[row] = (row, 0, b""), -1
                 continue
-            end, unpacked = measure(name, data, start) or (start, 0)
+            end, unpacked = row.detector.measure(data, start) or (start, 0)
             if end > len(data) and self._may_wait(data, last):
                 return
             fits = start < end <= min(len(data), start + self._longest)
@@ -84,16 +89,15 @@ class Scout:
                 self._done += 1
 
     def _stream(self, data: bytes) -> Iterator[Piece]:
-        """Follows a deflate stream, and leaves `_inside` set only if `data` ends first."""
+        """Follows a stream, and leaves `_inside` set only if `data` ends first."""
         while self._inside and self._credit > 0:
-            bit, history = self._inside
-            walk = deflate.walk(data, self._done, bit, history, self._piece_size)
-            goes_on = walk.state in (deflate.GOES_ON, deflate.NEEDS_MORE)
-            self._inside = (walk.bit, walk.history) if goes_on else None
+            row, bit, history = self._inside
+            walk = row.detector.walk(data, self._done, bit, history, self._piece_size)
+            self._inside = (row, walk.bit, walk.history) if walk.goes_on else None
             if walk.unpacked and 0 < walk.position - self._done <= self._longest:
                 yield self._piece(walk.position, walk.unpacked)._replace(bit=bit, history=history)
             self._done = walk.position
-            if walk.state == deflate.NEEDS_MORE:
+            if walk.needs_more:
                 return
         self._inside = None
 
@@ -106,10 +110,10 @@ class Scout:
         return not last and len(data) - self._done < self._longest
 
 
-def _next(name: str, data: bytes, start: int) -> int:
+def _next(row: Transform, data: bytes, start: int) -> int:
     """Where the next item of a format seems to start, or the length of `data`."""
-    if name == "deflate":
-        place = deflate.next_stream(data, start)
+    if row.resumable:
+        place: int = row.detector.next_stream(data, start)
     else:
-        place = find(FORMATS[name][0], data, start)
+        place = find(row.signatures[0], data, start)
     return place if place >= 0 else len(data)

@@ -6,26 +6,15 @@ the contents have gone to a stream of their own. The next round looks at that, s
 freely: a PNG in a zip in a .tar.gz needs no code of its own.
 """
 
-from importlib import import_module
 from typing import Protocol, cast
 
 from tdagzip.encoder.drafts import Draft, Step
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
+from tdagzip.formats import FORMATS
 from tdagzip.formats.streams import UNKNOWN, Stream
 
-# The modules here, in the order in which they are asked. Each is imported only if the data holds
-# one of its signatures, or if it has none.
-FORMATS: dict[str, tuple[bytes, ...]] = {
-    "deflate": (),
-    "png": (b"\x89PNG\r\n\x1a\n",),
-    "pixels": (b"IHDR", b"/Image"),
-    "jpeg": (b"\xff\xd8\xff",),
-    "base64": (),
-}
-
-# These also have a `measure`, by which the scout keeps each file in one block.
-PICTURES = ("png", "jpeg")
+_UNPACKERS = [row for row in FORMATS if row.unpacks]
 
 MOST_ROUNDS = 12
 # However far it would inflate, a block grows by no more than the scout has measured, plus this many
@@ -34,8 +23,8 @@ GROWTH = 3
 LARGEST_PICTURE = 320 << 20  # Unpacked.
 
 
-class Format(Protocol):
-    """What each module of FORMATS defines."""
+class Detector(Protocol):
+    """What the detector of a format that `unpacks` defines."""
 
     def unpack(self, data: bytes, room: int, settings: Settings, /) -> Step | None:
         """One round, after which the streams are at most `room` bytes longer than `data` is."""
@@ -47,7 +36,7 @@ def unpack(data: bytes, settings: Settings) -> Draft:
     last = top
     room = settings.unpacked + GROWTH * LEVELS[settings.level].block_size
     for _ in range(MOST_ROUNDS):
-        if (step := _round(data, room, settings)) is None:
+        if (step := _round(data, max(room, 0), settings)) is None:
             break
         streams = cast(list[Stream], step.children)
         room -= sum(len(stream.data) for stream in streams) - len(data)
@@ -57,17 +46,6 @@ def unpack(data: bytes, settings: Settings) -> Draft:
     return top[0]
 
 
-def measure(name: str, data: bytes, start: int) -> tuple[int, int] | None:
-    """Where one of PICTURES ends, and about how many bytes it unpacks to.
-
-    The end is beyond the data if that runs out first. None means that it is not one to unpack.
-    """
-    found: tuple[int, int] | None = import_module(f"tdagzip.formats.{name}.detect").measure(
-        data, start
-    )
-    return found
-
-
 def find(signature: bytes, data: bytes, start: int = 0) -> int:
     """`data.find`, which first skips to the signature's first byte, as that is far quicker."""
     place = data.find(signature[0], start)
@@ -75,10 +53,8 @@ def find(signature: bytes, data: bytes, start: int = 0) -> int:
 
 
 def _round(data: bytes, room: int, settings: Settings) -> Step | None:
-    for name, signatures in FORMATS.items():
-        if signatures and not any(find(one, data) >= 0 for one in signatures):
-            continue
-        module = cast(Format, import_module(f"tdagzip.formats.{name}.detect"))
-        if step := module.unpack(data, max(room, 0), settings):
+    for row in _UNPACKERS:
+        is_absent = row.signatures and all(find(one, data) < 0 for one in row.signatures)
+        if not is_absent and (step := cast(Detector, row.detector).unpack(data, room, settings)):
             return step
     return None

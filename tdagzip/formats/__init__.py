@@ -16,9 +16,13 @@ FORMATS = (
     PALETTE := Transform(8, "palette"),
     MULTIPLES := Transform(9, "multiples"),
     # Those that unpack are asked in this order.
-    DEFLATE := Transform(10, "deflate", parses=True, unpacks=True),
-    PNG := Transform(11, "png", parses=True, unpacks=True, signatures=(b"\x89PNG\r\n\x1a\n",)),
+    DEFLATE := Transform(10, "deflate", parses=True, unpacks=True, resumable=True),
+    PNG := Transform(
+        11, "png", parses=True, unpacks=True, signatures=(b"\x89PNG\r\n\x1a\n",), indivisible=True
+    ),
     PIXELS := Transform(12, "pixels", parses=True, unpacks=True, signatures=(b"IHDR", b"/Image")),
-    JPEG := Transform(14, "jpeg", parses=True, unpacks=True, signatures=(b"\xff\xd8\xff",)),
+    JPEG := Transform(
+        14, "jpeg", parses=True, unpacks=True, signatures=(b"\xff\xd8\xff",), indivisible=True
+    ),
     BASE64 := Transform(13, "base64", parses=True, unpacks=True),
 )

@@ -61,6 +61,10 @@ class Transform(NamedTuple):
     unpacks: bool = False
     # Its detector is loaded only for data that holds one of these. With none, it is always asked.
     signatures: tuple[bytes, ...] = ()
+    # An item starts with the first signature and must lie in one block. Its detector measures it.
+    indivisible: bool = False
+    # An item can be unpacked in pieces, in several blocks. Its detector walks along it.
+    resumable: bool = False
     # It rewrites each segment of this kind in place, after the earlier rows of that kind.
     kind: Kind | None = None
     # Its detector has a `locate`, which is shown where those segments lay in the block.

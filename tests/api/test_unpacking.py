@@ -19,8 +19,7 @@ from PIL import Image, ImageDraw
 import tdagzip
 from tdagzip import _native
 from tdagzip._api.listing import summarize
-from tdagzip.formats.pixels.layout import BY_ROW, Layout
-from tdagzip.formats.pixels.rows import filter_rows
+from tdagzip.formats.pixels.rows import BY_ROW, Raster, filter_rows
 from tdagzip.formats.png.chunks import SIGNATURE, framed
 
 TEXT = (Path(__file__).parents[2] / "corpora" / "sample.lisp").read_bytes()[:40_000]
@@ -111,19 +110,19 @@ def test_a_png_file_goes_to_pixels_wherever_it_is(mode):
 
 @pytest.mark.parametrize(("depth", "colours", "channels"), [(2, 0, 1), (4, 3, 1), (16, 6, 4)])
 def test_interlaced_pictures_in_many_chunks_are_those_that_a_viewer_sees(depth, colours, channels):
-    layout, chance = Layout(37, 29, channels, depth, int(colours == 3), BY_ROW, 1), random.Random(1)
-    pixels = bytes(chance.choices(range(3), [9, 1, 1], k=layout.picture.size))
+    raster, chance = Raster(37, 29, channels, depth, int(colours == 3), BY_ROW, 1), random.Random(1)
+    pixels = bytes(chance.choices(range(3), [9, 1, 1], k=raster.picture.size))
     extras = b"".join(
-        bytes([y % 5, 0][: 1 + bool(one.spare_bits)]) for one in layout.passes for y in one.rows
+        bytes([y % 5, 0][: 1 + bool(one.spare_bits)]) for one in raster.passes for y in one.rows
     )
-    stream = zlib.compress(filter_rows(layout, pixels, extras))
+    stream = zlib.compress(filter_rows(raster, pixels, extras))
     chunks = [(b"IHDR", struct.pack(">2I5B", 37, 29, depth, colours, 0, 0, 1))]
     chunks += [(b"PLTE", bytes(range(48)))] * (colours == 3)
     chunks += [(b"IDAT", stream[at : at + 100]) for at in range(0, len(stream), 100)]
     file = SIGNATURE + b"".join(framed(*chunk) for chunk in [*chunks, (b"IEND", b"")])
     seen = {2: bytes(85 * one for one in pixels), 4: pixels, 16: pixels[::2]}[depth]
     assert Image.open(io.BytesIO(file)).tobytes() == seen
-    assert held(file)[0]["pixels"] == layout.size
+    assert held(file)[0]["pixels"] == raster.size
 
 
 def test_every_frame_of_an_animation_goes_to_pixels():
@@ -133,8 +132,8 @@ def test_every_frame_of_an_animation_goes_to_pixels():
 
 @pytest.mark.parametrize(("predictor", "filtering"), [(1, 0), (2, 1), (15, 2)])
 def test_a_picture_in_a_pdf_file_goes_to_pixels(predictor, filtering):
-    layout = Layout(203, 101, 3, 8, 0, filtering, 0)
-    rows = filter_rows(layout, picture().tobytes(), b"\4" * layout.extras_size)
+    raster = Raster(203, 101, 3, 8, 0, filtering, 0)
+    rows = filter_rows(raster, picture().tobytes(), b"\4" * raster.extras_size)
     entries = b"/Width 203 /Height 101 /BitsPerComponent 8 /ColorSpace 9 0 R /Filter /FlateDecode"
     entries += b" /DecodeParms << /Predictor %d /Colors 3 /Columns 203 >>" % predictor
     assert held(pdf_of(entries, zlib.compress(rows)))[0]["pixels"] == len(rows)

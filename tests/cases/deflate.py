@@ -5,18 +5,17 @@ import zlib
 
 from tdagzip.encoder.settings import Resume
 from tdagzip.formats.deflate import detect as deflate
-from tdagzip.formats.deflate.corrections import correct
-from tdagzip.formats.deflate.encode import Choice
-from tdagzip.formats.deflate.parameters import Style
+from tdagzip.formats.deflate.encode import Choice, correct
+from tdagzip.formats.deflate.parameters import Parameters
 
-ZLIB = Style(3, 15, 128, 128, 16, 8, 258, 3, 32505, 4096, 0)
-OTHER = Style(4, 9, 2, 8, 0, 258, 3, 4, 100, 0, 1)
+ZLIB = Parameters(3, 15, 128, 128, 16, 8, 258, 3, 32505, 4096, 0)
+OTHER = Parameters(4, 9, 2, 8, 0, 258, 3, 4, 100, 0, 1)
 
 
-def choice(*styles, resumes=()):
+def choice(*choices, resumes=()):
     def corrected(packed, counters):
-        style = styles[packed.start // 8 % len(styles)]
-        return correct(packed, style, counters, 1 << 30, 1 << 16)
+        params = choices[packed.start // 8 % len(choices)]
+        return correct(packed, params, counters, 1 << 30, 1 << 16)
 
     return Choice(lambda data: deflate.find(data, 1 << 16, resumes), corrected)
 

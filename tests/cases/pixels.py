@@ -1,12 +1,12 @@
-from tdagzip.formats.pixels.layout import BY_ROW, LEFT, NONE, Layout
+from tdagzip.formats.pixels.rows import BY_ROW, NONE, SUB, Raster
 
 
-def rows_of(layout, chance):
+def rows_of(raster, chance):
     """Any bytes are the rows of some picture, once their filters are known ones."""
-    marks = int(layout.filtering == BY_ROW)
+    marks = int(raster.filtering == BY_ROW)
     return b"".join(
         bytes(chance.choices(range(5), k=marks)) + chance.randbytes(one.row_bytes)
-        for one in layout.passes
+        for one in raster.passes
         for _ in one.rows
     )
 
@@ -15,12 +15,12 @@ def cases(chance):
     for depths in (8,), (1, 2, 4, 16):
         data, found = b"", []
         for depth in depths:
-            for filtering, interlaced in (BY_ROW, 0), (BY_ROW, 1), (LEFT, 0), (NONE, 0):
+            for filtering, interlaced in (BY_ROW, 0), (BY_ROW, 1), (SUB, 0), (NONE, 0):
                 size = chance.randint(1, 9), chance.randint(1, 9), chance.randint(1, 4)
-                layout = Layout(*size, depth, int(depth == 4), filtering, interlaced)
+                raster = Raster(*size, depth, int(depth == 4), filtering, interlaced)
                 data += chance.randbytes(chance.randrange(3))
-                found.append((len(data), layout))
-                data += rows_of(layout, chance)
+                found.append((len(data), raster))
+                data += rows_of(raster, chance)
         yield data + b"after", found
     # A picture that the model can shrink: flat colour, a repeated mark, and a noisy slope.
     marks = [chance.randbytes(9) for _ in range(3)]
@@ -30,4 +30,4 @@ def cases(chance):
         + bytes(x + y + chance.randrange(4) for x in range(60))
         for y in range(9)
     )
-    yield b"".join(rows), [(0, Layout(50, 9, 3, 8, 0, BY_ROW, 0))]
+    yield b"".join(rows), [(0, Raster(50, 9, 3, 8, 0, BY_ROW, 0))]

@@ -13,10 +13,10 @@ from tdagzip import _native
 from tdagzip.encoder import drafts
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import DEFLATE
-from tdagzip.formats.deflate import corrections, huffman, syntax
+from tdagzip.formats.deflate import corrections, encode, huffman, syntax
 from tdagzip.formats.deflate import detect as deflate
-from tdagzip.formats.deflate.inflating import inflate
-from tdagzip.formats.deflate.parameters import BOUNDS, Style
+from tdagzip.formats.deflate.inflating import Packed, inflate
+from tdagzip.formats.deflate.parameters import BOUNDS, Parameters
 from tdagzip.formats.deflate.rows import FRESH_COUNTERS
 from tdagzip.formats.deflate.writing import BitWriter, write_tokens
 
@@ -76,16 +76,14 @@ def test_any_style_rebuilds_any_stream_alike_on_every_kernel(needs, on_every_pat
     plain = mixture(chance, 1500) + bytes(chance.choices(b"ab", k=500))
     data = packer(needs, name)(plain)[10:-8]
     numbers = (chance.choice([*bounds, chance.randint(*bounds)]) for bounds in BOUNDS)
-    style = Style(*numbers)._replace(chain=chance.choice([1, 3, 20, 300]))
-    style = style._replace(noted=258, reach=30_000) if seed % 2 else style
+    params = Parameters(*numbers)._replace(chain=chance.choice([1, 3, 20, 300]))
+    params = params._replace(max_insert=258, max_distance=30_000) if seed % 2 else params
     end = inflate(data, 0, len(data), b"", sys.maxsize, sys.maxsize, keep=True).end
-    packed = corrections.Packed(data, 0, end, plain, 0)
-    found = on_every_path(corrections.correct, packed, style, FRESH_COUNTERS, 9999, 9999)
+    packed = Packed(data, 0, end, plain, 0)
+    found = on_every_path(encode.correct, packed, params, FRESH_COUNTERS, 9999, 9999)
     given = found._replace(counters=FRESH_COUNTERS)
     assert on_every_path(corrections.rebuild, plain, 0, given, 9999) == (data, found.counters)
-    assert (
-        len(on_every_path(corrections.correct, packed, style, FRESH_COUNTERS, 99, 9999).code) < 99
-    )
+    assert len(on_every_path(encode.correct, packed, params, FRESH_COUNTERS, 99, 9999).code) < 99
 
 
 def test_odd_spellings_and_padding_come_back(on_every_path):

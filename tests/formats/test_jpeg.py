@@ -15,9 +15,10 @@ from tdagzip import _native
 from tdagzip._api.listing import summarize
 from tdagzip.encoder import drafts
 from tdagzip.formats import JPEG
-from tdagzip.methods.pictures import JPEG as SUBJECT
-from tdagzip.methods.pictures import PictureModel
+from tdagzip.formats.streams import Kind
+from tdagzip.methods.pictures import SUBJECTS, PictureModel
 
+SUBJECT = SUBJECTS.index(Kind.JPEG)
 VARIANTS = [
     "",
     "-optimize -quality 100",

@@ -7,8 +7,11 @@ import pytest
 from tdagzip import UnsupportedError
 from tdagzip.coders.varint import Reader
 from tdagzip.formats.pixels.picture import HEADER, Picture
+from tdagzip.formats.streams import Kind
 from tdagzip.methods import pictures
-from tdagzip.methods.pictures import PIXELS, PictureModel
+from tdagzip.methods.pictures import SUBJECTS, PictureModel
+
+PIXELS = SUBJECTS.index(Kind.PIXELS)
 
 
 def drawing(chance, picture):

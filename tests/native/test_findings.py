@@ -7,7 +7,7 @@ import pytest
 
 from tdagzip import CorruptError, _native
 from tdagzip.formats.numbers.form import Form
-from tdagzip.methods.pictures import JPEG, recipes_for
+from tdagzip.methods.pictures import PictureModel
 
 
 @pytest.fixture
@@ -42,7 +42,10 @@ def test_a_tdag_that_its_arrays_cannot_hold_is_refused(core, height, nodes):
 
 @pytest.mark.parametrize(("field", "copies"), [("selectors", 0), ("selectors", 2), ("contexts", 2)])
 def test_a_recipe_for_which_a_picture_has_no_keys_is_refused(core, field, copies):
-    first, *others = recipes_for(JPEG, 2, 99)
+    model = PictureModel(subject=1, effort=2)
+    first, *others = model.recipes(99)
     recipes = [first._replace(**{field: getattr(first, field) * copies}), *others]
     with pytest.raises(ValueError, match="does not fit"):
-        core.picture_code("portable", JPEG, [one.numbers() for one in recipes], True, bytes(99), 99)
+        core.picture_code(
+            "portable", model.subject, [one.numbers() for one in recipes], True, bytes(99), 99
+        )

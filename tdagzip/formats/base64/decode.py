@@ -1,4 +1,4 @@
-"""Decodes runs of base64, as in mail, notebooks and data URLs, and notes how their lines broke.
+"""Writes runs of base64 again, each in its dialect.
 
 The first stream has the notes. The second is the data, with each run's bytes in its place.
 """
@@ -19,7 +19,7 @@ HEAD = [("the bytes of base64", 1, 1 << 30)]
 _TO_URL, FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
 
 
-class Layout(NamedTuple):
+class Dialect(NamedTuple):
     """How a run is written."""
 
     for_urls: int = 0  # It has - and _ for + and /.
@@ -59,10 +59,10 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
         if 0 < width < SHORTEST_LINE:
             raise CorruptError("a line's length is out of range")
         line_break = notes.take(notes.number("a line break's length", 0, LONGEST_BREAK))
-        layout = Layout(for_urls, first, width, line_break)
-        if (left := left - layout.length(len(decoded))) < 0:
+        dialect = Dialect(for_urls, first, width, line_break)
+        if (left := left - dialect.length(len(decoded))) < 0:
             break
-        text.write(layout.write(decoded))
+        text.write(dialect.write(decoded))
     text.write(rest.rest())
     if left or text.tell() != size:
         raise CorruptError("the base64 does not add up to its text")

@@ -53,7 +53,7 @@ def _runs(data: bytes) -> Iterator[Run]:
 
 def _run_around(data: bytes, start: int, floor: int) -> Run:
     """The run that has a line at `start`. It starts no earlier than `floor`."""
-    from tdagzip.formats.base64.decode import Layout
+    from tdagzip.formats.base64.decode import Dialect
     from tdagzip.formats.base64.encode import Run
 
     def letters_end(position: int) -> int:
@@ -65,7 +65,7 @@ def _run_around(data: bytes, start: int, floor: int) -> Run:
     line_break, first = data[end : _end_of(_BREAK, data, end)], end - start
     width = letters_end(end + len(line_break)) - end - len(line_break) if line_break else 0
     if width < _SHORTEST_LINE or width < first:
-        end, layout = _end_of(b"={0,2}", data, end), Layout()
+        end, dialect = _end_of(b"={0,2}", data, end), Dialect()
     else:
         # Dull lines, such as those of a file's header, may have come before this one.
         line = re.compile(rb"%b{%d}%b" % (_LETTER, width, re.escape(line_break)))
@@ -75,12 +75,10 @@ def _run_around(data: bytes, start: int, floor: int) -> Run:
         if start == 0 and width % 4 == 0:  # The block starts inside a line, and perhaps a group.
             start, first = first % 4, first - first % 4
         tail = rb"(?:%b)*+%b{0,%d}={0,2}" % (line.pattern, _LETTER, width)
-        end, layout = (
-            _end_of(tail, data, end + len(line_break)),
-            Layout(0, first, width, line_break),
-        )
+        end = _end_of(tail, data, end + len(line_break))
+        dialect = Dialect(0, first, width, line_break)
     for_urls = max(data.find(b"-", start, end), data.find(b"_", start, end)) >= 0
-    return Run(start, end, layout._replace(for_urls=int(for_urls)))
+    return Run(start, end, dialect._replace(for_urls=int(for_urls)))
 
 
 def _end_of(pattern: bytes, data: bytes, position: int) -> int:

@@ -8,7 +8,7 @@ from tdagzip.errors import CorruptError
 # Where they are: after the stream, as each format has them, or in a zip member's header.
 NONE, ZLIB, GZIP, ZIP_AFTER, ZIP_BEFORE = range(5)
 
-ZIP_HEADER = b"PK\3\4"
+_ZIP_HEADER = b"PK\3\4"
 _ZIP_FIELDS = 14  # Their place in the header.
 _LONGEST_ZIP_HEADER = 1024
 
@@ -25,29 +25,17 @@ def fields(form: int, contents: bytes, packed_size: int) -> bytes:
     return summary if form == ZIP_BEFORE else b"PK\7\x08" + summary
 
 
-def cut(before: bytes, after: bytes, contents: bytes, packed_size: int) -> tuple[int, bytes, int]:
-    """The form, what is left of `before`, and how many bytes of `after` go."""
-    for form in ZLIB, GZIP, ZIP_AFTER:
-        if after.startswith(own := fields(form, contents, packed_size)):
-            return form, before, len(own)
-    if (place := _zip_fields(before)) >= 0:
-        own = fields(ZIP_BEFORE, contents, packed_size)
-        left = before[:place] + before[place + len(own) :]
-        if before.startswith(own, place) and _zip_fields(left) == place:
-            return ZIP_BEFORE, left, 0
-    return NONE, before, 0
-
-
 def wrapped(form: int, before: bytes, packed: bytes, contents: bytes) -> list[bytes]:
-    """The stream with the bytes before it, and with what `cut` took."""
+    """The stream with the bytes before it, and with the fields that were cut."""
     own = fields(form, contents, len(packed))
     if form != ZIP_BEFORE:
         return [before, packed, own]
-    if (place := _zip_fields(before)) < 0:
+    if (place := zip_place(before)) < 0:
         raise CorruptError("a deflate stream has no zip header")
     return [before[:place], own, before[place:], packed]
 
 
-def _zip_fields(before: bytes) -> int:
-    start = before.rfind(ZIP_HEADER, -_LONGEST_ZIP_HEADER)
+def zip_place(before: bytes) -> int:
+    """Where the fields belong in the last zip header of `before`, or -1."""
+    start = before.rfind(_ZIP_HEADER, -_LONGEST_ZIP_HEADER)
     return start + _ZIP_FIELDS if 0 <= start <= len(before) - _ZIP_FIELDS else -1

@@ -12,22 +12,23 @@ typedef struct {
 } block;
 
 typedef struct {
-    counters asked;
+    counters codec;
     token_list tokens;
     uint32_t place, kind, flushed;
     codes made;
-    matches finder;
+    hash_chains chains;
 } corrector;
 
 static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t *state,
-                                const uint8_t *text, uint32_t size, uint32_t known, style style) {
+                                const uint8_t *text, uint32_t size, uint32_t known,
+                                parameters params) {
     corrector *self = malloc(sizeof *self);
     if (!self) return NULL;
-    self->asked.coder = coder, self->asked.decoding = decoding, self->asked.corrupt = false;
-    memcpy(self->asked.state, state, sizeof self->asked.state);
+    self->codec.coder = coder, self->codec.decoding = decoding, self->codec.corrupt = false;
+    memcpy(self->codec.state, state, sizeof self->codec.state);
     self->tokens = (token_list){0};
     self->place = known, self->kind = DYNAMIC, self->flushed = 0, self->made.fixed = false;
-    matches_start(&self->finder, text, size, style);
+    chains_start(&self->chains, text, size, params);
     return self;
 }
 
@@ -36,9 +37,9 @@ static void corrector_free(corrector *self) {
     free(self);
 }
 
-static uint32_t code_lead(counters *asked, uint32_t *count, uint32_t value) {
-    *count = number(asked, BIT, *count, 7);
-    return *count ? number(asked, LEAD, value, (1u << *count) - 1) : 0;
+static uint32_t code_lead(counters *codec, uint32_t *count, uint32_t value) {
+    *count = number(codec, BIT, *count, 7);
+    return *count ? number(codec, LEAD, value, (1u << *count) - 1) : 0;
 }
 
 /* Returns false if the bits do not fit the text. */
@@ -46,7 +47,7 @@ static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t 
                        block *real) {
     real->final = take(bits, 1), real->kind = take(bits, 2), real->padding = real->size = 0,
     real->lowest_source = UINT32_MAX;
-    uint32_t most = TDZ_MIN(self->finder.size - self->place, LARGEST_BLOCK);
+    uint32_t most = TDZ_MIN(self->chains.size - self->place, LARGEST_BLOCK);
     self->tokens.count = 0;
     if (real->kind == STORED) {
         if (!tdz_read_stored(bits, &real->padding, &real->size)) return false;
@@ -74,39 +75,39 @@ static bool read_block(corrector *self, bit_reader *bits, uint64_t end, int64_t 
 
 /* A decoder's `real` starts as zeros, and is filled in. */
 static void code_block(corrector *self, block *real) {
-    counters *asked = &self->asked;
-    uint32_t place = self->place, size = self->finder.size - place;
+    counters *codec = &self->codec;
+    uint32_t place = self->place, size = self->chains.size - place;
     real->kind = self->kind =
-        DYNAMIC - number(asked, KIND + self->kind, DYNAMIC - real->kind, DYNAMIC);
-    bool to_end = ask(asked, FLAGS, TO_END, real->size == size);
-    real->size = size = to_end ? size : number(asked, SIZE + real->kind, real->size, size);
-    asked->corrupt |= size > (real->kind == STORED ? 0xFFFFu : (uint32_t)LARGEST_BLOCK);
-    real->final = to_end && ask(asked, FLAGS, FINAL, real->final);
+        DYNAMIC - number(codec, KIND + self->kind, DYNAMIC - real->kind, DYNAMIC);
+    bool to_end = ask(codec, FLAGS, TO_END, real->size == size);
+    real->size = size = to_end ? size : number(codec, SIZE + real->kind, real->size, size);
+    codec->corrupt |= size > (real->kind == STORED ? 0xFFFFu : (uint32_t)LARGEST_BLOCK);
+    real->final = to_end && ask(codec, FLAGS, FINAL, real->final);
     if (real->kind == STORED) {
-        real->padding = number(asked, PADDING, real->padding, 255);
+        real->padding = number(codec, PADDING, real->padding, 255);
         if (!size) self->flushed = place;
     } else {
-        bool fresh = ask(asked, FLAGS, FRESH, real->lowest_source > self->flushed);
-        code_tokens(asked, &self->finder, &self->tokens, fresh * (self->flushed + 1), place,
+        bool fresh = ask(codec, FLAGS, FRESH, real->lowest_source > self->flushed);
+        code_tokens(codec, &self->chains, &self->tokens, fresh * (self->flushed + 1), place,
                     place + size);
-        if (real->kind == DYNAMIC && !has_failed(asked))
-            code_header(asked, &real->header, &self->tokens);
+        if (real->kind == DYNAMIC && !has_failed(codec))
+            code_header(codec, &real->header, &self->tokens);
     }
-    real->last |= real->final || (to_end && ask(asked, FLAGS, LAST, real->last));
+    real->last |= real->final || (to_end && ask(codec, FLAGS, LAST, real->last));
     self->place += size;
 }
 
 static tdz_status correct(corrector *self, bit_reader bits, uint64_t end, int64_t enough) {
     uint32_t count = bits.position % 8;
-    code_lead(&self->asked, &count, bits.data[bits.position / 8] & ((1u << count) - 1));
-    for (block real = {0}; !real.last && !has_failed(&self->asked);) {
+    code_lead(&self->codec, &count, bits.data[bits.position / 8] & ((1u << count) - 1));
+    for (block real = {0}; !real.last && !has_failed(&self->codec);) {
         if (!read_block(self, &bits, end, &enough, &real))
             return self->tokens.out_of_memory ? TDZ_NO_MEMORY : TDZ_CORRUPT;
         code_block(self, &real);
     }
     bits.position = end;
-    number(&self->asked, PADDING, take(&bits, (0 - end) & 7), 255);
-    return self->asked.corrupt ? TDZ_CORRUPT : range_finish(&self->asked.coder);
+    number(&self->codec, PADDING, take(&bits, (0 - end) & 7), 255);
+    return self->codec.corrupt ? TDZ_CORRUPT : range_finish(&self->codec.coder);
 }
 
 static void pad(bit_writer *bits, uint32_t padding) {
@@ -116,14 +117,14 @@ static void pad(bit_writer *bits, uint32_t padding) {
 }
 
 static tdz_status rebuild(corrector *self, bit_writer *bits, size_t room) {
-    uint32_t count = 0, value = code_lead(&self->asked, &count, 0);
+    uint32_t count = 0, value = code_lead(&self->codec, &count, 0);
     if (!reserve(bits, 1)) return TDZ_NO_MEMORY;
     put(bits, value, count);
     for (bool last = false; !last && bits->size <= room && !bits->corrupt;) {
         block made = {0};
         self->tokens.count = 0;
         code_block(self, &made);
-        if (has_failed(&self->asked))
+        if (has_failed(&self->codec))
             return self->tokens.out_of_memory ? TDZ_NO_MEMORY : TDZ_CORRUPT;
         if (!reserve(bits, MOST_HEADER_BYTES + (made.kind == STORED ? made.size : 0)))
             return TDZ_NO_MEMORY;
@@ -131,7 +132,7 @@ static tdz_status rebuild(corrector *self, bit_writer *bits, size_t room) {
         if (made.kind == STORED) {
             pad(bits, made.padding);
             put(bits, made.size | (made.size ^ 0xFFFF) << 16, 32);
-            memcpy(bits->data + bits->size, self->finder.text + self->place - made.size, made.size);
+            memcpy(bits->data + bits->size, self->chains.text + self->place - made.size, made.size);
             bits->size += made.size;
         } else {
             if (made.kind == DYNAMIC) write_header(bits, &made.header);
@@ -141,11 +142,11 @@ static tdz_status rebuild(corrector *self, bit_writer *bits, size_t room) {
         last = made.last;
     }
     if (!reserve(bits, 1)) return TDZ_NO_MEMORY;
-    pad(bits, number(&self->asked, PADDING, 0, 255));
-    return has_failed(&self->asked) || bits->corrupt || bits->size > room ? TDZ_CORRUPT : TDZ_OK;
+    pad(bits, number(&self->codec, PADDING, 0, 255));
+    return has_failed(&self->codec) || bits->corrupt || bits->size > room ? TDZ_CORRUPT : TDZ_OK;
 }
 
-static bool take_style(PyObject *numbers, style *taken) {
+static bool take_parameters(PyObject *numbers, parameters *taken) {
     static const ptrdiff_t bounds[][2] = {{3, 4},       {8, 16},      {0, 4096},    {8, LONGEST},
                                           {0, LONGEST}, {0, LONGEST}, {0, LONGEST}, {3, 6},
                                           {0, WINDOW},  {0, WINDOW},  {0, 1}};
@@ -173,10 +174,10 @@ static PyObject *deflate_correct(PyObject *Py_UNUSED(module), PyObject *argument
     Py_ssize_t length, size, known, counted, enough, room;
     long long start, end;
     PyObject *numbers;
-    style style;
+    parameters params;
     if (!PyArg_ParseTuple(arguments, "y#LLy#nOy#nn", &data, &length, &start, &end, &text, &size,
                           &known, &numbers, &state, &counted, &enough, &room) ||
-        !take_style(numbers, &style) ||
+        !take_parameters(numbers, &params) ||
         !in_bounds(0 <= start && start < end && end <= 8LL * length && enough > 0, size, known,
                    counted, room))
         return NULL;
@@ -186,7 +187,7 @@ static PyObject *deflate_correct(PyObject *Py_UNUSED(module), PyObject *argument
     Py_BEGIN_ALLOW_THREADS
     if (output)
         self = corrector_new(range_encoder(output, (size_t)room), false, state, text,
-                             (uint32_t)size, (uint32_t)known, style);
+                             (uint32_t)size, (uint32_t)known, params);
     if (self)
         status = correct(self, (bit_reader){data, (uint64_t)start, (uint64_t)length}, (uint64_t)end,
                          enough);
@@ -194,8 +195,8 @@ static PyObject *deflate_correct(PyObject *Py_UNUSED(module), PyObject *argument
     PyObject *result = status == TDZ_NO_ROOM ? Py_NewRef(Py_None)
                        : status != TDZ_OK
                            ? tdz_raise(status)
-                           : Py_BuildValue("y#y#", output, (Py_ssize_t)self->asked.coder.position,
-                                           self->asked.state, counted);
+                           : Py_BuildValue("y#y#", output, (Py_ssize_t)self->codec.coder.position,
+                                           self->codec.state, counted);
     corrector_free(self);
     free(output);
     return result;
@@ -205,22 +206,22 @@ static PyObject *deflate_rebuild(PyObject *Py_UNUSED(module), PyObject *argument
     uint8_t *text, *code, *state;
     Py_ssize_t size, known, length, counted, room;
     PyObject *numbers;
-    style style;
+    parameters params;
     if (!PyArg_ParseTuple(arguments, "y#nOy#y#n", &text, &size, &known, &numbers, &code, &length,
                           &state, &counted, &room) ||
-        !take_style(numbers, &style) || !in_bounds(true, size, known, counted, room))
+        !take_parameters(numbers, &params) || !in_bounds(true, size, known, counted, room))
         return NULL;
     corrector *self;
     bit_writer bits = {0};
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
     self = corrector_new(range_decoder(code, (size_t)length), true, state, text, (uint32_t)size,
-                         (uint32_t)known, style);
+                         (uint32_t)known, params);
     if (self) status = rebuild(self, &bits, (size_t)room);
     Py_END_ALLOW_THREADS
     PyObject *result = status != TDZ_OK ? tdz_raise(status)
                                         : Py_BuildValue("y#y#", bits.data, (Py_ssize_t)bits.size,
-                                                        self->asked.state, counted);
+                                                        self->codec.state, counted);
     corrector_free(self);
     free(bits.data);
     return result;

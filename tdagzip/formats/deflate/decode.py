@@ -1,6 +1,6 @@
-"""Puts the contents of deflate streams in their place, and keeps what rebuilds the same bits.
+"""Rebuilds deflate streams, bit for bit, from their contents and their corrections.
 
-The streams are the notes, the corrections, and the data. docs/format/deflate.md specifies them.
+The streams are the notes, the corrections, and the data with each stream's contents in its place.
 """
 
 import io
@@ -9,14 +9,14 @@ from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
 from tdagzip.formats.deflate import checksums
 from tdagzip.formats.deflate.corrections import Corrections, rebuild
-from tdagzip.formats.deflate.parameters import BOUNDS, Style
+from tdagzip.formats.deflate.parameters import BOUNDS, Parameters
 from tdagzip.formats.deflate.rows import FRESH_COUNTERS
 from tdagzip.formats.deflate.syntax import LARGEST_BLOCK, WINDOW
 from tdagzip.formats.transform import Head
 
 HEAD = [("the bytes of deflate streams", 1, 1 << 30)]
 
-RESUMED, NEW_STYLE = 8, 16  # Added to the form of a stream's checksum.
+RESUMED, NEW_PARAMETERS = 8, 16  # Added to the form of a stream's checksum.
 
 
 def check(head: Head, sizes: list[int], size: int) -> None:
@@ -26,18 +26,20 @@ def check(head: Head, sizes: list[int], size: int) -> None:
 
 def undo(head: Head, streams: list[bytes], size: int) -> bytes:
     notes, codes, rest = map(Reader, streams)
-    data, style, counters = io.BytesIO(), None, FRESH_COUNTERS
+    data, params, counters = io.BytesIO(), None, FRESH_COUNTERS
     while notes.left and data.tell() < size:
         before, text, code = (one.take(notes.number()) for one in (rest, rest, codes))
-        flags = notes.number("a deflate stream's flags", 0, 2 * NEW_STYLE - 1)
+        flags = notes.number("a deflate stream's flags", 0, 2 * NEW_PARAMETERS - 1)
         most_known = min(len(text), WINDOW)
         known = notes.number("a stream's history", 1, most_known) if flags & RESUMED else 0
-        if flags & NEW_STYLE:
-            style = Style(*(notes.number("a deflate style", *bounds) for bounds in BOUNDS))
-        if style is None or (form := flags % RESUMED) > checksums.ZIP_BEFORE:
+        if flags & NEW_PARAMETERS:
+            params = Parameters(
+                *(notes.number("a deflate parameter", *bounds) for bounds in BOUNDS)
+            )
+        if params is None or (form := flags % RESUMED) > checksums.ZIP_BEFORE:
             raise CorruptError("a deflate stream's flags are out of range")
         room = size + 1 - data.tell()
-        packed, counters = rebuild(text, known, Corrections(style, code, counters), room)
+        packed, counters = rebuild(text, known, Corrections(params, code, counters), room)
         data.writelines(checksums.wrapped(form, before, packed, text))
     if data.tell() == size + 1:  # The last byte belongs to the next block.
         data.truncate(size)

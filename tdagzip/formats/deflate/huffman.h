@@ -1,6 +1,6 @@
 /* The twin of formats/deflate/huffman.py. */
-#ifndef TDZ_DEFLATE_CODES_H
-#define TDZ_DEFLATE_CODES_H
+#ifndef TDZ_DEFLATE_HUFFMAN_H
+#define TDZ_DEFLATE_HUFFMAN_H
 
 #include "formats/deflate/syntax.h"
 

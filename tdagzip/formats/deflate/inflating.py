@@ -13,6 +13,16 @@ from tdagzip.formats.deflate.syntax import LARGEST_BLOCK, LONGEST, STORED, WINDO
 GOES_ON, ENDED, NEEDS_MORE, BROKEN = range(4)
 
 
+class Packed(NamedTuple):
+    """Whole deflate blocks, from bit `start` of `data` up to bit `end`."""
+
+    data: bytes
+    start: int
+    end: int
+    text: bytes  # What they hold, after the `known` bytes of the stream that came before.
+    known: int
+
+
 class Inflated(NamedTuple):
     """How far a stream could be followed."""
 

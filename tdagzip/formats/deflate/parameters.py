@@ -1,23 +1,23 @@
-"""The habits of a deflate encoder, as far as they can be told from its output."""
+"""The parameters of a deflate encoder, in zlib's terms, as far as its output shows them."""
 
 from typing import NamedTuple
 
 from tdagzip.formats.deflate.syntax import LONGEST, WINDOW
 
 
-class Style(NamedTuple):
-    """How an encoder finds and chooses matches. With the right one, zlib needs no correction."""
+class Parameters(NamedTuple):
+    """How an encoder finds and chooses matches. With the right ones, zlib needs no correction."""
 
-    hashed: int  # A match is sought among the places whose first 3 or 4 bytes hash alike.
+    hash_bytes: int  # A match is sought among the places whose first 3 or 4 bytes hash alike.
     hash_bits: int
     chain: int  # How many of those places are tried, nearest first.
     nice: int  # A match this long ends the search.
     lazy: int  # A shorter match gives way to a longer one that starts a byte later.
     good: int  # From this length, that second search tries only a quarter as many places.
-    noted: int  # The places inside a longer match are never tried.
-    shortest: int
-    reach: int
-    reach_of_three: int  # For a match of three bytes.
+    max_insert: int  # The places inside a longer match are never tried.
+    min_match: int
+    max_distance: int
+    too_far: int  # The greatest distance for a match of three bytes.
     loose: int  # 1 if predictions often fail, so that it pays to learn where.
 
 

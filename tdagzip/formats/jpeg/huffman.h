@@ -1,11 +1,11 @@
 /* The twin of formats/jpeg/huffman.py. */
-#ifndef TDZ_JPEG_BITS_H
-#define TDZ_JPEG_BITS_H
+#ifndef TDZ_JPEG_HUFFMAN_H
+#define TDZ_JPEG_HUFFMAN_H
 
 #include "_native/common.h"
 
-/* A tile takes at most 64 symbols of 16 bits, with 16 more bits each. So bounds are checked once a
- * tile, and buffers have this many bytes to spare. */
+/* A block takes at most 64 symbols of 16 bits, with 16 more bits each. So bounds are checked once a
+ * block, and buffers have this many bytes to spare. */
 enum { SPARE = 64 * 4 + 32, QUICK_BITS = 10 };
 
 typedef struct {

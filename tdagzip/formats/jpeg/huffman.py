@@ -6,6 +6,9 @@ A byte FF starts a marker, so among the codes each is followed by a *stuffed* 00
 from functools import lru_cache
 
 from tdagzip.errors import CorruptError
+from tdagzip.formats.jpeg.markers import Scan
+
+ZRL = 0xF0  # Sixteen zeros. Any other symbol of size 0 is an EOB: the block has no more to say.
 
 
 class NoSuchCodeError(Exception):
@@ -28,6 +31,12 @@ def spellings(code: bytes) -> dict[int, str]:
 @lru_cache(maxsize=16)
 def _symbols(code: bytes) -> dict[str, int]:
     return {bits: symbol for symbol, bits in spellings(code).items()}
+
+
+def longest_eob_run(scan: Scan) -> int:
+    """The most blocks in a row that one EOB can stand for, with the scan's code."""
+    known = spellings(scan.slots[0].ac_code) if scan.first else {}
+    return (2 << max((bits for bits in range(15) if 16 * bits in known), default=0)) - 1
 
 
 def stuffed(plain: bytes) -> bytes:

@@ -1,25 +1,29 @@
 """Reads the marker segments of a JPEG image, which say how its scans are coded.
 
-A *scan* is one pass of Huffman codes over the tiles. A sequential image has one, or one for each
+A *scan* is one pass of Huffman codes over the blocks. A sequential image has one, or one for each
 component. A progressive image has several, each with some frequencies or with one more bit of them.
 """
 
 import re
 from typing import NamedTuple
 
-from tdagzip.formats.jpeg.frame import MOST_COMPONENTS, MOST_SAMPLING, MOST_TILES, Component, Layout
-from tdagzip.formats.jpeg.standard_tables import USUAL_CODES
+from tdagzip.formats.jpeg.frame import MOST_BLOCKS, MOST_COMPONENTS, MOST_SAMPLING, Component, Frame
+from tdagzip.formats.jpeg.standard_tables import STANDARD_TABLES
 
 START = b"\xff\xd8"
 SIGNATURE = START + b"\xff"
 MOST_SEGMENTS, MOST_SCANS = 4096, 64
-MOST_SLOTS = 10  # The standard's limit on the tiles of an MCU.
+MOST_SLOTS = 10  # The standard's limit on the blocks of an MCU.
 MOST_LOW = 10
+# A *deviation* is where an encoder was free to choose, and chose otherwise than most do. It is the
+# number KINDS * unit + kind. A kind under 256 is the padding for the interval that ends before that
+# unit, and for those after it. BREAK starts a new EOB run at that unit.
+KINDS, BREAK, USUAL_PADDING = 512, 256, 0xFF
 
-_BASELINE, _EXTENDED, _PROGRESSIVE, _CODES = 0xC0, 0xC1, 0xC2, 0xC4
-_END, _SCAN, _STEPS, _RESTARTS = 0xD9, 0xDA, 0xDB, 0xDD
+_BASELINE, _EXTENDED, _PROGRESSIVE, _DHT = 0xC0, 0xC1, 0xC2, 0xC4
+_EOI, _SOS, _DQT, _DRI = 0xD9, 0xDA, 0xDB, 0xDD
 _METADATA = range(0xE0, 0xFF)
-_KNOWN = {_BASELINE, _EXTENDED, _PROGRESSIVE, _CODES, _SCAN, _STEPS, _RESTARTS, *_METADATA}
+_KNOWN = {_BASELINE, _EXTENDED, _PROGRESSIVE, _DHT, _SOS, _DQT, _DRI, *_METADATA}
 _AC = 0x10  # Added to the number of a code for AC coefficients.
 _MARKER = re.compile(rb"\xff{1,64}([^\xff]|\Z)")  # More FFs than one are filling.
 _AFTER_SCAN = re.compile(rb"\xff[^\0\xd0-\xd7]")
@@ -27,7 +31,7 @@ _NO_CODE = bytes(16)
 
 
 class Slot(NamedTuple):
-    """One tile of each of a scan's units. Tiles are numbered by component, row and column."""
+    """One block of each of a scan's units. Blocks are numbered by component, row and column."""
 
     first: int  # Its number in the first unit,
     right: int  # and what is added for each unit to the right,
@@ -38,7 +42,7 @@ class Slot(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """What a scan holds. Its *unit* is an MCU or, if it has only one component, a tile."""
+    """What a scan holds. Its *unit* is an MCU or, if it has only one component, a block."""
 
     across: int  # In units.
     down: int
@@ -53,18 +57,24 @@ class Scan(NamedTuple):
     def units(self) -> int:
         return self.across * self.down
 
+    def restart_marker(self, unit: int) -> bytes:
+        """What comes before the interval that starts at `unit`."""
+        return bytes([0xFF, 0xD0 + (unit // self.interval - 1) % 8]) if unit else b""
+
 
 class Walk:
     """Goes from scan to scan. The caller moves `position` past the codes of each."""
 
     def __init__(self, data: bytes, position: int) -> None:
         self.data, self.position = data, position
-        self.layout = Layout(0, 0, ())
+        self.frame = Frame(0, 0, ())
         self._segments = self._scans = self._interval = self._width = self._height = 0
         self._progressive = False
-        self._codes = dict(USUAL_CODES)
+        self._codes = dict(STANDARD_TABLES)
         self._steps: dict[int, bytes] = {}
-        self._frame: list[bytes] = []  # For each component: its name, sampling and steps' number.
+        self._components: list[
+            bytes
+        ] = []  # For each component: its name, sampling and steps' number.
         self._lows: list[list[int | None]] = []  # For each coefficient, the last scan's `low`.
 
     def next_scan(self) -> Scan | None:
@@ -78,7 +88,7 @@ class Walk:
             if self.position >= len(self.data) or (found and not found[1]):
                 self.position = max(self.position, len(self.data) + 1)
                 break
-            if found and found[1][0] == _END:
+            if found and found[1][0] == _EOI:
                 self.position = found.end()
             if not found or (marker := found[1][0]) not in _KNOWN:
                 break
@@ -86,7 +96,7 @@ class Walk:
             self.position = start + max(int.from_bytes(self.data[start - 2 : start], "big") - 2, 0)
             if self.position > len(self.data):
                 break
-            if marker == _SCAN:
+            if marker == _SOS:
                 return self._read_scan(self.data[start : self.position])
             if marker not in _METADATA and not self._note(marker, self.data[start : self.position]):
                 break
@@ -100,13 +110,13 @@ class Walk:
 
     def _note(self, marker: int, body: bytes) -> bool:
         """Take in a segment, and say whether it is sound."""
-        if marker == _RESTARTS:
+        if marker == _DRI:
             self._interval = int.from_bytes(body, "big")
             return len(body) == 2
-        if marker not in (_CODES, _STEPS):
+        if marker not in (_DHT, _DQT):
             return self._note_frame(marker, body)
         while body:
-            if marker == _CODES:
+            if marker == _DHT:
                 size = 17 + sum(body[1:17])
                 self._codes[body[0]] = body[1:size]
             else:  # Steps only guide the model, so one of 0 or over 255 need not be exact.
@@ -116,39 +126,39 @@ class Walk:
                     int.from_bytes(body[at : at + width], "big") for at in range(1, size, width)
                 )
                 self._steps[body[0] & 15] = bytes(min(step, 255) or 1 for step in steps)
-            if size > len(body) or (marker == _CODES and not _is_code(body[1:size])):
+            if size > len(body) or (marker == _DHT and not _is_code(body[1:size])):
                 return False
             body = body[size:]
         return True
 
     def _note_frame(self, marker: int, body: bytes) -> bool:
-        if self._frame or len(body) < 9 or body[0] != 8 or len(body) != 6 + 3 * body[5]:
+        if self._components or len(body) < 9 or body[0] != 8 or len(body) != 6 + 3 * body[5]:
             return False
         self._progressive = marker == _PROGRESSIVE
         self._height, self._width = (int.from_bytes(body[at : at + 2], "big") for at in (1, 3))
-        self._frame = [body[at : at + 3] for at in range(6, len(body), 3)]
-        self._lows = [[None] * 64 for _ in self._frame]
-        factors = [factor for part in self._frame for factor in divmod(part[1], 16)]
+        self._components = [body[at : at + 3] for at in range(6, len(body), 3)]
+        self._lows = [[None] * 64 for _ in self._components]
+        factors = [factor for part in self._components for factor in divmod(part[1], 16)]
         return body[5] <= MOST_COMPONENTS and 1 <= min(factors) <= max(factors) <= MOST_SAMPLING
 
-    def _lay_out(self) -> Layout:
+    def _make_frame(self) -> Frame:
         components = tuple(
             Component(
-                *(divmod(sampling, 16) if len(self._frame) > 1 else (1, 1)),
+                *(divmod(sampling, 16) if len(self._components) > 1 else (1, 1)),
                 self._steps.get(number, b"\1" * 64),
             )
-            for _, sampling, number in self._frame
+            for _, sampling, number in self._components
         )
         wide, high = _mcu_size(components)
-        return Layout(-(-self._width // wide), -(-self._height // high), components)
+        return Frame(-(-self._width // wide), -(-self._height // high), components)
 
     def _read_scan(self, body: bytes) -> Scan | None:
-        if not self._frame or len(body) < 6 or len(body) != 4 + 2 * body[0]:
+        if not self._components or len(body) < 6 or len(body) != 4 + 2 * body[0]:
             return None
         if not self._scans:
-            self.layout = self._lay_out()
+            self.frame = self._make_frame()
         self._scans += 1
-        if self._scans > MOST_SCANS or not 0 < self.layout.tiles <= MOST_TILES:
+        if self._scans > MOST_SCANS or not 0 < self.frame.blocks <= MOST_BLOCKS:
             return None
         first, last, high, low = 0, 63, 0, 0
         if self._progressive:
@@ -157,8 +167,8 @@ class Walk:
             if not sound or low > MOST_LOW or high not in (0, low + 1):
                 return None
 
-        names: list[int | None] = [part[0] for part in self._frame]
-        across, down = self.layout[:2]
+        names: list[int | None] = [part[0] for part in self._components]
+        across, down = self.frame[:2]
         slots: list[Slot] = []
         for name, numbers in zip(body[1:-3:2], body[2:-3:2], strict=True):
             if name not in names:
@@ -170,10 +180,10 @@ class Walk:
                 return None
             self._lows[index][first : last + 1] = [low] * (last + 1 - first)
             dc, ac = (self._codes.get(n, _NO_CODE) for n in (numbers >> 4, _AC + numbers % 16))
-            wide, tall, _ = self.layout.components[index]
-            start, row = self.layout.tiles_before(index), self.layout.across * wide
-            if body[0] == 1:  # Such a scan leaves out the tiles that only fill up an MCU.
-                width, height = _mcu_size(self.layout.components)
+            wide, tall, _ = self.frame.components[index]
+            start, row = self.frame.blocks_before(index), self.frame.across * wide
+            if body[0] == 1:  # Such a scan leaves out the blocks that only fill up an MCU.
+                width, height = _mcu_size(self.frame.components)
                 across, down = -(-self._width * wide // width), -(-self._height * tall // height)
                 wide = tall = 1
             places = (start + y * row + x for y in range(tall) for x in range(wide))

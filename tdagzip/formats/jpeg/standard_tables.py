@@ -5,7 +5,7 @@ Frames of motion JPEG use them without spelling them out.
 
 # By class and number, as in a DHT segment: 16 counts of codes by length, and then the symbols.
 # fmt: off
-USUAL_CODES = {
+STANDARD_TABLES = {
     0x00: bytes.fromhex(
         "00010501010101010100000000000000"
         "000102030405060708090a0b"

@@ -1,31 +1,25 @@
 """Encodes coefficients as a scan. The twin is formats/jpeg/writing.h."""
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats.jpeg.coefficients import Tile, Tiles
-from tdagzip.formats.jpeg.deviations import (
-    BREAK,
-    KINDS,
-    SIXTEEN_ZEROS,
-    USUAL_PADDING,
-    longest_run,
-    restart_marker,
-)
+from tdagzip.formats.jpeg.coefficients import Block, Coefficients
 from tdagzip.formats.jpeg.frame import MOST_COMPONENTS
-from tdagzip.formats.jpeg.huffman import BitWriter
-from tdagzip.formats.jpeg.markers import Scan, Slot
+from tdagzip.formats.jpeg.huffman import ZRL, BitWriter, longest_eob_run
+from tdagzip.formats.jpeg.markers import BREAK, KINDS, USUAL_PADDING, Scan, Slot
 
 
-def write_scan(tiles: Tiles, scan: Scan, units: int, oddities: list[int], room: int) -> bytes:
+def write_scan(
+    blocks: Coefficients, scan: Scan, units: int, deviations: list[int], room: int
+) -> bytes:
     """The codes of the scan's first `units`, which must fit in `room` bytes."""
-    kinds = [divmod(oddity, KINDS) for oddity in oddities]
+    kinds = [divmod(deviation, KINDS) for deviation in deviations]
     paddings = {unit: kind for unit, kind in kinds if kind < BREAK}
     breaks = {unit for unit, kind in kinds if kind == BREAK}
     codes, padding = bytearray(), USUAL_PADDING
     for first in range(0, units, scan.interval):
         stop = min(first + scan.interval, units)
         padding = paddings.get(stop, padding)
-        codes += restart_marker(scan, first)
-        codes += _Interval(tiles, scan, stop, breaks).write(first).finish(padding)
+        codes += scan.restart_marker(first)
+        codes += _Interval(blocks, scan, stop, breaks).write(first).finish(padding)
         if len(codes) > room:
             raise CorruptError("a JPEG image is too long")
     return bytes(codes)
@@ -34,72 +28,76 @@ def write_scan(tiles: Tiles, scan: Scan, units: int, oddities: list[int], room: 
 class _Interval:
     """The codes between two restart markers."""
 
-    def __init__(self, tiles: Tiles, scan: Scan, stop: int, breaks: set[int]) -> None:
-        self._tiles, self._scan, self._stop, self._breaks = tiles, scan, stop, breaks
-        self._bits, self._longest = BitWriter(), longest_run(scan)
+    def __init__(self, blocks: Coefficients, scan: Scan, stop: int, breaks: set[int]) -> None:
+        self._blocks, self._scan, self._stop, self._breaks = blocks, scan, stop, breaks
+        self._bits, self._longest = BitWriter(), longest_eob_run(scan)
         self._band = range(max(scan.first, 1), scan.last + 1)
-        self._means = [0] * MOST_COMPONENTS
-        self._left = 0  # The tiles that the last end still stands for.
+        self._last_dc = [0] * MOST_COMPONENTS
+        self._left = 0  # The blocks that the last EOB still stands for.
 
     def write(self, first: int) -> BitWriter:
         for unit in range(first, self._stop):
             for slot in self._scan.slots:
-                tile = self._tiles.at(self._scan, slot, unit)
+                block = self._blocks.at(self._scan, slot, unit)
                 if not self._scan.first:
-                    self._write_dc(tile[0] >> self._scan.low, slot)
+                    self._write_dc(block[0] >> self._scan.low, slot)
                 if self._scan.last:
-                    self._write_ac(tile, slot, unit)
+                    self._write_ac(block, slot, unit)
         return self._bits
 
-    def _write_dc(self, mean: int, slot: Slot) -> None:
+    def _write_dc(self, dc: int, slot: Slot) -> None:
         if self._scan.refines:
-            self._bits.put(mean, 1)
+            self._bits.put(dc, 1)
         else:
-            self._bits.signed(slot.dc_code, 0, mean - self._means[slot.component])
-            self._means[slot.component] = mean
+            self._bits.signed(slot.dc_code, 0, dc - self._last_dc[slot.component])
+            self._last_dc[slot.component] = dc
 
-    def _write_ac(self, tile: Tile, slot: Slot, unit: int) -> None:
-        news, zeros = self._news(tile), 0
-        owed: list[int] = []  # Bits of older coefficients follow the symbol that passes them.
+    def _write_ac(self, block: Block, slot: Slot, unit: int) -> None:
+        news, zeros = self._news(block), 0
+        corrections: list[
+            int
+        ] = []  # Bits of older coefficients follow the symbol that passes them.
         for index in self._band:
-            magnitude = abs(tile[index]) >> self._scan.low
+            magnitude = abs(block[index]) >> self._scan.low
             if index in news:
-                self._bits.signed(slot.ac_code, zeros, magnitude if tile[index] > 0 else -magnitude)
+                self._bits.signed(
+                    slot.ac_code, zeros, magnitude if block[index] > 0 else -magnitude
+                )
             elif magnitude:
-                owed.append(magnitude % 2)
+                corrections.append(magnitude % 2)
                 continue
             elif zeros == 15 and news and index < news[-1]:
-                self._bits.symbol(slot.ac_code, SIXTEEN_ZEROS)
+                self._bits.symbol(slot.ac_code, ZRL)
             else:
                 zeros += 1
                 continue
-            self._pay(owed)
+            self._put_corrections(corrections)
             zeros = 0
         if self._scan.last not in news:
             if not self._left:
                 self._start_run(slot, unit)
-            self._pay(owed)
+            self._put_corrections(corrections)
             self._left -= 1
 
-    def _news(self, tile: Tile) -> list[int]:
+    def _news(self, block: Block) -> list[int]:
         """The indices of the coefficients that this scan is the first to show."""
-        magnitudes = ((index, abs(tile[index]) >> self._scan.low) for index in self._band)
+        magnitudes = ((index, abs(block[index]) >> self._scan.low) for index in self._band)
         return [at for at, one in magnitudes if one == 1 or (one and not self._scan.refines)]
 
     def _start_run(self, slot: Slot, unit: int) -> None:
-        """Write one end for this tile and for as many as follow with no news."""
+        """Write one EOB for this block and for as many as follow with no news."""
         run = 1
         while (
             run < min(self._longest, self._stop - unit)
             and unit + run not in self._breaks
-            and not self._news(self._tiles.at(self._scan, slot, unit + run))
+            and not self._news(self._blocks.at(self._scan, slot, unit + run))
         ):
             run += 1
         self._bits.symbol(slot.ac_code, 16 * (run.bit_length() - 1))
         self._bits.put(run, run.bit_length() - 1)
         self._left = run
 
-    def _pay(self, owed: list[int]) -> None:
-        for bit in owed:
+    def _put_corrections(self, corrections: list[int]) -> None:
+        for bit in corrections:
             self._bits.put(bit, 1)
-        owed.clear()
+        corrections.clear()

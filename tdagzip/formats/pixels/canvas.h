@@ -1,6 +1,6 @@
-/* The twin of formats/pixels/picture.py and around.py. */
-#ifndef TDZ_PIXELS_AROUND_H
-#define TDZ_PIXELS_AROUND_H
+/* The twin of formats/pixels/picture.py and canvas.py. */
+#ifndef TDZ_PIXELS_CANVAS_H
+#define TDZ_PIXELS_CANVAS_H
 
 #include "models/pictures/coder.h"
 
@@ -12,7 +12,7 @@ enum { W, N, NW, NE, WW, NN, NEE, NWW, NNE, NNW, WWW, NNN, NEIGHBOURS };
 typedef struct {
     uint32_t distance;
     uint16_t errors[MOST_CHANNELS];
-    uint8_t choice, heat;
+    uint8_t choice, novelty;
 } trace;
 
 typedef struct {

@@ -23,7 +23,7 @@ class Trace(NamedTuple):
     distance: int = 0  # Of a match that predicted it.
     errors: tuple[int, ...] = (0,) * MOST_CHANNELS
     choice: int = 0
-    heat: int = 0  # From 0 to 255: how often colours around here are new.
+    novelty: int = 0  # From 0 to 255: how often colours around here are new.
 
 
 class Canvas:
@@ -39,7 +39,7 @@ class Canvas:
         """A pixel is a number, with its first byte lowest."""
         return int.from_bytes(self.text[place : place + self.picture.pixel_bytes], "little")
 
-    def around(self) -> list[int]:
+    def neighbours(self) -> list[int]:
         size = self.picture.pixel_bytes
         return [
             0 if lag > self.count else self.pixel_at(self.place - lag * size) for lag in self.lags

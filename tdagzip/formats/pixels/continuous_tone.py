@@ -1,8 +1,8 @@
 """Codes the pixels of photographs, which are near their neighbours but seldom the same.
 
-Each sample is predicted from the slopes around it and from the pixel's earlier channels. The
-error's size is then coded in the context of the errors nearby. The twin is
-formats/pixels/continuous_tone.h.
+Each sample is predicted by an LMS filter, from the gradients around it and from the pixel's earlier
+channels. As in CALIC, the error is coded in the context of an *energy*, made of the errors and
+gradients nearby. The twin is formats/pixels/continuous_tone.h.
 """
 
 from collections import defaultdict
@@ -29,13 +29,13 @@ from tdagzip.models.lms import correct_weights, regress
 from tdagzip.models.pictures.coder import SIGNS, PictureCoder, key, scaled
 
 # fmt: off
-SLOPES = (
+GRADIENTS = (
     (W, NW), (N, NW), (NE, N), (W, WW), (N, NN), (NEE, NE),
     (NW, NWW), (NE, NNE), (NW, NNW), (WW, WWW), (NN, NNN), (NN, NNE),
 )
 # fmt: on
-_MOST_TAPS = len(SLOPES) + 5 * (MOST_CHANNELS - 1)
-_CALM, _SLOWNESS, _LARGEST_ERROR = 256, 7, 65535
+_MOST_TAPS = len(GRADIENTS) + 5 * (MOST_CHANNELS - 1)
+_REGULARISER, _SLOWNESS, _LARGEST_ERROR = 256, 7, 65535
 
 
 def samples_of(picture: Picture, pixel: int) -> list[int]:
@@ -43,59 +43,61 @@ def samples_of(picture: Picture, pixel: int) -> list[int]:
     return [int.from_bytes(data[at : at + size], "big") for at in range(0, len(data), size)]
 
 
-def guess_errors(picture: Picture, around: list[int], pixel: int) -> list[int]:
+def guess_errors(picture: Picture, neighbours: list[int], pixel: int) -> list[int]:
     """What to remember as the errors of a new colour that was not predicted here."""
-    triples = zip(*(samples_of(picture, one) for one in (pixel, around[W], around[N])), strict=True)
+    triples = zip(
+        *(samples_of(picture, one) for one in (pixel, neighbours[W], neighbours[N])), strict=True
+    )
     return [min(abs(2 * own - west - north), _LARGEST_ERROR) for own, west, north in triples]
 
 
-class Smooth:
+class ContinuousTone:
     """Its weights last from one picture to the next."""
 
     def __init__(self, coder: PictureCoder) -> None:
         self._coder = coder
         self._weights: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0] * _MOST_TAPS)
 
-    def code(self, canvas: Canvas, around: list[int], pixel: int) -> tuple[int, list[int]]:
+    def code(self, canvas: Canvas, neighbours: list[int], pixel: int) -> tuple[int, list[int]]:
         """Returns the pixel, and the size of each channel's error in quarters."""
         picture, known, error = canvas.picture, b"", 0
         top = (1 << 8 * picture.sample_bytes) - 1
         earlier: list[int] = []
         errors = [0, 0]
         for channel, real in enumerate(samples_of(picture, pixel)):
-            near = [samples_of(picture, one)[channel] for one in around]
+            near = [samples_of(picture, one)[channel] for one in neighbours]
             weights, base = self._weights[picture.channels, channel], near[W] + near[N]
-            inputs = [2 * (near[one] - near[other]) for one, other in SLOPES] + earlier
+            inputs = [2 * (near[one] - near[other]) for one, other in GRADIENTS] + earlier
             fine = clamp(8 * base + regress(weights, inputs, 16 * top), 0, 16 * top)  # In 16ths.
             guess = fine + 8 >> 4
 
             past = [canvas.trace(which).errors[channel] for which in (W, N, NW, NE, WW, NN)]
             close, far = sum(past[:2]), sum(past[2:])
-            rough = sum(abs(slope) for slope in inputs[:3]) // 2
-            spread = (close + 2 * errors[-1] + 2 * rough) // 8
-            level = scaled(spread, 1)
+            gradient = sum(abs(one) for one in inputs[:3]) // 2
+            energy = (close + 2 * errors[-1] + 2 * gradient) // 8
+            level = scaled(energy, 1)
             gaps = (scaled(abs(guess - near[which]), 0) for which in (W, N))
             keys = [
                 key(channel, level >> 1),
-                key(channel, scaled(spread, 2), abs(fine - 16 * guess) >> 1),
+                key(channel, scaled(energy, 2), abs(fine - 16 * guess) >> 1),
                 key(channel, scaled(errors[-1], 1), scaled(errors[-2], 0), scaled(close + far, 1)),
                 key(channel, guess * 256 // (top + 1), level >> 2),
                 key(channel, *gaps, level >> 1),
                 key(channel, scaled(past[0], 0), scaled(past[1], 0), scaled(far, 0)),
-                key(channel, scaled(rough, 1), scaled(close, 0)),
+                key(channel, scaled(gradient, 1), scaled(close, 0)),
             ]
             last, error = error, (real - guess + top // 2 + 1 & top) - top // 2 - 1
             size = self._coder.size(ERRORS, keys, 0, min(level, 15), abs(error))
             sign = (fine + 8) % 16 // 4 + 4 * min(level // 2, 3) + 16 * (size > 1)
             sign += 32 * ((last > 0) + 2 * (last < 0)) + 384 * (base > 2 * guess)
             sign += 96 * ((guess < size) + 2 * (guess + size > top))
-            error = -size if size and self._coder.asked.ask(SIGNS, sign, error < 0) else size
+            error = -size if size and self._coder.counters.ask(SIGNS, sign, error < 0) else size
             sample = guess + error & top
             known += sample.to_bytes(picture.sample_bytes, "big")
 
             # An edge gives a large error that says little, so errors count only so far.
-            miss, limit = 16 * sample - fine, 8 * spread + 16
-            correct_weights(weights, inputs, clamp(miss, -limit, limit), _CALM, _SLOWNESS)
+            miss, limit = 16 * sample - fine, 8 * energy + 16
+            correct_weights(weights, inputs, clamp(miss, -limit, limit), _REGULARISER, _SLOWNESS)
             errors.append(min(abs(miss) >> 2, _LARGEST_ERROR))
             earlier += *inputs[:3], 2 * sample - base, miss >> 3
         return int.from_bytes(known, "little"), errors[2:]

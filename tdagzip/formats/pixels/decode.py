@@ -1,16 +1,14 @@
-"""Turns the stored rows of PNG and PDF pictures into plain pixels.
+"""Turns plain pixels back into the stored rows of PNG and PDF pictures.
 
-The streams are the notes, the pictures, and the data without them. docs/format/pictures.md
-specifies them.
+The streams are the notes, the pictures, and the data without them.
 """
 
 import io
 
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError
-from tdagzip.formats.pixels.layout import BY_ROW, Layout
 from tdagzip.formats.pixels.picture import HEADER, Picture
-from tdagzip.formats.pixels.rows import filter_rows
+from tdagzip.formats.pixels.rows import BY_ROW, Raster, filter_rows
 from tdagzip.formats.transform import Head
 
 HEAD = [("the bytes of pictures", 1, 1 << 30)]
@@ -28,10 +26,10 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
         data.write(rest.take(notes.number()))
         picture = Picture(*HEADER.unpack(pictures.take(HEADER.size)))
         bounds = ("depth", 16), ("palette", 1), ("filtering", BY_ROW), ("interlacing", 1)
-        layout = Layout(*picture[:3], *(notes.number(f"a picture's {n}", 0, m) for n, m in bounds))
-        if not layout.is_valid or layout.picture != picture or (left := left - layout.size) < 0:
-            raise CorruptError("a picture's layout is not valid")
-        data.write(filter_rows(layout, pictures.take(picture.size), notes.take(layout.extras_size)))
+        raster = Raster(*picture[:3], *(notes.number(f"a picture's {n}", 0, m) for n, m in bounds))
+        if not raster.is_valid or raster.picture != picture or (left := left - raster.size) < 0:
+            raise CorruptError("a picture's raster is not valid")
+        data.write(filter_rows(raster, pictures.take(picture.size), notes.take(raster.extras_size)))
     if left or pictures.left:
         raise CorruptError("the pictures do not add up to their data")
     data.write(rest.rest())

@@ -4,14 +4,14 @@
 #include "formats/pixels/discrete_tone.h"
 #include "formats/pixels/continuous_tone.h"
 
-enum { HOT_GREY = 80, HOT_COLOUR = 208, GATED = 15 };
+enum { GREY_THRESHOLD = 80, COLOUR_THRESHOLD = 208, GATED = 15 };
 
 static bool code_header(picture_coder *coder, canvas *picture, uint8_t *last) {
     if (picture->size - picture->place < HEADER_BYTES) return false;
     uint8_t *bytes = picture->text + picture->place;
     for (uint32_t i = 0; i < HEADER_BYTES; i++)
-        last[i] = code_header_byte(coder, i, coder->asked.decoding ? 0 : bytes[i], last[i]);
-    if (coder->asked.decoding) memcpy(bytes, last, HEADER_BYTES);
+        last[i] = code_header_byte(coder, i, coder->counters.decoding ? 0 : bytes[i], last[i]);
+    if (coder->counters.decoding) memcpy(bytes, last, HEADER_BYTES);
     picture->width = load_word(last), picture->height = load_word(last + 4);
     picture->channels = last[8], picture->sample_bytes = last[9], picture->indexed = last[10];
     picture->pixel_bytes = picture->channels * picture->sample_bytes;
@@ -34,38 +34,42 @@ static void lay_out(canvas *picture) {
     memset(picture->traces, 0, (picture->trace_mask + 1) * sizeof(trace));
 }
 
-static void code_picture(picture_coder *coder, canvas *picture, drawn *drawing, smooth *shading) {
-    const bool decoding = coder->asked.decoding;
+static void code_picture(picture_coder *coder, canvas *picture, discrete_tone *discrete,
+                         continuous_tone *continuous) {
+    const bool decoding = coder->counters.decoding;
     uint32_t count = picture->width * picture->height;
-    uint32_t hot = picture->indexed ? 256 : picture->channels < 3 ? HOT_GREY : HOT_COLOUR;
-    drawing->distance = drawing->streak = drawing->run = 0;
-    for (picture->count = 0; picture->count < count && !has_failed(&coder->asked);
+    uint32_t threshold = picture->indexed        ? 256
+                         : picture->channels < 3 ? GREY_THRESHOLD
+                                                 : COLOUR_THRESHOLD;
+    discrete->distance = discrete->streak = discrete->run = 0;
+    for (picture->count = 0; picture->count < count && !has_failed(&coder->counters);
          picture->count++) {
         uint64_t pixel = decoding ? 0 : pixel_at(picture, picture->place);
-        uint32_t heat = (trace_of(picture, W)->heat + trace_of(picture, N)->heat +
-                         trace_of(picture, NE)->heat * 2u) /
-                        4;
+        uint32_t novelty = (trace_of(picture, W)->novelty + trace_of(picture, N)->novelty +
+                            trace_of(picture, NE)->novelty * 2u) /
+                           4;
         trace made = {.choice = GATED};
         bool is_new = false;
-        int gated = heat < hot ? pass_gate(coder, drawing, picture, &pixel) : 0;
+        int gated = novelty < threshold ? pass_gate(coder, discrete, picture, &pixel) : 0;
         if (gated != 1) {
-            uint64_t around[NEIGHBOURS];
-            for (int i = 0; i < NEIGHBOURS; i++) around[i] = neighbour(picture, i);
-            if (heat < hot) {
-                made.choice = (uint8_t)code_drawn(coder, drawing, picture, around, gated, &pixel);
+            uint64_t neighbours[NEIGHBOURS];
+            for (int i = 0; i < NEIGHBOURS; i++) neighbours[i] = neighbour(picture, i);
+            if (novelty < threshold) {
+                made.choice =
+                    (uint8_t)code_discrete(coder, discrete, picture, neighbours, gated, &pixel);
                 is_new = made.choice >= CANDIDATES - 1;
-                if (is_new) guess_errors(picture, around, pixel, made.errors);
+                if (is_new) guess_errors(picture, neighbours, pixel, made.errors);
             } else {
-                pixel = code_smooth(coder, shading, picture, around, pixel, made.errors);
-                is_new = pixel != around[W] && pixel != around[N];
+                pixel = code_continuous(coder, continuous, picture, neighbours, pixel, made.errors);
+                is_new = pixel != neighbours[W] && pixel != neighbours[N];
             }
         }
-        drawing->streak = drawing->distance && pixel == copied(picture, drawing->distance, 0)
-                              ? drawing->streak + 1
-                              : 0;
-        drawing->run = pixel == neighbour(picture, W) ? drawing->run + 1 : 0;
-        made.distance = drawing->streak ? drawing->distance : 0;
-        made.heat = (uint8_t)((7 * heat + 255u * is_new) / 8);
+        discrete->streak = discrete->distance && pixel == copied(picture, discrete->distance, 0)
+                               ? discrete->streak + 1
+                               : 0;
+        discrete->run = pixel == neighbour(picture, W) ? discrete->run + 1 : 0;
+        made.distance = discrete->streak ? discrete->distance : 0;
+        made.novelty = (uint8_t)((7 * novelty + 255u * is_new) / 8);
         picture->traces[picture->count & picture->trace_mask] = made;
         for (uint32_t i = 0; decoding && i < picture->pixel_bytes; i++)
             picture->text[picture->place + i] = (uint8_t)(pixel >> 8 * i);
@@ -73,23 +77,25 @@ static void code_picture(picture_coder *coder, canvas *picture, drawn *drawing, 
     }
 }
 
-tdz_status tdz_code_pixels(picture_coder *coder, uint8_t *text, size_t size) {
+static tdz_status code(picture_coder *coder, uint8_t *text, size_t size) {
     uint32_t bits = TDZ_MIN(TDZ_MAX(bit_length((uint32_t)size), 12) - 2, 20);
-    drawn drawing = {.bits = bits, .sources = calloc(2u << bits, sizeof(uint32_t))};
+    discrete_tone discrete = {.bits = bits, .sources = calloc(2u << bits, sizeof(uint32_t))};
     canvas picture = {.text = text, .size = size, .traces = malloc(4 * MOST_WIDTH * sizeof(trace))};
-    smooth shading = {0};
+    continuous_tone continuous = {0};
     uint8_t header[HEADER_BYTES] = {0};
-    tdz_status status = drawing.sources && picture.traces ? TDZ_OK : TDZ_NO_MEMORY;
-    if (coder->asked.decoding) memset(text, 0, size);
-    while (status == TDZ_OK && picture.place < size && !has_failed(&coder->asked)) {
-        drawing.followers = drawing.sources + (1u << bits);
+    tdz_status status = discrete.sources && picture.traces ? TDZ_OK : TDZ_NO_MEMORY;
+    if (coder->counters.decoding) memset(text, 0, size);
+    while (status == TDZ_OK && picture.place < size && !has_failed(&coder->counters)) {
+        discrete.followers = discrete.sources + (1u << bits);
         if (!code_header(coder, &picture, header)) {
-            coder->asked.corrupt = true;
+            coder->counters.corrupt = true;
             break;
         }
         lay_out(&picture);
-        code_picture(coder, &picture, &drawing, &shading);
+        code_picture(coder, &picture, &discrete, &continuous);
     }
-    free(drawing.sources), free(picture.traces);
+    free(discrete.sources), free(picture.traces);
     return status;
 }
+
+const picture_subject tdz_pixels_subject = {code, {8, 8, 6}};

@@ -1,20 +1,20 @@
-/* The twin of formats/pixels/rows.py and layout.py. */
+/* The twin of formats/pixels/rows.py. */
 #include "_native/bindings.h"
 
 #include <stdlib.h>
 
-enum { NONE, LEFT, ABOVE, MEAN, PAETH, BY_ROW = 2, LONGEST_PIXEL = 8 };
+enum { NONE, SUB, UP, AVERAGE, PAETH, BY_ROW = 2, LONGEST_PIXEL = 8 };
 
 typedef struct {
     ptrdiff_t width, height, channels, depth, palette, filtering, interlaced;
     size_t pixel_bytes, size, extras_size;
-} layout;
+} raster;
 
 typedef struct {
     size_t left, top, across, down, columns, rows, row_bytes, spare_bits;
 } pass;
 
-static pass pass_of(const layout *shape, int number) {
+static pass pass_of(const raster *shape, int number) {
     static const uint8_t adam7[7][4] = {{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4},
                                         {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}};
     const uint8_t *steps = shape->interlaced ? adam7[number] : (const uint8_t[]){0, 0, 1, 1};
@@ -26,7 +26,7 @@ static pass pass_of(const layout *shape, int number) {
     return one;
 }
 
-static int to_layout(PyObject *numbers, layout *shape) {
+static int to_raster(PyObject *numbers, raster *shape) {
     Py_ssize_t index = 0;
 #define TAKE(field, least, most) tdz_take(numbers, &index, least, most, &shape->field)
     if (!(TAKE(width, 1, 1 << 16) && TAKE(height, 1, (1 << 30) / shape->width) &&
@@ -61,15 +61,15 @@ TDZ_INLINE void filter(int way, int sign, const uint8_t *from, uint8_t *to, cons
 #define EACH(guess) \
     for (size_t i = 0; i < size; i++) to[i] = (uint8_t)(from[i] + sign * (guess))
     if (way == NONE) memcpy(to, from, size);
-    if (way == LEFT) EACH(left[i]);
-    if (way == ABOVE) EACH(above[i]);
-    if (way == MEAN) EACH((left[i] + above[i]) / 2);
+    if (way == SUB) EACH(left[i]);
+    if (way == UP) EACH(above[i]);
+    if (way == AVERAGE) EACH((left[i] + above[i]) / 2);
     if (way == PAETH) EACH(paeth(left[i], above[i], corner[i]));
 }
 
 /* Copy a row's samples to the picture or, if `packing`, from it. Returns false if one is too large.
  */
-TDZ_INLINE bool move_samples(const layout *shape, const pass *one, uint8_t *row, uint8_t *pixels,
+TDZ_INLINE bool move_samples(const raster *shape, const pass *one, uint8_t *row, uint8_t *pixels,
                              bool packing) {
     size_t size = shape->pixel_bytes, bits = (size_t)TDZ_MIN(shape->depth, 8), position = 0;
     if (one->across == 1 && bits == 8)
@@ -86,7 +86,7 @@ TDZ_INLINE bool move_samples(const layout *shape, const pass *one, uint8_t *row,
 }
 
 /* If `packing`, it fills `stored`, and otherwise `pixels` and `extras`. */
-TDZ_INLINE tdz_status convert(const layout *shape, uint8_t *stored, uint8_t *pixels,
+TDZ_INLINE tdz_status convert(const raster *shape, uint8_t *stored, uint8_t *pixels,
                               uint8_t *extras, const bool packing) {
     size_t room = LONGEST_PIXEL + (size_t)shape->width * shape->pixel_bytes,
            back = (size_t)(shape->channels * shape->depth + 7) / 8;
@@ -122,16 +122,16 @@ TDZ_INLINE tdz_status convert(const layout *shape, uint8_t *stored, uint8_t *pix
     return sound ? TDZ_OK : TDZ_CORRUPT;
 }
 
-static Py_ssize_t picture_size(const layout *shape) {
+static Py_ssize_t picture_size(const raster *shape) {
     return (Py_ssize_t)TDZ_MIN((uint64_t)(shape->width * shape->height) * shape->pixel_bytes,
                                INT32_MAX);
 }
 
 static PyObject *unfilter_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    layout shape;
+    raster shape;
     uint8_t *data, *pixels, *extras;
     Py_ssize_t size, start;
-    if (!PyArg_ParseTuple(arguments, "O&y#n", to_layout, &shape, &data, &size, &start)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O&y#n", to_raster, &shape, &data, &size, &start)) return NULL;
     if (start < 0 || start > size || shape.size > (size_t)(size - start))
         return PyErr_Format(PyExc_ValueError, "the picture is out of bounds");
     PyObject *first = tdz_bytes_new(picture_size(&shape), &pixels), *result = NULL;
@@ -151,10 +151,10 @@ static PyObject *unfilter_rows(PyObject *Py_UNUSED(module), PyObject *arguments)
 }
 
 static PyObject *filter_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    layout shape;
+    raster shape;
     uint8_t *stored, *pixels, *extras;
     Py_ssize_t size, count;
-    if (!PyArg_ParseTuple(arguments, "O&y#y#", to_layout, &shape, &pixels, &size, &extras, &count))
+    if (!PyArg_ParseTuple(arguments, "O&y#y#", to_raster, &shape, &pixels, &size, &extras, &count))
         return NULL;
     if (size != picture_size(&shape) || (size_t)count != shape.extras_size)
         return PyErr_Format(PyExc_ValueError, "the picture has the wrong size");

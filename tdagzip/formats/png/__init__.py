@@ -1,1 +1,1 @@
-"""The chunks of PNG files."""
+"""The `chunks` of PNG files, around what deflate and pixels take. See docs/format/pictures.md."""

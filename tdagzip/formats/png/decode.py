@@ -1,7 +1,7 @@
-"""Takes the framing off PNG files, so that each picture's zlib stream lies in one piece.
+"""Puts back the framing of PNG files. The streams are the notes and the data.
 
-Signatures and CRCs go, as they can be worked out. A *run* of the chunks that hold one stream
-becomes their name in small letters and then their bodies. docs/format/pictures.md specifies it.
+Signatures and CRCs are gone, as they can be worked out. A *run* of the chunks that hold one stream
+stands as their name in small letters and then their bodies.
 """
 
 from tdagzip.coders.varint import Reader
@@ -11,9 +11,8 @@ from tdagzip.formats.transform import Head
 
 HEAD = [("the bytes of PNG files", 1, 1 << 30)]
 
+CHUNK_NAMES = {b"idat": b"IDAT", b"fdat": b"fdAT"}  # By the name of a run.
 # Each chunk of an animation's later frames starts with a serial number, of four bytes.
-PICTURE, FRAME = b"idat", b"fdat"
-CHUNK_NAMES = {PICTURE: b"IDAT", FRAME: b"fdAT"}
 SERIAL_BYTES = {b"IDAT": 0, b"fdAT": 4}
 
 

@@ -1,4 +1,4 @@
-"""The encoder's half of the png transform. decode.py says what its streams hold."""
+"""Takes the framing off PNG files, so that each picture's zlib stream lies in one piece."""
 
 from itertools import groupby
 

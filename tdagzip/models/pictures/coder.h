@@ -1,6 +1,6 @@
-/* The twin of models/pictures/: what the models of pixels and of JPEG share. */
-#ifndef TDZ_PICTURES_PARTS_H
-#define TDZ_PICTURES_PARTS_H
+/* The twin of models/pictures/coder.py. */
+#ifndef TDZ_PICTURES_CODER_H
+#define TDZ_PICTURES_CODER_H
 
 #include "models/counters.h"
 #include "models/lms.h"
@@ -12,12 +12,14 @@ enum { MOST_RECIPES = 3 };
 typedef struct {
     const mix_kernel *kernel;
     mix_model *models[MOST_RECIPES];
-    counters asked;
+    counters counters;
 } picture_coder;
 
-/* The encoder reads `text`, and the decoder fills it. */
-tdz_status tdz_code_pixels(picture_coder *coder, uint8_t *text, size_t size);
-tdz_status tdz_code_jpeg(picture_coder *coder, uint8_t *text, size_t size);
+typedef struct {
+    /* The encoder reads `text`, and the decoder fills it. */
+    tdz_status (*code)(picture_coder *coder, uint8_t *text, size_t size);
+    uint64_t most_contexts[MOST_RECIPES]; /* The keys that it makes, besides the selector's. */
+} picture_subject;
 
 TDZ_INLINE uint64_t key_of(const uint64_t *parts, size_t count) {
     uint64_t key = 0;
@@ -35,8 +37,9 @@ TDZ_INLINE uint32_t code_symbol(picture_coder *self, int which, const uint64_t *
                                 uint32_t stage, uint32_t confidence, uint32_t expected,
                                 uint32_t symbol) {
     mix_step *step =
-        self->asked.decoding ? self->kernel->decode_symbol : self->kernel->encode_symbol;
-    return step(self->models[which], &self->asked.coder, keys, stage, confidence, expected, symbol);
+        self->counters.decoding ? self->kernel->decode_symbol : self->kernel->encode_symbol;
+    return step(self->models[which], &self->counters.coder, keys, stage, confidence, expected,
+                symbol);
 }
 
 enum { EXTRA_BITS = 0, LARGE = 1, SIGNS = 2, HEADER = 34, OWN_ROWS = 50 };
@@ -51,8 +54,10 @@ TDZ_INLINE uint32_t code_size(picture_coder *self, int which, const uint64_t *ke
     uint32_t rank = size < sizeof classes ? classes[size] : TDZ_MIN(6 + top_bit(size - 1), 15);
     rank = code_symbol(self, which, keys, stage, confidence, 0, rank);
     if (rank < 5) return rank;
-    if (rank == 15) return bases[rank] + number(&self->asked, LARGE, size - bases[rank], 1 << 16);
-    return bases[rank] + code_bits(&self->asked, EXTRA_BITS, rank, size - bases[rank], bits[rank]);
+    if (rank == 15)
+        return bases[rank] + number(&self->counters, LARGE, size - bases[rank], 1 << 16);
+    return bases[rank] +
+           code_bits(&self->counters, EXTRA_BITS, rank, size - bases[rank], bits[rank]);
 }
 
 /* The logarithm of `value` + 1, in steps of which an octave has 2^`fine`. Small values keep their
@@ -70,7 +75,7 @@ TDZ_INLINE uint32_t size_of(int32_t value) {
 static inline uint8_t code_header_byte(picture_coder *self, uint32_t context, uint8_t byte,
                                        uint8_t guess) {
     int change = (int8_t)(byte - guess);
-    uint32_t folded = number(&self->asked, HEADER + context,
+    uint32_t folded = number(&self->counters, HEADER + context,
                              (uint32_t)(change >= 0 ? 2 * change : -2 * change - 1), 255);
     return (uint8_t)(guess + (folded >> 1 ^ (0 - (folded & 1))));
 }

@@ -39,7 +39,7 @@ class PictureCoder:
 
     def __init__(self, channel: Channel, recipes: Sequence[Recipe]) -> None:
         self._recipes, self._steps = recipes, list(map(Steps, recipes))
-        self.asked = counters.Counters(channel, counters.fresh(ROWS))
+        self.counters = counters.Counters(channel, counters.fresh(ROWS))
 
     def contexts(self, which: int) -> int:
         return len(self._recipes[which].contexts)
@@ -51,20 +51,20 @@ class PictureCoder:
         count = self.contexts(which)
         hashes = [keys[number] + number * INPUT_SALT for number in range(1, count + 1)]
         clues = Clues(hashes, keys[:1], confidence).for_next(stage)
-        return self._steps[which].code(self.asked.coder, clues, stage, expected, symbol)
+        return self._steps[which].code(self.counters.coder, clues, stage, expected, symbol)
 
     def size(self, which: int, keys: list[int], stage: int, confidence: int, size: int) -> int:
         """Code a magnitude: its class as a symbol, and then its place in that class."""
         rank = self.symbol(which, keys, stage, confidence, 0, bisect_right(CLASSES, size) - 1)
         base = CLASSES[rank]
         if rank == len(CLASSES) - 1:
-            return base + self.asked.number(LARGE, size - base, 1 << 16)
+            return base + self.counters.number(LARGE, size - base, 1 << 16)
         bits = (CLASSES[rank + 1] - base - 1).bit_length()
-        return base + self.asked.bits(EXTRA_BITS, rank, size - base, bits) if bits else base
+        return base + self.counters.bits(EXTRA_BITS, rank, size - base, bits) if bits else base
 
     def header_byte(self, context: int, byte: int, guess: int) -> int:
         """Code a byte as its difference from a guess."""
         change = (byte - guess + 128) % 256 - 128
         folded = 2 * change if change >= 0 else -2 * change - 1
-        folded = self.asked.number(HEADER + context, folded, 255)
+        folded = self.counters.number(HEADER + context, folded, 255)
         return (guess + (folded >> 1 ^ -(folded & 1))) % 256

@@ -30,7 +30,7 @@ TARGETS = {
     " numbers_encode numbers_decode",
     "deflate": "inflate deflate_correct deflate_rebuild deflate_next_header deflate_plausible"
     " next_base64",
-    "pictures": "jpeg_tiles jpeg_gather jpeg_scatter jpeg_read_scan jpeg_write_scan unfilter_rows"
+    "pictures": "jpeg_blocks jpeg_gather jpeg_scatter jpeg_read_scan jpeg_write_scan unfilter_rows"
     " filter_rows",
     "transforms": "x86 arm64 columns rising_runs samples remove_repeats restore_repeats"
     " multiples_join multiples_split palette_expand palette_distinct palette_indices survey_windows"
