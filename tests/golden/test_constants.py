@@ -151,7 +151,7 @@ FROZEN = {
         "VERIFIED": 16, "LONGEST_MATCH": 64, "LENGTH_STEPS": (1, 3, 6, 10, 16, 28, 64),
         "MISS_STEPS": (1, 2, 5),
     },
-    "models.mix.bets": {"RUNS": 32, "LINE_BITS": 6, "CERTAIN_MISS": 2**24 - 1, "MISSED": 15},
+    "models.mix.state_map": {"RUNS": 32, "LINE_BITS": 6, "CERTAIN_MISS": 2**24 - 1, "MISSED": 15},
     "models.mix.nodes": {
         "LANES": 16, "TRACK_SHIFT": 10, "CHECK_MASK": 255, "CHECK_SHIFT": 32, "FULL_TRACK": 32,
     },

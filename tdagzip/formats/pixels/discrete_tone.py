@@ -24,8 +24,8 @@ from tdagzip.formats.pixels.canvas import (
     N,
     W,
 )
-from tdagzip.models.mix.bets import MISSED
 from tdagzip.models.mix.spelling import NO_SYMBOL, STAGE_LOW_NIBBLE
+from tdagzip.models.mix.state_map import MISSED
 from tdagzip.models.pictures.coder import OWN_ROWS, PictureCoder, key
 
 CANDIDATES = 10

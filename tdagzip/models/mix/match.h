@@ -1,4 +1,4 @@
-/* The twin of models/mix/match.py and bets.py: predicts that the text goes on as it did the last
+/* The twin of models/mix/match.py and state_map.py: predicts that the text goes on as it did the last
  * time. */
 
 #define VERIFIED 16 /* how many bytes of a candidate are compared */

@@ -1,7 +1,7 @@
 """Predicts that the text goes on as it did the last time. The twin of models/mix/match.h.
 
 Hashed contexts see only a few bytes back. The match model finds another place where the text ended
-as it does now, and bets on the byte that came next there (bets.py). It stays with a match through a
+as it does now, and bets on the byte that came next there (state_map.py). It stays with a match through a
 few misses, as a table's rows differ in a few places.
 
 Two finders propose places, each by a hash of the last few bytes. The short one finds a match soon,
@@ -12,9 +12,9 @@ is a repeat, whose first copy they know already.
 from bisect import bisect_right
 from typing import NamedTuple
 
-from tdagzip.models.mix.bets import Bet, Bets
 from tdagzip.models.mix.integers import HASH_A, HASH_B, MASK_32, MASK_64, newest_bytes, top_bits
 from tdagzip.models.mix.recipe import Recipe
+from tdagzip.models.mix.state_map import Bet, Bets
 from tdagzip.models.mix.text import Text
 
 VERIFIED = 16  # How many bytes of a candidate are compared.

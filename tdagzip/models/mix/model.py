@@ -22,12 +22,12 @@ from collections.abc import Generator, Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from tdagzip.models.mix.bets import MISSED, NO_MATCH, Bet, Bets, confidence_of
 from tdagzip.models.mix.facts import Facts, Followers, hash_context
 from tdagzip.models.mix.integers import HASH_A
 from tdagzip.models.mix.match import Finders, Match
 from tdagzip.models.mix.recipe import MATCH, Recipe
 from tdagzip.models.mix.spelling import LISTED, NO_SYMBOL, Spelling
+from tdagzip.models.mix.state_map import MISSED, NO_MATCH, Bet, Bets, confidence_of
 from tdagzip.models.mix.step import Channel, Clues, Steps
 from tdagzip.models.mix.structure import Tables
 from tdagzip.models.mix.text import Text

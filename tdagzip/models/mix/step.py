@@ -6,12 +6,12 @@ codes the symbol's four bits, and all learn from the outcome.
 
 from typing import NamedTuple, Protocol
 
-from tdagzip.models.mix.bets import NO_MATCH
 from tdagzip.models.mix.integers import HASH_A, ONE, top_bits
 from tdagzip.models.mix.mixer import Mixer
 from tdagzip.models.mix.nodes import LANES, Decision, Input, Nodes
 from tdagzip.models.mix.recipe import Recipe
 from tdagzip.models.mix.spelling import NO_SYMBOL, STAGE_LOW_NIBBLE
+from tdagzip.models.mix.state_map import NO_MATCH
 
 CONFIDENCES = 16
 ABSENCES = 8

@@ -41,7 +41,12 @@ def run(request, needs, tmp_path_factory):
     empty = b"#include <stdlib.h>\nint main(void) { return 0; }"
     trial = subprocess.run([*command, "-xc", "-"], input=empty, capture_output=True)
     needs(f"the libraries for {compiler} {flags}", found=trial.returncode == 0)
-    files = f"models/mix/{name}.c", "models/mix/model.c", "models/quick/model.c", "_native/pages.c"
+    files = (
+        f"models/kernels/{name}.c",
+        "models/mix/model.c",
+        "models/quick/model.c",
+        "_native/pages.c",
+    )
     sources = [DRIVER, *(SOURCES / file for file in files)]
     subprocess.run([*command, f"-DKERNEL=mix_{name}", "-I", SOURCES, *sources], check=True)
 

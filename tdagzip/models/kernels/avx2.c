@@ -18,7 +18,7 @@
 #endif
 
 #define SPECIALIZED
-#include "models/mix/vector_avx2.h"
+#include "models/kernels/vector_avx2.h"
 
 #include "models/mix/loop.h"
 #include "models/quick/loop.h"

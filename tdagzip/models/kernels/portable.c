@@ -1,6 +1,6 @@
 /* The `mix` loop for any CPU. */
 #include "models/mix/mix.h"
-#include "models/mix/vector_portable.h"
+#include "models/kernels/vector_portable.h"
 
 #include "models/mix/loop.h"
 #include "models/quick/loop.h"

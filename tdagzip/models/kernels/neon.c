@@ -3,7 +3,7 @@
 
 #if defined(__aarch64__) || defined(_M_ARM64)
 #define SPECIALIZED
-#include "models/mix/vector_neon.h"
+#include "models/kernels/vector_neon.h"
 
 #include "models/mix/loop.h"
 #include "models/quick/loop.h"
