@@ -37,6 +37,7 @@ test-slow: build .venv/dev-installed
 lint: .venv/dev-full-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS) $(shell find tests scripts -name '*.[ch]')
 	$(BIN)/mypy --strict
 
 check-package: .venv/dev-full-installed

@@ -1,6 +1,5 @@
 /* The extension module. _core.pyi describes its functions. */
 #include "_native/bindings.h"
-#include "models/mix/mix.h"
 
 PyObject *tdz_raise(tdz_status status) {
     if (status == TDZ_NO_MEMORY) return PyErr_NoMemory();
@@ -98,7 +97,6 @@ static struct PyModuleDef definition = {
 PyMODINIT_FUNC PyInit__core(void) {
     PyMethodDef *lists[] = {EACH_LIST(NAMED)};
     PyObject *module = PyModule_Create(&definition);
-    mix_avx2();
 #ifdef Py_GIL_DISABLED
     /* No function changes an object that it is given, but for buffers that belong to one thread. */
     if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) < 0) Py_CLEAR(module);

@@ -153,7 +153,7 @@ FROZEN = {
     },
     "models.mix.state_map": {"RUNS": 32, "LINE_BITS": 6, "CERTAIN_MISS": 2**24 - 1, "MISSED": 15},
     "models.mix.nodes": {
-        "LANES": 16, "TRACK_SHIFT": 10, "CHECK_MASK": 255, "CHECK_SHIFT": 32, "FULL_TRACK": 32,
+        "LANES": 16, "HITS_SHIFT": 10, "CHECK_MASK": 255, "CHECK_SHIFT": 32, "FULL_HITS": 32,
     },
     "models.mix.mixer": {
         "LOGIT_SHIFT": 10, "LARGEST_LOGIT": 15359, "RATE_PERIOD": 64,

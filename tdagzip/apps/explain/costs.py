@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tdagzip import _native
+from tdagzip.coders.arithmetic import RangeEncoder
 from tdagzip.coders.varint import Reader
 from tdagzip.encoder import recipes, segments, successors
 from tdagzip.encoder.levels import LEVELS
@@ -125,14 +126,15 @@ class Meter:
         return memoryview(bits).cast("f")
 
 
-class _Channel:
+class _Meter(RangeEncoder):
     """Charges each bit to the byte that is being coded. The twin of models/mix/meter.h."""
 
     def __init__(self, mix: "Mix", size: int) -> None:
+        super().__init__()
         self.bits = array("f", [0]) * size
         self._mix, self._start = mix, len(mix.text)
 
-    def code_bit(self, probability: int, bit: int, /) -> int:
+    def code_bit(self, probability: int, bit: int) -> int:
         chance = probability if bit else ONE - probability
         self.bits[self._mix.position - self._start] -= math.log2(chance / ONE)
         return bit
@@ -140,6 +142,6 @@ class _Channel:
 
 def _run(mix: "Mix", text: bytes) -> "memoryview[float]":
     mix.text.grow(_GAP)
-    channel = _Channel(mix, len(text))
-    mix.code(channel, text)
-    return memoryview(channel.bits.tobytes()).cast("f")
+    meter = _Meter(mix, len(text))
+    mix.code(meter, text)
+    return memoryview(meter.bits.tobytes()).cast("f")

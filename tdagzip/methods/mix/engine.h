@@ -3,7 +3,7 @@
 #define TDZ_MIX_ENGINE_H
 
 #include "_native/bindings.h"
-#include "models/mix/mix.h"
+#include "models/kernels/kernel.h"
 
 int tdz_to_kernel(PyObject *name, const mix_kernel **kernel);
 int tdz_to_recipe(PyObject *list, mix_recipe *recipe);

@@ -1,6 +1,6 @@
-/* The `mix` loop for x86-64 with AVX2. Only this file's code needs it, so one build runs on every
+/* The kernel for x86-64 with AVX2. Only this file's code needs it, so one build runs on every
  * x86-64. */
-#include "models/mix/mix.h"
+#include "models/kernels/kernel.h"
 
 #if defined(__x86_64__) || defined(_M_X64)
 #include <immintrin.h>
@@ -32,14 +32,8 @@
 /* This asks the CPU itself. The compilers' own tests need a start-up routine that not every linker
  * runs. */
 static bool has_avx2(void) {
-    enum {
-        POPCNT = 1 << 23,
-        OSXSAVE = 1 << 27,
-        AVX = 1 << 28,
-        BMI1 = 1 << 3,
-        AVX2 = 1 << 5,
-        BMI2 = 1 << 8
-    };
+    enum { POPCNT = 1 << 23, OSXSAVE = 1 << 27, AVX = 1 << 28 };
+    enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8 };
     enum { BASIC = POPCNT | OSXSAVE | AVX, EXTENDED = BMI1 | AVX2 | BMI2, VECTOR_STATE = 6 };
     int most[4], basic[4], extended[4];
 #if defined(_MSC_VER)
@@ -61,11 +55,9 @@ static bool has_avx2(void) {
 }
 
 const mix_kernel *mix_avx2(void) {
-    static const mix_kernel kernel = {"avx2",        encode,        decode, meter,
-                                      encode_symbol, decode_symbol, quick};
-    /* Asking is slow in a virtual machine. The module asks as it loads, before any other thread
-     * can. */
-    static int supported = -1;
+    static const mix_kernel kernel = KERNEL_NAMED("avx2");
+    /* Asking is slow in a virtual machine. Threads that race here store the same answer. */
+    static volatile int supported = -1;
     if (supported < 0) supported = has_avx2();
     return supported ? &kernel : NULL;
 }

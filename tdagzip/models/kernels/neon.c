@@ -1,5 +1,5 @@
-/* The `mix` loop for 64-bit ARM, where every CPU has NEON. */
-#include "models/mix/mix.h"
+/* The kernel for 64-bit ARM, where every CPU has NEON. */
+#include "models/kernels/kernel.h"
 
 #if defined(__aarch64__) || defined(_M_ARM64)
 #define SPECIALIZED
@@ -9,8 +9,7 @@
 #include "models/quick/loop.h"
 
 const mix_kernel *mix_neon(void) {
-    static const mix_kernel kernel = {"neon",        encode,        decode, meter,
-                                      encode_symbol, decode_symbol, quick};
+    static const mix_kernel kernel = KERNEL_NAMED("neon");
     return &kernel;
 }
 

@@ -1,12 +1,11 @@
-/* The `mix` loop for any CPU. */
-#include "models/mix/mix.h"
+/* The kernel for any CPU. */
+#include "models/kernels/kernel.h"
 #include "models/kernels/vector_portable.h"
 
 #include "models/mix/loop.h"
 #include "models/quick/loop.h"
 
 const mix_kernel *mix_portable(void) {
-    static const mix_kernel kernel = {"portable",    encode,        decode, meter,
-                                      encode_symbol, decode_symbol, quick};
+    static const mix_kernel kernel = KERNEL_NAMED("portable");
     return &kernel;
 }

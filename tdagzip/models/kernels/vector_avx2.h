@@ -1,6 +1,8 @@
 /* The primitives of vector_portable.h in one AVX2 register. */
 #include <immintrin.h>
 
+#include "models/mix/mix.h"
+
 typedef __m256i vector;
 
 TDZ_INLINE vector v_load(const lanes *from) { return _mm256_load_si256((const vector *)from); }

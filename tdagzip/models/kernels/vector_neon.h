@@ -1,6 +1,8 @@
 /* The primitives of vector_portable.h in two NEON registers. */
 #include <arm_neon.h>
 
+#include "models/mix/mix.h"
+
 typedef struct {
     int16x8_t low, high;
 } vector;

@@ -1,12 +1,21 @@
 /* Sixteen signed 16-bit lanes in plain C. This file defines what each primitive means. */
+#include "models/mix/mix.h"
 
 typedef struct {
     int16_t lane[16];
 } vector;
 
+/* GCC would unroll these loops first, and then be slow to compile them and fail to vectorize them.
+ */
+#if defined(__GNUC__) && !defined(__clang__)
+#define KEEP_ROLLED _Pragma("GCC unroll 1")
+#else
+#define KEEP_ROLLED
+#endif
+
 #define EACH_LANE(expression) \
     vector result; \
-    for (int i = 0; i < 16; i++) result.lane[i] = (int16_t)(expression); \
+    KEEP_ROLLED for (int i = 0; i < 16; i++) result.lane[i] = (int16_t)(expression); \
     return result
 
 static inline int saturate(int value) { return TDZ_MAX(INT16_MIN, TDZ_MIN(INT16_MAX, value)); }

@@ -2,12 +2,13 @@
  * can run a few steps ahead, and take each one only when its nodes have come from memory. The
  * gate's bits wait too, so the code is the same. Python has no twin of this, as it would gain
  * nothing. */
+#include "models/mix/step.h"
 
 #define BACKLOG_STEPS 4
 #define BACKLOG_BITS 256
 
 typedef struct {
-    mix_clues clues;
+    mix_lookup lookup;
     uint32_t symbol;
     size_t bits_before; /* what `bits_added` was */
 } mix_waiting_step;
@@ -29,7 +30,7 @@ TDZ_INLINE void backlog_take_step(mix_backlog *backlog, mix_model *model, range_
                                   const size_t contexts, const size_t selectors) {
     const mix_waiting_step *oldest = &backlog->steps[backlog->steps_taken++ % BACKLOG_STEPS];
     backlog_take_bits(backlog, coder, oldest->bits_before);
-    step(model, coder, &oldest->clues, oldest->symbol, false, contexts, selectors);
+    step(model, coder, &oldest->lookup, oldest->symbol, false, contexts, selectors);
 }
 
 /* It works on a copy of the coder, so that the caller's can stay in registers. */
@@ -50,16 +51,17 @@ TDZ_INLINE void backlog_add_bit(mix_backlog *backlog, mix_model *model, range_co
 }
 
 TDZ_INLINE void backlog_add_step(mix_backlog *backlog, mix_model *model, range_coder *coder,
-                                 const mix_clues *clues, uint32_t symbol, const size_t contexts,
+                                 const mix_lookup *lookup, uint32_t symbol, const size_t contexts,
                                  const size_t selectors) {
     if (backlog->steps_added - backlog->steps_taken == BACKLOG_STEPS)
         backlog_take_step(backlog, model, coder, contexts, selectors);
     mix_waiting_step *newest = &backlog->steps[backlog->steps_added++ % BACKLOG_STEPS];
     for (size_t i = 0; i < contexts; i++) {
-        newest->clues.hashes[i] = clues->hashes[i];
-        newest->clues.buckets[i] = clues->buckets[i];
+        newest->lookup.hashes[i] = lookup->hashes[i];
+        newest->lookup.buckets[i] = lookup->buckets[i];
     }
-    for (size_t j = 0; j < selectors; j++) newest->clues.selectors[j] = clues->selectors[j];
-    newest->clues.match_node = clues->match_node, newest->clues.standing = clues->standing;
+    for (size_t j = 0; j < selectors; j++) newest->lookup.selectors[j] = lookup->selectors[j];
+    newest->lookup.match_node = lookup->match_node,
+    newest->lookup.match_state = lookup->match_state;
     newest->symbol = symbol, newest->bits_before = backlog->bits_added;
 }

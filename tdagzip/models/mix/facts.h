@@ -1,5 +1,9 @@
 /* The twin of models/mix/facts.py: what contexts are made of. */
-#define USES(fact) (model->facts_used & 1u << (fact))
+#include "models/mix/fields.h"
+#include "models/mix/instructions.h"
+#include "models/mix/numerals.h"
+#include "models/mix/tokens.h"
+
 #define USES_RARE_FACTS \
     (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
 #define USES_INSTRUCTIONS (model->facts_used & 15u << FACT_ARM64)
@@ -7,12 +11,6 @@
 #define USES_FIELDS (model->facts_used >= 1u << FACT_FIELD)
 #define WORD_BITS 21
 #define MOST_PHASES 24 /* each byte of a record this short has means of its own */
-
-#include "models/mix/instructions.h"
-#include "models/mix/tokens.h"
-
-#include "models/mix/fields.h"
-#include "models/mix/numerals.h"
 
 typedef struct {
     uint64_t history;

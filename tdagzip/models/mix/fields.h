@@ -1,4 +1,5 @@
 /* The twin of models/mix/fields.py and rows.py: follows the fields of tables, logs and markup. */
+#include "models/mix/tokens.h"
 
 #define LEFTS 4
 #define LONGEST_SKIP 16

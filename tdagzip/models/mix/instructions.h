@@ -1,4 +1,5 @@
 /* The twin of models/mix/instructions.py: facts about machine code. */
+#include "_native/common.h"
 
 TDZ_INLINE uint64_t opcodes_after(uint64_t fact) {
     return (fact >> 32 << 8 | (fact >> 8 & 255)) << 32;

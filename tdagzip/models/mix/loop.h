@@ -1,17 +1,9 @@
-/* The twin of models/mix/model.py. Each kind of CPU includes it once, after its vector primitives.
- */
-#ifdef SPECIALIZED
-#define EACH_INPUT TDZ_UNROLL for
-#else
-#define EACH_INPUT for
-#endif
-
+/* The twin of models/mix/model.py. Each kernel includes it once, after its vector primitives. */
+#include "models/mix/backlog.h"
 #include "models/mix/facts.h"
 #include "models/mix/match.h"
 #include "models/mix/meter.h"
 #include "models/mix/step.h"
-
-#include "models/mix/backlog.h"
 
 #define NO_MATCH 0
 #define MISSED (CONFIDENCES - 1)
@@ -24,7 +16,7 @@ typedef struct mix_cursor {
     mix_facts facts;
     mix_match match;
     uint32_t stage, confidence, predicted, rank, predicted_rank;
-    mix_clues clues;
+    mix_lookup lookup;
 } mix_cursor;
 
 typedef struct {
@@ -41,14 +33,13 @@ typedef struct {
     bool decoding;
     size_t contexts, selectors;
     bool tracing; /* true for a model from mix_copy() */
-    bool patient; /* work is put off while nodes come from memory: an encoder's steps, or a
-                     decoder's learning */
+    bool deferring; /* an encoder's steps, or a decoder's learning, wait while nodes are fetched */
     float *costs; /* NULL unless the loop is a meter */
-} mix_shape;
+} mix_variant;
 
 TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte,
-                        const mix_shape shape) {
-    facts_observe(model, &cursor->facts, position, byte, shape.tracing);
+                        const mix_variant variant) {
+    facts_observe(model, &cursor->facts, position, byte, variant.tracing);
     cursor->facts.history = cursor->facts.history << 8 | byte;
 }
 
@@ -62,34 +53,34 @@ static bool take_chunk(mix_model *model, mix_job *job, mix_cursor *cursor) {
     return true;
 }
 
-/* Pass the bytes that the gate lets through, and bet on the next. Returns false at the chunk's end.
- */
+/* Pass the bytes that the gate lets through, and predict the next. False at the chunk's end. */
 TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *job,
-                          mix_cursor *cursor, const mix_shape shape) {
-    const bool decoding = shape.decoding;
+                          mix_cursor *cursor, const mix_variant variant) {
+    const bool decoding = variant.decoding;
     uint8_t *text = job->text;
     size_t position = cursor->position;
     cursor->confidence = NO_MATCH;
     cursor->predicted = 0;
     for (; position < cursor->end && cursor->match.distance; position++) {
         uint32_t predicted = cursor->predicted = text[position - cursor->match.distance];
-        uint32_t miss = match_place_bet(model, &cursor->match, cursor->facts.history, predicted);
-        if (shape.tracing) mix_touch(model, cursor->match.streak, 1);
+        uint32_t miss = match_predict(model, &cursor->match, cursor->facts.history, predicted);
+        if (variant.tracing) mix_touch(model, cursor->match.streak, 1);
         if (miss >= model->recipe.gate) {
             cursor->confidence = model->confidences[miss >> 5];
             break;
         }
         bool missed = !decoding && job->source[position - job->start] != predicted;
-        if (shape.patient && !decoding) backlog_add_bit(job->backlog, model, coder, miss, missed);
+        if (variant.deferring && !decoding)
+            backlog_add_bit(job->backlog, model, coder, miss, missed);
         else missed = range_code_bit(coder, decoding, miss, missed);
-        if (shape.costs) shape.costs[position - job->start] += meter_read(coder);
+        if (variant.costs) variant.costs[position - job->start] += meter_read(coder);
         if (missed) {
             cursor->confidence = MISSED;
             break;
         }
         text[position] = (uint8_t)predicted;
-        match_settle(model, &cursor->match, true);
-        observe(model, cursor, position, predicted, shape);
+        match_update(model, &cursor->match, true);
+        observe(model, cursor, position, predicted, variant);
         if (TDZ_RARELY(range_overrun(coder, decoding))) return false;
     }
     cursor->position = position;
@@ -101,42 +92,42 @@ TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage
     uint32_t expected = model->spelling.symbols[stage][cursor->predicted_rank];
     uint32_t graded = (uint32_t)if_below(expected, NO_SYMBOL, confidence, NO_MATCH);
     cursor->stage = stage;
-    cursor->clues.match_node = &model->match_nodes[depth][confidence][expected];
-    cursor->clues.standing = depth * CONFIDENCES + graded;
+    cursor->lookup.match_node = &model->match_nodes[depth][confidence][expected];
+    cursor->lookup.match_state = depth * CONFIDENCES + graded;
 }
 
 TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor,
-                           const mix_shape shape) {
+                           const mix_variant variant) {
     uint64_t values[FACTS], history = cursor->facts.history;
     facts_gather(model, &cursor->facts, job->text, cursor->position, values);
     uint32_t length_grade = model->length_grades[cursor->match.length];
     values[FACT_MATCH] = cursor->predicted | cursor->confidence << 8 | length_grade << 16;
-    EACH_INPUT (size_t i = 0; i < shape.contexts; i++) {
+    EACH_INPUT (size_t i = 0; i < variant.contexts; i++) {
         const mix_context *context = &model->recipe.contexts[i];
         uint64_t hash = hash_context(context, history, values[context->fact]);
-        step_aim(model, &cursor->clues, i, hash + model->salts[i]);
+        step_probe(model, &cursor->lookup, i, hash + model->salts[i]);
     }
-    for (size_t j = 0; j < shape.selectors; j++) {
-        const mix_context *selector = &model->recipe.contexts[shape.contexts + j];
-        cursor->clues.selectors[j] = hash_context(selector, history, values[selector->fact]);
+    for (size_t j = 0; j < variant.selectors; j++) {
+        const mix_context *selector = &model->recipe.contexts[variant.contexts + j];
+        cursor->lookup.selectors[j] = hash_context(selector, history, values[selector->fact]);
     }
 
     const uint16_t *ranks = model->spelling.ranks[history & model->spelling.row_mask];
-    if (!shape.decoding) cursor->rank = ranks[job->source[cursor->position - job->start]];
-    match_aim(model, &cursor->match, history, job->text + cursor->position);
+    if (!variant.decoding) cursor->rank = ranks[job->source[cursor->position - job->start]];
+    match_probe(model, &cursor->match, history, job->text + cursor->position);
     cursor->predicted_rank = cursor->confidence == NO_MATCH ? NO_RANK : ranks[cursor->predicted];
     enter_stage(model, cursor, model->spelling.first_stage);
 }
 
 TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, uint32_t byte,
-                         const mix_shape shape) {
+                         const mix_variant variant) {
     size_t position = cursor->position++;
     job->text[position] = (uint8_t)byte;
     *job->gauge = (uint32_t)(position - job->start);
-    observe(model, cursor, position, byte, shape);
+    observe(model, cursor, position, byte, variant);
     if (cursor->confidence != NO_MATCH)
-        match_settle(model, &cursor->match, byte == cursor->predicted);
-    if (shape.tracing) {
+        match_update(model, &cursor->match, byte == cursor->predicted);
+    if (variant.tracing) {
         mix_touch(model, cursor->match.short_slot, sizeof(uint32_t));
         mix_touch(model, cursor->match.long_slot, sizeof(uint32_t));
     }
@@ -145,7 +136,7 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
 
 /* Move past `symbol`, and ask memory for the nodes of the next. Returns false if there is none. */
 TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
-                        uint32_t symbol, const mix_shape shape) {
+                        uint32_t symbol, const mix_variant variant) {
     uint32_t stage = cursor->stage;
     if (!TDZ_RARELY(stage == NOT_STARTED)) {
         match_prefetch(model, &cursor->next->match, job->text);
@@ -153,61 +144,56 @@ TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_
             stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE
                                                          : STAGE_SECOND_LIST - FIRST_LIST);
             uint64_t salt = stage * HASH_A;
-            EACH_INPUT (size_t i = 0; i < shape.contexts; i++)
-                step_aim(model, &cursor->clues, i, cursor->clues.hashes[i] + salt);
-            for (size_t j = 0; j < shape.selectors; j++) cursor->clues.selectors[j] += salt;
+            EACH_INPUT (size_t i = 0; i < variant.contexts; i++)
+                step_probe(model, &cursor->lookup, i, cursor->lookup.hashes[i] + salt);
+            for (size_t j = 0; j < variant.selectors; j++) cursor->lookup.selectors[j] += salt;
             enter_stage(model, cursor, stage);
             return true;
         }
         const uint8_t *successors = model->spelling.successors[cursor->facts.history & 255];
         uint32_t byte = stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
                                                   : successors[stage * FIRST_LIST + symbol];
-        end_byte(model, job, cursor, byte, shape);
+        end_byte(model, job, cursor, byte, variant);
     }
-    while (TDZ_RARELY(!pass_gate(model, coder, job, cursor, shape)))
-        if (range_overrun(coder, shape.decoding) || !take_chunk(model, job, cursor)) return false;
-    begin_byte(model, job, cursor, shape);
+    while (TDZ_RARELY(!pass_gate(model, coder, job, cursor, variant)))
+        if (range_overrun(coder, variant.decoding) || !take_chunk(model, job, cursor)) return false;
+    begin_byte(model, job, cursor, variant);
     return true;
 }
 
 /* Code one symbol. Returns false if it was the cursor's last. */
 TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
-                          const mix_shape shape) {
-    const bool late = shape.patient && shape.decoding,
+                          const mix_variant variant) {
+    const bool late = variant.deferring && variant.decoding,
                started = !TDZ_RARELY(cursor->stage == NOT_STARTED);
     uint32_t symbol =
-        shape.decoding || !started ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
-    mix_lesson lesson;
-    if (started && shape.patient && !shape.decoding) {
-        backlog_add_step(job->backlog, model, coder, &cursor->clues, symbol, shape.contexts,
-                         shape.selectors);
+        variant.decoding || !started ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
+    mix_forward forward;
+    if (started && variant.deferring && !variant.decoding) {
+        backlog_add_step(job->backlog, model, coder, &cursor->lookup, symbol, variant.contexts,
+                         variant.selectors);
     } else if (started) {
-        symbol = step_code(model, coder, &cursor->clues, symbol, &lesson, shape.decoding,
-                           shape.contexts, shape.selectors, shape.tracing);
-        if (!late) step_learn(model, &lesson, symbol, shape.contexts, shape.selectors);
-        if (shape.costs) shape.costs[cursor->position - job->start] += meter_read(coder);
+        symbol = step_code(model, coder, &cursor->lookup, symbol, &forward, variant.decoding,
+                           variant.contexts, variant.selectors, variant.tracing);
+        if (!late) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
+        if (variant.costs) variant.costs[cursor->position - job->start] += meter_read(coder);
     }
-    bool goes_on = advance(model, coder, job, cursor, symbol, shape);
-    if (late && started) step_learn(model, &lesson, symbol, shape.contexts, shape.selectors);
+    bool goes_on = advance(model, coder, job, cursor, symbol, variant);
+    if (late && started) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
     return goes_on;
 }
 
 TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source,
-                          size_t size, const mix_shape shape) {
-    const bool decoding = shape.decoding;
+                          size_t size, const mix_variant variant) {
+    const bool decoding = variant.decoding;
     size_t count = (size_t)model->recipe.cursors, start = model->length;
     size_t chunk_size = count > 1 ? (size_t)1 << model->recipe.chunk_bits : size;
     uint32_t unread;
     mix_backlog backlog;
     backlog.steps_added = backlog.steps_taken = backlog.bits_added = backlog.bits_taken = 0;
-    mix_job job = {TABLE_AT(model, text),
-                   source,
-                   start,
-                   start,
-                   chunk_size,
-                   start + size,
-                   &backlog,
-                   model->gauge ? model->gauge : &unread};
+    volatile uint32_t *gauge = model->gauge ? model->gauge : &unread;
+    uint8_t *text = TABLE_AT(model, text);
+    mix_job job = {text, source, start, start, chunk_size, start + size, &backlog, gauge};
     mix_cursor ring[MAX_CURSORS];
     for (size_t i = 0; i < count; i++) {
         ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i,
@@ -218,12 +204,12 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
     range_coder coder = *shared_coder; /* a local copy can stay in registers */
     for (mix_cursor *cursor = ring; !TDZ_RARELY(range_overrun(&coder, decoding));
          cursor = cursor->next) {
-        if (!TDZ_RARELY(!take_turn(model, &coder, &job, cursor, shape))) continue;
+        if (!TDZ_RARELY(!take_turn(model, &coder, &job, cursor, variant))) continue;
         if (cursor->next == cursor) break;
         cursor->previous->next = cursor->next;
         cursor->next->previous = cursor->previous;
     }
-    if (shape.patient && !decoding) coder = backlog_take_all(&backlog, model, coder);
+    if (variant.deferring && !decoding) coder = backlog_take_all(&backlog, model, coder);
     *shared_coder = coder;
     model->length = job.end;
     return !range_overrun(&coder, decoding) ? TDZ_OK : decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
@@ -234,7 +220,7 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
 #define LOOP(name, ...) \
     TDZ_NOINLINE tdz_status name(mix_model *model, range_coder *coder, const uint8_t *source, \
                                  size_t size) { \
-        return run(model, coder, source, size, (mix_shape){__VA_ARGS__}); \
+        return run(model, coder, source, size, (mix_variant){__VA_ARGS__}); \
     }
 #define LOOPS(name, ...) \
     LOOP(encode_##name, false, __VA_ARGS__) LOOP(decode_##name, true, __VA_ARGS__)
@@ -242,11 +228,11 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
 #define SELECTORS ((size_t)model->recipe.selector_count)
 
 LOOPS(traced, CONTEXTS, SELECTORS, .tracing = true)
-LOOPS(general, CONTEXTS, SELECTORS, .patient = true)
+LOOPS(general, CONTEXTS, SELECTORS, .deferring = true)
 #ifdef SPECIALIZED
 /* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
-LOOPS(one_selector, CONTEXTS, 1, .patient = true)
-LOOPS(no_selector, CONTEXTS, 0, .patient = true)
+LOOPS(one_selector, CONTEXTS, 1, .deferring = true)
+LOOPS(no_selector, CONTEXTS, 0, .deferring = true)
 LOOPS(1, 1, .selectors = 0)
 LOOPS(2, 2, .selectors = 0)
 LOOPS(3, 3, .selectors = 0)
@@ -280,21 +266,21 @@ static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *so
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_shape){false, CONTEXTS, SELECTORS, .tracing = model->touched_at, .costs = costs});
+        (mix_variant){false, CONTEXTS, SELECTORS, .tracing = model->touched_at, .costs = costs});
 }
 
 TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys,
                               uint32_t stage, uint32_t confidence, uint32_t expected,
                               uint32_t symbol, const bool decoding, const size_t contexts) {
     size_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
-    mix_clues clues;
+    mix_lookup lookup;
     EACH_INPUT (size_t i = 0; i < contexts; i++)
-        step_aim(model, &clues, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
-    clues.selectors[0] = keys[0] + stage * HASH_A;
-    clues.match_node = &model->match_nodes[depth][confidence][expected];
-    clues.standing = depth * CONFIDENCES + (expected < NO_SYMBOL ? confidence : NO_MATCH);
+        step_probe(model, &lookup, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
+    lookup.selectors[0] = keys[0] + stage * HASH_A;
+    lookup.match_node = &model->match_nodes[depth][confidence][expected];
+    lookup.match_state = depth * CONFIDENCES + (expected < NO_SYMBOL ? confidence : NO_MATCH);
     range_coder local = *coder;
-    symbol = step(model, &local, &clues, symbol, decoding, contexts, 1);
+    symbol = step(model, &local, &lookup, symbol, decoding, contexts, 1);
     *coder = local;
     return symbol;
 }

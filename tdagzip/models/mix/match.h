@@ -1,14 +1,13 @@
-/* The twin of models/mix/match.py and state_map.py: predicts that the text goes on as it did the last
- * time. */
+/* The twin of models/mix/match.py and state_map.py: the match model. */
+#include "models/mix/mix.h"
 
 #define VERIFIED 16 /* how many bytes of a candidate are compared */
 
 typedef struct {
-    size_t distance; /* back to the predicted byte, wrapping if that lies ahead; 0 if there is no
-                        match */
+    size_t distance; /* back to the predicted byte, wrapping if that lies ahead; 0 for no match */
     uint32_t length, misses;
-    uint8_t *streak; /* where the outcome of the present bet will be recorded */
-    uint32_t *odds;
+    uint8_t *streak; /* where the outcome of this prediction will be recorded */
+    uint32_t *counter;
     uint32_t *short_slot, *long_slot;
 } mix_match;
 
@@ -28,23 +27,22 @@ TDZ_INLINE uint8_t *streak_line(mix_model *model, uint64_t earlier) {
            ((earlier & model->gate_mask) * HASH_A >> model->gate_shift & ~63ull);
 }
 
-/* Returns the probability of a miss. The odds' top 24 bits hold it, and the low 8 count the bets.
- */
-TDZ_INLINE uint32_t match_place_bet(mix_model *model, mix_match *match, uint64_t history,
-                                    uint32_t predicted) {
+/* Returns the probability of a miss. A counter has it in 24 bits, above 8 that count updates. */
+TDZ_INLINE uint32_t match_predict(mix_model *model, mix_match *match, uint64_t history,
+                                  uint32_t predicted) {
     uint32_t place = ((uint32_t)(history << 8 | predicted) & model->place_mask) * HASH_C >> 26;
     uint32_t grade =
         model->length_grades[match->length] + model->miss_grades[count_bits(match->misses)];
     match->streak = streak_line(model, history >> 8) + place;
-    match->odds = &model->odds[grade][*match->streak];
-    return *match->odds >> 17 | 1;
+    match->counter = &model->counters[grade][*match->streak];
+    return *match->counter >> 17 | 1;
 }
 
-TDZ_INLINE void match_settle(mix_model *model, mix_match *match, bool hit) {
-    uint32_t count = *match->odds & 255;
-    int32_t odds = (int32_t)(*match->odds >> 8), target = (int32_t)(hit - 1u) & 0xFFFFFF;
-    odds += (target - odds) >> model->odds_shifts[count];
-    *match->odds = (uint32_t)odds << 8 | (count + (count < 255));
+TDZ_INLINE void match_update(mix_model *model, mix_match *match, bool hit) {
+    uint32_t count = *match->counter & 255;
+    int32_t miss = (int32_t)(*match->counter >> 8), target = (int32_t)(hit - 1u) & 0xFFFFFF;
+    miss += (target - miss) >> model->counter_shifts[count];
+    *match->counter = (uint32_t)miss << 8 | (count + (count < 255));
     *match->streak = model->next_streak[hit][*match->streak];
     match->misses = match->misses << 1 | !hit;
     match->length = (match->length + (match->length < LONGEST_MATCH)) & (0u - hit);
@@ -52,8 +50,8 @@ TDZ_INLINE void match_settle(mix_model *model, mix_match *match, bool hit) {
 }
 
 /* Before a byte is spelled: choose each finder's slot by the bytes before it. */
-TDZ_INLINE void match_aim(mix_model *model, mix_match *match, uint64_t history,
-                          const uint8_t *here) {
+TDZ_INLINE void match_probe(mix_model *model, mix_match *match, uint64_t history,
+                            const uint8_t *here) {
     uint32_t *positions = TABLE_AT(model, positions);
     TDZ_PREFETCH(streak_line(model, history));
     if (model->recipe.short_order) {

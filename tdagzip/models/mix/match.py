@@ -1,8 +1,8 @@
-"""Predicts that the text goes on as it did the last time. The twin of models/mix/match.h.
+"""The match model: the text will go on as it did last time. The twin of models/mix/match.h.
 
 Hashed contexts see only a few bytes back. The match model finds another place where the text ended
-as it does now, and bets on the byte that came next there (state_map.py). It stays with a match through a
-few misses, as a table's rows differ in a few places.
+as it does now, and predicts the byte that came next there. state_map.py says how far to trust that.
+It stays with a match through a few misses, as a table's rows differ in a few places.
 
 Two finders propose places, each by a hash of the last few bytes. The short one finds a match soon,
 and the long one finds a better one. They see only the bytes that were spelled: what passed the gate
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from tdagzip.models.mix.integers import HASH_A, HASH_B, MASK_32, MASK_64, newest_bytes, top_bits
 from tdagzip.models.mix.recipe import Recipe
-from tdagzip.models.mix.state_map import Bet, Bets
+from tdagzip.models.mix.state_map import Prediction, StateMap
 from tdagzip.models.mix.text import Text
 
 VERIFIED = 16  # How many bytes of a candidate are compared.
@@ -23,7 +23,7 @@ LENGTH_STEPS = (1, 3, 6, 10, 16, 28, 64)  # A grade is the number of steps reach
 MISS_STEPS = (1, 2, 5)
 
 
-class Aim(NamedTuple):
+class Probe(NamedTuple):
     """Where a finder will look."""
 
     slot: int
@@ -38,28 +38,28 @@ class Finders:
         self._text = text
         self._positions: dict[int, int] = {}
 
-    def aim(self, history: int, position: int) -> list[Aim]:
+    def probe(self, history: int, position: int) -> list[Probe]:
         """Choose slots before the byte at `position` is spelled, so C has time to fetch them."""
-        recipe, aims = self._recipe, []
+        recipe, probes = self._recipe, []
         if recipe.long_order:
             older = newest_bytes(self._text.eight_before(position - 8), recipe.long_order - 8)
             oldest = newest_bytes(self._text.eight_before(position - 16), recipe.long_order - 16)
             stirred = (history * HASH_A + older) & MASK_64
             stirred = (stirred ^ stirred >> 32) * HASH_A + oldest
-            aims.append(Aim(top_bits(stirred * HASH_B, recipe.finder_bits), 2 * VERIFIED))
+            probes.append(Probe(top_bits(stirred * HASH_B, recipe.finder_bits), 2 * VERIFIED))
         if recipe.short_order:
             recent = newest_bytes(history, recipe.short_order)
-            aims.append(Aim(top_bits(recent * HASH_A, recipe.finder_bits), VERIFIED))
-        return aims
+            probes.append(Probe(top_bits(recent * HASH_A, recipe.finder_bits), VERIFIED))
+        return probes
 
-    def search(self, aims: list[Aim], history: int, position: int) -> list[tuple[int, int]]:
+    def search(self, probes: list[Probe], history: int, position: int) -> list[tuple[int, int]]:
         """Each candidate's distance and length, now that `history` ends at `position`."""
         found = []
-        for slot, reach in aims:
+        for slot, reach in probes:
             if (candidate := self._positions.get(slot)) is not None:
                 length = self._agreement(candidate, history, position)
                 found.append((position - candidate, reach if length == VERIFIED else length))
-        for slot, _ in aims:
+        for slot, _ in probes:
             self._positions[slot] = position
         return found
 
@@ -76,29 +76,29 @@ class Finders:
 class Match:
     """The place that one cursor is following, and how well that has gone."""
 
-    def __init__(self, recipe: Recipe, text: Text, bets: Bets) -> None:
+    def __init__(self, recipe: Recipe, text: Text, state_map: StateMap) -> None:
         self._recipe = recipe
         self._text = text
-        self._bets = bets
+        self._state_map = state_map
         # 0 if there is no match, and negative if it is in a chunk further on.
         self._distance = 0
         self._length = 0
-        self._misses = 0  # A bit for each of the last 32 bets.
+        self._misses = 0  # A bit for each of the last 32 predictions.
 
     def length_grade(self) -> int:
         return bisect_right(LENGTH_STEPS, self._length)
 
-    def place_bet(self, history: int, position: int) -> Bet | None:
+    def predict(self, history: int, position: int) -> Prediction | None:
         """Predict the byte at `position`, if there is a match."""
         if not self._distance:
             return None
         predicted = self._text[position - self._distance]
         miss_grade = bisect_right(MISS_STEPS, self._misses.bit_count())
-        return self._bets.place(history, predicted, self.length_grade(), miss_grade)
+        return self._state_map.predict(history, predicted, self.length_grade(), miss_grade)
 
-    def settle(self, bet: Bet, hit: bool) -> None:
-        """Learn from the bet's outcome, and give the match up if it misses too often."""
-        self._bets.settle(bet, hit)
+    def update(self, prediction: Prediction, hit: bool) -> None:
+        """Learn from the outcome, and give the match up if it misses too often."""
+        self._state_map.update(prediction, hit)
         self._misses = (self._misses << 1 | (not hit)) & MASK_32
         self._length = min(self._length + 1, LONGEST_MATCH) if hit else 0
         if self._misses.bit_count() > self._recipe.most_misses:

@@ -1,5 +1,6 @@
-/* The twin of `_Channel` in apps/explain/costs.py: an encoder that keeps no code, and is read like
+/* The twin of `_Meter` in apps/explain/costs.py: an encoder that keeps no code, and is read like
  * a meter. */
+#include "coders/arithmetic.h"
 
 /* The bits that the coder has spent since it was last read, which is how far its range has shrunk.
  */

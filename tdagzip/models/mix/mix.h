@@ -1,4 +1,4 @@
-/* The `mix` model: its recipe, its state, and one loop for each kind of CPU. */
+/* The `mix` model: its recipe and its state. loop.h runs it. */
 #ifndef TDZ_MIX_H
 #define TDZ_MIX_H
 
@@ -12,7 +12,7 @@
 #define MARGIN 32 /* zeros before the text, so that a look back needs no test */
 #define RECORD_GAP 24 /* zeros before each record of a prior: as far as a finder looks back */
 #define COUNTS 8 /* a lane counts its updates in its low 3 bits */
-#define TRACKS 64 /* a node's track of hits and misses has 6 bits */
+#define HIT_HISTORIES 64 /* a node's hit history has 6 bits */
 #define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
 #define CONFIDENCES 16
 #define DEPTHS 4
@@ -22,26 +22,14 @@
 #define STREAKS 128
 #define LONGEST_MATCH 64
 
+/* clang-format off */
 enum {
-    FACT_HISTORY,
-    FACT_OLDER,
-    FACT_MATCH,
-    FACT_WORDS,
-    FACT_ABOVE,
-    FACT_LINE,
-    FACT_FOLLOWERS,
-    FACT_LOUDNESS
+    FACT_HISTORY, FACT_OLDER, FACT_MATCH, FACT_WORDS, FACT_ABOVE, FACT_LINE, FACT_FOLLOWERS,
+    FACT_LOUDNESS, FACT_ARM64, FACT_X86, FACT_WASM, FACT_WASM_STACK,
+    FACT_SHAPE, FACT_SKELETON, FACT_TEMPLATE, FACT_TOKENS, FACT_SEQUELS, FACT_LINE_NUMBER,
+    FACT_FIELD, FACT_CELL, FACT_ROW, FACT_FIELD_NUMBER, FACTS
 };
-enum { FACT_ARM64 = FACT_LOUDNESS + 1, FACT_X86, FACT_WASM, FACT_WASM_STACK };
-enum {
-    FACT_SHAPE = FACT_WASM_STACK + 1,
-    FACT_SKELETON,
-    FACT_TEMPLATE,
-    FACT_TOKENS,
-    FACT_SEQUELS,
-    FACT_LINE_NUMBER
-};
-enum { FACT_FIELD = FACT_LINE_NUMBER + 1, FACT_CELL, FACT_ROW, FACT_FIELD_NUMBER, FACTS };
+/* clang-format on */
 
 /* What a byte is to tokens and fields. The first roles are the kinds of separator. */
 enum { SEPARATORS = 6, ROLE_PLAIN = SEPARATORS, ROLE_QUOTE, ROLE_OPENER, ROLE_CLOSER, ROLE_OTHER };
@@ -117,16 +105,14 @@ typedef struct {
 typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
-    size_t nodes_at, weights_by_situation_at, weights_by_selector_at, positions_at, streaks_at,
+    size_t nodes_at, weights_by_order_at, weights_by_selector_at, positions_at, streaks_at,
         followers_at;
     size_t sequels_at, cursor_tables_at, text_at;
-    size_t touched_at; /* 0 unless this is a copy: then a bit for each line of the tables that it
-                          has changed */
+    size_t touched_at; /* 0, or in a copy, a bit for each line of the tables that has changed */
     size_t length; /* of the text so far, with its margin */
     size_t limit; /* the most that `length` may become */
     uint64_t steps;
-    volatile uint32_t
-        *gauge; /* NULL, or where to count the bytes coded, for another thread to read */
+    volatile uint32_t *gauge; /* NULL, or where another thread reads the count of bytes coded */
 
     /* Worked out from the recipe. */
     unsigned facts_used;
@@ -140,17 +126,19 @@ typedef struct {
     /* The same for every recipe. */
     byte_table squash_low, squash_high, drop_low, drop_high;
     lanes paths[16], blank_node;
-    uint8_t next_track[4 * TRACKS];
+    uint8_t next_hits[4 * HIT_HISTORIES];
     uint8_t next_streak[2][STREAKS];
-    uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024], odds_shifts[256];
+    uint8_t length_grades[LONGEST_MATCH + 1], miss_grades[33], confidences[1024],
+        counter_shifts[256];
     uint8_t letters[256], shapes[256], roles[256];
 
-    uint32_t odds[MATCH_GRADES][STREAKS];
+    uint32_t counters[MATCH_GRADES][STREAKS];
     lanes match_nodes[DEPTHS][CONFIDENCES][NO_SYMBOL + 1];
-    lanes weights_by_track[MAX_INPUTS][TRACKS];
+    lanes weights_by_hits[MAX_INPUTS][HIT_HISTORIES];
     spelling_tables spelling;
 } mix_model;
 
+#define USES(fact) (model->facts_used & 1u << (fact))
 #define TABLE_AT(model, table) ((void *)((uint8_t *)(model) + (model)->table##_at))
 
 bool mix_recipe_is_valid(const mix_recipe *recipe);
@@ -178,29 +166,6 @@ TDZ_INLINE void mix_touch(mix_model *model, const void *start, size_t size) {
  * none. */
 typedef tdz_status mix_loop(mix_model *model, range_coder *coder, const uint8_t *source,
                             size_t size);
-
-/* The twin of PictureCoder.symbol in models/pictures/coder.py, for a model that has no text. */
-typedef uint32_t mix_step(mix_model *model, range_coder *coder, const uint64_t *keys,
-                          uint32_t stage, uint32_t confidence, uint32_t expected, uint32_t symbol);
-
-/* The `quick` model uses the same primitives. An encoder only reads `text`. */
-typedef struct quick_model quick_model;
-typedef tdz_status quick_loop(quick_model *model, range_coder *coder, uint8_t *text, size_t size,
-                              bool decoding);
-
-typedef struct {
-    const char *name;
-    mix_loop *encode, *decode;
-    void (*meter)(mix_model *model, const uint8_t *source, size_t size,
-                  float *costs); /* adds each byte's bits */
-    mix_step *encode_symbol, *decode_symbol;
-    quick_loop *quick;
-} mix_kernel;
-
-/* Each returns NULL if this build or this CPU lacks it. */
-const mix_kernel *mix_portable(void);
-const mix_kernel *mix_avx2(void);
-const mix_kernel *mix_neon(void);
 
 #define HASH_A 0x9E3779B97F4A7C15ull
 #define HASH_B 0xD6E8FEB86659FD93ull

@@ -1,12 +1,13 @@
-"""Blends the nodes' opinions into one probability. Its twin is in models/mix/step.h.
+"""Logistic mixing of the inputs into one probability. Its twin is in models/mix/step.h.
 
-Opinions are logits, log2(p / (1 - p)). In that form evidence adds up, and an input that has no idea
-adds nothing. The mixer takes their weighted sum, and `squash` turns it back into a probability.
-After each bit, every weight moves by its input times the error, which is gradient descent on the
-number of bits written.
+The inputs are logits: stretch(p) = log2(p / (1 - p)). In that form evidence adds up, and an input
+that has no idea adds nothing. The mixer takes their weighted sum, and `squash`, the inverse of
+stretch, turns it back into a probability. After each bit, every weight moves by its input times the
+error, which is gradient descent on the number of bits written.
 
-How far an input deserves trust varies, so its weight is the sum of weights from several sets: one
-chosen by its own track, one by the situation, and one by each of the recipe's selectors.
+How far an input deserves trust varies, so its weight comes from several weight sets: one selected
+by its own hit history, one by the order state (step.py), and one by each of the recipe's selectors.
+paq gives each set a mixer and mixes those again. Here the sets are added, so one mixer does.
 """
 
 from collections import defaultdict
@@ -38,8 +39,8 @@ class Mixer:
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
-        self._by_track = self._weight_sets(recipe.first_weight)
-        self._by_situation = self._weight_sets(0)
+        self._by_hits = self._weight_sets(recipe.first_weight)
+        self._by_order = self._weight_sets(0)
         self._by_selectors = [self._weight_sets(0) for _ in recipe.selectors]
         self._selected: list[list[Weights]] = []  # For each input, the sets that add up.
         self._steps = 0
@@ -49,12 +50,12 @@ class Mixer:
     def _weight_sets(first_weight: int) -> defaultdict[tuple[int, int], Weights]:
         return defaultdict(lambda: [first_weight] * LANES)
 
-    def select(self, tracks: list[int], situation: int, choices: list[int]) -> None:
+    def select(self, hit_histories: list[int], order_state: int, choices: list[int]) -> None:
         """Start a step: choose each input's weights, and let the learning rate decay."""
         recipe = self._recipe
         self._selected = []
-        for number, track in enumerate(tracks):
-            sets = [self._by_track[number, track], self._by_situation[number, situation]]
+        for number, hits in enumerate(hit_histories):
+            sets = [self._by_hits[number, hits], self._by_order[number, order_state]]
             for by_selector, choice in zip(self._by_selectors, choices, strict=True):
                 sets.append(by_selector[number, choice])
             self._selected.append(sets)
@@ -64,20 +65,20 @@ class Mixer:
         self._learning_rate = recipe.final_rate + extra_rate
         self._steps += 1
 
-    def predict(self, lane: int, opinions: list[int]) -> int:
+    def predict(self, lane: int, stretched: list[int]) -> int:
         """The probability of a 1 at `lane`. Sums saturate at each addition, so order matters."""
         logit = 0
-        for opinion, sets in zip(opinions, self._selected, strict=True):
+        for value, sets in zip(stretched, self._selected, strict=True):
             weight = 0
             for weights in sets:
                 weight = saturate(weight + weights[lane])
-            logit = saturate(logit + scale(opinion, weight))
+            logit = saturate(logit + scale(value, weight))
         return squash(logit)
 
-    def learn(self, lane: int, opinions: list[int], residual: int) -> None:
+    def learn(self, lane: int, stretched: list[int], residual: int) -> None:
         """Favour the inputs that were right. `residual` is the bit less its probability."""
         error = scale(residual, self._learning_rate)
-        for opinion, sets in zip(opinions, self._selected, strict=True):
-            change = scale(opinion, error)
+        for value, sets in zip(stretched, self._selected, strict=True):
+            change = scale(value, error)
             for weights in sets:
                 weights[lane] = saturate(weights[lane] + change)

@@ -43,9 +43,9 @@ static void set_up_nodes(mix_model *model) {
         }
     }
     for (int hit = 0; hit < 2; hit++)
-        for (int track = 0; track < TRACKS; track++) {
-            int next = track == 0 ? 1 : track < 32 ? 2 * track + hit : 32 | (2 * track + hit) % 32;
-            model->next_track[4 * track + !hit] = (uint8_t)(4 * next);
+        for (int hits = 0; hits < HIT_HISTORIES; hits++) {
+            int next = hits == 0 ? 1 : hits < 32 ? 2 * hits + hit : 32 | (2 * hits + hit) % 32;
+            model->next_hits[4 * hits + !hit] = (uint8_t)(4 * next);
         }
     for (int symbol = 0; symbol < 16; symbol++)
         for (int leaf = 16 + symbol; leaf > 1; leaf /= 2)
@@ -69,8 +69,8 @@ static void set_up_mixer(mix_model *model) {
         set_entry(&model->drop_high, bits + 1, (uint64_t)drop >> 8);
     }
     for (size_t input = 0; input <= model->recipe.context_count; input++)
-        for (int track = 0; track < TRACKS; track++)
-            model->weights_by_track[input][track] = in_every_lane(model->recipe.first_weight);
+        for (int hits = 0; hits < HIT_HISTORIES; hits++)
+            model->weights_by_hits[input][hits] = in_every_lane(model->recipe.first_weight);
     model->all.half = in_every_lane(16384);
     model->all.largest = in_every_lane(32767);
     model->all.largest_logit = in_every_lane((15 << LOGIT_SHIFT) - 1);
@@ -87,16 +87,16 @@ static void set_up_match(mix_model *model) {
         model->next_streak[1][streak] = (uint8_t)(streak + (run < 31));
         model->next_streak[0][streak] = (uint8_t)(32 * (1 + (run >= 2) + (run >= 12)));
         for (int grade = 0; grade < MATCH_GRADES; grade++)
-            model->odds[grade][streak] = 0xFFFFFFu / (uint32_t)(2 + run / 2 + grade % 8) << 8;
+            model->counters[grade][streak] = 0xFFFFFFu / (uint32_t)(2 + run / 2 + grade % 8) << 8;
     }
-    for (unsigned odds = 0; odds < 1024; odds++) {
-        int length = bit_length(odds);
+    for (unsigned coarse = 0; coarse < 1024; coarse++) {
+        int length = bit_length(coarse);
         int confidence =
-            length < 5 ? 13 + (length < 4) : 22 - 2 * length - (int)(odds >> (length - 2) & 1);
-        model->confidences[odds] = (uint8_t)confidence;
+            length < 5 ? 13 + (length < 4) : 22 - 2 * length - (int)(coarse >> (length - 2) & 1);
+        model->confidences[coarse] = (uint8_t)confidence;
     }
     for (unsigned count = 0; count < 256; count++)
-        model->odds_shifts[count] = (uint8_t)TDZ_MIN(8, bit_length(count + 2));
+        model->counter_shifts[count] = (uint8_t)TDZ_MIN(8, bit_length(count + 2));
 
     const mix_recipe *recipe = &model->recipe;
     model->finder_shift = 64 - recipe->finder_bits;
@@ -152,7 +152,7 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
         facts_used |= 1u << recipe->contexts[i].fact;
 
     uint64_t size = sizeof(mix_model), weight_set = (recipe->context_count + 1) * sizeof(lanes);
-    uint64_t by_situation = reserve(&size, DEPTHS * CONFIDENCES * ABSENCES * weight_set);
+    uint64_t by_order = reserve(&size, DEPTHS * CONFIDENCES * ABSENCES * weight_set);
     uint64_t by_selector = reserve(&size, recipe->selector_count * weight_set << SELECTOR_BITS);
     uint64_t followers =
         reserve(&size, facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0);
@@ -170,14 +170,14 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     uint64_t text = reserve(&size, 2 * MARGIN + (uint64_t)capacity + ahead) + MARGIN;
     mix_model *model = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!model) return NULL;
-    const uint64_t tables[] = {by_situation, by_selector, followers, sequels,      cursor_tables,
-                               streaks,      positions,   nodes,     text - MARGIN};
+    const uint64_t tables[] = {by_order, by_selector, followers, sequels,      cursor_tables,
+                               streaks,  positions,   nodes,     text - MARGIN};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) FENCE_OFF(model, tables[i]);
 
     model->recipe = *recipe;
     model->size = (size_t)size;
     model->facts_used = facts_used;
-    model->weights_by_situation_at = (size_t)by_situation;
+    model->weights_by_order_at = (size_t)by_order;
     model->weights_by_selector_at = (size_t)by_selector;
     model->followers_at = (size_t)followers;
     model->sequels_at = (size_t)sequels;
@@ -203,16 +203,11 @@ mix_model *mix_copy(const mix_model *original) {
              touched = reserve(&size, touched_words(original) * sizeof(uint64_t));
     mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!copy) return NULL;
-    const size_t tables[] = {original->weights_by_situation_at,
-                             original->weights_by_selector_at,
-                             original->followers_at,
-                             original->sequels_at,
-                             original->cursor_tables_at,
-                             original->streaks_at,
-                             original->positions_at,
-                             original->nodes_at,
-                             original->text_at - MARGIN,
-                             (size_t)touched};
+    const size_t tables[] = {original->weights_by_order_at, original->weights_by_selector_at,
+                             original->followers_at,        original->sequels_at,
+                             original->cursor_tables_at,    original->streaks_at,
+                             original->positions_at,        original->nodes_at,
+                             original->text_at - MARGIN,    (size_t)touched};
     for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
         size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);
         memcpy((uint8_t *)copy + start, (const uint8_t *)original + start, end - start);
@@ -248,10 +243,10 @@ void mix_restore(mix_model *copy, const mix_model *original) {
     copy->steps = original->steps;
     copy->all = original->all;
     /* These are small, and a record changes much of them. */
-    memcpy(copy->odds, original->odds, sizeof copy->odds);
+    memcpy(copy->counters, original->counters, sizeof copy->counters);
     memcpy(copy->match_nodes, original->match_nodes, sizeof copy->match_nodes);
-    memcpy(copy->weights_by_track, original->weights_by_track,
-           (size_t)(copy->recipe.context_count + 1) * sizeof *copy->weights_by_track);
+    memcpy(copy->weights_by_hits, original->weights_by_hits,
+           (size_t)(copy->recipe.context_count + 1) * sizeof *copy->weights_by_hits);
 }
 
 void mix_free(mix_model *model) {

@@ -1,12 +1,13 @@
-"""What each context has learned. Its twin is in models/mix/step.h.
+"""The counters of each context, in a hash table. Its twin is in models/mix/step.h.
 
-A symbol of 16 values is four yes-or-no decisions down a binary tree. The tree's 15 forks are called
-lanes, as C holds them side by side in one vector: lane 1 is the root, and from lane n a bit leads
-to lane 2n + bit. A node holds one context's opinion at each fork, as a logit: positive for a 1,
-negative for a 0, and 0 for no idea. The low 3 bits of a lane count its updates.
+A symbol of 16 values is four binary decisions down a tree. A node holds one context's counters for
+the tree's 15 forks, as a slot does in paq. They are called lanes, as C holds them side by side in
+one vector: lane 1 is the root, and from lane n a bit leads to lane 2n + bit. A counter holds
+stretch(p) and not p, so it goes to the mixer as it is: positive for a 1, negative for a 0, and 0
+for no idea. Its low 3 bits count its updates.
 
-Lane 0 is the header. Its low byte checks the hash, and its top 6 bits are the track: whether the
-node was right about each of its last five symbols, behind a leading 1. A new node's track is 0.
+Lane 0 is the header. Its low byte is the hash's check bits, and its top 6 bits are the hit history:
+whether the node was right about each of its last five symbols, behind a leading 1. It is 0 if new.
 """
 
 from collections.abc import Sequence
@@ -16,10 +17,10 @@ from tdagzip.models.mix.integers import saturate, scale, top_bits
 from tdagzip.models.mix.recipe import COUNTS, Recipe
 
 LANES = 16
-TRACK_SHIFT = 10
+HITS_SHIFT = 10
 CHECK_MASK = 255
 CHECK_SHIFT = 32  # The check's bits of a hash lie below those of the largest table's index.
-FULL_TRACK = 32
+FULL_HITS = 32
 
 Node = Sequence[int]
 BLANK_NODE: Node = (0,) * LANES
@@ -33,8 +34,8 @@ class Input(NamedTuple):
     check: int = 0
 
     @property
-    def track(self) -> int:
-        return self.seen[0] >> TRACK_SHIFT
+    def hits(self) -> int:
+        return self.seen[0] >> HITS_SHIFT
 
 
 class Decision(NamedTuple):
@@ -45,11 +46,11 @@ class Decision(NamedTuple):
     surprise: int  # The probability that the mixer gave to the wrong bit.
 
 
-def next_track(track: int, hit: bool) -> int:
-    if track == 0:
+def next_hits(hits: int, hit: bool) -> int:
+    if hits == 0:
         return 1
-    longer = 2 * track + hit
-    return longer if track < FULL_TRACK else FULL_TRACK | longer % FULL_TRACK
+    longer = 2 * hits + hit
+    return longer if hits < FULL_HITS else FULL_HITS | longer % FULL_HITS
 
 
 class Nodes:
@@ -77,7 +78,7 @@ class Nodes:
             return Input(first, bucket, check)
         if second[0] & CHECK_MASK == check:
             return Input(second, bucket + 1, check)
-        # The track is on top, so the smaller header belongs to the shorter or worse track.
+        # The hit history is on top, so the smaller header has the shorter or worse one.
         return Input(BLANK_NODE, bucket + (second[0] < first[0]), check)
 
     def learn(self, inputs: list[Input], path: list[Decision]) -> None:
@@ -89,11 +90,11 @@ class Nodes:
         for found, rates in zip(inputs[:-1], self._rates[:-1], strict=True):
             node = self._moved(found.seen, rates, path)
             hit = all(found.seen[lane] * sign >= 0 for lane, sign, _ in path)
-            node[0] = next_track(found.track, hit) << TRACK_SHIFT | found.check
+            node[0] = next_hits(found.hits, hit) << HITS_SHIFT | found.check
             self._table[found.place] = node
 
     def _moved(self, seen: Node, rates: list[int], path: list[Decision]) -> list[int]:
-        """A copy of `seen` that leans further along `path`.
+        """A copy of `seen` that has moved further along `path`.
 
         A lane moves most when its belief in the right bit fell far short of the knee. It also
         gets a push that grows with the mixer's surprise, so it learns what the others missed.

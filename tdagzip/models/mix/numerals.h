@@ -1,4 +1,5 @@
 /* The twin of models/mix/numerals.py: expects each number from how its series has been changing. */
+#include "models/mix/tokens.h"
 
 #define MOST_DIGITS 18
 #define NO_DIGIT 10
@@ -9,25 +10,13 @@ typedef struct {
     uint32_t digits, series;
 } mix_numerals;
 
-static const uint64_t POWERS_OF_TEN[MOST_DIGITS + 1] = {1ull,
-                                                        10ull,
-                                                        100ull,
-                                                        1000ull,
-                                                        10000ull,
-                                                        100000ull,
-                                                        1000000ull,
-                                                        10000000ull,
-                                                        100000000ull,
-                                                        1000000000ull,
-                                                        10000000000ull,
-                                                        100000000000ull,
-                                                        1000000000000ull,
-                                                        10000000000000ull,
-                                                        100000000000000ull,
-                                                        1000000000000000ull,
-                                                        10000000000000000ull,
-                                                        100000000000000000ull,
-                                                        1000000000000000000ull};
+/* clang-format off */
+static const uint64_t POWERS_OF_TEN[MOST_DIGITS + 1] = {
+    1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000, 10000000000,
+    100000000000, 1000000000000, 10000000000000, 100000000000000, 1000000000000000,
+    10000000000000000, 100000000000000000, 1000000000000000000
+};
+/* clang-format on */
 
 TDZ_INLINE mix_series *series_of(const mix_numerals *numerals) {
     return numerals->known + (numerals->series >> (32 - SERIES_BITS));
@@ -68,7 +57,8 @@ TDZ_INLINE void end_number(mix_model *model, mix_numerals *numerals, const bool 
     series->hits =
         (uint8_t)(series->hits << 1 | (change == guessed_change(numerals, series, series->best)));
     uint32_t best = 0;
-    TDZ_UNROLL for (uint32_t guess = 0; guess < GUESSES; guess++) {
+    TDZ_UNROLL
+    for (uint32_t guess = 0; guess < GUESSES; guess++) {
         int64_t error = (int64_t)(change - guessed_change(numerals, series, guess));
         uint32_t size = (uint32_t)TDZ_MIN(error < 0 ? -error : error, 1 << 28);
         series->errors[guess] +=

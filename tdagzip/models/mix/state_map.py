@@ -1,7 +1,8 @@
 """How likely a match is to predict wrongly. With match.py, the twin of models/mix/match.h.
 
-Three things sort bets into kinds: the match's length, its recent misses, and the streak, which is
-how earlier bets on this byte fared after the same `gate_order` bytes. Each kind learns its odds.
+As in lpaq's StateMap, a small state chooses a counter, which learns the probability. The state is
+the match's length, its recent misses, and the streak: how earlier predictions of this byte fared
+after the same `gate_order` bytes.
 """
 
 from collections import defaultdict
@@ -20,11 +21,11 @@ MISSED = 15  # The gate has already told the decoder that the prediction is wron
 
 def confidence_of(miss: int) -> int:
     """Grade a probability of a miss from 1 (likely) to 14, two grades to each halving."""
-    odds = miss >> 5
-    length = odds.bit_length()
+    coarse = miss >> 5
+    length = coarse.bit_length()
     if length < 5:
         return 13 + (length < 4)
-    return 22 - 2 * length - (odds >> (length - 2) & 1)
+    return 22 - 2 * length - (coarse >> (length - 2) & 1)
 
 
 def next_streak(streak: int, hit: bool) -> int:
@@ -34,8 +35,8 @@ def next_streak(streak: int, hit: bool) -> int:
     return RUNS * (1 + (run >= 2) + (run >= 12))
 
 
-class Odds:
-    """How often one kind of bet fails: an average that moves less with each bet, down to 1/256."""
+class Counter:
+    """The probability of a miss in one state. Its rate falls with each update, down to 1/256."""
 
     def __init__(self, guess: int) -> None:
         self._miss = guess
@@ -50,34 +51,37 @@ class Odds:
         self._count += 1
 
 
-class Bet(NamedTuple):
+class Prediction(NamedTuple):
     """A predicted byte, and where its outcome will be recorded."""
 
     predicted: int
     streak_slot: int
-    odds: Odds
+    counter: Counter
 
 
-class Bets:
-    """What all cursors have learned from their bets."""
+class StateMap:
+    """A counter for each state of a match. All cursors share it."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
         self._streaks: defaultdict[int, int] = defaultdict(int)
-        self._odds: dict[tuple[int, int, int], Odds] = {}
+        self._counters: dict[tuple[int, int, int], Counter] = {}
 
-    def place(self, history: int, predicted: int, length_grade: int, miss_grade: int) -> Bet:
-        """Bet that `predicted` follows `history`."""
+    def predict(
+        self, history: int, predicted: int, length_grade: int, miss_grade: int
+    ) -> Prediction:
+        """Predict that `predicted` follows `history`."""
         slot = self._streak_slot(history, predicted)
         streak = self._streaks[slot]
-        kind = (length_grade, miss_grade, streak)
-        if kind not in self._odds:
-            self._odds[kind] = Odds(CERTAIN_MISS // (2 + streak % RUNS // 2 + length_grade))
-        return Bet(predicted, slot, self._odds[kind])
+        state = (length_grade, miss_grade, streak)
+        if state not in self._counters:
+            self._counters[state] = Counter(CERTAIN_MISS // (2 + streak % RUNS // 2 + length_grade))
+        return Prediction(predicted, slot, self._counters[state])
 
-    def settle(self, bet: Bet, hit: bool) -> None:
-        bet.odds.learn(hit)
-        self._streaks[bet.streak_slot] = next_streak(self._streaks[bet.streak_slot], hit)
+    def update(self, prediction: Prediction, hit: bool) -> None:
+        prediction.counter.learn(hit)
+        slot = prediction.streak_slot
+        self._streaks[slot] = next_streak(self._streaks[slot], hit)
 
     def _streak_slot(self, history: int, predicted: int) -> int:
         """The bytes before the last choose the line, so that C can fetch it a byte ahead."""

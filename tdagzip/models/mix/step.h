@@ -3,6 +3,17 @@
  * Python visits the four lanes on the symbol's path. Here all 15 are predicted at once, before the
  * path is known, and the lanes off the path learn nothing because their sign and error are 0.
  */
+#ifndef TDZ_MIX_STEP_H
+#define TDZ_MIX_STEP_H
+
+#include "models/mix/mix.h"
+
+#ifdef SPECIALIZED
+#define EACH_INPUT \
+    TDZ_UNROLL for
+#else
+#define EACH_INPUT for
+#endif
 
 #define CHECK_SHIFT 32
 #define RATE_PERIOD 64 /* steps between changes of the learning rate */
@@ -13,31 +24,31 @@ typedef struct {
     uint64_t hashes[MAX_CONTEXTS], selectors[MAX_SELECTORS];
     lanes *buckets[MAX_CONTEXTS];
     lanes *match_node;
-    size_t standing;
-} mix_clues;
+    size_t match_state;
+} mix_lookup;
 
-/* Lane 0 is the header: a byte that checks the hash, and a byte with 4 times the track. */
+/* Lane 0 is the header: a byte of check bits, and a byte with 4 times the hit history. */
 #define CHECK_OF(node) (((uint8_t *)(node))[0])
-#define TRACK_OF(node) (((uint8_t *)(node))[1])
+#define HITS_OF(node) (((uint8_t *)(node))[1])
 
-TDZ_INLINE void step_aim(mix_model *model, mix_clues *clues, size_t input, uint64_t hash) {
-    clues->hashes[input] = hash;
-    clues->buckets[input] = (lanes *)TABLE_AT(model, nodes) + 2 * (hash >> model->table_shift);
-    TDZ_PREFETCH(clues->buckets[input]);
+TDZ_INLINE void step_probe(mix_model *model, mix_lookup *lookup, size_t input, uint64_t hash) {
+    lookup->hashes[input] = hash;
+    lookup->buckets[input] = (lanes *)TABLE_AT(model, nodes) + 2 * (hash >> model->table_shift);
+    TDZ_PREFETCH(lookup->buckets[input]);
 }
 
 typedef struct {
     vector seen; /* the node as it was when it predicted */
-    lanes *node, *by_track;
-    size_t track;
+    lanes *node, *by_hits;
+    size_t hits;
     uint8_t check;
 } mix_input;
 
-/* What a step has to learn from, once its symbol is known. */
+/* A step's forward pass, kept for the update once its symbol is known. */
 typedef struct {
     mix_input inputs[MAX_INPUTS];
-    lanes probabilities, *by_situation, *by_selector[MAX_SELECTORS];
-} mix_lesson;
+    lanes probabilities, *by_order, *by_selector[MAX_SELECTORS];
+} mix_forward;
 
 /* Find the node of `hash` in its bucket, or the place of the less used one. */
 TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uint64_t hash) {
@@ -60,7 +71,7 @@ TDZ_INLINE void step_find(mix_model *model, mix_input *input, lanes *bucket, uin
     input->seen = v_load(seen);
     input->node = node;
     input->check = check;
-    input->track = TRACK_OF(seen);
+    input->hits = HITS_OF(seen);
 }
 
 TDZ_INLINE vector squash(const mix_model *model, vector logit) {
@@ -75,7 +86,7 @@ TDZ_INLINE vector squash(const mix_model *model, vector logit) {
     return v_add(ALL(half), v_sign(lead, logit));
 }
 
-/* A node that leans further along the path whose bits are `signs`. */
+/* A node that has moved further along the path whose bits are `signs`. */
 TDZ_INLINE vector moved(const mix_model *model, vector seen, const byte_table *rates, vector signs,
                         vector push) {
     vector count = v_add(v_and(seen, ALL(count_mask)), v_and(signs, ALL(one)));
@@ -85,7 +96,7 @@ TDZ_INLINE vector moved(const mix_model *model, vector seen, const byte_table *r
     return v_or(v_without(node, ALL(count_mask)), v_min(count, ALL(count_mask)));
 }
 
-TDZ_INLINE void nudge(lanes *weight, vector change) {
+TDZ_INLINE void add_to(lanes *weight, vector change) {
     v_store(weight, v_add(v_load(weight), change));
 }
 
@@ -100,87 +111,91 @@ TDZ_INLINE void step_count(mix_model *model) {
 }
 
 /* Find, predict and code. Returns the symbol, which a decoder need not know. */
-TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_clues *clues,
-                              uint32_t symbol, mix_lesson *lesson, const bool decoding,
+TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_lookup *lookup,
+                              uint32_t symbol, mix_forward *forward, const bool decoding,
                               const size_t contexts, const size_t selectors, const bool tracing) {
     step_count(model);
-    mix_input *inputs = lesson->inputs;
+    mix_input *inputs = forward->inputs;
     size_t absent = 0;
-    uint8_t *by_track = (uint8_t *)model->weights_by_track;
-    EACH_INPUT (size_t i = 0; i < contexts; i++, by_track += sizeof *model->weights_by_track) {
-        step_find(model, &inputs[i], clues->buckets[i], clues->hashes[i]);
-        inputs[i].by_track = (lanes *)(by_track + inputs[i].track * (sizeof(lanes) / 4));
-        absent += inputs[i].track < 1;
+    uint8_t *by_hits = (uint8_t *)model->weights_by_hits;
+    EACH_INPUT (size_t i = 0; i < contexts; i++, by_hits += sizeof *model->weights_by_hits) {
+        step_find(model, &inputs[i], lookup->buckets[i], lookup->hashes[i]);
+        inputs[i].by_hits = (lanes *)(by_hits + inputs[i].hits * (sizeof(lanes) / 4));
+        absent += inputs[i].hits < 1;
     }
-    inputs[contexts].seen = v_load(inputs[contexts].node = clues->match_node);
-    inputs[contexts].by_track = &model->weights_by_track[contexts][clues->standing];
-    size_t situation =
-        clues->standing * ABSENCES + (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
-    lanes *by_situation =
-        (lanes *)TABLE_AT(model, weights_by_situation) + situation * (contexts + 1);
-    lanes **by_selector = lesson->by_selector;
-    lesson->by_situation = by_situation;
+    inputs[contexts].seen = v_load(inputs[contexts].node = lookup->match_node);
+    inputs[contexts].by_hits = &model->weights_by_hits[contexts][lookup->match_state];
+    size_t order_state = lookup->match_state * ABSENCES +
+                         (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
+    lanes *by_order = (lanes *)TABLE_AT(model, weights_by_order) + order_state * (contexts + 1);
+    lanes **by_selector = forward->by_selector;
+    forward->by_order = by_order;
     for (size_t j = 0; j < selectors; j++) {
-        size_t set = j << SELECTOR_BITS | (size_t)(clues->selectors[j] >> (64 - SELECTOR_BITS));
+        size_t set = j << SELECTOR_BITS | (size_t)(lookup->selectors[j] >> (64 - SELECTOR_BITS));
         by_selector[j] = (lanes *)TABLE_AT(model, weights_by_selector) + set * (contexts + 1);
     }
     if (tracing) {
-        for (size_t i = 0; i < contexts; i++) mix_touch(model, clues->buckets[i], LINE);
-        mix_touch(model, by_situation, (contexts + 1) * sizeof(lanes));
+        for (size_t i = 0; i < contexts; i++) mix_touch(model, lookup->buckets[i], LINE);
+        mix_touch(model, by_order, (contexts + 1) * sizeof(lanes));
         for (size_t j = 0; j < selectors; j++)
             mix_touch(model, by_selector[j], (contexts + 1) * sizeof(lanes));
     }
 
     vector logit = v_zero();
     EACH_INPUT (size_t i = 0; i <= contexts; i++) {
-        vector weight = v_add(v_load(inputs[i].by_track), v_load(by_situation + i));
+        vector weight = v_add(v_load(inputs[i].by_hits), v_load(by_order + i));
         for (size_t j = 0; j < selectors; j++) weight = v_add(weight, v_load(by_selector[j] + i));
         logit = v_add(logit, v_scale(inputs[i].seen, weight));
     }
-    v_store(&lesson->probabilities, squash(model, logit));
+    v_store(&forward->probabilities, squash(model, logit));
 
     uint64_t lane = 1;
-    TDZ_UNROLL for (int shift = 3; shift >= 0; shift--) lane = range_code_fork(
-        coder, decoding, (uint16_t)lesson->probabilities.lane[lane], lane, symbol >> shift);
+    TDZ_UNROLL
+    for (int shift = 3; shift >= 0; shift--)
+        lane = range_code_fork(coder, decoding, (uint16_t)forward->probabilities.lane[lane], lane,
+                               symbol >> shift);
     return decoding ? (uint32_t)lane - 16 : symbol;
 }
 
-TDZ_INLINE void step_learn(mix_model *model, const mix_lesson *lesson, uint32_t symbol,
+TDZ_INLINE void step_learn(mix_model *model, const mix_forward *forward, uint32_t symbol,
                            const size_t contexts, const size_t selectors) {
-    const mix_input *inputs = lesson->inputs;
-    lanes *by_situation = lesson->by_situation, *const *by_selector = lesson->by_selector;
+    const mix_input *inputs = forward->inputs;
+    lanes *by_order = forward->by_order, *const *by_selector = forward->by_selector;
     vector signs = v_load(&model->paths[symbol]);
     /* The probability that went to the wrong bit. */
-    vector surprise =
-        v_subtract(ALL(half), v_sign(v_subtract(v_load(&lesson->probabilities), ALL(half)), signs));
+    vector surprise = v_subtract(
+        ALL(half), v_sign(v_subtract(v_load(&forward->probabilities), ALL(half)), signs));
     vector error = v_scale(v_sign(surprise, signs), ALL(learning_rate));
     vector push = v_add(ALL(drift), v_scale(surprise, ALL(error_gain)));
     vector change = v_scale(inputs[contexts].seen, error);
-    nudge(inputs[contexts].by_track, change);
-    nudge(by_situation + contexts, change);
-    for (size_t j = 0; j < selectors; j++) nudge(by_selector[j] + contexts, change);
+    add_to(inputs[contexts].by_hits, change);
+    add_to(by_order + contexts, change);
+    for (size_t j = 0; j < selectors; j++) add_to(by_selector[j] + contexts, change);
     v_store(inputs[contexts].node,
             moved(model, inputs[contexts].seen, &model->rates[contexts], signs, push));
     EACH_INPUT (size_t i = 0; i < contexts; i++) {
         const mix_input *input = &inputs[i];
         change = v_scale(input->seen, error);
-        nudge(input->by_track, change);
-        nudge(by_situation + i, change);
-        for (size_t j = 0; j < selectors; j++) nudge(by_selector[j] + i, change);
+        add_to(input->by_hits, change);
+        add_to(by_order + i, change);
+        for (size_t j = 0; j < selectors; j++) add_to(by_selector[j] + i, change);
         lanes *node = input->node;
         bool missed = v_any_negative(v_sign(input->seen, signs));
-        uint8_t track = model->next_track[input->track + missed];
+        uint8_t hits = model->next_hits[input->hits + missed];
         v_store(node, moved(model, input->seen, &model->rates[i], signs, push));
         CHECK_OF(node) = input->check;
-        TRACK_OF(node) = track;
+        HITS_OF(node) = hits;
     }
 }
 
-TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_clues *clues,
+TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_lookup *lookup,
                          uint32_t symbol, const bool decoding, const size_t contexts,
                          const size_t selectors) {
-    mix_lesson lesson;
-    symbol = step_code(model, coder, clues, symbol, &lesson, decoding, contexts, selectors, false);
-    step_learn(model, &lesson, symbol, contexts, selectors);
+    mix_forward forward;
+    symbol =
+        step_code(model, coder, lookup, symbol, &forward, decoding, contexts, selectors, false);
+    step_learn(model, &forward, symbol, contexts, selectors);
     return symbol;
 }
+
+#endif

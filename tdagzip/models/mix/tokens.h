@@ -1,4 +1,8 @@
 /* The twin of models/mix/tokens.py: the text with its details left out. */
+#ifndef TDZ_MIX_TOKENS_H
+#define TDZ_MIX_TOKENS_H
+
+#include "models/mix/mix.h"
 
 typedef struct {
     uint64_t shapes, skeleton;
@@ -95,3 +99,5 @@ TDZ_INLINE void tokens_observe(mix_model *model, mix_tokens *tokens, uint32_t by
     if (USES(FACT_TOKENS)) follow_tags(model, tokens, byte, last);
     if (USES(FACT_SEQUELS)) follow_sequels(model, tokens, byte, tracing);
 }
+
+#endif

@@ -4,7 +4,7 @@
 
 #include "models/counters.h"
 #include "models/lms.h"
-#include "models/mix/mix.h"
+#include "models/kernels/kernel.h"
 
 enum { MOST_RECIPES = 3 };
 
@@ -23,8 +23,8 @@ typedef struct {
 
 TDZ_INLINE uint64_t key_of(const uint64_t *parts, size_t count) {
     uint64_t key = 0;
-    TDZ_UNROLL for (size_t i = 0; i < count; i++) key =
-        ((key >> 32 | key << 32) + parts[i] + 1) * HASH_A;
+    TDZ_UNROLL
+    for (size_t i = 0; i < count; i++) key = ((key >> 32 | key << 32) + parts[i] + 1) * HASH_A;
     return key;
 }
 

@@ -7,11 +7,12 @@ what it is given. The twin is models/pictures/coder.h.
 from bisect import bisect_right
 from collections.abc import Sequence
 
+from tdagzip.coders.arithmetic import RangeCoder
 from tdagzip.models import counters
 from tdagzip.models.mix.integers import HASH_A, MASK_64
 from tdagzip.models.mix.model import INPUT_SALT
 from tdagzip.models.mix.recipe import Recipe
-from tdagzip.models.mix.step import Channel, Clues, Steps
+from tdagzip.models.mix.step import Lookup, Steps
 
 # The first rows of counters for each use. A model's own come last.
 EXTRA_BITS, LARGE, SIGNS, HEADER, OWN_ROWS, ROWS = 0, 1, 2, 34, 50, 144
@@ -35,11 +36,11 @@ def scaled(value: int, fine: int) -> int:
 
 
 class PictureCoder:
-    """A channel, with counters and a `mix` model for each kind of symbol."""
+    """A range coder, with counters and a `mix` model for each kind of symbol."""
 
-    def __init__(self, channel: Channel, recipes: Sequence[Recipe]) -> None:
+    def __init__(self, coder: RangeCoder, recipes: Sequence[Recipe]) -> None:
         self._recipes, self._steps = recipes, list(map(Steps, recipes))
-        self.counters = counters.Counters(channel, counters.fresh(ROWS))
+        self.counters = counters.Counters(coder, counters.fresh(ROWS))
 
     def contexts(self, which: int) -> int:
         return len(self._recipes[which].contexts)
@@ -50,8 +51,8 @@ class PictureCoder:
         """Code one of 16 values. The first key selects weights, and the others are contexts."""
         count = self.contexts(which)
         hashes = [keys[number] + number * INPUT_SALT for number in range(1, count + 1)]
-        clues = Clues(hashes, keys[:1], confidence).for_next(stage)
-        return self._steps[which].code(self.counters.coder, clues, stage, expected, symbol)
+        lookup = Lookup(hashes, keys[:1], confidence).for_next(stage)
+        return self._steps[which].code(self.counters.coder, lookup, stage, expected, symbol)
 
     def size(self, which: int, keys: list[int], stage: int, confidence: int, size: int) -> int:
         """Code a magnitude: its class as a symbol, and then its place in that class."""

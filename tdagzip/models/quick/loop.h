@@ -1,4 +1,4 @@
-/* The twin of models/quick/model.py and nodes.py. Each kind of CPU includes it once, after its
+/* The twin of models/quick/model.py and nodes.py. Each kernel includes it once, after its
  * vector primitives.
  *
  * Each part of a cursor is an array, so that the compiler can work on several cursors at once.
@@ -34,7 +34,7 @@ TDZ_INLINE uint32_t quick_hash(uint32_t newer, uint32_t older, uint64_t mask, ui
     return (value ^ value >> 15) * HASH_C;
 }
 
-TDZ_INLINE void quick_aim(const quick_recipe recipe, quick_cursors *c) {
+TDZ_INLINE void quick_probe(const quick_recipe recipe, quick_cursors *c) {
     EACH_CURSOR {
         uint32_t salt = c->stage[i] * HASH_NEWER, child_hash = c->child_hash[i] + salt;
         c->parent[i] =
@@ -65,11 +65,11 @@ TDZ_INLINE void quick_begin_bytes(const quick_model *model, const quick_recipe r
         c->slot[i] = finder_hash >> (int)(31 - recipe.table_bits);
         c->slot_check[i] = finder_hash << length_bits;
     }
-    quick_aim(recipe, c);
+    quick_probe(recipe, c);
 }
 
-TDZ_INLINE vector quick_towards(vector odds, vector goal, const lanes *rate) {
-    return v_add(odds, v_scale(v_subtract(goal, odds), v_load(rate)));
+TDZ_INLINE vector quick_towards(vector cdf, vector goal, const lanes *rate) {
+    return v_add(cdf, v_scale(v_subtract(goal, cdf), v_load(rate)));
 }
 
 /* Code one symbol, and return the next stage. A decoder notes in `points` where it looked, for a
@@ -80,13 +80,13 @@ TDZ_INLINE uint32_t quick_step(const quick_model *model, const quick_tables tabl
     lanes *parent = (lanes *)(tables.parents + c->parent[i]),
           *child = (lanes *)(tables.children + c->child[i]);
     size_t parent_count = (uint16_t)parent->lane[0];
-    uint32_t header = (uint16_t)child->lane[0], strangeness = header ^ c->check[i];
-    vector but_header = v_load(&model->but_header), parent_odds = v_and(v_load(parent), but_header);
-    vector odds = v_and(v_load((lanes *)(uintptr_t)if_below(strangeness, QUICK_COUNTS,
-                                                            (uintptr_t)child, (uintptr_t)parent)),
-                        but_header);
+    uint32_t header = (uint16_t)child->lane[0], mismatch = header ^ c->check[i];
+    vector but_header = v_load(&model->but_header), parent_cdf = v_and(v_load(parent), but_header);
+    vector cdf = v_and(v_load((lanes *)(uintptr_t)if_below(mismatch, QUICK_COUNTS, (uintptr_t)child,
+                                                           (uintptr_t)parent)),
+                       but_header);
     vector starts =
-        v_add(quick_towards(odds, parent_odds, &model->parent_share), v_load(&model->blank_starts));
+        v_add(quick_towards(cdf, parent_cdf, &model->parent_share), v_load(&model->blank_starts));
     union {
         lanes starts;
         uint16_t start[17];
@@ -103,17 +103,17 @@ TDZ_INLINE uint32_t quick_step(const quick_model *model, const quick_tables tabl
 
     /* Each node is written in one piece, or the next read of it would have to wait. */
     vector certain = v_load(&model->certain[symbol]);
-    uint32_t standing =
-        header % QUICK_COUNTS + (uint32_t)if_below(strangeness, QUICK_COUNTS, 0, QUICK_COUNTS);
-    lanes *source = (lanes *)(uintptr_t)if_below(standing - QUICK_COUNTS, ESTABLISHED,
+    uint32_t state =
+        header % QUICK_COUNTS + (uint32_t)if_below(mismatch, QUICK_COUNTS, 0, QUICK_COUNTS);
+    lanes *source = (lanes *)(uintptr_t)if_below(state - QUICK_COUNTS, ESTABLISHED,
                                                  (uintptr_t)parent, (uintptr_t)child);
-    uint32_t check = (uint32_t)if_below(standing, QUICK_COUNTS + ESTABLISHED, c->check[i],
+    uint32_t check = (uint32_t)if_below(state, QUICK_COUNTS + ESTABLISHED, c->check[i],
                                         header - header % QUICK_COUNTS);
-    vector taught =
-        quick_towards(v_and(v_load(source), but_header), certain, &model->child_rates[standing]);
-    v_store(child, v_or(taught, v_first(check | model->next_counts[standing])));
-    taught = quick_towards(parent_odds, certain, &model->parent_rates[parent_count]);
-    v_store(parent, v_or(taught, v_first(model->next_counts[parent_count])));
+    vector updated =
+        quick_towards(v_and(v_load(source), but_header), certain, &model->child_rates[state]);
+    v_store(child, v_or(updated, v_first(check | model->next_counts[state])));
+    updated = quick_towards(parent_cdf, certain, &model->parent_rates[parent_count]);
+    v_store(parent, v_or(updated, v_first(model->next_counts[parent_count])));
 
     if (decoding) c->rank[i] = model->final_ranks[stage][symbol];
     return c->stage[i] = model->next_stages[stage][symbol];
@@ -176,7 +176,7 @@ TDZ_INLINE tdz_status quick_run(quick_model *model, range_coder *shared_coder, u
             count += quick_step(model, tables, &coder, c, i, first_stage, &points, decoding) != 0;
         }
         for (size_t waiting; (waiting = count);) {
-            quick_aim(recipe, c);
+            quick_probe(recipe, c);
             for (size_t j = 0; j < waiting; j++) quick_fetch(tables, c, unfinished[j], false);
             for (size_t j = count = 0; j < waiting; j++) {
                 size_t i = unfinished[count] = unfinished[j];

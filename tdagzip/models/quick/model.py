@@ -4,9 +4,7 @@ A step takes less time than fetching a node from memory. So the cursors move in 
 each, and the C twin asks for the nodes of a whole round at once.
 """
 
-from collections.abc import Sequence
-from typing import Protocol
-
+from tdagzip.coders.arithmetic import RangeCoder
 from tdagzip.models.mix.integers import HASH_C, MASK_32, MASK_64, newest_bytes
 from tdagzip.models.mix.spelling import LISTED, Spelling
 from tdagzip.models.quick.nodes import Nodes
@@ -16,15 +14,8 @@ CURSORS = 32
 
 _HASH_NEWER, _HASH_OLDER, _HASH_EXTRA = 0x9E3779B1, 0x85EBCA6B, 0xC2B2AE35
 _RANK_BITS = 9
-_HIT_BITS = 2  # So many of a match's last bets say how far to trust it.
+_HIT_BITS = 2  # So many of a match's last predictions say how far to trust it.
 _TRUSTED = (1 << _HIT_BITS) - 1
-
-
-class Channel(Protocol):
-    """An encoder or a decoder."""
-
-    def code_symbol(self, starts: Sequence[int], symbol: int, /) -> int:
-        """An encoder codes `symbol` and returns it. A decoder ignores it, and returns its own."""
 
 
 class Cursor:
@@ -34,7 +25,7 @@ class Cursor:
         self.position = position
         self.history = 0
         self.match = 0  # The position of the byte that is expected here, or 0 for none.
-        self.hits = 0  # A bit for each of the match's bets, with the newest lowest.
+        self.hits = 0  # A bit for each of the match's predictions, with the newest lowest.
         self.stage = self.parent_hash = self.child_hash = 0
         self.slot = self.slot_check = self.candidate = 0
 
@@ -49,7 +40,7 @@ class Quick:
         self._finder: dict[int, tuple[int, int]] = {}  # A check and a position in each slot.
         self._text = bytearray(text)
 
-    def code(self, coder: Channel) -> bytes:
+    def code(self, coder: RangeCoder) -> bytes:
         """Code the text, and return it."""
         text = self._text
         length = len(text) // CURSORS
@@ -87,7 +78,7 @@ class Quick:
         check, position = self._finder.get(cursor.slot, (0, 0))
         cursor.candidate = position if check == cursor.slot_check else 0
 
-    def _step(self, coder: Channel, cursor: Cursor) -> bool:
+    def _step(self, coder: RangeCoder, cursor: Cursor) -> bool:
         """Code one symbol, and return whether the byte needs another."""
         spelling, salt = Spelling(self._rows[cursor.history & 255]), cursor.stage * _HASH_NEWER
         hashes = cursor.parent_hash + salt & MASK_32, cursor.child_hash + salt & MASK_32

@@ -1,4 +1,4 @@
-"""A node holds the odds of 16 symbols, ready for the range coder.
+"""A node holds an adaptive cumulative distribution (CDF) of 16 symbols, ready for the range coder.
 
 A context that was never seen has no node, and its parent, a shorter context, predicts for it. The
 child is then born as a copy of that parent, and drifts apart as it sees symbols of its own. So no
@@ -18,13 +18,13 @@ _SPREAD = ONE - SYMBOLS  # The other 16 shares keep every symbol possible.
 _PARENT_CAUTION = 12
 _ESTABLISHED = 2  # A node that has seen so many symbols does not give up its place at once.
 
-Odds = tuple[int, ...]  # For each symbol, the shares of all lower ones.
+Cdf = tuple[int, ...]  # For each symbol, the shares of all lower ones.
 
 
 class Node(NamedTuple):
     """A place in a table."""
 
-    odds: Odds = tuple(range(0, _SPREAD, _SPREAD // SYMBOLS))
+    cdf: Cdf = tuple(range(0, _SPREAD, _SPREAD // SYMBOLS))
     seen: int = 0
     check: int = 0  # Tells a child from others that hash to its place.
 
@@ -43,21 +43,21 @@ class Nodes:
         child = self._children.get(self._child_place(child_hash), Node())
         if child.check != child_hash % CHECKS:
             child = parent
-        odds = _towards(child.odds, parent.odds, self._recipe.parent_share)
-        return [*(start + symbol for symbol, start in enumerate(odds)), ONE]
+        cdf = _towards(child.cdf, parent.cdf, self._recipe.parent_share)
+        return [*(start + symbol for symbol, start in enumerate(cdf)), ONE]
 
     def learn(self, parent_hash: int, child_hash: int, symbol: int) -> None:
         """Move both nodes towards certainty of `symbol`."""
         place = self._parent_place(parent_hash)
         parent = self._parents.get(place, Node())
-        self._parents[place] = _taught(parent, symbol, _PARENT_CAUTION)
+        self._parents[place] = _updated(parent, symbol, _PARENT_CAUTION)
 
         place, check = self._child_place(child_hash), child_hash % CHECKS
         child = self._children.get(place, Node())
         if child.check == check:
-            child = _taught(child, symbol, self._recipe.caution)
+            child = _updated(child, symbol, self._recipe.caution)
         elif child.seen < _ESTABLISHED:
-            child = _taught(Node(parent.odds, 0, check), symbol, self._recipe.caution)
+            child = _updated(Node(parent.cdf, 0, check), symbol, self._recipe.caution)
         else:
             child = child._replace(seen=child.seen // 2)
         self._children[place] = child
@@ -69,12 +69,12 @@ class Nodes:
         return child_hash >> 32 - self._recipe.table_bits
 
 
-def _taught(node: Node, symbol: int, caution: int) -> Node:
+def _updated(node: Node, symbol: int, caution: int) -> Node:
     """At first each symbol counts about as much as those before, as in a plain average."""
     certain = tuple(_SPREAD * (other > symbol) for other in range(SYMBOLS))
     rate = 2 * ONE // (caution + 2 * node.seen + node.seen**2 // 32)
-    return Node(_towards(node.odds, certain, rate), min(node.seen + 1, MOST_COUNT), node.check)
+    return Node(_towards(node.cdf, certain, rate), min(node.seen + 1, MOST_COUNT), node.check)
 
 
-def _towards(odds: Odds, goal: Odds, rate: int) -> Odds:
-    return tuple(old + scale(new - old, rate) for old, new in zip(odds, goal, strict=True))
+def _towards(cdf: Cdf, goal: Cdf, rate: int) -> Cdf:
+    return tuple(old + scale(new - old, rate) for old, new in zip(cdf, goal, strict=True))

@@ -1,11 +1,11 @@
-/* The `quick` model: its recipe and its state. Its loop is one of each mix_kernel's. */
+/* The `quick` model: its recipe and its state. loop.h runs it. */
 #ifndef TDZ_QUICK_H
 #define TDZ_QUICK_H
 
 #include "models/mix/mix.h"
 
-#define QUICK_COUNTS \
-    64 /* Lane 0 of a node is its header: this many times its check, plus its count. */
+/* Lane 0 of a node is its header: this many times its check, plus its count. */
+#define QUICK_COUNTS 64
 #define ESTABLISHED 2
 
 /* In the order of QuickRecipe in models/quick/recipe.py. */
@@ -15,9 +15,8 @@ typedef struct {
     ptrdiff_t parent_share, caution;
 } quick_recipe;
 
-/* A node's other lanes hold its odds less a blank node's, so that fresh memory is full of blank
- * nodes. */
-struct quick_model {
+/* A node's other lanes hold its CDF less a blank node's, so fresh memory is all blank nodes. */
+typedef struct {
     quick_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
     lanes *parents, *children;
@@ -32,7 +31,7 @@ struct quick_model {
     uint8_t next_stages[STAGES][16]; /* 0 if the symbol ends the byte */
     uint16_t final_ranks[STAGES][16];
     spelling_tables spelling;
-};
+} quick_model;
 
 quick_model *quick_new(const quick_recipe *recipe, const uint8_t *successors);
 void quick_free(quick_model *model);

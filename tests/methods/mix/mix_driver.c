@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "models/quick/quick.h"
+#include "models/kernels/kernel.h"
 
 typedef struct {
     uint64_t decoding, recipe_size, table_size, input_size, output_size;

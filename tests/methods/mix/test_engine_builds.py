@@ -19,7 +19,7 @@ SOURCES = Path(_native.__file__).parents[1]
 DRIVER = Path(__file__).with_name("mix_driver.c")
 FAILURES = {2: None, 3: CorruptError}  # By tdz_status: no room, and corrupt.
 
-# The builds optimize little, as -O3 takes a minute.
+# The builds optimize little, to compile quickly.
 # A fixed address keeps AddressSanitizer clear of systems that randomize many of its bits.
 SANITIZED = (
     "-Og -no-pie -fsanitize=address,undefined -fno-sanitize-recover=all -DTDZ_CHECKED_MEMORY"
@@ -41,13 +41,8 @@ def run(request, needs, tmp_path_factory):
     empty = b"#include <stdlib.h>\nint main(void) { return 0; }"
     trial = subprocess.run([*command, "-xc", "-"], input=empty, capture_output=True)
     needs(f"the libraries for {compiler} {flags}", found=trial.returncode == 0)
-    files = (
-        f"models/kernels/{name}.c",
-        "models/mix/model.c",
-        "models/quick/model.c",
-        "_native/pages.c",
-    )
-    sources = [DRIVER, *(SOURCES / file for file in files)]
+    files = f"models/kernels/{name}", "models/mix/model", "models/quick/model", "_native/pages"
+    sources = [DRIVER, *(SOURCES / f"{file}.c" for file in files)]
     subprocess.run([*command, f"-DKERNEL=mix_{name}", "-I", SOURCES, *sources], check=True)
 
     def call(jobs):

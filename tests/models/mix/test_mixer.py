@@ -14,9 +14,9 @@ def test_one_bit_of_logit_gives_odds_of_two_to_one():
 
 def test_the_mixer_comes_to_trust_the_input_that_is_right():
     mixer = Mixer(Recipe((Context(),)))
-    opinions = [8000, -8000]
+    stretched = [8000, -8000]
     for _ in range(200):
-        mixer.select([0, 0], situation=0, choices=[])
-        mixer.learn(1, opinions, 32768 - mixer.predict(1, opinions))
-    assert mixer.predict(1, opinions) > 0.9 * 32768
-    assert mixer.predict(2, opinions) == 16384
+        mixer.select([0, 0], order_state=0, choices=[])
+        mixer.learn(1, stretched, 32768 - mixer.predict(1, stretched))
+    assert mixer.predict(1, stretched) > 0.9 * 32768
+    assert mixer.predict(2, stretched) == 16384

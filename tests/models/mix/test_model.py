@@ -6,7 +6,7 @@ from itertools import groupby
 import pytest
 
 from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
-from tdagzip.models.mix.match import Aim, Finders
+from tdagzip.models.mix.match import Finders, Probe
 from tdagzip.models.mix.model import Mix
 from tdagzip.models.mix.recipe import FACTS, Context, Recipe
 from tdagzip.models.mix.text import Text
@@ -82,9 +82,9 @@ def test_a_match_may_lie_in_a_chunk_further_on():
 
 
 def test_finders_that_share_a_slot_do_not_match_a_position_with_itself():
-    finders, aims = Finders(ORDER_1, Text()), [Aim(slot=3, reach=32), Aim(slot=3, reach=16)]
-    assert finders.search(aims, history=0, position=5) == []
-    assert finders.search(aims, history=0, position=7) == [(2, 32), (2, 16)]
+    finders, probes = Finders(ORDER_1, Text()), [Probe(slot=3, reach=32), Probe(slot=3, reach=16)]
+    assert finders.search(probes, history=0, position=5) == []
+    assert finders.search(probes, history=0, position=7) == [(2, 32), (2, 16)]
 
 
 def test_an_untrained_model_spends_eight_bits():
