@@ -10,10 +10,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
-# The two builds of the mix kernel take most of the time, so more compilers would gain nothing.
+# A few files take most of the time, so more compilers would gain nothing.
 MOST_JOBS = 4
-# At -O3 the portable kernel takes several times as long to compile.
-FLAGS_BY_FILE = {"portable.c": ["-O2"]}
 
 EXTENSION = os.environ.get("TDAGZIP_EXTENSION") or "optional"
 if EXTENSION not in ("optional", "required", "none"):
@@ -41,13 +39,9 @@ class BuildInParallel(build_ext):
     def build_extensions(self) -> None:
         compile_all = self.compiler.compile
 
-        def compile_one(source: str, options: dict[str, object]) -> list[str]:
-            flags = core.extra_compile_args + FLAGS_BY_FILE.get(os.path.basename(source), [])
-            return compile_all([source], **options | {"extra_postargs": flags})
-
         def compile_each(sources: list[str], **options: object) -> list[str]:
             with ThreadPoolExecutor(self.parallel or min(os.cpu_count() or 1, MOST_JOBS)) as pool:
-                made = pool.map(lambda source: compile_one(source, options), sources)
+                made = pool.map(lambda source: compile_all([source], **options), sources)
                 return [path for paths in made for path in paths]
 
         if self.compiler.compiler_type == "unix":  # MSVC sets itself up in its first call.

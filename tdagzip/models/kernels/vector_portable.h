@@ -5,8 +5,7 @@ typedef struct {
     int16_t lane[16];
 } vector;
 
-/* GCC would unroll these loops first, and then be slow to compile them and fail to vectorize them.
- */
+/* GCC would unroll these loops before it tried to vectorize them, which makes slower code. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define KEEP_ROLLED _Pragma("GCC unroll 1")
 #else
