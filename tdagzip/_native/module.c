@@ -60,7 +60,6 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(anchors) \
     LIST(base64) \
     LIST(arm64) \
-    LIST(arrays) \
     LIST(baseline) \
     LIST(columns) \
     LIST(corrections) \
@@ -69,17 +68,21 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(inflating) \
     LIST(jpeg_image) \
     LIST(mix) \
-    LIST(multiples) \
+    LIST(multiples_decode) \
+    LIST(multiples_encode) \
     LIST(numbers) \
-    LIST(palette) \
+    LIST(numbers_detect) \
+    LIST(numbers_encode) \
+    LIST(palette_decode) \
+    LIST(palette_encode) \
     LIST(paper) \
     LIST(pictures) \
     LIST(pixels) \
     LIST(quick) \
     LIST(records) \
     LIST(repeats) \
-    LIST(sample_forms) \
     LIST(samples) \
+    LIST(samples_detect) \
     LIST(successors) \
     LIST(survey) \
     LIST(x86)

@@ -3,6 +3,8 @@
 from tdagzip.formats.streams import Kind
 from tdagzip.models.quick.recipe import QuickRecipe
 
+_BYTES_A_NODE_BITS = 4  # A table needs no more than a node for every 8 to 16 bytes.
+
 _TEXT = QuickRecipe(finder_order=8, child_matches=1, most_misses=1, parent_share=2048, caution=4)
 _CODE = QuickRecipe(parent_order=0, child_order=2, finder_order=8, child_matches=1)
 _UNMATCHED = QuickRecipe(parent_order=2, child_order=5, parent_share=2048)
@@ -31,4 +33,5 @@ _RECIPES: dict[Kind, QuickRecipe] = {
 def quick_recipe_for(kind: Kind, size: int) -> QuickRecipe:
     """The recipe for a stream of `size` bytes, with no more table than that can use."""
     recipe = _RECIPES[kind]
-    return recipe._replace(table_bits=min(recipe.table_bits, size.bit_length() - 4))
+    enough = size.bit_length() - _BYTES_A_NODE_BITS
+    return recipe._replace(table_bits=min(recipe.table_bits, enough))

@@ -1,9 +1,9 @@
 """The model for a stream: a level says how much of the menu for its kind to take."""
 
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from tdagzip.encoder import successors
+from tdagzip.encoder import successors, trials
 from tdagzip.encoder.levels import LEVELS, Level
 from tdagzip.formats.streams import CODES, STRUCTURED, TEXTS, Kind, Stream
 from tdagzip.methods.mix.built_in import BINARY, FIELDS, LEAN_TEXT, RICH_TEXT, TEXT
@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 _SHORTEST_SIDE = 128  # A transform's notes that are shorter do not repay a model's start.
 _SHORT = 1 << 18  # A stream below this takes a built-in recipe, which costs one byte, not 100.
 _CACHED = 1 << 20  # A stream below this gains little time from cursors, and they cost size.
-_LONG = 1 << 23
-_LEAN_SIZES = range(30_000, 1 << 17)  # Below these the table is lean anyway.
-_LEAN_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
+_LONG = 1 << 23  # From here a level may give tables and logs two cursors.
+_LONG_CURSORS, _LONG_CHUNK_BITS = 2, 20
+_SMALL_TEXT_SIZES = range(30_000, 1 << 17)  # Below these the table is small anyway.
+_SMALL_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
 _LONGEST_RETRIAL = 1 << 16  # Trying it all takes about as long as starting the command.
 _BUILT_IN = {  # By grade.
@@ -35,6 +36,9 @@ _RIVALS = {Kind.BINARY: [Kind.SAMPLES, Kind.TABLES], Kind.RECORDS: [Kind.BINARY,
 _RIVALS |= {kind: [Kind.PROSE] for kind in STRUCTURED}
 _SLOW_STARTERS = (*CODES, Kind.TABLES, *STRUCTURED)
 _SURE = 1 << 14  # From here their recipes win, though a sample is too short to show that.
+_WORDY_PART = 10  # In words, under one character in this many is a digit, and more are small.
+_FIELD_CONTEXTS_PART = 3  # Text with fields gets one more context, and another for every so many.
+_TOTAL_WEIGHT = 21000  # Of the mixer's inputs at the start, unless a menu has its own.
 _DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
 
 
@@ -52,7 +56,7 @@ def model_for(stream: Stream, level: int) -> Model:
     if kind == Kind.NOISE or len(data) < (_SHORTEST_SIDE if kind == Kind.SIDE else 1):
         return AS_IS
     if kind == Kind.SIDE:
-        return MixModel(_lean(BINARY[0], len(data)))
+        return MixModel(_with_small_table(BINARY[0], len(data)))
     if LEVELS[level].quick and len(data) >= _SHORT:
         from tdagzip.encoder.quick_recipes import quick_recipe_for
         from tdagzip.methods.quick import QuickModel
@@ -92,12 +96,12 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
     """The recipe for a stream of `size` bytes."""
     if size < _SHORT and kind in _BUILT_IN:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
-        if recipe is TEXT[1] and size in _LEAN_SIZES:
+        if recipe is TEXT[1] and size in _SMALL_TEXT_SIZES:
             return LEAN_TEXT
-        return _lean(recipe, size) if LEVELS[level].small_tables else recipe
+        return _with_small_table(recipe, size) if LEVELS[level].small_tables else recipe
     recipe = _from_menu(kind, level)
     if size >= _LONG and kind in STRUCTURED and LEVELS[level].splits_long_tables:
-        recipe = recipe._replace(cursors=2, chunk_bits=20)
+        recipe = recipe._replace(cursors=_LONG_CURSORS, chunk_bits=_LONG_CHUNK_BITS)
     stride = stride or recipe.stride
     return recipe._replace(stride=stride, cursors=1 if size < _CACHED else recipe.cursors)
 
@@ -113,8 +117,9 @@ def _as_markup_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:
     """Transcripts and dumps pass for source code. Fields must repay their time."""
     rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
     sample = data[len(data) // 2 :][: min(len(data) // (2 * _TRIAL_SHARE), _LONGEST_RETRIAL)]
-    ours, theirs = (len(one.encode(sample, len(sample)) or sample) for one in (guess, rival))
-    return rival if 100 * theirs < (100 - LEVELS[level].fields_gain) * ours else guess
+    return trials.best(
+        [guess, rival], partial(trials.size, sample=sample), LEVELS[level].fields_gain
+    )
 
 
 def _all_for(kind: Kind, level: int, size: int, stride: int) -> list[MixModel]:
@@ -132,25 +137,22 @@ def _is_wordy(text: bytes) -> bool:
     """Whether it has few digits and some small letters, as the text recipes expect."""
     visible = text.translate(None, b" \t\r\n")
     digits, small = (len(visible) - len(visible.translate(None, one)) for one in (_DIGITS, _SMALL))
-    return 10 * digits < len(visible) < 10 * small
+    return _WORDY_PART * digits < len(visible) < _WORDY_PART * small
 
 
 def _best_on_a_sample(models: list[MixModel], data: bytes, length: int) -> MixModel:
     """The model whose settings and code would be shortest, to judge by `length` bytes."""
-    sample = data[(len(data) - length) // 16 * 8 :][:length]  # From the middle, with words in step.
-
-    def cost(model: MixModel) -> int:
-        code = model.encode(sample, length) or sample
-        return len(code) * len(data) // length + len(model.pack())
-
-    return min(dict.fromkeys(models), key=cost)
+    sample = trials.middle(data, length)
+    return trials.best(
+        models, lambda model: trials.size(model, sample) * len(data) // length + len(model.pack())
+    )
 
 
-def _lean(recipe: Recipe, size: int) -> Recipe:
-    """The recipe with a small table. It is left alone if it has one anyway, and stays built in."""
-    if recipe.fitted(size).table_bits <= _LEAN_TABLE_BITS:
+def _with_small_table(recipe: Recipe, size: int) -> Recipe:
+    """A recipe that has a small table anyway is left alone, so that it stays built in."""
+    if recipe.fitted(size).table_bits <= _SMALL_TABLE_BITS:
         return recipe
-    return recipe._replace(table_bits=_LEAN_TABLE_BITS)
+    return recipe._replace(table_bits=_SMALL_TABLE_BITS)
 
 
 @cache
@@ -159,7 +161,7 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
     names, selectors, numbers = _menu_for(kind, may)
     count = may.contexts
     if kind in STRUCTURED and may.follows_fields:
-        count += count // 3 + 1  # The gate passes most of such text, so more cost little time.
+        count += count // _FIELD_CONTEXTS_PART + 1  # The gate passes most of it, so they are cheap.
     contexts = _first(names, min(count, MAX_CONTEXTS))
     recipe = Recipe(contexts, _first(selectors, may.selectors), cursors=may.cursors)
     recipe = recipe._replace(**numbers)  # type: ignore[arg-type]
@@ -167,10 +169,10 @@ def _from_menu(kind: Kind, level: int) -> Recipe:
     sets = 2 + len(recipe.selectors)
     return recipe._replace(
         gate=may.gate if may.fixed_gate else min(may.gate, numbers.get("gate", may.gate)),
-        table_bits=min(may.table_bits, numbers.get("table_bits", 99)),
-        finder_bits=min(may.finder_bits, numbers.get("finder_bits", 99)),
+        table_bits=min(may.table_bits, numbers.get("table_bits", may.table_bits)),
+        finder_bits=min(may.finder_bits, numbers.get("finder_bits", may.finder_bits)),
         # The inputs start as equals.
-        first_weight=numbers.get("first_weight", 21000) // (len(contexts) + 1),
+        first_weight=numbers.get("first_weight", _TOTAL_WEIGHT) // (len(contexts) + 1),
         extra_rate=recipe.extra_rate * 2 // sets,
         final_rate=recipe.final_rate * 2 // sets,
     )

@@ -14,6 +14,7 @@ from tdagzip.methods.tree.repeats.encode import Search
 from tdagzip.methods.tree.transforms import REPEATS
 
 _SHORTEST_STORED_REPEAT = 2048
+_SHORTEST_IN_STRIDES = 2
 _UNITS = {Kind.ARM64: 4, Kind.TABLES: 8}  # Their words must stay in step across a copy.
 
 
@@ -40,7 +41,8 @@ def follow(route: Route, data: bytes, level: int) -> Draft:
     kind, stride, _ = route.type
     shortest = _SHORTEST_STORED_REPEAT if kind == Kind.NOISE else LEVELS[level].shortest_repeat
     unit = stride or _UNITS.get(kind, 1)
-    step = drafts.apply(REPEATS, data, Search(max(shortest, 2 * stride), unit, route.type))
+    shortest = max(shortest, _SHORTEST_IN_STRIDES * stride)
+    step = drafts.apply(REPEATS, data, Search(shortest, unit, route.type))
     if step is None:
         return _transformed(route, data)
     _, literals = drafts.streams_of(step)
@@ -49,7 +51,7 @@ def follow(route: Route, data: bytes, level: int) -> Draft:
 
 
 def cost(route: Route, sample: bytes, level: int) -> int:
-    """The bytes that `sample` takes along `route`: a trial, for a guess that could lose much."""
+    """The bytes that `sample` takes along `route`, as a cost for `trials.run`."""
     tree = drafts.finish(follow(route, sample, level), partial(model_for, level=level))
     return len(payload.pack(tree))
 

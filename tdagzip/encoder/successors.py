@@ -8,10 +8,15 @@ from tdagzip.encoder.levels import LEVELS
 from tdagzip.formats.streams import STRUCTURED, TEXTS, Kind
 from tdagzip.methods.mix.successor_tables import COMMON, FILLER, FIRST_LIST, LISTED
 
-_LEAST_RANKED = 1 << 17
-_LEAST_NUMERIC = 1 << 20
+# The bytes that a stream needs for a table of its own, and for one that keeps digits in place.
+_LEAST_RANKED, _LEAST_NUMERIC = 1 << 17, 1 << 20
+# Text takes the built-in table below these sizes. Prose, or a level in a hurry, has the lower one.
+_COMMON_PROSE, _COMMON_TEXT = 1 << 18, 1 << 20
+_ASCII_SAMPLE, _MOST_NOT_ASCII = 1 << 13, 1 / 8
+_HURRIED_SAMPLE, _SAMPLE, _SLICE = 1 << 19, 1 << 21, 2048
+_RAREST_IN_TEXT, _RAREST = 2, 16  # A rarer successor is not worth its place in the packed table.
 _TEXT_SHARE = 55  # Percent. A level's `ranked_share` is the same for binary data.
-_SLICE = 2048
+_DIGIT_SHARE = 1 / 8  # Above this, digits are common.
 _DIGITS = b"0123456789"
 _ASCII = bytes(range(128))
 
@@ -43,7 +48,7 @@ def list_successors(text: bytes, rarest: int = 1, *, numeric: bool = False) -> t
         seen.sort(key=counts.__getitem__, reverse=True)
         # Within a list, order by value keeps like bytes, such as digits, under one branch.
         first, second = sorted(seen[:FIRST_LIST]), sorted(seen[FIRST_LIST:LISTED])
-        if numeric and 8 * sum(counts[digit] for digit in _DIGITS) > sum(counts):
+        if numeric and sum(counts[digit] for digit in _DIGITS) > _DIGIT_SHARE * sum(counts):
             others, room = [byte for byte in seen if byte not in _DIGITS], FIRST_LIST - len(_DIGITS)
             first = [*_DIGITS, *sorted(others[:room])]
             second = sorted(others[room : LISTED - len(_DIGITS)])
@@ -63,20 +68,17 @@ def choose(text: bytes, kind: Kind, level: int) -> bytes | None:
     numeric = kind in STRUCTURED and LEVELS[level].follows_fields
     if numeric and (kind == Kind.MARKUP or len(text) < _LEAST_NUMERIC):
         return None  # Guides predict best in plain nibbles, and the gate passes most of such text.
-    if (
-        kind in TEXTS
-        and not numeric
-        and len(text) < (1 << 18 if hurried or kind == Kind.PROSE else 1 << 20)
-    ):
-        sample = _sample(text, _SLICE * 4)
-        if 8 * len(sample.translate(None, _ASCII)) < len(sample):
+    common_below = _COMMON_PROSE if hurried or kind == Kind.PROSE else _COMMON_TEXT
+    if kind in TEXTS and not numeric and len(text) < common_below:
+        sample = _sample(text, _ASCII_SAMPLE)
+        if len(sample.translate(None, _ASCII)) < _MOST_NOT_ASCII * len(sample):
             return COMMON
     textual = kind in (*TEXTS, Kind.DNA, Kind.QUALITIES, Kind.UTF16)
     if len(text) < _LEAST_RANKED or not (textual or hurried):
         return None
-    sample = _sample(text, 1 << 19 if hurried else 1 << 21)
-    # A rare successor is not worth its place in the packed table.
-    table, in_first_list = list_successors(sample, rarest=2 if textual else 16, numeric=numeric)
+    sample = _sample(text, _HURRIED_SAMPLE if hurried else _SAMPLE)
+    rarest = _RAREST_IN_TEXT if textual else _RAREST
+    table, in_first_list = list_successors(sample, rarest, numeric=numeric)
     # With under half in the first lists, the three steps of the unlisted use up the gain.
     least_percent = _TEXT_SHARE if textual else share
     return table if 100 * in_first_list > least_percent * len(sample) else None

@@ -4,6 +4,7 @@ import heapq
 import random
 from collections.abc import Iterable, Iterator
 
+from tdagzip.encoder import trials
 from tdagzip.encoder.prior_menus import RECIPES
 from tdagzip.encoder.successors import list_successors
 from tdagzip.methods.prior.learner import ample_room, learner
@@ -12,6 +13,7 @@ from tdagzip.models.mix.recipe import Recipe
 
 _TRIAL_SIZE = 1 << 18
 _LEAST_RANKED = 1 << 15  # Less text than this leaves too many successors unlisted.
+_RANKED_SHARE = 3 / 4  # Of the bytes, that a table must spell in one step.
 _ROOM_FOR_A_RECORD = 1 << 14
 
 
@@ -22,7 +24,7 @@ def train(samples: Iterable[memoryview], max_size: int) -> Stored:
         raise ValueError("there is nothing to train on: no samples, or only empty ones")
     successors = _successors(b"".join(kept))
     trial = kept[: max(1, len(kept) * _TRIAL_SIZE // sum(map(len, kept)))]
-    recipe = min(RECIPES, key=lambda recipe: _late_cost(_code(trial, recipe, successors)))
+    recipe = trials.best(RECIPES, lambda recipe: _late_cost(_code(trial, recipe, successors)))
     return _code(kept, recipe, successors)
 
 
@@ -55,7 +57,7 @@ def _successors(text: bytes) -> bytes | None:
     if len(text) < _LEAST_RANKED:
         return None
     table, in_first_list = list_successors(text)
-    return table if 4 * in_first_list > 3 * len(text) else None
+    return table if in_first_list > _RANKED_SHARE * len(text) else None
 
 
 def _code(samples: list[bytes], recipe: Recipe, successors: bytes | None) -> Stored:

@@ -1,6 +1,6 @@
 import math
 
-from tdagzip.formats.samples.decode import MAX_COLUMNS, Samples
+from tdagzip.formats.samples.model import MAX_COLUMNS, Samples
 
 TONE = b"".join(round(9000 * math.sin(i / 9)).to_bytes(2, signed=True) for i in range(600))
 RAMP = bytes((i % 48 * 3 + i // 48) % 256 for i in range(600))

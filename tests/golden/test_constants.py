@@ -73,8 +73,8 @@ FROZEN = {
         "LEAST_COLUMNS": 4, "INTEGER_POINT": 4, "FLOAT_POINT": 57,
     },
     "models.mixers": {
-        "QUESTIONS": 64, "FIRST_MAGNITUDE": 2, "_LIMIT": 2047, "_COUNTER_BITS": 22,
-        "_MOST_COUNT": 1023,
+        "DECISIONS": 64, "FLAGS": 2, "_FLAG_WEIGHT": 40000, "_FIRST_WEIGHT": 15000, "_LIMIT": 2047,
+        "_PRIOR": 4,
     },
     "formats.numbers.predictor": {"_LARGEST_ERROR": 2**58},
     "models.lms": {"_BLOCK_POINT": 24, "SIGN_POINT": 13, "_LEAST_NORM": 33},
@@ -88,7 +88,7 @@ FROZEN = {
         "_CALLS": b"\xe8\xe9", "_MOVES": b"\x89\x8b\x8d", "_WIDE_PREFIXES": b"\x48\x4c",
         "_WIDE_REACH": 4096,
     },
-    "formats.samples.decode": {
+    "formats.samples.model": {
         "MAX_WIDTH": 3, "MAX_CHANNELS": 8, "MAX_COLUMNS": 2**16, "MAX_GROUPS": 8, "MAX_RATE": 26,
         "MAX_SHIFT": 12, "LEAST_COLUMNS": 8, "_GROUP": 8,
     },

@@ -11,7 +11,7 @@ import pytest
 from tdagzip import CorruptError, _native, methods
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.formats import SAMPLES, X86
-from tdagzip.formats.samples import decode as samples
+from tdagzip.formats.samples import model as samples
 from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine

@@ -1,9 +1,9 @@
-"""Splits each number of an array into a count of some unit, and a remainder that is mostly 0.
+"""Joins each number of an array from a count of some unit, and a remainder that is mostly 0.
 
 Times in nanoseconds may all be whole milliseconds, and floats that were read from text whole
 hundredths. The low bits of either look like noise, though they hold nothing. For integers the unit
 is `scale`, and for floats it is 1 / `scale`. docs/format/numbers.md specifies it.
-The twin is formats/multiples/encode.c.
+The twin is formats/multiples/decode.c.
 """
 
 from tdagzip import _native

@@ -1,4 +1,4 @@
-"""The encoder's half of the multiples transform. decode.py says what its streams hold."""
+"""Splits an array into counts and remainders. The twin is formats/multiples/encode.c."""
 
 from typing import NamedTuple
 

@@ -1,5 +1,12 @@
 """A model of arrays of numbers. docs/format/numbers.md specifies it.
 
-predictor.py says where the next number should lie, and how far off that may be. mixer.py gives a
-probability to each yes-or-no question that is then asked about it.
+    form.py          How an array is stored and predicted: the model's settings.
+    stream.py        Those settings as bytes, and the model as a tree's streams use it.
+    model.py         The loop that both encodes and decodes. Each number is copied or a literal.
+    predictor.py     Where the next number should lie, and how far off that may be.
+    literals.py      Codes a number by its distance from the prediction.
+    binarization.py  Codes values as binary decisions and raw bits.
+
+Only an encoder needs the rest: detect/ finds arrays, encode.py tunes the form of one, and copies.py
+finds what repeats in it.
 """

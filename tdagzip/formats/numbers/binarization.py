@@ -1,10 +1,10 @@
-"""Codes answers and small numbers with the mixer's probabilities.
+"""Codes values as binary decisions, with the mixer's probabilities, and as raw bits.
 
 Every method takes the value to encode and returns the value that was coded. A decoder ignores
-what it is given, so one routine serves both ways. The twin is formats/numbers/binarization.h.
+what it is given, so one routine serves both modes. The twin is formats/numbers/binarization.h.
 """
 
-from tdagzip.coders.arithmetic import RangeDecoder, RangeEncoder
+from tdagzip.coders.arithmetic import RangeCoder, RangeDecoder
 from tdagzip.models.integers import BIT, log
 from tdagzip.models.mixers import Mixer
 
@@ -15,21 +15,21 @@ _RAW_PIECE = 24  # The coder's range always holds this many bits with 8 to spare
 _LEARNED_BITS = 3
 
 
-class Questions:
+class Binarizer:
     """A coder and the mixer that drives it."""
 
-    def __init__(self, coder: RangeEncoder | RangeDecoder, mixer: Mixer) -> None:
+    def __init__(self, coder: RangeCoder, mixer: Mixer) -> None:
         self._coder, self._mixer = coder, mixer
-        self.choose = mixer.choose
+        self.select = mixer.select
 
-    def ask(self, question: int, answer: int) -> int:
-        """Code a yes or a no, in the contexts that were last chosen."""
-        probability = self._mixer.predict(question)
-        answer = self._coder.code_bit(probability, int(answer))
-        self._mixer.update(question, answer)
-        return answer
+    def code_decision(self, decision: int, bit: int) -> int:
+        """Code a binary decision, in the contexts that were last selected."""
+        probability = self._mixer.predict(decision)
+        bit = self._coder.code_bit(probability, int(bit))
+        self._mixer.update(decision, bit)
+        return bit
 
-    def raw(self, value: int, bits: int) -> int:
+    def code_raw(self, value: int, bits: int) -> int:
         """Code the low `bits` bits of `value`, which are taken to be noise."""
         coded = 0
         while bits:
@@ -42,15 +42,17 @@ class Questions:
             coded = coded << taken | piece
         return coded
 
-    def count(self, use: int, value: int) -> int:
+    def code_count(self, use: int, value: int) -> int:
         """Code a number under 2^31: its length in bits, and then the bits after its leading 1."""
-        self.choose((use, 0))
-        length = self._tree(value.bit_length(), 5) - 32
+        self.select((use, 0))
+        length = self._code_tree(value.bit_length(), 5) - 32
         if not length:
             return 0
         rest = max(length - 1 - _LEARNED_BITS, 0)
-        self.choose((use, length))
-        return self._tree(value >> rest, length - 1 - rest) << rest | self.raw(value, rest)
+        self.select((use, length))
+        return self._code_tree(value >> rest, length - 1 - rest) << rest | self.code_raw(
+            value, rest
+        )
 
     def spent(self) -> int:
         """A running total of an encoder's costs, in 256ths of a bit."""
@@ -59,9 +61,9 @@ class Questions:
         written, left = self._coder.progress()
         return 8 * BIT * written - log(left)
 
-    def _tree(self, value: int, bits: int) -> int:
+    def _code_tree(self, value: int, bits: int) -> int:
         """Code the low `bits` bits of `value`, and return them under a leading 1."""
         path = 1
         for place in reversed(range(bits)):
-            path = 2 * path + self.ask(path, value >> place & 1)
+            path = 2 * path + self.code_decision(path, value >> place & 1)
         return path

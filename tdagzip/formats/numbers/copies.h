@@ -6,20 +6,20 @@
 #include "formats/numbers/form.h"
 
 enum { RUN = 12, LONGEST = 256, SURE = 64 * BIT, PRICE = 11 * BIT, FOLLOWING = 200 };
+enum { WORTH_A_LOOK = PRICE + 3 * BIT, LEAST_BITS = 8, PLAIN_BITS = 14, MIXED_BITS = 18 };
+enum { MEMORY = 16, MOVING_PART = 4, STILL_PART = 16, OVERHEAD = 2, CHEAP = 4 * BIT };
 
 typedef struct {
     const uint8_t *text;
     size_t count;
-    int bits;
+    int bits, spent;
     uint64_t *tables;
     uint32_t sources[2];
 } number_finder;
 
 static inline int finder_bits(size_t count, bool mixed) {
-    return clamp(bit_length(count), 8, mixed ? 18 : 14);
+    return clamp(bit_length(count), LEAST_BITS, mixed ? MIXED_BITS : PLAIN_BITS);
 }
-
-TDZ_INLINE uint64_t scramble(uint64_t number) { return number * 0x9E3779B97F4A7C15u; }
 
 TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t place,
                             uint64_t number) {
@@ -37,14 +37,29 @@ TDZ_INLINE void finder_note(number_finder *self, const number_form *form, size_t
     }
 }
 
+TDZ_INLINE void finder_paid(number_finder *self, int cost) {
+    self->spent += cost - self->spent / MEMORY;
+}
+
+TDZ_INLINE int finder_price(const number_form *form, uint64_t number, int64_t prediction, int zeros,
+                            int usual) {
+    if (form->family == FLOATING && form_exponent(form, number) > form->top)
+        return BIT * 8 * form->width;
+    uint64_t error = (uint64_t)form_fixed(form, number, 0) - (uint64_t)prediction;
+    int length = bit_length(magnitude((int64_t)error)) - form_last_place(form, number) - zeros;
+    return length > OVERHEAD ? BIT * TDZ_MIN(length + OVERHEAD, 8 * form->width)
+                             : TDZ_MIN(usual, CHEAP);
+}
+
 TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *form, size_t place,
-                                  int own, int usual) {
+                                  uint64_t first, int64_t prediction, int zeros) {
     size_t best = 0;
-    int most = 0;
-    for (int i = form->width == 2 && own <= PRICE + 3 * BIT; i < 2; i++) {
+    int most = 0, usual = self->spent / MEMORY,
+        own = finder_price(form, first, prediction, zeros, usual);
+    for (int i = form->width == 2 && own <= WORTH_A_LOOK; i < 2; i++) {
         if (!self->sources[i]) continue;
         size_t source = self->sources[i] - 1;
-        if (form_read(form, self->text, source) != form_read(form, self->text, place)) continue;
+        if (form_read(form, self->text, source) != first) continue;
         int gain = own - logarithm(place - source) - PRICE;
         size_t step = (size_t)form->channels, at = place + 1,
                end = TDZ_MIN(place + LONGEST, self->count);
@@ -52,7 +67,7 @@ TDZ_INLINE size_t finder_distance(const number_finder *self, const number_form *
             uint64_t number = form_read(form, self->text, at);
             if (form_read(form, self->text, at - place + source) != number) break;
             bool still = at >= step && number == form_read(form, self->text, at - step);
-            gain += still ? usual / 16 : TDZ_MAX(usual - FOLLOWING, usual / 4);
+            gain += still ? usual / STILL_PART : TDZ_MAX(usual - FOLLOWING, usual / MOVING_PART);
         }
         if (at == end) gain += SURE;
         if (gain > most) best = place - source, most = gain;

@@ -2,6 +2,7 @@
 #ifndef TDZ_NUMBERS_FORM_H
 #define TDZ_NUMBERS_FORM_H
 
+#include "_native/bindings.h"
 #include "models/integers.h"
 
 enum { UNSIGNED, SIGNED, FLOATING };
@@ -22,6 +23,9 @@ typedef struct {
     int terms, term_lags[MAX_TERMS], factors[MAX_TERMS];
     int lags[MAX_TAPS - 1];
 } number_form;
+
+/* Read what Form.numbers gave. If any is out of range, raise and return false. */
+bool tdz_take_form(PyObject *numbers, number_form *form);
 
 TDZ_INLINE uint64_t form_read(const number_form *form, const uint8_t *text, size_t place) {
     const uint8_t *start = text + (size_t)form->offset + place * (size_t)form->width;
@@ -54,7 +58,7 @@ TDZ_INLINE uint64_t form_significand(const number_form *form, uint64_t number) {
            ((uint64_t)(form_exponent(form, number) - 1) << form->fraction);
 }
 
-TDZ_INLINE int64_t form_height(const number_form *form, uint64_t number, int64_t otherwise) {
+TDZ_INLINE int64_t form_fixed(const number_form *form, uint64_t number, int64_t otherwise) {
     int bits = 8 * form->width;
     if (form->family != FLOATING)
         return (int64_t)((form->family == SIGNED ? (uint64_t)wrap(number, bits) : number)
@@ -70,5 +74,7 @@ TDZ_INLINE int form_last_place(const number_form *form, uint64_t number) {
     if (form->family != FLOATING) return INTEGER_POINT;
     return FLOAT_POINT - form->fraction + form_exponent(form, number) - form->top;
 }
+
+TDZ_INLINE uint64_t scramble(uint64_t number) { return number * 0x9E3779B97F4A7C15u; }
 
 #endif

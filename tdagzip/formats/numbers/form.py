@@ -23,8 +23,12 @@ TYPES = {
 MAX_CHANNELS, MAX_ROW, MAX_ACROSS, MAX_TAPS, MAX_TOP = 256, 1 << 16, 3, 32, 2046
 LEAST_COLUMNS = 4  # So that the neighbours above and to the right have already come.
 
-INTEGER_POINT = 4  # An integer's height has this many bits of fraction, for finer predictions.
-FLOAT_POINT = 57  # The place in a height of a float's leading 1, if its exponent is `top`.
+INTEGER_POINT = (
+    4  # An integer's fixed-point value has this many bits of fraction, for finer predictions.
+)
+FLOAT_POINT = (
+    57  # The place in a fixed-point value of a float's leading 1, if its exponent is `top`.
+)
 
 
 class Form(NamedTuple):
@@ -34,8 +38,8 @@ class Form(NamedTuple):
     big_endian: int = 0
     offset: int = 0  # The bytes before the first whole number.
     top: int = 1  # The greatest exponent, as stored, of the floats that predictions follow.
-    channels: int = 1  # Series that take turns, such as x and y.
-    columns: int = 0  # The turns in a row, or 0 if there are no rows.
+    channels: int = 1  # Series that are interleaved, such as x and y.
+    columns: int = 0  # The frames in a row, or 0 if there are no rows.
     across: int = 0  # How many times each number's left neighbour is subtracted from it.
     down: int = 0  # Whether the one above is subtracted too.
     taps: int = 0  # The inputs of the filter that predicts what those differences leave.
@@ -87,7 +91,7 @@ class Form(NamedTuple):
         """A float's fraction, under the leading 1 that is not stored."""
         return number % (1 << 8 * self.width - 1) - (self.exponent(number) - 1 << self.fraction)
 
-    def height(self, number: int, otherwise: int) -> int:
+    def fixed(self, number: int, otherwise: int) -> int:
         """A number's value in 64-bit fixed point, in which every type is predicted alike.
 
         A float above `top`, such as a NaN or a mark for missing data, gives `otherwise`.
@@ -101,13 +105,13 @@ class Form(NamedTuple):
         return -size if number >> bits - 1 else size
 
     def last_place(self, number: int) -> int:
-        """The place in a height of a number's last bit."""
+        """The place in a fixed-point value of a number's last bit."""
         if self.family != FLOAT:
             return INTEGER_POINT
         return FLOAT_POINT - self.fraction + self.exponent(number) - self.top
 
     def terms(self) -> list[tuple[int, int]]:
-        """The lags and factors of the sum that `across` and `down` subtract from a height.
+        """The lags and factors of the sum that `across` and `down` subtract from a value.
 
         With `across` 2 it is twice the left neighbour less the one before: a straight line.
         """
@@ -134,3 +138,8 @@ class Form(NamedTuple):
         terms = self.terms()
         flat = (number for term in terms for number in term)
         return [*TYPES[self.type], *self[1:], len(terms), *flat, *self.lags()]
+
+
+def scramble(number: int) -> int:
+    """A 64-bit hash of a number's bits."""
+    return number * 0x9E3779B97F4A7C15 % (1 << 64)

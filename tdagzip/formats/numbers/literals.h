@@ -5,14 +5,7 @@
 #include "formats/numbers/binarization.h"
 #include "formats/numbers/predictor.h"
 
-enum {
-    AT_LEAST = FIRST_MAGNITUDE,
-    LONGER = 3,
-    SHORTER = 20,
-    SIGN = 32,
-    SECOND_BIT = 40,
-    THIRD_BIT = 48
-};
+enum { AT_LEAST = FLAGS, LONGER = 3, SHORTER = 20, SIGN = 32, SECOND_BIT = 40, THIRD_BIT = 48 };
 enum { PERIOD = 32 };
 
 typedef struct {
@@ -23,7 +16,7 @@ typedef struct {
 typedef struct {
     number_form form;
     number_predictor predictor;
-    number_questions questions;
+    number_binarizer binarizer;
     bits_seen *seen;
 } number_literals;
 
@@ -39,18 +32,18 @@ TDZ_INLINE int literals_zeros(const number_literals *self, int channel) {
     return bits ? TDZ_MIN((int)low_zero_bits(bits), most) : 0;
 }
 
-TDZ_INLINE int choose_contexts(number_literals *self, variant mode, residual_facts facts) {
+TDZ_INLINE int select_contexts(number_literals *self, variant loop, residual_facts facts) {
     const number_form *form = &self->form;
     const number_predictor *predictor = &self->predictor;
-    number_mixer *mixer = &self->questions.mixer;
+    binary_mixer *mixer = &self->binarizer.mixer;
     int fast = logarithm((uint64_t)predictor->channel->fast),
         slow = logarithm((uint64_t)predictor->channel->slow);
     int scale = ((fast + slow) >> 1) + (predictor->column->excess >> 4);
     int expected = clamp((scale >> 8) + 1 - facts.unit, 0, 63);
     int few = TDZ_MIN(expected, 4), origin = BIT * (facts.unit + expected - 1);
 #define GRADE(size, coarseness, most) clamp(((size) - origin) >> (coarseness), -(most), most)
-    if (!mode.mixed) {
-        CHOOSE(mixer, 0, RESIDUAL, GRADE(scale, 6, 15), few, facts.detail);
+    if (!loop.mixed) {
+        SELECT(mixer, 0, RESIDUAL, GRADE(scale, 6, 15), few, facts.detail);
         return expected;
     }
     int left = form->channels, above = form->above;
@@ -59,52 +52,53 @@ TDZ_INLINE int choose_contexts(number_literals *self, variant mode, residual_fac
     int last = logarithm(back(predictor, left)->error),
         other = logarithm(back(predictor, left > 1 ? 1 : 2)->error);
     if (expected < 4 && form->family != FLOATING)
-        CHOOSE(mixer, 4, RESIDUAL + 4, (uint32_t)facts.guess, expected, facts.flip);
+        SELECT(mixer, 4, RESIDUAL + 4, (uint32_t)facts.guess, expected, facts.flip);
     else
-        CHOOSE(mixer, 4, RESIDUAL + 4, GRADE(fast, 6, 16), predictor->column->excess >> 10,
+        SELECT(mixer, 4, RESIDUAL + 4, GRADE(fast, 6, 16), predictor->column->excess >> 10,
                few + 4);
-    CHOOSE(mixer, 0, RESIDUAL, GRADE(scale, 5, 31), few, facts.detail);
-    CHOOSE(mixer, 1, RESIDUAL + 1, GRADE(logarithm(around) - 2 * BIT, 7, 12), GRADE(slow, 7, 8),
+    SELECT(mixer, 0, RESIDUAL, GRADE(scale, 5, 31), few, facts.detail);
+    SELECT(mixer, 1, RESIDUAL + 1, GRADE(logarithm(around) - 2 * BIT, 7, 12), GRADE(slow, 7, 8),
            few);
-    CHOOSE(mixer, 2, RESIDUAL + 2, GRADE(other, 8, 10), GRADE(last, 8, 10), few,
-           back(predictor, 1)->way);
-    CHOOSE(mixer, 3, RESIDUAL + 3, facts.channel, expected, back(predictor, left)->way, facts.flip);
+    SELECT(mixer, 2, RESIDUAL + 2, GRADE(other, 8, 10), GRADE(last, 8, 10), few,
+           back(predictor, 1)->mode);
+    SELECT(mixer, 3, RESIDUAL + 3, facts.channel, expected, back(predictor, left)->mode,
+           facts.flip);
 #undef GRADE
     return expected;
 }
 
-TDZ_INLINE uint64_t code_residual(number_literals *self, variant mode, int64_t residual,
+TDZ_INLINE uint64_t code_residual(number_literals *self, variant loop, int64_t residual,
                                   residual_facts facts) {
-#define ASK(question, answer) ask(&self->questions, mode, MOST_CONTEXTS, question, answer)
-    int expected = choose_contexts(self, mode, facts);
+#define DECIDE(decision, bit) code_decision(&self->binarizer, loop, MOST_CONTEXTS, decision, bit)
+    int expected = select_contexts(self, loop, facts);
     uint64_t size = magnitude(residual);
     int actual = bit_length(size), length = expected;
-    if (!expected || ASK(AT_LEAST, actual >= expected)) {
-        while (length < 64 && ASK(LONGER + TDZ_MIN(length - expected, 16), actual > length))
+    if (!expected || DECIDE(AT_LEAST, actual >= expected)) {
+        while (length < 64 && DECIDE(LONGER + TDZ_MIN(length - expected, 16), actual > length))
             length++;
     } else {
         length--;
-        while (length && ASK(SHORTER + TDZ_MIN(expected - 1 - length, 11), actual < length))
+        while (length && DECIDE(SHORTER + TDZ_MIN(expected - 1 - length, 11), actual < length))
             length--;
     }
     if (!length) return 0;
     int excess = clamp(length - expected + 3, 0, 7);
-    int negative = ASK(SIGN + excess, (residual < 0) != facts.flip);
+    int negative = DECIDE(SIGN + excess, (residual < 0) != facts.flip);
     int coded = 1, rest = length - 1;
     if (rest && (excess > 1 || length < 4)) {
         rest--;
-        coded = 2 + ASK(SECOND_BIT + excess, size >> rest & 1);
+        coded = 2 + DECIDE(SECOND_BIT + excess, size >> rest & 1);
         if (rest && (excess > 3 || length < 5)) {
             rest--;
-            coded = 2 * coded + ASK(THIRD_BIT + 2 * excess + coded - 2, size >> rest & 1);
+            coded = 2 * coded + DECIDE(THIRD_BIT + 2 * excess + coded - 2, size >> rest & 1);
         }
     }
     return negated_if(negative != facts.flip,
-                      (uint64_t)coded << rest | raw(&self->questions, mode, size, rest));
-#undef ASK
+                      (uint64_t)coded << rest | code_raw(&self->binarizer, loop, size, rest));
+#undef DECIDE
 }
 
-TDZ_INLINE uint64_t code_integer(number_literals *self, variant mode, uint64_t number, int channel,
+TDZ_INLINE uint64_t code_integer(number_literals *self, variant loop, uint64_t number, int channel,
                                  int zeros, uint64_t left) {
     int bits = 8 * self->form.width - zeros, unit = INTEGER_POINT + zeros;
     uint64_t mask = UINT64_MAX >> (64 - bits);
@@ -113,15 +107,15 @@ TDZ_INLINE uint64_t code_integer(number_literals *self, variant mode, uint64_t n
     int eighths = (int)(rise >> (unit - 3) & 7), flip = eighths >> 2;
     uint64_t guess = ((left >> zeros) + (uint64_t)((rise >> unit) + flip)) & mask;
     residual_facts facts = {channel, unit, flip, eighths, guess};
-    return ((guess + code_residual(self, mode, wrap((number >> zeros) - guess, bits), facts)) &
+    return ((guess + code_residual(self, loop, wrap((number >> zeros) - guess, bits), facts)) &
             mask)
            << zeros;
 }
 
-TDZ_INLINE uint64_t code_float(number_literals *self, variant mode, uint64_t number, int channel,
+TDZ_INLINE uint64_t code_float(number_literals *self, variant loop, uint64_t number, int channel,
                                int zeros) {
     const number_form *form = &self->form;
-    number_questions *questions = &self->questions;
+    number_binarizer *binarizer = &self->binarizer;
     uint64_t predicted = magnitude(self->predictor.prediction),
              slow = (uint64_t)self->predictor.channel->slow;
     int fraction = form->fraction - zeros, sign = 8 * form->width - 1;
@@ -138,33 +132,34 @@ TDZ_INLINE uint64_t code_float(number_literals *self, variant mode, uint64_t num
         (significand >> clamp(below, 0, 63)) + ((uint64_t)TDZ_MAX(-below, 0) << fraction);
     guess ^= 0 - (uint64_t)flip;
     steps ^= 0 - (number >> sign);
-    steps = guess + code_residual(self, mode, (int64_t)(steps - guess),
+    steps = guess + code_residual(self, loop, (int64_t)(steps - guess),
                                   (residual_facts){channel, unit, flip, nearness, 0});
     uint64_t negative = steps >> 63, size;
     steps ^= 0 - negative;
 
     if (steps || floor == 1) {
         int lost = clamp(fraction + 1 - bit_length(steps), 0, floor - 1);
-        size = (steps << lost | raw(questions, mode, significand, lost)) +
+        size = (steps << lost | code_raw(binarizer, loop, significand, lost)) +
                ((uint64_t)(floor - 1 - lost) << fraction);
     } else {
         size = low_bits(number, sign) >> zeros;
-        uint32_t gap = code_count(questions, mode, EXPONENT,
+        uint32_t gap = code_count(binarizer, loop, EXPONENT,
                                   size ? (uint32_t)(floor - (int)(size >> fraction)) : 0);
-        size = gap ? ((uint64_t)floor - gap) << fraction | raw(questions, mode, size, fraction) : 0;
+        size = gap ? ((uint64_t)floor - gap) << fraction | code_raw(binarizer, loop, size, fraction)
+                   : 0;
     }
     return negative << sign | low_bits(size << zeros, sign);
 }
 
-TDZ_INLINE uint64_t literals_code(number_literals *self, variant mode, uint64_t number, int channel,
+TDZ_INLINE uint64_t literals_code(number_literals *self, variant loop, uint64_t number, int channel,
                                   uint64_t left) {
     int zeros = literals_zeros(self, channel);
     if (zeros) {
-        CHOOSE(&self->questions.mixer, 0, ZEROS);
-        if (!ask(&self->questions, mode, 1, 0, !low_bits(number, zeros))) zeros = 0;
+        SELECT(&self->binarizer.mixer, 0, ZEROS);
+        if (!code_decision(&self->binarizer, loop, 1, 0, !low_bits(number, zeros))) zeros = 0;
     }
-    if (self->form.family == FLOATING) number = code_float(self, mode, number, channel, zeros);
-    else number = code_integer(self, mode, number, channel, zeros, left);
+    if (self->form.family == FLOATING) number = code_float(self, loop, number, channel, zeros);
+    else number = code_integer(self, loop, number, channel, zeros, left);
     bits_seen *seen = self->seen + channel;
     seen->bits |= number;
     if (++seen->count == PERIOD) *seen = (bits_seen){0, 0, seen->bits};

@@ -1,10 +1,8 @@
 /* The twin of formats/numbers/model.py. */
-#include "formats/numbers/codec.h"
-
-#include <stdlib.h>
-
 #include "formats/numbers/copies.h"
 #include "formats/numbers/literals.h"
+
+#include <stdlib.h>
 
 enum { NEAR_SOURCE = 1024 };
 
@@ -13,25 +11,29 @@ typedef struct {
     number_finder finder;
     uint8_t *text;
     size_t distance, warned_until;
-    int usual, hits;
+    int hits;
 } number_array;
 
-TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint64_t offered,
+static int row_bits(size_t count, bool mixed) {
+    return clamp(bit_length(count) - 2, 9, mixed ? 13 : 11);
+}
+
+TDZ_INLINE bool follows(number_array *self, variant loop, uint64_t number, uint64_t offered,
                         uint64_t left) {
     const number_form *form = &self->literals.form;
     const number_predictor *predictor = &self->literals.predictor;
-    number_questions *questions = &self->literals.questions;
+    number_binarizer *binarizer = &self->literals.binarizer;
     int hits = self->hits;
-    CHOOSE(&questions->mixer, 0, FOLLOW, hits, 2 * (offered == left) + (offered == 0));
-    if (mode.mixed) {
-        int source = self->distance < NEAR_SOURCE ? back(predictor, (int)self->distance)->way : 3;
+    SELECT(&binarizer->mixer, 0, FOLLOW, hits, 2 * (offered == left) + (offered == 0));
+    if (loop.mixed) {
+        int source = self->distance < NEAR_SOURCE ? back(predictor, (int)self->distance)->mode : 3;
         int neighbours =
-            3 * back(predictor, form->above)->way + back(predictor, form->channels)->way;
-        CHOOSE(&questions->mixer, 1, FOLLOW + 1, bit_length(self->distance), hits % 4, source,
+            3 * back(predictor, form->above)->mode + back(predictor, form->channels)->mode;
+        SELECT(&binarizer->mixer, 1, FOLLOW + 1, bit_length(self->distance), hits % 4, source,
                neighbours);
-        CHOOSE(&questions->mixer, 2, FOLLOW + 2, (uint32_t)(scramble(offered) >> 56), hits % 2);
+        SELECT(&binarizer->mixer, 2, FOLLOW + 2, (uint32_t)(scramble(offered) >> 56), hits % 2);
     }
-    int hit = ask(questions, mode, 3, 0, number == offered);
+    int hit = code_decision(binarizer, loop, 3, 0, number == offered);
     self->hits = (2 * hits + hit) % 256;
     if (!hit) {
         if (predictor->place <= self->warned_until) self->distance = 0;
@@ -40,92 +42,79 @@ TDZ_INLINE bool follows(number_array *self, variant mode, uint64_t number, uint6
     return hit;
 }
 
-TDZ_INLINE int price(const number_array *self, uint64_t number, int channel, int usual) {
-    const number_form *form = &self->literals.form;
-    if (form->family == FLOATING && form_exponent(form, number) > form->top)
-        return BIT * 8 * form->width;
-    uint64_t error =
-        (uint64_t)form_height(form, number, 0) - (uint64_t)self->literals.predictor.prediction;
-    int length = bit_length(magnitude((int64_t)error));
-    length -= form_last_place(form, number) + literals_zeros(&self->literals, channel);
-    return length > 2 ? BIT * TDZ_MIN(length + 2, 8 * form->width) : TDZ_MIN(usual, 4 * BIT);
-}
-
-TDZ_INLINE bool starts(number_array *self, variant mode, size_t place, uint64_t number,
+TDZ_INLINE bool starts(number_array *self, variant loop, size_t place, uint64_t number,
                        int channel) {
     const number_form *form = &self->literals.form;
     const number_predictor *predictor = &self->literals.predictor;
-    number_questions *questions = &self->literals.questions;
+    number_binarizer *binarizer = &self->literals.binarizer;
     size_t distance = 0, unit = 1, channels = (size_t)form->channels;
-    if (!mode.decoding) {
-        int usual = self->usual / 16;
-        distance =
-            finder_distance(&self->finder, form, place, price(self, number, channel, usual), usual);
-    }
-    CHOOSE(&questions->mixer, 0, START, self->hits % 16, back(predictor, form->above)->way);
-    if (mode.mixed)
-        CHOOSE(&questions->mixer, 1, START + 1, back(predictor, 1)->way, back(predictor, 2)->way,
+    if (!loop.decoding)
+        distance = finder_distance(&self->finder, form, place, number, predictor->prediction,
+                                   literals_zeros(&self->literals, channel));
+    SELECT(&binarizer->mixer, 0, START, self->hits % 16, back(predictor, form->above)->mode);
+    if (loop.mixed)
+        SELECT(&binarizer->mixer, 1, START + 1, back(predictor, 1)->mode, back(predictor, 2)->mode,
                logarithm(back(predictor, 1)->error) / BIT);
-    if (!ask(questions, mode, 2, 1, distance > 0)) return false;
+    if (!code_decision(binarizer, loop, 2, 1, distance > 0)) return false;
     if (channels > 1) {
-        CHOOSE(&questions->mixer, 0, ALIGNED);
-        if (ask(questions, mode, 1, 0, distance % channels == 0)) unit = channels;
+        SELECT(&binarizer->mixer, 0, ALIGNED);
+        if (code_decision(binarizer, loop, 1, 0, distance % channels == 0)) unit = channels;
     }
     uint64_t coded =
-        (uint64_t)unit * code_count(questions, mode, DISTANCE, (uint32_t)(distance / unit));
+        (uint64_t)unit * code_count(binarizer, loop, DISTANCE, (uint32_t)(distance / unit));
     self->distance = (size_t)coded;
     self->hits = 1;
     self->warned_until = 0;
     if (0 < coded && coded <= place) return true;
-    questions->corrupt = true;
+    binarizer->corrupt = true;
     self->distance = 0;
     return false;
 }
 
 /* `array` is a copy, which lets the compiler keep its fields apart from the tables that are
  * written. */
-TDZ_INLINE tdz_status code_as(number_array array, variant mode, size_t size, size_t *length) {
+TDZ_INLINE tdz_status code_as(number_array array, variant loop, size_t size, size_t *length) {
     number_array *self = &array;
     const number_form *form = &self->literals.form;
     number_predictor *predictor = &self->literals.predictor;
-    number_questions *questions = &self->literals.questions;
+    number_binarizer *binarizer = &self->literals.binarizer;
     size_t count = self->finder.count, channels = (size_t)form->channels,
            start = TDZ_MIN((size_t)form->offset, size);
     for (size_t i = 0, whole = count * (size_t)form->width; i < size - whole; i++) {
         uint8_t *stray = self->text + (i < start ? i : i + whole);
-        uint64_t byte = raw(questions, mode, mode.decoding ? 0 : *stray, 8);
-        if (mode.decoding) *stray = (uint8_t)byte;
+        uint64_t byte = code_raw(binarizer, loop, loop.decoding ? 0 : *stray, 8);
+        if (loop.decoding) *stray = (uint8_t)byte;
     }
     int channel = 0;
     for (size_t place = 0; place < count;
          place++, channel = channel + 1 < form->channels ? channel + 1 : 0) {
-        if (questions->corrupt || range_overrun(&questions->coder, mode.decoding)) break;
-        uint64_t number = mode.decoding ? 0 : form_read(form, self->text, place);
+        if (binarizer->corrupt || range_overrun(&binarizer->coder, loop.decoding)) break;
+        uint64_t number = loop.decoding ? 0 : form_read(form, self->text, place);
         uint64_t left = place >= channels ? form_read(form, self->text, place - channels) : 0;
         predictor_advance(predictor, form, place, channel);
-        int64_t before = spent(questions);
-        if (!mode.decoding) finder_note(&self->finder, form, place, number);
+        int64_t before = spent(binarizer);
+        if (!loop.decoding) finder_note(&self->finder, form, place, number);
         uint64_t offered = self->distance ? form_read(form, self->text, place - self->distance) : 0;
-        if (self->distance && follows(self, mode, number, offered, left)) {
+        if (self->distance && follows(self, loop, number, offered, left)) {
             predictor_follow(predictor, form, number = offered);
         } else {
             predictor_predict(predictor, form);
-            int way = starts(self, mode, place, number, channel) ? COPIED : LITERAL;
-            if (way == COPIED) {
+            int mode = starts(self, loop, place, number, channel) ? COPIED : LITERAL;
+            if (mode == COPIED) {
                 number = form_read(form, self->text, place - self->distance);
             } else {
-                uint64_t coded = literals_code(&self->literals, mode, number, channel, left);
-                if (mode.decoding) number = coded;
-                else self->usual += (int)(spent(questions) - before) - self->usual / 16;
+                uint64_t coded = literals_code(&self->literals, loop, number, channel, left);
+                if (loop.decoding) number = coded;
+                else finder_paid(&self->finder, (int)(spent(binarizer) - before));
             }
-            predictor_observe(predictor, form, number, way);
+            predictor_observe(predictor, form, number, mode);
         }
-        if (mode.decoding) form_write(form, self->text, place, number);
+        if (loop.decoding) form_write(form, self->text, place, number);
     }
-    if (mode.decoding)
-        return questions->corrupt || range_overrun(&questions->coder, true) ? TDZ_CORRUPT : TDZ_OK;
-    tdz_status status = range_finish(&questions->coder);
-    *length = questions->coder.position;
+    if (loop.decoding)
+        return binarizer->corrupt || range_overrun(&binarizer->coder, true) ? TDZ_CORRUPT : TDZ_OK;
+    tdz_status status = range_finish(&binarizer->coder);
+    *length = binarizer->coder.position;
     return status;
 }
 
@@ -148,22 +137,22 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
                        size_t size, size_t *length) {
     size_t count = (size - TDZ_MIN((size_t)form->offset, size)) / (size_t)form->width;
     size_t channels = (size_t)form->channels, columns = form->row ? (size_t)form->row : channels;
-    /* No lag is longer than two rows and a turn, or than one turn for each tap and two more. */
+    /* No lag is longer than two rows and a frame, or than one frame for each tap and two more. */
     size_t reach = TDZ_MAX(2 * (size_t)form->above + channels,
                            TDZ_MAX((MAX_TAPS + 2) * channels, NEAR_SOURCE));
     size_t ring = (size_t)1 << bit_length(reach);
     int rows = row_bits(count, form->mixed), slots = finder_bits(count, form->mixed);
     number_array array = {
         .literals.form = *form,
-        .literals.predictor = {.channels = calloc(channels, sizeof(number_channel)),
-                               .columns = calloc(columns, sizeof(number_column)),
+        .literals.predictor = {.channels = calloc(channels, sizeof(channel_state)),
+                               .columns = calloc(columns, sizeof(column_state)),
                                .past = calloc(ring, sizeof(number_past)),
                                .mask = ring - 1},
-        .literals.questions = {.coder = coder,
+        .literals.binarizer = {.coder = coder,
                                .mixer = {.tables = malloc(sizeof(mixer_tables)),
                                          .bits = rows,
                                          .counters =
-                                             calloc((size_t)QUESTIONS << rows, sizeof(uint32_t))}},
+                                             calloc((size_t)DECISIONS << rows, sizeof(uint32_t))}},
         .literals.seen = calloc(channels, sizeof(bits_seen)),
         .finder = {.text = text,
                    .count = count,
@@ -172,7 +161,7 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
         .text = text,
     };
     number_predictor *predictor = &array.literals.predictor;
-    number_mixer *mixer = &array.literals.questions.mixer;
+    binary_mixer *mixer = &array.literals.binarizer.mixer;
     void *blocks[] = {predictor->channels, predictor->columns,  predictor->past,    mixer->tables,
                       mixer->counters,     array.literals.seen, array.finder.tables};
     tdz_status status = TDZ_OK;
@@ -185,40 +174,6 @@ static tdz_status code(range_coder coder, bool decoding, const number_form *form
     }
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++) free(blocks[i]);
     return status;
-}
-
-static bool take(PyObject *numbers, Py_ssize_t *index, int least, int most, int *field) {
-    ptrdiff_t number = 0;
-    bool taken = tdz_take(numbers, index, least, most, &number);
-    *field = (int)number;
-    return taken;
-}
-
-bool tdz_take_form(PyObject *numbers, number_form *form) {
-    Py_ssize_t index = 0;
-    *form = (number_form){0};
-#define TAKE(field, least, most) take(numbers, &index, least, most, &form->field)
-    if (!(TAKE(width, 2, 8) && TAKE(family, UNSIGNED, FLOATING) &&
-          (form->family == FLOATING ? TAKE(fraction, 8 * form->width - 12, 8 * form->width - 6)
-                                    : TAKE(fraction, 0, 0)) &&
-          TAKE(big_endian, 0, 1) && TAKE(offset, 0, form->width - 1) && TAKE(top, 1, MAX_TOP) &&
-          TAKE(channels, 1, MAX_CHANNELS) && TAKE(columns, 0, MAX_ROW / form->channels) &&
-          TAKE(across, 0, MAX_ACROSS) && TAKE(down, 0, 1) && TAKE(taps, 0, MAX_TAPS) &&
-          TAKE(mixed, 0, 1) && TAKE(terms, 0, MAX_TERMS)))
-        return false;
-    if (form->width & (form->width - 1) || form->fraction > 52 ||
-        (form->columns && form->columns < LEAST_COLUMNS)) {
-        PyErr_SetString(PyExc_ValueError, "there is no such form of numbers");
-        return false;
-    }
-    form->row = form->columns * form->channels;
-    form->above = form->row ? form->row : 2 * form->channels;
-    for (int i = 0; i < form->terms; i++)
-        if (!(TAKE(term_lags[i], 1, 2 * MAX_ROW) && TAKE(factors[i], -3, 3))) return false;
-    for (int i = 0; i + 1 < form->taps; i++)
-        if (!TAKE(lags[i], 1, 3 * MAX_ROW)) return false;
-#undef TAKE
-    return true;
 }
 
 static PyObject *numbers_encode(PyObject *Py_UNUSED(module), PyObject *arguments) {

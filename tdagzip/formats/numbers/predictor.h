@@ -12,23 +12,23 @@ typedef struct {
     int32_t weights[MAX_TAPS];
     uint32_t count;
     int64_t fast, slow;
-} number_channel;
+} channel_state;
 
 typedef struct {
     int64_t mean;
     uint32_t count;
     int32_t excess;
-} number_column;
+} column_state;
 
 typedef struct {
-    int64_t height, difference;
+    int64_t value, difference;
     uint64_t error;
-    int way;
+    int mode;
 } number_past;
 
 typedef struct {
-    number_channel *channels, *channel;
-    number_column *columns, *column, *last_column;
+    channel_state *channels, *channel;
+    column_state *columns, *column, *last_column;
     number_past *past;
     size_t place, mask;
     block_lms filter;
@@ -44,10 +44,10 @@ TDZ_INLINE void predictor_advance(number_predictor *self, const number_form *for
     self->place = place;
     self->channel = self->channels + channel;
     self->column = self->column == self->last_column ? self->columns : self->column + 1;
-    self->left = back(self, form->channels)->height;
+    self->left = back(self, form->channels)->value;
     uint64_t trend = 0;
     for (int i = 0; i < form->terms; i++)
-        trend += (uint64_t)form->factors[i] * (uint64_t)back(self, form->term_lags[i])->height;
+        trend += (uint64_t)form->factors[i] * (uint64_t)back(self, form->term_lags[i])->value;
     self->trend = (int64_t)trend;
 }
 
@@ -64,11 +64,11 @@ TDZ_INLINE void predictor_predict(number_predictor *self, const number_form *for
 }
 
 TDZ_INLINE number_past *predictor_remember(number_predictor *self, const number_form *form,
-                                           uint64_t number, int way) {
+                                           uint64_t number, int mode) {
     number_past *now = back(self, 0);
-    now->height = form_height(form, number, self->left);
-    now->difference = (int64_t)((uint64_t)now->height - (uint64_t)self->trend);
-    now->way = way;
+    now->value = form_fixed(form, number, self->left);
+    now->difference = (int64_t)((uint64_t)now->value - (uint64_t)self->trend);
+    now->mode = mode;
     return now;
 }
 
@@ -77,11 +77,11 @@ TDZ_INLINE void predictor_follow(number_predictor *self, const number_form *form
 }
 
 TDZ_INLINE void predictor_observe(number_predictor *self, const number_form *form, uint64_t number,
-                                  int way) {
-    number_channel *channel = self->channel;
-    number_column *column = self->column;
-    number_past *now = predictor_remember(self, form, number, way);
-    int64_t error = (int64_t)((uint64_t)now->height - (uint64_t)self->prediction);
+                                  int mode) {
+    channel_state *channel = self->channel;
+    column_state *column = self->column;
+    number_past *now = predictor_remember(self, form, number, mode);
+    int64_t error = (int64_t)((uint64_t)now->value - (uint64_t)self->prediction);
     int64_t size = (int64_t)(now->error = TDZ_MIN(magnitude(error), LARGEST_ERROR));
     bool settled = channel->count >= 4;
     if (settled) size = TDZ_MIN(size, 4 * TDZ_MAX(channel->fast, channel->slow) + 16);

@@ -1,4 +1,4 @@
-"""Predicts the next number's height, and the size of the error.
+"""Predicts the next number's value, in fixed point, and the size of the error.
 
 A fixed sum of neighbours takes out the trend. What it leaves is called a difference, and a filter
 that learns by normalised least mean squares predicts that from the differences nearby.
@@ -18,7 +18,7 @@ _LARGEST_ERROR = 1 << 58  # So that the sum of four fits 64 bits.
 
 
 @dataclass
-class Channel:
+class ChannelState:
     """What is learned for each series."""
 
     weights: list[int]
@@ -28,7 +28,7 @@ class Channel:
 
 
 @dataclass
-class Column:
+class ColumnState:
     """What is learned for each place in a row. With no rows, a channel is a column."""
 
     count: int = 0
@@ -41,22 +41,22 @@ class Predictor:
 
     def __init__(self, form: Form) -> None:
         self._form, self._terms, self._lags = form, form.terms(), form.lags()
-        self._channels = [Channel([0] * form.taps) for _ in range(form.channels)]
-        self._columns = [Column() for _ in range(form.row or form.channels)]
-        self.heights: list[int] = []
+        self._channels = [ChannelState([0] * form.taps) for _ in range(form.channels)]
+        self._columns = [ColumnState() for _ in range(form.row or form.channels)]
+        self.values: list[int] = []
         self.differences: list[int] = []
         self.errors: list[int] = []
-        self.ways: list[int] = []
+        self.modes: list[int] = []
         self.prediction = 0
         self.advance()
 
     def advance(self) -> None:
         """Turn to the next number."""
-        place = len(self.heights)
+        place = len(self.values)
         self.channel = self._channels[place % len(self._channels)]
         self.column = self._columns[place % len(self._columns)]
-        self.left = back(self.heights, self._form.channels)
-        self._trend = wrap(sum(factor * back(self.heights, lag) for lag, factor in self._terms))
+        self.left = back(self.values, self._form.channels)
+        self._trend = wrap(sum(factor * back(self.values, lag) for lag, factor in self._terms))
 
     def predict(self) -> None:
         """Set `prediction`."""
@@ -72,11 +72,11 @@ class Predictor:
         self._remember(number, FOLLOWED)
         self.errors.append(back(self.errors, self._form.channels) // 2)
 
-    def observe(self, number: int, way: int) -> None:
+    def observe(self, number: int, mode: int) -> None:
         """Learn from the number that `predict` was called for."""
         channel, column = self.channel, self.column
-        self._remember(number, way)
-        error = wrap(self.heights[-1] - self.prediction)
+        self._remember(number, mode)
+        error = wrap(self.values[-1] - self.prediction)
         size = min(abs(error), _LARGEST_ERROR)
         self.errors.append(size)
         # The first errors are as large as the numbers, so they must not stay in any mean.
@@ -101,10 +101,10 @@ class Predictor:
         channel.fast += size - channel.fast >> min(rate, 3)
         channel.slow = min(channel.slow + (size - channel.slow >> rate), 8 * channel.fast + 16)
 
-    def _remember(self, number: int, way: int) -> None:
-        self.heights.append(self._form.height(number, self.left))
-        self.differences.append(wrap(self.heights[-1] - self._trend))
-        self.ways.append(way)
+    def _remember(self, number: int, mode: int) -> None:
+        self.values.append(self._form.fixed(number, self.left))
+        self.differences.append(wrap(self.values[-1] - self._trend))
+        self.modes.append(mode)
 
 
 def back(past: list[int], lag: int) -> int:

@@ -1,8 +1,8 @@
-"""Replaces each number of an array by its place in a sorted table of the values that occur.
+"""Looks up each number of an array by its index in a sorted table of the values that occur.
 
-That closes the gaps between values: prices in cents, or a sensor's counts times its gain, become
+Indices close the gaps between values: prices in cents, or a sensor's counts times its gain, become
 small integers again, as smooth as they were. docs/format/numbers.md specifies it.
-The twin is formats/palette/encode.c.
+The twin is formats/palette/decode.c.
 """
 
 from tdagzip import _native

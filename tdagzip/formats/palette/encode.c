@@ -1,23 +1,15 @@
-/* The twin of transforms/palette. */
-#include "_native/bindings.h"
+/* The twin of formats/palette/encode.py. */
+#include "formats/palette/decode.h"
 
 #include <stdlib.h>
 
-enum { MOST_VALUES = 1 << 16, INDEX_WIDTH = 2, SLOT_BITS = 18 };
+enum { SLOT_BITS = 18 };
 
 /* A dictionary with open addressing. A slot holds a place in `values` plus 1, or 0. */
 typedef struct {
     uint32_t slots[1 << SLOT_BITS], count;
     uint64_t values[MOST_VALUES];
 } dictionary;
-
-/* The usual widths are spelled out, so that each is one move and not a call. */
-TDZ_INLINE void move(void *target, const void *source, Py_ssize_t width) {
-    if (width == 2) memcpy(target, source, 2);
-    else if (width == 4) memcpy(target, source, 4);
-    else if (width == 8) memcpy(target, source, 8);
-    else memcpy(target, source, (size_t)width);
-}
 
 /* The place of the number at `bytes`, which is added if it is new. MOST_VALUES means no room. */
 TDZ_INLINE uint32_t place_of(dictionary *known, const uint8_t *bytes, Py_ssize_t width) {
@@ -29,37 +21,6 @@ TDZ_INLINE uint32_t place_of(dictionary *known, const uint8_t *bytes, Py_ssize_t
     if (known->count == MOST_VALUES) return MOST_VALUES;
     known->values[known->count] = value;
     return (known->slots[slot] = ++known->count) - 1;
-}
-
-/* The count of whole numbers, or -1 with an exception. */
-static Py_ssize_t count_of(Py_ssize_t size, Py_ssize_t width, Py_ssize_t offset) {
-    if (1 <= width && width <= 8 && 0 <= offset && size <= 1 << 30)
-        return TDZ_MAX(size - offset, 0) / width;
-    PyErr_SetString(PyExc_ValueError, "the array is out of bounds");
-    return -1;
-}
-
-static PyObject *palette_expand(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    uint8_t *table, *indices, *text;
-    Py_ssize_t size, width, offset, length, values, done = 0;
-    if (!PyArg_ParseTuple(arguments, "y#nny#", &table, &size, &width, &offset, &indices, &length) ||
-        (values = count_of(size, width, offset)) < 0)
-        return NULL;
-    Py_ssize_t count = length / INDEX_WIDTH, strays = size - values * width;
-    if (!values || count > (1 << 30) / width) return tdz_raise(TDZ_CORRUPT);
-    PyObject *output = tdz_bytes_new(strays + count * width, &text);
-    if (!output) return NULL;
-    Py_BEGIN_ALLOW_THREADS
-    memcpy(text, table, (size_t)offset);
-    for (; done < count; done++) {
-        Py_ssize_t place = indices[2 * done] | indices[2 * done + 1] << 8;
-        if (place >= values) break;
-        move(text + offset + done * width, table + offset + place * width, width);
-    }
-    memcpy(text + offset + count * width, table + offset + values * width,
-           (size_t)(strays - offset));
-    Py_END_ALLOW_THREADS
-    return tdz_decoded(done == count ? TDZ_OK : TDZ_CORRUPT, output);
 }
 
 static PyObject *palette_distinct(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -103,8 +64,7 @@ static PyObject *palette_indices(PyObject *Py_UNUSED(module), PyObject *argument
     return result;
 }
 
-PyMethodDef tdz_palette_functions[] = {
-    {"palette_expand", palette_expand, METH_VARARGS, NULL},
+PyMethodDef tdz_palette_encode_functions[] = {
     {"palette_distinct", palette_distinct, METH_VARARGS, NULL},
     {"palette_indices", palette_indices, METH_VARARGS, NULL},
     {0},

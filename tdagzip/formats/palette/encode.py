@@ -1,4 +1,4 @@
-"""The encoder's half of the palette transform. decode.py says what its streams hold."""
+"""Splits an array into a sorted table and indices. The twin is formats/palette/encode.c."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,6 @@
-"""The encoder's half of the samples transform. decode.py says what its streams hold."""
+"""Turns samples into residuals. model.py predicts them, in both directions."""
 
-from tdagzip.formats.samples.decode import Samples, convert
+from tdagzip.formats.samples.model import Samples, convert
 from tdagzip.formats.streams import Stream
 from tdagzip.formats.transform import Applied
 

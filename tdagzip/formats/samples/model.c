@@ -1,4 +1,4 @@
-/* The twin of transforms/samples, which explains the method. */
+/* The twin of formats/samples/model.py. */
 #include "_native/bindings.h"
 #include "formats/samples/model.h"
 #include "models/lms.h"
@@ -18,7 +18,7 @@ typedef struct {
     ptrdiff_t kinds[MAX_GROUPS], starts[MAX_GROUPS];
 } sample_form;
 
-enum { SHADES = 13 }; /* the sum of two samples has at most 25 bits */
+enum { BRIGHTNESSES = 13 }; /* the sum of two samples has at most 25 bits */
 enum { CHUNK = 1 << 14 }; /* the fewest samples between slides of the past */
 
 TDZ_INLINE int16_t to_input(int32_t difference, ptrdiff_t shift) {
@@ -62,7 +62,8 @@ static tdz_status convert(const sample_form *given, const uint8_t *text, ptrdiff
     /* The last `reach` samples and differences slide to the front whenever these arrays are full.
      */
     ptrdiff_t length = 2 * reach + CHUNK, at = reach;
-    sign_lms_weights(*sets)[SHADES] = calloc(1, MAX_CHANNELS * sizeof *sets + (size_t)length * 8);
+    sign_lms_weights(*sets)[BRIGHTNESSES] =
+        calloc(1, MAX_CHANNELS * sizeof *sets + (size_t)length * 8);
     if (!sets) return TDZ_NO_MEMORY;
     int32_t *past = (int32_t *)(sets + MAX_CHANNELS);
     int16_t *across = (int16_t *)(past + length), *down = across + length;

@@ -1,6 +1,6 @@
 /* What the samples transform shares with the survey that detects samples. */
-#ifndef TDZ_SAMPLES_H
-#define TDZ_SAMPLES_H
+#ifndef TDZ_SAMPLES_MODEL_H
+#define TDZ_SAMPLES_MODEL_H
 
 #include "_native/common.h"
 

@@ -10,9 +10,8 @@ from tdagzip.encoder import segments
 from tdagzip.encoder.hints import Hint, hint_of
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import MULTIPLES, PALETTE
-from tdagzip.formats.numbers import detect
-from tdagzip.formats.numbers import encode as forms
-from tdagzip.formats.numbers.detect import words as layouts
+from tdagzip.formats.numbers import detect, encode
+from tdagzip.formats.numbers.detect import words
 from tdagzip.formats.numbers.form import Form
 
 
@@ -80,7 +79,7 @@ def test_small_negative_integers_do_not_pass_for_text():
 
 def test_a_mark_for_missing_data_does_not_set_the_scale():
     values = [1e30 if i % 500 < 200 else value for i, value in enumerate(walk(9000))]
-    assert forms.with_top(Form("float32"), pack("<f", values), 512).top < 127 + 30
+    assert encode.with_top(Form("float32"), pack("<f", values), 512).top < 127 + 30
 
 
 def test_values_with_gaps_between_them_take_a_palette():
@@ -114,8 +113,8 @@ def test_arrays_of_one_width_are_parted_at_their_headers():
 
 def test_records_of_words_are_left_to_the_byte_model():
     chance = random.Random(1)
-    words = [chance.randbytes(chance.randrange(3, 9)) + b"\0" for _ in range(50)]
-    assert detect.route_for(b"".join(chance.choices(words, k=9000)), 6) is None
+    names = [chance.randbytes(chance.randrange(3, 9)) + b"\0" for _ in range(50)]
+    assert detect.route_for(b"".join(chance.choices(names, k=9000)), 6) is None
 
 
 @pytest.mark.parametrize("level", [1, 4, 9])
@@ -128,9 +127,9 @@ def test_short_arrays_survive_with_and_without_a_hint(level, size):
 
 def test_every_kernel_surveys_alike(on_every_path):
     data = pack("<f", list(walk(300, 2))) + bytes(200) + random.Random(1).randbytes(400)
-    assert len(set(on_every_path(layouts.survey, data, [128, 1200, 1304, 1600]))) > 100
+    assert len(set(on_every_path(words.survey, data, [128, 1200, 1304, 1600]))) > 100
     for form in Form("float32", top=145), Form("int64", 1, 5), Form("uint16"):
-        costs = on_every_path(forms.survey_lags, form, data, [1, 2, 50], [50, 53, 200])
+        costs = on_every_path(encode.survey_lags, form, data, [1, 2, 50], [50, 53, 200])
         assert len(set(costs)) == 3
 
 

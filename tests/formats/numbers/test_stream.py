@@ -132,14 +132,14 @@ def test_the_twin_refuses_a_form_that_does_not_exist(needs):
 
 
 @pytest.mark.parametrize("name", [name for name in TYPES if TYPES[name][1] == FLOAT])
-def test_a_floats_height_is_in_proportion_to_its_value(name):
+def test_a_floats_fixed_point_is_in_proportion_to_its_value(name):
     letter = {"float16": "e", "float64": "d"}.get(name, "f")
     width, _, fraction = TYPES[name]
     form = Form(name, top=(1 << 8 * width - 2 - fraction) + 1)  # The exponent of 4.0.
     for value in 0, 1.5, -0.375, 7:
         number = int.from_bytes(struct.pack(f">{letter}", value)[:width])
-        assert form.height(number, None) == value * 2**55
-    assert form.height(int.from_bytes(struct.pack(f">{letter}", 8)[:width]), None) is None
+        assert form.fixed(number, None) == value * 2**55
+    assert form.fixed(int.from_bytes(struct.pack(f">{letter}", 8)[:width]), None) is None
 
 
 def test_normal_floats_cost_little_more_than_their_entropy():

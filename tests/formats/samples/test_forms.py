@@ -5,7 +5,7 @@ import pytest
 
 from tdagzip import _native
 from tdagzip.formats.samples import detect as sample_forms
-from tdagzip.formats.samples.decode import Samples
+from tdagzip.formats.samples.model import Samples
 
 needs_speed = pytest.mark.skipif(not _native.in_use(), reason="the C extension is not in use")
 

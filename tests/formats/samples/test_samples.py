@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from tdagzip import CorruptError
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.formats import SAMPLES
-from tdagzip.formats.samples import decode as samples
-from tdagzip.formats.samples.decode import Samples
+from tdagzip.formats.samples import model as samples
+from tdagzip.formats.samples.model import Samples
 
 
 @st.composite
@@ -70,4 +70,4 @@ def test_a_ramp_is_learned_and_high_bytes_come_last():
 def test_a_setting_out_of_range_is_refused(field, value, word):
     reader = Reader(pack_numbers(Samples(2)._replace(**{field: value})))
     with pytest.raises(CorruptError, match=word):
-        samples.check(SAMPLES.read_head(reader), [100], 100)
+        SAMPLES.decoder.check(SAMPLES.read_head(reader), [100], 100)

@@ -1,7 +1,7 @@
 """The estimate of memory. tests/methods/test_bounds.py holds real peaks to it."""
 
 from tdagzip.formats import SAMPLES, X86
-from tdagzip.formats.samples.decode import MAX_COLUMNS, Samples
+from tdagzip.formats.samples.model import MAX_COLUMNS, Samples
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS

@@ -1,14 +1,16 @@
-"""Guesses how bytes divide into numbers.
+"""Guesses how bytes divide into words: their width, their byte order, and where the first begins.
 
 Read in the right way, a number shares its top bits with a neighbour in the same channel. So each
-layout is priced by the lengths of such differences. The twin is formats/numbers/detect/words.c.
+word format is priced by the lengths of such differences.
+The twin is formats/numbers/detect/words.c.
 """
 
 from itertools import pairwise
 from typing import NamedTuple
 
 from tdagzip import _native
-from tdagzip.encoder.records import spread
+from tdagzip.encoder.trials import spread
+from tdagzip.formats.numbers.form import Form
 
 _WINDOWS, _WINDOW = 16, 96  # Every width divides a window.
 _MOST_CHANNELS = 16
@@ -17,17 +19,31 @@ _CHANGE = 3  # The bits of a difference besides its length: two signs, and doubt
 SHORTEST = 1024
 WIDTHS = (2, 4, 8)
 
+_LEAST_SAVING = 2  # The percentage by which an array is cheaper than noise.
+# Multiples of the true count of channels do about as well as it does. So a smaller count will do if
+# it costs one part in _SLACK_PART more, or a bit in eight bytes.
+_SLACK_PART, _LEAST_SLACK = 16, _WINDOWS * _WINDOW // 8
+# Formats often tie, and most arrays start at a multiple of their width. Others pay this part more.
+_OFFSET_PART = 32
+# Margins over the cheapest format, in percent: for a tie, a short list, and another piece's format.
+_TIE, _LISTED, _SUITS = 4, 8, 12
+_MOST_LISTED = 4  # Of each width.
 
-class Layout(NamedTuple):
+
+class WordFormat(NamedTuple):
     """The first fields of a Form, but for what the bits mean."""
 
     width: int
     big_endian: int
     offset: int
 
+    def read_as(self, family: str, channels: int = 1) -> Form:
+        """The form of such words as "int" or "float"."""
+        return Form(f"{family}{8 * self.width}", self.big_endian, self.offset, channels=channels)
 
-LAYOUTS = [
-    Layout(width, big_endian, offset)
+
+_FORMATS = [
+    WordFormat(width, big_endian, offset)
     for width in WIDTHS
     for big_endian in range(2)
     for offset in range(width)
@@ -35,48 +51,46 @@ LAYOUTS = [
 
 
 class Priced(NamedTuple):
-    """A layout's cost in bits, with the count of channels that suits it best."""
+    """A format's cost in bits, with the count of channels that suits it best."""
 
     cost: int
     channels: int
-    layout: Layout
+    word: WordFormat
 
     @property
     def saves(self) -> bool:
-        """Whether it is 2% cheaper than noise."""
-        return 50 * self.cost < 49 * 8 * _WINDOWS * _WINDOW
+        """Whether it is clearly cheaper than noise."""
+        return 100 * self.cost < (100 - _LEAST_SAVING) * 8 * _WINDOWS * _WINDOW
 
 
 def price(data: bytes, start: int, end: int) -> list[Priced]:
-    """Every layout, cheapest first, for the bytes from `start`, a multiple of 8, up to `end`."""
+    """Every format, cheapest first, for the bytes from `start`, a multiple of 8, up to `end`."""
     starts = [place - place % 8 for place in spread(start + _REACH, end - _WINDOW - 8, _WINDOWS)]
     costs, priced = survey(data, starts), []
-    for i, layout in enumerate(LAYOUTS):
+    for i, word in enumerate(_FORMATS):
         own = costs[i * _MOST_CHANNELS : (i + 1) * _MOST_CHANNELS]
-        # Multiples of the true count do about as well as it does.
         least = min(own)
-        slack = max(least // 16, _WINDOWS * _WINDOW // 8)  # At least a bit in eight bytes.
+        slack = max(least // _SLACK_PART, _LEAST_SLACK)
         channels = next(lag for lag, cost in enumerate(own, 1) if cost <= least + slack)
-        # Layouts often tie, and most arrays start at a multiple of their width.
-        priced.append(Priced(least + least // 32 * bool(layout.offset), channels, layout))
+        priced.append(Priced(least + least // _OFFSET_PART * bool(word.offset), channels, word))
     return sorted(priced)
 
 
 def likely(priced: list[Priced], percent: int) -> list[Priced]:
-    """The layouts that cost at most `percent` more than the cheapest."""
+    """The formats that cost at most `percent` more than the cheapest."""
     return [one for one in priced if 100 * one.cost <= (100 + percent) * priced[0].cost]
 
 
 def short_list(priced: list[Priced], percent: int) -> list[Priced]:
-    """The best few of the `likely` layouts of each width. Prices compare badly across widths."""
+    """The best few of the `likely` formats of each width. Prices compare badly across widths."""
     widths = (
-        [one for one in likely(priced, percent) if one.layout.width == width] for width in WIDTHS
+        [one for one in likely(priced, percent) if one.word.width == width] for width in WIDTHS
     )
-    return sorted(one for own in widths for one in likely(own, 8)[:4])
+    return sorted(one for own in widths for one in likely(own, _LISTED)[:_MOST_LISTED])
 
 
 def alike(data: bytes, bounds: list[int]) -> list[tuple[int, int]]:
-    """Join neighbouring pieces of `data` for as long as they have the layout of the first."""
+    """Join neighbouring pieces of `data` for as long as they have the format of the first."""
     if len(bounds) == 2:
         return [(bounds[0], bounds[1])]
     groups: list[tuple[int, int]] = []
@@ -92,25 +106,27 @@ def alike(data: bytes, bounds: list[int]) -> list[tuple[int, int]]:
 
 
 def _suits(own: list[Priced], other: list[Priced]) -> bool:
-    """Whether one piece's layout would do for another. Any array does fairly well in halves, so
-    a piece's own layout is the widest of those that tie."""
-    width = max(one.layout.width for one in likely(own, 4))
-    best = {one.layout for one in likely(own, 4) if one.layout.width == width}
+    """Whether one piece's format would do for another. Any array does fairly well in halves, so
+    a piece's own format is the widest of those that tie."""
+    width = max(one.word.width for one in likely(own, _TIE))
+    best = {one.word for one in likely(own, _TIE) if one.word.width == width}
     return (
-        not own[0].cost or not other[0].cost or any(one.layout in best for one in likely(other, 12))
+        not own[0].cost
+        or not other[0].cost
+        or any(one.word in best for one in likely(other, _SUITS))
     )
 
 
 def survey(data: bytes, starts: list[int]) -> list[int]:
-    """For each layout and count of channels, the cost of the windows at `starts`.
+    """For each format and count of channels, the cost of the windows at `starts`.
 
     The top bit is left out, so that a change of sign is as cheap in a float as in an integer. So
-    are low bits that never change, or a layout would gain by moving a byte of zeros to the top.
+    are low bits that never change, or a format would gain by moving a byte of zeros to the top.
     """
     if _native.in_use():
-        return _native.core.survey_layouts(data, starts)
+        return _native.core.survey_words(data, starts)
     costs = []
-    for width, big_endian, offset in LAYOUTS:
+    for width, big_endian, offset in _FORMATS:
         modulus, first = 1 << 8 * width - 1, _REACH // width
         windows = [
             [
