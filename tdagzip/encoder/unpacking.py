@@ -6,7 +6,7 @@ the contents have gone to a stream of their own. The next round looks at that, s
 freely: a PNG in a zip in a .tar.gz needs no code of its own.
 """
 
-from typing import Protocol, cast
+from typing import cast
 
 from tdagzip.encoder.drafts import Draft, Step
 from tdagzip.encoder.levels import LEVELS
@@ -16,26 +16,19 @@ from tdagzip.formats.streams import UNKNOWN, Stream
 
 _UNPACKERS = [row for row in FORMATS if row.unpacks]
 
-MOST_ROUNDS = 12
+_MOST_ROUNDS = 12
 # However far it would inflate, a block grows by no more than the scout has measured, plus this many
 # times its level's block size for what lies deeper.
-GROWTH = 3
+_GROWTH = 3
 LARGEST_PICTURE = 320 << 20  # Unpacked.
-
-
-class Detector(Protocol):
-    """What the detector of a format that `unpacks` defines."""
-
-    def unpack(self, data: bytes, room: int, settings: Settings, /) -> Step | None:
-        """One round, after which the streams are at most `room` bytes longer than `data` is."""
 
 
 def unpack(data: bytes, settings: Settings) -> Draft:
     """The draft of all rounds. Its last leaf is what is left, and its type is still unknown."""
     top: list[Draft] = [Stream(UNKNOWN, data)]
     last = top
-    room = settings.unpacked + GROWTH * LEVELS[settings.level].block_size
-    for _ in range(MOST_ROUNDS):
+    room = settings.unpacked + _GROWTH * LEVELS[settings.level].block_size
+    for _ in range(_MOST_ROUNDS):
         if (step := _round(data, max(room, 0), settings)) is None:
             break
         streams = cast(list[Stream], step.children)
@@ -53,8 +46,9 @@ def find(signature: bytes, data: bytes, start: int = 0) -> int:
 
 
 def _round(data: bytes, room: int, settings: Settings) -> Step | None:
+    """The first step that a detector offers. Its streams outgrow `data` by at most `room` bytes."""
     for row in _UNPACKERS:
         is_absent = row.signatures and all(find(one, data) < 0 for one in row.signatures)
-        if not is_absent and (step := cast(Detector, row.detector).unpack(data, room, settings)):
-            return step
+        if not is_absent and (step := row.detector.unpack(data, room, settings)):
+            return cast(Step, step)
     return None

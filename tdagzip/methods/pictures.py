@@ -48,11 +48,11 @@ class PictureModel(Driver):
         kernel = _native.kernel()
         return _native.core.picture_code(kernel, self.subject, recipes, decoding, given, room)
 
-    def in_python(self, channel: RangeCoder, data: bytes) -> bytes:
+    def in_python(self, coder: RangeCoder, data: bytes) -> bytes:
         from tdagzip.models.pictures.coder import PictureCoder
 
         text = bytearray(data)
-        self._load("model").code(PictureCoder(channel, self.recipes(len(data))), text)
+        self._load("model").code(PictureCoder(coder, self.recipes(len(data))), text)
         return bytes(text)
 
     def _load(self, module: str) -> ModuleType:

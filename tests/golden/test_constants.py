@@ -117,7 +117,7 @@ FROZEN = {
     "formats.pixels.model": {"_GREY_THRESHOLD": 80, "_COLOUR_THRESHOLD": 208},
     "formats.pixels.discrete_tone": {"CANDIDATES": 10, "_LONG_STREAK": 64, "_LONG_RUN": 8},
     "formats.pixels.continuous_tone": {
-        "_REGULARISER": 256, "_SLOWNESS": 7, "_LARGEST_ERROR": 65535,
+        "_REGULARISER": 256, "_RATE_SHIFT": 7, "_LARGEST_ERROR": 65535,
     },
     "formats.jpeg.frame": {"MOST_BLOCKS": 5 * 2**19, "MOST_ACROSS": 8193, "LIMIT": 2048},
     "formats.jpeg.block_model": {"_LARGEST_ERROR": 4095, "_DEAD_ZONE": 80},

@@ -23,15 +23,6 @@ class Parameters(NamedTuple):
 
 # The least and greatest value of each. They are part of the format.
 BOUNDS = (
-    (3, 4),
-    (8, 16),
-    (0, 4096),
-    (8, LONGEST),
-    (0, LONGEST),
-    (0, LONGEST),
-    (0, LONGEST),
-    (3, 6),
-    (0, WINDOW),
-    (0, WINDOW),
-    (0, 1),
-)
+    (3, 4), (8, 16), (0, 4096), (8, LONGEST), (0, LONGEST), (0, LONGEST), (0, LONGEST), (3, 6),
+    (0, WINDOW), (0, WINDOW), (0, 1),
+)  # fmt: skip

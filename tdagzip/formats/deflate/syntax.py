@@ -84,25 +84,21 @@ def distance_symbol(distance: int) -> int:
     return bisect_right(DISTANCE_BASES, distance) - 1
 
 
-def words_of(lengths: Sequence[int]) -> Iterator[tuple[int, int]]:
-    """Each symbol with its word in the canonical code: shorter words first, and counting up."""
-    word = previous = 0
-    for length, symbol in sorted((n, symbol) for symbol, n in enumerate(lengths) if n):
-        word <<= length - previous
-        yield symbol, word
-        word, previous = word + 1, length
-
-
 def spare(lengths: Sequence[int]) -> int:
     """How many words of 15 bits a code leaves unused. It is negative if no such code can exist."""
     return (1 << MOST_BITS) - sum(1 << MOST_BITS - length for length in lengths if length)
 
 
 def code_of(lengths: Sequence[int]) -> dict[int, int]:
-    """The symbol of each word, which is written under a leading 1."""
+    """The symbol of each word, under a leading 1. Shorter words come first, and count up."""
     if spare(lengths) < 0:
         raise CorruptError("a deflate block's code has too many words")
-    return {1 << lengths[symbol] | word: symbol for symbol, word in words_of(lengths)}
+    code, word, previous = {}, 0, 0
+    for length, symbol in sorted((n, symbol) for symbol, n in enumerate(lengths) if n):
+        word <<= length - previous
+        code[1 << length | word] = symbol
+        word, previous = word + 1, length
+    return code
 
 
 def read_header(bits: BitReader) -> Header:

@@ -6,48 +6,34 @@ The twin is formats/deflate/tree_predictor.h.
 from collections.abc import Sequence
 
 from tdagzip.errors import CorruptError
-from tdagzip.formats.deflate import rows
+from tdagzip.formats.deflate import rows, syntax
 from tdagzip.formats.deflate.huffman import lengths_for, next_run
-from tdagzip.formats.deflate.syntax import (
-    AGAIN,
-    DISTANCES,
-    END,
-    LITERALS,
-    MOST_BITS,
-    RUN_BASES,
-    RUN_BITS,
-    RUN_ORDER,
-    RUNS,
-    Header,
-    Token,
-    distance_symbol,
-    length_symbol,
-)
+from tdagzip.formats.deflate.syntax import AGAIN, END, RUN_BASES, RUN_BITS, Header, Token
 from tdagzip.models.counters import Counters
 
 # What a decoder is given in the place of the real one.
-UNKNOWN_HEADER = Header([0] * LITERALS, [0] * DISTANCES, [0] * RUNS, (0, 0, 0), [])
+UNKNOWN_HEADER = syntax.FIXED_HEADER._replace(run_lengths=[0] * syntax.RUNS)
 _USUAL_LENGTHS, _USUAL_RUN = 4, 7  # Columns of the row of flags.
 _MOST_RUN_BITS = 7
 
 
 def code_header(codec: Counters, real: Header, tokens: Sequence[Token]) -> Header:
     """The header, given the block's tokens."""
-    counts = [0] * LITERALS, [0] * DISTANCES, [0] * RUNS
+    counts = [0] * syntax.LITERALS, [0] * syntax.DISTANCES, [0] * syntax.RUNS
     counts[0][END] = 1
     for length, value in tokens:
-        counts[0][value if length == 1 else END + 1 + length_symbol(length)] += 1
+        counts[0][value if length == 1 else END + 1 + syntax.length_symbol(length)] += 1
         if length > 1:
-            counts[1][distance_symbol(value)] += 1
-    literals = _lengths(codec, 0, real.literals, lengths_for(counts[0], MOST_BITS))
-    distances = _lengths(codec, 1, real.distances, lengths_for(counts[1], MOST_BITS))
+            counts[1][syntax.distance_symbol(value)] += 1
+    literals = _lengths(codec, 0, real.literals, lengths_for(counts[0], syntax.MOST_BITS))
+    distances = _lengths(codec, 1, real.distances, lengths_for(counts[1], syntax.MOST_BITS))
     first = _listed(codec, 0, real.listed[0], literals, END + 1)
     second = _listed(codec, 1, real.listed[1], distances, 1)
     runs = _runs(codec, real.runs, literals[:first] + distances[:second], first)
     for symbol, _ in runs:
         counts[2][symbol] += 1
     run_lengths = _lengths(codec, 2, real.run_lengths, lengths_for(counts[2], _MOST_RUN_BITS))
-    third = _listed(codec, 2, real.listed[2], [run_lengths[one] for one in RUN_ORDER], 4)
+    third = _listed(codec, 2, real.listed[2], [run_lengths[one] for one in syntax.RUN_ORDER], 4)
     return Header(literals, distances, run_lengths, (first, second, third), runs)
 
 

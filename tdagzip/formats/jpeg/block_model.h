@@ -6,16 +6,8 @@
 #include "models/pictures/coder.h"
 
 enum { ENDS, AC_ERRORS, DC_ERRORS };
-enum {
-    FEW_TAPS = 8,
-    TAPS = 12,
-    FEW_CONTEXTS = 3,
-    STRIDE = 10,
-    FIRST = STRIDE + 1,
-    CELLS = 112,
-    LARGEST_ERROR = 4095,
-    DEAD_ZONE = 80
-};
+enum { FEW_TAPS = 8, TAPS = 12, FEW_CONTEXTS = 3, LARGEST_ERROR = 4095, DEAD_ZONE = 80 };
+enum { STRIDE = 10, FIRST = STRIDE + 1, CELLS = 112 }; /* A block's grid has a border of zeros. */
 
 static const uint8_t ZIGZAG[64] = {0,  1,  8,  16, 9,  2,  3,  10, 17, 24, 32, 25, 18, 11, 4,  5,
                                    12, 19, 26, 33, 40, 48, 41, 34, 27, 20, 13, 6,  7,  14, 21, 28,
@@ -60,9 +52,8 @@ static int code_end(picture_coder *coder, const neighbours *near, uint32_t part,
         SMALL_KEY(part, up, left, 0),
     };
     uint32_t high = code_symbol(coder, ENDS, keys, 0, 1, average >> 2, (uint32_t)end >> 2);
-    return (int)(4 * high + code_symbol(coder, ENDS, keys, STAGE_LOW_NIBBLE + high, 1, NO_SYMBOL,
-                                        (uint32_t)end & 3) %
-                                4);
+    uint32_t low = code_symbol(coder, ENDS, keys, STAGE_LOW_NIBBLE + high, 1, NO_SYMBOL, end & 3u);
+    return (int)(4 * high + low % 4);
 }
 
 /* Fill `inputs`, and return what their sum is added to. */
@@ -117,7 +108,7 @@ TDZ_INLINE void code_block(picture_coder *coder, component_model *part, const ne
             fine += regress(part->weights[index], inputs, taps, 1 << 16);
             offset = (int32_t)(fine * (int64_t)inverse >> 16);
             if (!index || size_of(offset) >= DEAD_ZONE)
-                guess = TDZ_MIN(TDZ_MAX((offset + 8) >> 4, -LIMIT), LIMIT - 1);
+                guess = clamp((offset + 8) >> 4, -LIMIT, LIMIT - 1);
             offset -= 16 * guess;
         }
 
@@ -168,20 +159,20 @@ TDZ_INLINE void code_block(picture_coder *coder, component_model *part, const ne
         } else {
             error = 0;
         }
-        int32_t value = guess + error, exact = TDZ_MIN(TDZ_MAX(value * step, -32767), 32767);
+        int32_t value = guess + error, exact = clamp(value * step, -32767, 32767);
         coder->counters.corrupt |= value < -LIMIT || value >= LIMIT;
         values[index] = (int16_t)value, own->values[cell] = (int16_t)exact;
 
         if (regressed) {
             uint64_t noise = spread / 16 + (uint32_t)step;
-            uint32_t slowness = TDZ_MIN(bit_length(part->seen[index]) * 2 / 3, 3);
+            uint32_t rate_shift = TDZ_MIN(bit_length(part->seen[index]) * 2 / 3, 3);
             correct_weights(part->weights[index], inputs, taps, 16 * exact - fine,
-                            400 * noise * noise, slowness);
-            part->seen[index] += slowness < 3, own->dc_error = (16 * exact - fine) >> 4;
+                            400 * noise * noise, rate_shift);
+            part->seen[index] += rate_shift < 3, own->dc_error = (16 * exact - fine) >> 4;
         }
         uint32_t missed = own->errors[cell] = (uint16_t)TDZ_MIN(size * step, LARGEST_ERROR);
-        mine += 16 * missed, theirs += outer, zeros = value ? 0 : zeros + 1,
-                                              energy += index ? (uint32_t)size : 0;
+        mine += 16 * missed, theirs += outer;
+        zeros = value ? 0 : zeros + 1, energy += index ? (uint32_t)size : 0;
         gaps[u] -= EDGE[v] * exact, gaps[8 + v] -= EDGE[u] * exact;
     }
     own->end = end, own->energy = (int32_t)energy;

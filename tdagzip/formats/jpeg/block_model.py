@@ -180,9 +180,9 @@ class BlockCoder:
 
         own.values[u, v] = clamp(value * step, -32767, 32767)
         if inputs:
-            miss, slowness = 16 * own.values[u, v] - fine, part.seen[index].bit_length() * 2 // 3
+            miss, rate_shift = 16 * own.values[u, v] - fine, part.seen[index].bit_length() * 2 // 3
             regulariser = 400 * (spread // 16 + step) ** 2
-            correct_weights(weights, inputs, miss, regulariser, min(slowness, 3))
+            correct_weights(weights, inputs, miss, regulariser, min(rate_shift, 3))
             part.seen[index], own.dc_error = part.seen[index] + 1, miss >> 4
         e[u, v] = min(size * step, _LARGEST_ERROR)
         self._mine, self._theirs = self._mine + 16 * e[u, v], self._theirs + outer

@@ -56,8 +56,7 @@ TDZ_INLINE int take(bit_reader *self, int count) {
     return bits;
 }
 
-/* -1 if there is no such code. It leaves enough in the window for the bits that go with the symbol.
- */
+/* -1 if there is no such code. The window keeps enough for the bits that go with the symbol. */
 TDZ_INLINE int take_symbol(bit_reader *self, const huffman_code *code) {
     look(self);
     int entry = code->quick[self->window >> (64 - QUICK_BITS)];

@@ -1,5 +1,4 @@
-/* The twin of formats/jpeg/reading.py. A function returns false where that raises NoSuchCodeError.
- */
+/* The twin of formats/jpeg/reading.py. False stands for its NoSuchCodeError. */
 #ifndef TDZ_JPEG_READING_H
 #define TDZ_JPEG_READING_H
 

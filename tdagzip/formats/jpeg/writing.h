@@ -1,5 +1,4 @@
-/* The twin of formats/jpeg/writing.py. Sets of a block's indices are the bits of a 64-bit number.
- */
+/* The twin of formats/jpeg/writing.py. Sets of a block's indices are the bits of a word. */
 #ifndef TDZ_JPEG_WRITING_H
 #define TDZ_JPEG_WRITING_H
 

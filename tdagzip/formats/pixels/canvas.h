@@ -8,6 +8,10 @@ enum { MOST_WIDTH = 1 << 16, MOST_CHANNELS = 4, HEADER_BYTES = 11 };
 enum { CHOICES, NIBBLES, ERRORS };
 enum { W, N, NW, NE, WW, NN, NEE, NWW, NNE, NNW, WWW, NNN, NEIGHBOURS };
 
+static const uint8_t GRADIENTS[NEIGHBOURS][2] = {{W, NW},   {N, NW},   {NE, N},   {W, WW},
+                                                 {N, NN},   {NEE, NE}, {NW, NWW}, {NE, NNE},
+                                                 {NW, NNW}, {WW, WWW}, {NN, NNN}, {NN, NNE}};
+
 /* What is remembered of each recent pixel. */
 typedef struct {
     uint32_t distance;

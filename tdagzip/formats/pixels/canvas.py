@@ -14,6 +14,11 @@ STEPS = (
     (1, 0), (0, 1), (1, 1), (-1, 1), (2, 0), (0, 2),
     (-2, 1), (2, 1), (-1, 2), (1, 2), (3, 0), (0, 3),
 )
+# The pairs whose differences predict a sample of continuous tone.
+GRADIENTS = (
+    (W, NW), (N, NW), (NE, N), (W, WW), (N, NN), (NEE, NE),
+    (NW, NWW), (NE, NNE), (NW, NNW), (WW, WWW), (NN, NNN), (NN, NNE),
+)
 # fmt: on
 
 

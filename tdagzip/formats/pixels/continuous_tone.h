@@ -4,16 +4,8 @@
 
 #include "formats/pixels/canvas.h"
 
-enum {
-    PASSED_ON = 5,
-    MOST_TAPS = NEIGHBOURS + (MOST_CHANNELS - 1) * PASSED_ON,
-    REGULARISER = 256,
-    SLOWNESS = 7
-};
-
-static const uint8_t GRADIENTS[NEIGHBOURS][2] = {{W, NW},   {N, NW},   {NE, N},   {W, WW},
-                                                 {N, NN},   {NEE, NE}, {NW, NWW}, {NE, NNE},
-                                                 {NW, NNW}, {WW, WWW}, {NN, NNN}, {NN, NNE}};
+enum { PASSED_ON = 5, MOST_TAPS = NEIGHBOURS + (MOST_CHANNELS - 1) * PASSED_ON };
+enum { REGULARISER = 256, RATE_SHIFT = 7, LARGEST_ERROR = 65535 };
 
 typedef struct {
     int32_t weights[MOST_CHANNELS][MOST_CHANNELS][MOST_TAPS];
@@ -28,7 +20,8 @@ static void guess_errors(const canvas *picture, const uint64_t *neighbours, uint
                          uint16_t *errors) {
     for (uint32_t i = 0; i < picture->channels; i++) {
         int32_t base = sample_of(picture, neighbours[W], i) + sample_of(picture, neighbours[N], i);
-        errors[i] = (uint16_t)TDZ_MIN(size_of(2 * sample_of(picture, pixel, i) - base), 65535);
+        errors[i] =
+            (uint16_t)TDZ_MIN(size_of(2 * sample_of(picture, pixel, i) - base), LARGEST_ERROR);
     }
 }
 
@@ -45,9 +38,8 @@ static uint64_t code_continuous(picture_coder *coder, continuous_tone *self, con
         for (int i = 0; i < NEIGHBOURS; i++)
             inputs[i] = 2 * (near[GRADIENTS[i][0]] - near[GRADIENTS[i][1]]);
         memcpy(inputs + NEIGHBOURS, earlier, (size_t)(taps - NEIGHBOURS) * sizeof *inputs);
-        int32_t fine = TDZ_MIN(TDZ_MAX(8 * base + regress(weights, inputs, taps, 16 * top), 0),
-                               16 * top),
-                guess = (fine + 8) >> 4;
+        int32_t fine = clamp(8 * base + regress(weights, inputs, taps, 16 * top), 0, 16 * top);
+        int32_t guess = (fine + 8) >> 4;
 
         uint32_t e[6];
         for (int i = 0; i < 6; i++) e[i] = trace_of(picture, i)->errors[channel];
@@ -82,9 +74,8 @@ static uint64_t code_continuous(picture_coder *coder, continuous_tone *self, con
                  << 8 * picture->sample_bytes * channel;
 
         int32_t miss = 16 * sample - fine, limit = (int32_t)energy * 8 + 16;
-        correct_weights(weights, inputs, taps, TDZ_MIN(TDZ_MAX(miss, -limit), limit), REGULARISER,
-                        SLOWNESS);
-        errors[channel] = (uint16_t)TDZ_MIN(size_of(miss) >> 2, 65535), last_error = error;
+        correct_weights(weights, inputs, taps, clamp(miss, -limit, limit), REGULARISER, RATE_SHIFT);
+        errors[channel] = (uint16_t)TDZ_MIN(size_of(miss) >> 2, LARGEST_ERROR), last_error = error;
         int32_t *next = earlier + taps - NEIGHBOURS;
         next[0] = inputs[0], next[1] = inputs[1], next[2] = inputs[2], next[3] = 2 * sample - base,
         next[4] = miss >> 3;

@@ -7,35 +7,15 @@ gradients nearby. The twin is formats/pixels/continuous_tone.h.
 
 from collections import defaultdict
 
-from tdagzip.formats.pixels.canvas import (
-    ERRORS,
-    NE,
-    NEE,
-    NN,
-    NNE,
-    NNN,
-    NNW,
-    NW,
-    NWW,
-    WW,
-    WWW,
-    Canvas,
-    N,
-    W,
-)
+from tdagzip.formats.pixels.canvas import ERRORS, GRADIENTS, NE, NN, NW, WW, Canvas, N, W
 from tdagzip.formats.pixels.picture import MOST_CHANNELS, Picture
 from tdagzip.models.integers import clamp
 from tdagzip.models.lms import correct_weights, regress
 from tdagzip.models.pictures.coder import SIGNS, PictureCoder, key, scaled
 
-# fmt: off
-GRADIENTS = (
-    (W, NW), (N, NW), (NE, N), (W, WW), (N, NN), (NEE, NE),
-    (NW, NWW), (NE, NNE), (NW, NNW), (WW, WWW), (NN, NNN), (NN, NNE),
-)
-# fmt: on
-_MOST_TAPS = len(GRADIENTS) + 5 * (MOST_CHANNELS - 1)
-_REGULARISER, _SLOWNESS, _LARGEST_ERROR = 256, 7, 65535
+_PASSED_ON = 5  # The inputs that each channel gives to those after it.
+_MOST_TAPS = len(GRADIENTS) + _PASSED_ON * (MOST_CHANNELS - 1)
+_REGULARISER, _RATE_SHIFT, _LARGEST_ERROR = 256, 7, 65535
 
 
 def samples_of(picture: Picture, pixel: int) -> list[int]:
@@ -97,7 +77,7 @@ class ContinuousTone:
 
             # An edge gives a large error that says little, so errors count only so far.
             miss, limit = 16 * sample - fine, 8 * energy + 16
-            correct_weights(weights, inputs, clamp(miss, -limit, limit), _REGULARISER, _SLOWNESS)
+            correct_weights(weights, inputs, clamp(miss, -limit, limit), _REGULARISER, _RATE_SHIFT)
             errors.append(min(abs(miss) >> 2, _LARGEST_ERROR))
             earlier += *inputs[:3], 2 * sample - base, miss >> 3
         return int.from_bytes(known, "little"), errors[2:]

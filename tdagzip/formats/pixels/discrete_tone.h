@@ -48,22 +48,23 @@ TDZ_INLINE int pass_gate(picture_coder *coder, discrete_tone *self, const canvas
 
 TDZ_INLINE uint32_t byte_of(uint64_t pixel, uint32_t index) { return pixel >> 8 * index & 255; }
 
+TDZ_INLINE uint32_t planar_of(const uint64_t *neighbours, uint32_t i) {
+    return byte_of(neighbours[W], i) + byte_of(neighbours[N], i) - byte_of(neighbours[NW], i);
+}
+
 static uint64_t spell(picture_coder *coder, const canvas *picture, const uint64_t *neighbours,
                       uint64_t match, uint32_t score, uint64_t pixel) {
     uint64_t known = 0;
     for (uint32_t index = 0; index < picture->pixel_bytes; index++) {
         uint32_t west = byte_of(neighbours[W], index), north = byte_of(neighbours[N], index),
                  base = 0, chroma = 0;
-        uint32_t planar = west + north - byte_of(neighbours[NW], index),
-                 matched = byte_of(match, index);
-        uint32_t guesses[] = {west, north, planar, matched};
+        uint32_t guesses[] = {west, north, planar_of(neighbours, index), byte_of(match, index)};
         if (picture->sample_bytes == 1 && picture->channels >= 3 && index && index < 3) {
             uint32_t last = byte_of(known, index - 1);
             chroma = (west - byte_of(neighbours[W], index - 1)) & 255, base = last + chroma - 8;
             guesses[0] = last - byte_of(neighbours[W], index - 1) + base;
             guesses[1] += last - byte_of(neighbours[N], index - 1);
-            guesses[2] += last - byte_of(neighbours[W], index - 1) -
-                          byte_of(neighbours[N], index - 1) + byte_of(neighbours[NW], index - 1);
+            guesses[2] += last - planar_of(neighbours, index - 1);
             guesses[3] += last - byte_of(match, index - 1);
         }
         for (int i = 0; i < 4; i++) guesses[i] = (guesses[i] - base) & 255;
@@ -106,10 +107,7 @@ static uint32_t code_discrete(picture_coder *coder, discrete_tone *self, const c
     }
     uint64_t match = copied(picture, self->distance, 0), planar = 0;
     for (uint32_t i = 0; i < picture->pixel_bytes; i++)
-        planar |= (uint64_t)((byte_of(neighbours[W], i) + byte_of(neighbours[N], i) -
-                              byte_of(neighbours[NW], i)) &
-                             255)
-                  << 8 * i;
+        planar |= (uint64_t)(planar_of(neighbours, i) & 255) << 8 * i;
     uint64_t after_pair = place - *pair < picture->pixel_bytes ? 0 : pixel_at(picture, *pair);
     uint64_t after_single = place - *single < picture->pixel_bytes ? 0 : pixel_at(picture, *single);
     uint64_t candidates[CANDIDATES] = {neighbours[W],  neighbours[N],  match,        after_pair,

@@ -67,8 +67,7 @@ TDZ_INLINE void filter(int way, int sign, const uint8_t *from, uint8_t *to, cons
     if (way == PAETH) EACH(paeth(left[i], above[i], corner[i]));
 }
 
-/* Copy a row's samples to the picture or, if `packing`, from it. Returns false if one is too large.
- */
+/* Copy a row's samples to the picture or, if `packing`, from it. False if one is too large. */
 TDZ_INLINE bool move_samples(const raster *shape, const pass *one, uint8_t *row, uint8_t *pixels,
                              bool packing) {
     size_t size = shape->pixel_bytes, bits = (size_t)TDZ_MIN(shape->depth, 8), position = 0;

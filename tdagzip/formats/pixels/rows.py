@@ -16,14 +16,9 @@ BY_ROW = 2  # In the place of NONE or SUB for a whole picture: each row starts w
 
 # An interlaced picture comes in seven passes. Each has a first column and row, and steps for both.
 _ADAM7 = (
-    (0, 0, 8, 8),
-    (4, 0, 8, 8),
-    (0, 4, 4, 8),
-    (2, 0, 4, 4),
-    (0, 2, 2, 4),
-    (1, 0, 2, 2),
-    (0, 1, 1, 2),
-)
+    (0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4),
+    (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2),
+)  # fmt: skip
 
 
 class Pass(NamedTuple):

@@ -3,6 +3,7 @@
 #define TDZ_PICTURES_CODER_H
 
 #include "models/counters.h"
+#include "models/integers.h"
 #include "models/lms.h"
 #include "models/kernels/kernel.h"
 
