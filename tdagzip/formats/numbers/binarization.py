@@ -1,7 +1,7 @@
 """Codes values as binary decisions, with the mixer's probabilities, and as raw bits.
 
 Every method takes the value to encode and returns the value that was coded. A decoder ignores
-what it is given, so one routine serves both modes. The twin is formats/numbers/binarization.h.
+what it is given, so one routine serves both ways. The twin is formats/numbers/binarization.h.
 """
 
 from tdagzip.coders.arithmetic import RangeCoder, RangeDecoder
@@ -50,9 +50,8 @@ class Binarizer:
             return 0
         rest = max(length - 1 - _LEARNED_BITS, 0)
         self.select((use, length))
-        return self._code_tree(value >> rest, length - 1 - rest) << rest | self.code_raw(
-            value, rest
-        )
+        high = self._code_tree(value >> rest, length - 1 - rest)
+        return high << rest | self.code_raw(value, rest)
 
     def spent(self) -> int:
         """A running total of an encoder's costs, in 256ths of a bit."""
