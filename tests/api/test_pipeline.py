@@ -11,7 +11,7 @@ from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import IN_FLIGHT_PER_THREAD, INLINE_BYTES, Pipeline
-from tdagzip.encoder import payloads as blocks
+from tdagzip.encoder import blocks
 from tdagzip.encoder.settings import Settings
 
 BIG = INLINE_BYTES + 1

@@ -115,7 +115,7 @@ def test_a_file_stored_inside_is_not_taken_for_our_own(prose, inner_size, inner_
 
 def stored(data):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tdagzip.encoder.payloads.encode", lambda data, *_: (0, data))
+        patch.setattr("tdagzip.encoder.blocks.encode", lambda data, *_: (0, data))
         return pack(data)
 
 

@@ -10,7 +10,7 @@ from tdagzip import TdagzipError, methods
 from tdagzip.bench import fgk, lzw
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.container.markers import MAX_BLOCK_SIZE
-from tdagzip.encoder import payloads as blocks
+from tdagzip.encoder import payloads
 from tdagzip.encoder.settings import Settings
 from tdagzip.methods import papers
 from tdagzip.methods.mix import engine, recipe_bytes, successor_tables
@@ -77,7 +77,7 @@ def round_trip(data):
         return
     settings, text = SETTINGS[data[0] % len(SETTINGS)], data[1:]
     paths = paths_for(data, 2 * len(text), mix=settings.model == "mix")
-    method, payload = agreed(paths, blocks.encode, text, settings)
+    method, payload = agreed(paths, payloads.encode, text, settings)
     assert agreed(paths, methods.decode, method, payload, len(text)) == text
 
 

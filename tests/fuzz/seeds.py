@@ -6,7 +6,7 @@ import runpy
 from pathlib import Path
 
 from tdagzip import methods
-from tdagzip.encoder import payloads as blocks
+from tdagzip.encoder import payloads
 from tdagzip.encoder.settings import Settings
 from tdagzip.methods import papers
 from tdagzip.models.mix.recipe import FACTS, MAX_SELECTORS, Context, Recipe
@@ -61,6 +61,6 @@ def paper_payloads(name):
     """Pairs of a size and a payload."""
     for settings in paper_settings(name):
         for text in b"abracadabra" * 20, C:
-            method, payload = blocks.encode(text, settings)
+            method, payload = payloads.encode(text, settings)
             if method != methods.STORED:
                 yield len(text), payload

@@ -27,7 +27,7 @@ module.{function} = {function}
 
 
 def before_each_block(function, call):
-    module = {"encode": "tdagzip.encoder.payloads", "decode": "tdagzip.methods"}[function]
+    module = {"encode": "tdagzip.encoder.blocks", "decode": "tdagzip.methods"}[function]
     return BEFORE_EACH_BLOCK.format(module=module, function=function, call=call)
 
 

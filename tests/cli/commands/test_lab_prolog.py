@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 from tdagzip.apps.prolog.figure6 import Example
 from tdagzip.cli.commands.lab import prolog
+from tdagzip.cli.program import Program
 
 # Each clause that is passed over costs real time, so that the check by the clock is never close.
 PROGRAM = "".join(f"word(Word) :- spelt({n}, Word).\n" for n in range(5))
@@ -60,5 +61,5 @@ def test_with_no_files_the_savings_stand_beside_the_papers(needs, monkeypatch):
     needs("swipl")
     hopeless = Example("heads", "membership.pl", lambda r: f"element(X, [{r.random()}])", 0.5, 0.25)
     monkeypatch.setattr(prolog, "EXAMPLES", [hopeless])
-    output = CliRunner().invoke(prolog.prolog_command).output
+    output = CliRunner().invoke(Program(), ["lab", "prolog"]).output
     assert re.search(r"\nheads +0\.0% +50\.0% +-?\d+\.\d% +25\.0%\n", output)
