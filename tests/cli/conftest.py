@@ -1,11 +1,18 @@
+import json
 import os
 import shlex
+import socket
+import stat
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+
+PIPES = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
 
 
 @pytest.fixture(autouse=True)
@@ -19,9 +26,8 @@ def start():
     processes = []
 
     def start(*args, under=(), **given):
-        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
         processes.append(
-            subprocess.Popen([*under, sys.executable, "-m", "tdagzip", *args], **pipes | given)
+            subprocess.Popen([*under, sys.executable, "-m", "tdagzip", *args], **PIPES | given)
         )
         return processes[-1]
 
@@ -31,29 +37,88 @@ def start():
             process.kill()
 
 
-@pytest.fixture
-def run(start):
-    """Run the command, and return its stdout. It must succeed in silence."""
+def _read_at_start():
+    """The variables that Python reads only once, so that a fork would not notice a change."""
+    return {one for one in os.environ.items() if one[0].startswith(("PYTHON", "LC_", "LANG"))}
 
-    def run(*args, data=None, **given):
+
+def _send(pipe, data):
+    with suppress(BrokenPipeError), open(pipe, "wb") as file:
+        file.write(data)
+
+
+def _receive(pipe):
+    with open(pipe, "rb") as file:
+        return file.read()
+
+
+@pytest.fixture(scope="session")
+def _forked():
+    """Runs the command through fork_server.py. Gives None where only a new process will do."""
+    if sys.platform != "linux":
+        yield lambda *_: None
+        return
+    channel, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    command = [sys.executable, Path(__file__).with_name("fork_server.py"), str(theirs.fileno())]
+    with theirs:
+        server = subprocess.Popen(command, pass_fds=[theirs.fileno()], **PIPES)
+    variables = _read_at_start()
+
+    def call(args, data):
+        if variables != _read_at_start():
+            return None
+        os.umask(umask := os.umask(0))
+        request = [list(map(os.fsdecode, args)), os.getcwd(), dict(os.environ), umask]
+        (stdin, to_stdin), (from_stdout, stdout), (from_stderr, stderr) = (os.pipe() for _ in PIPES)
+        socket.send_fds(channel, [json.dumps(request).encode()], [stdin, stdout, stderr])
+        for pipe in stdin, stdout, stderr:
+            os.close(pipe)
+        sent = threads.submit(_send, to_stdin, data or b"")
+        output, errors = threads.map(_receive, [from_stdout, from_stderr])
+        sent.result()
+        status = channel.recv(16)
+        assert status, server.stderr.read().decode()
+        return int(status), output, errors
+
+    with server, channel, ThreadPoolExecutor(len(PIPES)) as threads:
+        yield call
+
+
+@pytest.fixture
+def finish(start, _forked):
+    """Run the command to its end, and return its status, its stdout and its stderr."""
+
+    def finish(*args, data=None, **given):
+        if not given and (outcome := _forked(args, data)):
+            return outcome
         process = start(*args, **given)
         output, errors = process.communicate(data, timeout=60)
-        assert (process.returncode, errors) == (0, b"")
+        return process.returncode, output, errors
+
+    return finish
+
+
+@pytest.fixture
+def run(finish):
+    """Run the command, and return its stdout. It must succeed in silence."""
+
+    def run(*args, **given):
+        status, output, errors = finish(*args, **given)
+        assert (status, errors) == (0, b"")
         return output
 
     return run
 
 
 @pytest.fixture
-def fail(start):
+def fail(finish):
     """Run the command, and return its message. Other than for usage, that must be one line."""
 
-    def fail(*args, data=None, status=1, **given):
-        process = start(*args, **given)
-        errors = process.communicate(data, timeout=60)[1].decode()
-        assert process.returncode == status
-        assert status == 2 or errors.count("\n") == 1
-        return errors.rstrip()
+    def fail(*args, status=1, **given):
+        found, _, errors = finish(*args, **given)
+        assert found == status
+        assert status == 2 or errors.count(b"\n") == 1
+        return errors.decode().rstrip()
 
     return fail
 
@@ -66,13 +131,12 @@ def book(tmp_path, prose):
 
 
 @pytest.fixture
-def tell(start):
+def tell(finish):
     """Run the command, and return its stdout and its messages. It must succeed."""
 
-    def tell(*args, data=None, **given):
-        process = start(*args, **given)
-        output, errors = process.communicate(data, timeout=60)
-        assert process.returncode == 0, errors
+    def tell(*args, **given):
+        status, output, errors = finish(*args, **given)
+        assert status == 0, errors
         return output, errors.decode().rstrip()
 
     return tell
@@ -101,12 +165,16 @@ def shell(on_path):
 
 @pytest.fixture
 def wait_for_temporary():
+    """Gives the private file that is being written, not the empty one that tries the umask."""
+
     def wait(folder="."):
         for _ in range(10_000):
             for path in Path(folder).glob(".tdagzip-*"):
-                return path
+                with suppress(FileNotFoundError):
+                    if stat.S_IMODE(path.stat().st_mode) == 0o600:
+                        return path
             time.sleep(0.002)
-        pytest.fail("no temporary file appeared")
+        pytest.fail("no private temporary file appeared")
 
     return wait
 

@@ -12,6 +12,14 @@ import tdagzip
 from tdagzip import _native
 
 on_windows = pytest.mark.skipif(os.name != "nt", reason="elsewhere the shell expands patterns")
+
+
+@pytest.fixture
+def _forked():
+    """Here each run is a new process, so that every command is also tried from a cold start."""
+    return lambda *_: None
+
+
 EVERY_BYTE = bytes(range(256)) + b"\r\n\x1a\n"
 
 

@@ -1,7 +1,6 @@
 import os
 import resource
 import signal
-import stat
 import subprocess
 import sys
 import time
@@ -26,7 +25,7 @@ def with_default(number):
 )
 def test_a_signal_removes_the_private_temporary_file(start, wait_for_temporary, number):
     process = start("-o", "out", preexec_fn=with_default(number))
-    assert stat.S_IMODE(wait_for_temporary().stat().st_mode) == 0o600
+    wait_for_temporary()
     process.send_signal(number)
     assert process.wait(20) == -number
     assert process.stderr.read() == b""
