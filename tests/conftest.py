@@ -116,6 +116,14 @@ def verdicts(on_every_path):
     assert any(results), "no input gave any bytes"
 
 
+@pytest.hookimpl(tryfirst=True)  # Before `-m` chooses among the tests.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        quick = item.get_closest_marker("quick_seeds")
+        if quick and item.callspec.params["seed"] >= quick.args[0]:
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_make_parametrize_id(val, argname):
     """Parallel workers must agree on each test's name, but gzip data holds the time of day."""
     return argname if isinstance(val, bytes) else None

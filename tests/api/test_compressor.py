@@ -5,18 +5,24 @@ from hypothesis import strategies as st
 import tdagzip
 from tdagzip._api.buffers import convert
 from tdagzip._api.compressor import Compressor
-from tdagzip.encoder import payloads as blocks
+from tdagzip.encoder import blocks
+
+
+@pytest.fixture(scope="module")
+def on_one_thread(prose):
+    data = prose[:300_000]
+    return data, convert(Compressor(level=1, block_size=20_000, threads=1), data)
 
 
 @settings(max_examples=12)
 @given(threads=st.integers(1, 5), read_size=st.integers(50, 400_000))
-def test_threads_and_read_size_change_nothing(prose, threads, read_size):
-    data = prose[:300_000]
-    compressor = Compressor(block_size=20_000, threads=threads)
+def test_threads_and_read_size_change_nothing(on_one_thread, threads, read_size):
+    data, expected = on_one_thread
+    compressor = Compressor(level=1, block_size=20_000, threads=threads)
     starts = range(0, len(data), read_size)
     packed = b"".join(compressor.compress(data[at : at + read_size]) for at in starts)
     packed += compressor.flush()
-    assert packed == convert(Compressor(block_size=20_000, threads=1), data)
+    assert packed == expected
     assert tdagzip.decompress(packed, threads=threads) == data
 
 

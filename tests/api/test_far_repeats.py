@@ -48,6 +48,7 @@ def test_the_way_that_input_arrives_changes_nothing(data, options, longest):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.quick_seeds(15)
 def test_any_mix_of_repeats_runs_and_early_blocks_comes_back(seed):
     chance = random.Random(seed)
     old = chance.randbytes(chance.choice([0, 3000, 20_000]))
@@ -57,7 +58,7 @@ def test_any_mix_of_repeats_runs_and_early_blocks_comes_back(seed):
     compressor = tdagzip.Compressor(level=1, window=window, block_size=block_size, **needs)
     data = packed = b""
     for _ in range(12):
-        length = chance.choice([1, 70, 1500, 6000])
+        length = min(chance.choice([1, 70, 1500, 6000]), 30 * block_size)  # Each block takes time.
         start = chance.randrange(len(old + data) + 1)
         repeat, run = (old + data)[start:][:length], chance.randbytes(90) * (length // 90)
         data += (piece := chance.choice([chance.randbytes(length), run, repeat, repeat]))

@@ -140,6 +140,7 @@ def test_a_picture_in_a_pdf_file_goes_to_pixels(predictor, filtering):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.quick_seeds(2)
 def test_damaged_files_come_back_as_they_are(seed):
     chance = random.Random(seed)
     whole = tarred([saved(picture()), zipped([TEXT[:3000], saved(picture("P"))])]).rstrip(b"\0")

@@ -50,6 +50,7 @@ def test_other_long_words_are_left_alone(on_every_path, letters):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.quick_seeds(15)
 def test_damaged_base64_comes_back(on_every_path, seed):
     chance = random.Random(seed)
     data = bytearray(b"".join(chance.choices(list(FORMS.values()), k=3)))

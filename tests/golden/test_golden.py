@@ -18,9 +18,10 @@ from tdagzip.models.mix.recipe import FACTS
 FOLDER = Path(__file__).parent
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 GOOD = [name for name in EXPECTED if "sha256" in EXPECTED[name]]
-# Python takes from many seconds to minutes over each longer one, unless copies make most of it.
-SLOW_IN_PYTHON = {name for name in GOOD if EXPECTED[name]["size"] > 90_000}
-SLOW_IN_PYTHON -= {"mix-1-prose.tdz", "mix-1-dna.tdz"}
+# Python takes from seconds to minutes over each longer one, and other tests hold it to C.
+SLOW_IN_PYTHON = {name for name in GOOD if EXPECTED[name]["size"] > 1500} | {"prior-rows.tdz"}
+# These stay, so that Python still decodes a file of every method and model, and a patch.
+SLOW_IN_PYTHON -= {"quick-source.tdz", "tree-floats-1.tdz", "tree-jpeg-4.tdz", "patch-plain.tdz"}
 
 
 def test_every_file_is_listed():

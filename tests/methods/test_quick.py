@@ -16,6 +16,7 @@ from tdagzip.models.quick.recipe import BOUNDS, QuickRecipe
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.quick_seeds(12)
 def test_every_kernel_writes_the_same_code_and_reads_it_back(on_every_path, any_quick_case, seed):
     text, recipe, table = any_quick_case(random.Random(seed))
     model = QuickModel.of(recipe, table)

@@ -47,9 +47,11 @@ ODD = {
 
 
 @pytest.mark.parametrize("kind", ODD)
-@pytest.mark.parametrize("step", [1, 950])
-def test_ten_odd_lines_are_the_top_ten(kind, step):
-    lines, places = log(10_000), range(500, 500 + 10 * step, step)
+@pytest.mark.parametrize("together", [True, False])
+@pytest.mark.parametrize("size", [3000, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_ten_odd_lines_are_the_top_ten(kind, together, size):
+    step = 1 if together else (size - 500) // 10
+    lines, places = log(size), range(500, 500 + 10 * step, step)
     for place, line in zip(places, ODD[kind], strict=True):
         lines.insert(place - 1, line)
     assert numbers(lines, 10) == list(places)

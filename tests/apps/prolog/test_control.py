@@ -113,9 +113,9 @@ def check_answers(consult, seeds):
 
 
 def test_random_programs_keep_their_answers_in_every_mode(consult):
-    check_answers(consult, range(6))
+    check_answers(consult, range(3))
 
 
 @pytest.mark.slow
 def test_many_more_do(consult):
-    check_answers(consult, range(6, 100))
+    check_answers(consult, range(3, 100))

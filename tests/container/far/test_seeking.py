@@ -59,6 +59,7 @@ def test_reading_on_decodes_each_block_about_once(decoded, versions, start):
 
 @pytest.mark.parametrize("room", [0, 1 << 30])
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.quick_seeds(1)
 def test_any_reads_of_joined_frames_and_patches_give_the_right_bytes(
     versions, monkeypatch, seed, room
 ):

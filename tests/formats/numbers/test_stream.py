@@ -63,6 +63,7 @@ def size_of(form, letter, values):
 
 @pytest.mark.parametrize("name", TYPES)
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.quick_seeds(3)
 def test_every_kernel_writes_the_same_code_and_reads_it_back(on_every_path, name, seed):
     chance = random.Random(f"{name} {seed}")
     model = NumbersModel(form := any_form(chance, name))

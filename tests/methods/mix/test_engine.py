@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tdagzip import CorruptError, _native
 from tdagzip.coders.varint import Reader
 from tdagzip.methods.mix import engine, recipe_bytes
-from tdagzip.models.mix.recipe import BOUNDS, FACTS, Context, Recipe
+from tdagzip.models.mix.recipe import ABOVE, BOUNDS, FACTS, LOUDNESS, Context, Recipe
 
 SEEDS = st.integers(0, 2**32).map(random.Random)
 
@@ -23,8 +23,17 @@ def test_every_path_writes_the_same_code_and_reads_it_back(on_every_path, any_ca
     assert on_every_path(engine.decode, code, recipe, table, len(text)) == text
 
 
-@pytest.mark.parametrize("stride", [0, 1, 24, 25, 300])
-@pytest.mark.parametrize("fact", FACTS)
+# Only two facts read the stride. For the others, 24 and 25 give one cursor and two.
+FACTS_AND_STRIDES = [
+    (fact, stride)
+    if fact in (ABOVE, LOUDNESS) or stride in (24, 25)
+    else pytest.param(fact, stride, marks=pytest.mark.slow)
+    for fact in FACTS
+    for stride in (0, 1, 24, 25, 300)
+]
+
+
+@pytest.mark.parametrize(("fact", "stride"), FACTS_AND_STRIDES)
 def test_every_path_sees_each_byte_of_a_fact_alike(on_every_path, fact, stride):
     text = b"Id;\tname,  7\n\xff\xc3\xa9\0\n" * 3 + random.Random(1).randbytes(20) + b"x" * 260
     contexts = (Context(0, fact, 0xFFFFFFFF), Context(0, fact, 0xFFFFFFFF << 32))
