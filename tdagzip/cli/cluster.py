@@ -12,7 +12,7 @@ from threading import Thread
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from tdagzip import __version__, _native
-from tdagzip.cli.messages import report, warn
+from tdagzip.cli.messages import fail, warn
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -104,5 +104,4 @@ def _cause(error: Exception) -> str:
 
 
 def _fail(subject: str, cause: str) -> NoReturn:
-    report(f"{subject}: {cause}")
-    raise SystemExit(1)
+    fail(f"{subject}: {cause}")

@@ -10,7 +10,7 @@ import click
 from tdagzip import __version__, _native
 from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
 from tdagzip.cli import habits
-from tdagzip.cli.messages import QUIET, VERBOSE, report, warn
+from tdagzip.cli.messages import QUIET, VERBOSE, fail, warn
 from tdagzip.container.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.errors import TdagzipError
 from tdagzip.methods.choices import DEFAULT_LEVEL, MODELS, NUMBERS
@@ -95,8 +95,7 @@ def kernel_in_use() -> str:
     try:
         return _native.kernel()
     except TdagzipError as error:
-        report(str(error))
-        raise SystemExit(1) from None
+        fail(str(error))
 
 
 def printing_flag(

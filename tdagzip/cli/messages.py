@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import NoReturn
 
 import click
 
@@ -41,6 +42,12 @@ def report(text: str, level: int = QUIET) -> None:
 def warn(text: str) -> None:
     """Report something that is not a failure, unless -q was given."""
     report(text, NORMAL)
+
+
+def fail(text: str) -> NoReturn:
+    """End the command with one line."""
+    report(text)
+    raise SystemExit(1)
 
 
 @contextmanager

@@ -8,7 +8,10 @@ from typing import Any
 import click
 
 from tdagzip.cli.commands import COMMANDS, forms_under, load
-from tdagzip.cli.messages import printable, warn
+from tdagzip.cli.files.handles import FileError
+from tdagzip.cli.messages import fail, printable, warn
+from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.errors import TdagzipError
 
 
 class Program(click.Group):
@@ -38,8 +41,13 @@ class Program(click.Group):
             return bare.make_context(info_name, args, parent, **extra)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _escaping_errors():
-            return super().invoke(ctx) if ctx.command is self else ctx.command.invoke(ctx)
+        try:
+            with _escaping_errors():
+                return super().invoke(ctx) if ctx.command is self else ctx.command.invoke(ctx)
+        except (FileError, TdagzipError) as error:
+            fail(str(error))
+        except BrokenPipeError:
+            stop_for_closed_pipe()
 
 
 def every_form() -> dict[str, click.Context]:

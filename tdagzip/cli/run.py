@@ -31,8 +31,7 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     try:
         options = Options.of(parameters=parameters, **given)
     except TdagzipError as error:  # The prior or the old file cannot be read.
-        messages.report(str(error))
-        raise SystemExit(1) from None
+        messages.fail(str(error))
     except ValueError as error:
         raise click.UsageError(str(error)) from None
     # Neither is an error: `tar -I` gives the same flags both ways, and an alias gives them always.

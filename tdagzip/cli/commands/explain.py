@@ -13,9 +13,7 @@ from tdagzip.apps.unpacked import UnpackingError, unpacked
 from tdagzip.cli import flags, messages
 from tdagzip.cli.files.handles import Place, is_terminal
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, OpenFile, open_source, open_target
-from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.encoder.levels import LEVELS
-from tdagzip.errors import TdagzipError
 from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS
 
 _PATH = click.Path(readable=False)
@@ -94,14 +92,8 @@ def explain(
             _write(
                 lines, target, "utf-8" if html or tree or not sys.stdout else sys.stdout.encoding
             )
-    except (FileError, TdagzipError) as error:
-        messages.report(str(error))
-        raise SystemExit(1) from None
     except MemoryError:
-        messages.report("out of memory; a lower --level needs less")
-        raise SystemExit(1) from None
-    except BrokenPipeError:
-        stop_for_closed_pipe()
+        messages.fail("out of memory; a lower --level needs less")
 
 
 def _blocks(source: OpenFile, level: int, encoding: str | None) -> Iterator[Block]:

@@ -13,7 +13,6 @@ from tdagzip.cli.files.attributes import has_acl
 from tdagzip.cli.files.handles import FileError, OpenFile, Place, is_terminal
 from tdagzip.cli.files.opening import open_source, open_target
 from tdagzip.cli.files.walk import walk
-from tdagzip.cli.signals import stop_for_closed_pipe
 from tdagzip.methods.prior.stored import LONGEST_SAMPLE, MOST_TEXT
 
 _OTHERS_MAY_READ = 0o044
@@ -78,11 +77,8 @@ def train(
             texts = (text for file in _sources(samples, old) for text in _cut(file, lines=lines))
             prior = priors.train(texts, max_size=max_size or priors.DEFAULT_MAX_SIZE)
             target.write(bytes(prior))
-    except (FileError, ValueError) as error:
-        messages.report(str(error))
-        raise SystemExit(1) from None
-    except BrokenPipeError:
-        stop_for_closed_pipe()
+    except ValueError as error:
+        messages.fail(str(error))
     summary = f"prior {prior.id}, {len(bytes(prior)):,} bytes"
     messages.report(f"{target.name}: {summary}", messages.VERBOSE)
 

@@ -12,9 +12,8 @@ from tdagzip.bench.contenders import FAMILIES, Contender, choose
 from tdagzip.bench.measure import ContenderError, Entry, total, warm_up
 from tdagzip.cli import flags
 from tdagzip.cli.commands.bench.inputs import Survey
-from tdagzip.cli.files.opening import FileError, OpenFile, open_source, open_target
-from tdagzip.cli.messages import report
-from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.cli.files.opening import OpenFile, open_source, open_target
+from tdagzip.cli.messages import fail
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
 
@@ -79,10 +78,7 @@ def bench(
                 warm_up(contender)
             survey.measure(files)
             if not survey.entries or (on_samples and survey.left_out):
-                report(
-                    "the samples were not all measured" if on_samples else "nothing was measured"
-                )
-                raise SystemExit(1)
+                fail("the samples were not all measured" if on_samples else "nothing was measured")
             if on_samples:
                 survey.entries = [
                     Entry(sample.file_name, sample.file_name, entry.results)
@@ -90,11 +86,8 @@ def bench(
                 ]
             _print(_render(survey, form, missing, on_samples=on_samples, totals=totals), form)
             draw(survey.entries[0] if len(survey.entries) == 1 else total(survey.entries))
-    except (ContenderError, FileError) as error:
-        report(str(error))
-        raise SystemExit(1) from None
-    except BrokenPipeError:
-        stop_for_closed_pipe()
+    except ContenderError as error:
+        fail(str(error))
     if survey.failed:
         raise SystemExit(1)
 
@@ -128,8 +121,7 @@ def _plotting(path: str | None, *, force: bool) -> Iterator[Callable[[Entry], No
     try:
         from tdagzip.bench.plot import draw
     except ImportError as error:
-        report(f"--plot needs matplotlib ({error}); install it with: pip install 'tdagzip[plot]'")
-        raise SystemExit(1) from None
+        fail(f"--plot needs matplotlib ({error}); install it with: pip install 'tdagzip[plot]'")
     # With no source to take after, the plot gets the mode of any new file.
     with (
         open_source(os.devnull) as nothing,

@@ -4,8 +4,6 @@ from importlib import import_module
 
 import click
 
-from tdagzip.cli.signals import stop_for_closed_pipe
-
 # Each experiment's module in this package, and its click command there.
 EXPERIMENTS = {
     "automaton": ("laird", "automaton_command"),
@@ -39,12 +37,6 @@ class _Lab(click.Group):
         module, function = EXPERIMENTS[cmd_name]
         command: click.Command = getattr(import_module(f"{__name__}.{module}"), function)
         return command
-
-    def invoke(self, ctx: click.Context) -> None:
-        try:
-            super().invoke(ctx)
-        except BrokenPipeError:
-            stop_for_closed_pipe()
 
 
 @click.group(cls=_Lab, invoke_without_command=True, subcommand_metavar="[NAME [ARGS]...]")

@@ -10,8 +10,8 @@ from tdagzip.apps.lab import reuse
 from tdagzip.apps.lab.authorship import Judge
 from tdagzip.apps.lab.samples import words
 from tdagzip.cli import flags
-from tdagzip.cli.commands.lab.shared import NO_FIGURE, PATH, entries, fail, read_all, say, table
-from tdagzip.cli.messages import warn
+from tdagzip.cli.commands.lab.shared import NO_FIGURE, PATH, entries, read_all, say, table
+from tdagzip.cli.messages import fail, warn
 
 _UNKNOWN = ("unknown", "disputed")
 _FEW_WORDS = 1000

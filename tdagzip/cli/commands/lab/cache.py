@@ -10,8 +10,7 @@ from tdagzip.apps.cache import replay, rivals, simulation
 from tdagzip.apps.cache.forecast import Settings
 from tdagzip.apps.cache.trace import Trace, read_trace
 from tdagzip.apps.events.layout import EventLayout
-from tdagzip.apps.text import InputError
-from tdagzip.cli.commands.lab.shared import PATH, Row, fail, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import PATH, Row, say, seed_option, table
 from tdagzip.cli.commands.predict import predict
 from tdagzip.cli.messages import warn
 
@@ -89,11 +88,7 @@ def cache_command(
     if header is False and not all(map(str.isdecimal, columns)):
         raise click.UsageError("With --no-header, give the columns by number.")
     layout = EventLayout(columns=columns, delimiter=delimiter, header=header, encoding=encoding)
-    try:
-        trace = read_trace(path, layout, warn)
-    except InputError as error:
-        fail(str(error))
-    _replay(trace, sizes, settings)
+    _replay(read_trace(path, layout, warn), sizes, settings)
 
 
 # A table is read as `predict` reads it, so these options are that command's own.

@@ -8,7 +8,6 @@ from tdagzip.apps.lab import affixes, ngrams, reuse, tunes, words
 from tdagzip.cli.commands.lab.shared import (
     NO_FIGURE,
     Row,
-    fail,
     read_all,
     say,
     seed_option,
@@ -16,7 +15,7 @@ from tdagzip.cli.commands.lab.shared import (
     text_or_essay,
     texts_argument,
 )
-from tdagzip.cli.messages import warn
+from tdagzip.cli.messages import fail, warn
 
 _FEWEST, _SHOWN = 100, 8
 

@@ -9,9 +9,9 @@ from tdagzip.apps.events.layout import EventLayout
 from tdagzip.apps.lab import convergence, drift, smart_home, timing, unix
 from tdagzip.apps.prediction.baselines import IPAM
 from tdagzip.apps.prediction.evaluation import evaluate, mean
-from tdagzip.cli.commands.lab.shared import PATH, Row, fail, read_events, say, seed_option, table
+from tdagzip.cli.commands.lab.shared import PATH, Row, read_events, say, seed_option, table
 from tdagzip.cli.commands.predict import predict
-from tdagzip.cli.messages import warn
+from tdagzip.cli.messages import fail, warn
 
 
 @click.command("convergence")

@@ -13,13 +13,12 @@ from tdagzip.cli.commands.lab.shared import (
     NO_FIGURE,
     PATH,
     Row,
-    fail,
     read_all,
     say,
     seed_option,
     table,
 )
-from tdagzip.cli.messages import warn
+from tdagzip.cli.messages import fail, warn
 
 _SIDES = {"h": "heads", "t": "tails"}
 

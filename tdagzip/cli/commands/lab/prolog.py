@@ -7,9 +7,9 @@ import click
 
 from tdagzip.apps.prolog.figure6 import EXAMPLES, QUERY_COUNT
 from tdagzip.apps.prolog.optimiser import MOST_ROUNDS, Optimiser, Round
-from tdagzip.apps.prolog.swipl import DEFAULT_LIMIT, PrologError, Workload
-from tdagzip.apps.text import InputError, name_of, read_text
-from tdagzip.cli.commands.lab.shared import PATH, fail, say, seed_option, table
+from tdagzip.apps.prolog.swipl import DEFAULT_LIMIT, Workload
+from tdagzip.apps.text import name_of, read_text
+from tdagzip.cli.commands.lab.shared import PATH, say, seed_option, table
 from tdagzip.cli.files.opening import STANDARD_STREAM, FileError, open_source, open_target
 from tdagzip.cli.messages import warn
 
@@ -36,19 +36,16 @@ def prolog_command(
     that you trust. The new program has the same answers, perhaps in another order. With no -o, only
     report what would change. With no files, repeat Figure 6 of Laird's paper.
     """
-    try:
-        if program is None and output is None:
-            _figure6(seed)
-        elif program is None or queries is None:
-            raise click.UsageError("Give a program and a file of queries.")
-        elif output == STANDARD_STREAM:
-            raise click.UsageError("The report goes to stdout, so -o needs a file.")
-        elif output is None:
-            _optimise(_workload(program, queries, limit))
-        else:
-            _optimise_into(output, program, queries, limit, force=force)
-    except (FileError, InputError, PrologError) as error:
-        fail(str(error))
+    if program is None and output is None:
+        _figure6(seed)
+    elif program is None or queries is None:
+        raise click.UsageError("Give a program and a file of queries.")
+    elif output == STANDARD_STREAM:
+        raise click.UsageError("The report goes to stdout, so -o needs a file.")
+    elif output is None:
+        _optimise(_workload(program, queries, limit))
+    else:
+        _optimise_into(output, program, queries, limit, force=force)
 
 
 def _workload(program: str, queries: str, limit: int) -> Workload:

@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import NoReturn
 
 import click
 
 from tdagzip.apps.events.layout import EventLayout, Note
 from tdagzip.apps.events.reading import Stream, read_streams
-from tdagzip.apps.text import InputError, read_text
-from tdagzip.cli.messages import printable, report, warn
+from tdagzip.apps.text import read_text
+from tdagzip.cli.messages import fail, printable, warn
 
 NO_FIGURE = "Solomonoff proposed this test, but gave no figure."
 Row = Sequence[str | float]
@@ -18,12 +17,6 @@ seed_option = click.option(
     "--seed", type=int, default=0, metavar="N", help="Seed the random choices (default 0)."
 )
 texts_argument = click.argument("paths", nargs=-1, type=PATH, metavar="[FILE|DIR]...")
-
-
-def fail(message: str) -> NoReturn:
-    """End the command with one line."""
-    report(message)
-    raise SystemExit(1)
 
 
 def entries(folder: str) -> list[str]:
@@ -59,18 +52,12 @@ def expanded(paths: Iterable[str]) -> list[str]:
 
 def read_events(paths: Iterable[str], layout: EventLayout, note: Note = warn) -> list[Stream]:
     """The events of each of those files, as `predict` reads them."""
-    try:
-        return read_streams(expanded(paths), layout, note)
-    except InputError as error:
-        fail(str(error))
+    return read_streams(expanded(paths), layout, note)
 
 
 def read_all(paths: Iterable[str]) -> dict[str, str]:
     """The text of each file, and of each file under each folder, by its path."""
-    try:
-        return {file: read_text(file) for file in expanded(paths)}
-    except InputError as error:
-        fail(str(error))
+    return {file: read_text(file) for file in expanded(paths)}
 
 
 def text_or_essay(paths: Sequence[str]) -> str:

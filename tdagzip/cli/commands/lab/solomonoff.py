@@ -7,14 +7,13 @@ import click
 from tdagzip.apps.lab import morse, roman, words
 from tdagzip.cli.commands.lab.shared import (
     NO_FIGURE,
-    fail,
     say,
     seed_option,
     table,
     text_or_essay,
     texts_argument,
 )
-from tdagzip.cli.messages import warn
+from tdagzip.cli.messages import fail, warn
 
 _SHOWN = 70  # Columns for a line of examples.
 

@@ -21,9 +21,6 @@ from tdagzip.cli.commands.predict.models import (
     starting_model,
 )
 from tdagzip.cli.files.handles import is_terminal
-from tdagzip.cli.files.opening import FileError
-from tdagzip.cli.signals import stop_for_closed_pipe
-from tdagzip.errors import TdagzipError
 
 DEFAULT_TOP = 5
 _FILE = click.Path(readable=False)
@@ -164,29 +161,23 @@ def predict(
             raise click.UsageError(fault)
     if quiet:
         messages.verbosity = messages.QUIET
-    try:
-        if save:
-            check_target(save, paths, load, force=force)
-        name, model = starting_model(models[0] if models else "predictor", load)
-        streams = _read(paths, layout, may_be_empty=bool(load))
-        if evaluate:
-            comparison = compare([one for one in streams if one.events], models or USUALLY_SCORED)
-            output.print_scores(comparison, as_json=as_json)
-            return
-        learned = learn(joined(streams), name, model)
-        if save:  # Before a sample is drawn, since the model learns from that too.
-            save_model(model, save)
-        if generate is None:
-            output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
-        else:
-            from tdagzip.cli.commands.predict.sample import print_sample
+    if save:
+        check_target(save, paths, load, force=force)
+    name, model = starting_model(models[0] if models else "predictor", load)
+    streams = _read(paths, layout, may_be_empty=bool(load))
+    if evaluate:
+        comparison = compare([one for one in streams if one.events], models or USUALLY_SCORED)
+        output.print_scores(comparison, as_json=as_json)
+        return
+    learned = learn(joined(streams), name, model)
+    if save:  # Before a sample is drawn, since the model learns from that too.
+        save_model(model, save)
+    if generate is None:
+        output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
+    else:
+        from tdagzip.cli.commands.predict.sample import print_sample
 
-            print_sample(learned, layout, generate, seed, as_json=as_json)
-    except (TdagzipError, FileError) as error:
-        messages.report(str(error))
-        raise SystemExit(1) from None
-    except BrokenPipeError:
-        stop_for_closed_pipe()
+        print_sample(learned, layout, generate, seed, as_json=as_json)
 
 
 def _read(paths: Sequence[str], layout: EventLayout, *, may_be_empty: bool) -> list[Stream]:
