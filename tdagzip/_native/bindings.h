@@ -13,8 +13,7 @@ PyObject *tdz_raise(tdz_status status);
 /* A new bytes object, and through `bytes` the place to fill it. */
 PyObject *tdz_bytes_new(Py_ssize_t size, uint8_t **bytes);
 
-/* Finish an encoder that wrote `length` bytes into `output`, which it gives up. No room gives None.
- */
+/* Finish an encoder that wrote `length` bytes into `output`, and give that up. None if no room. */
 PyObject *tdz_encoded(tdz_status status, PyObject *output, size_t length);
 
 /* Finish a decoder that filled `output`, which it gives up. */

@@ -51,8 +51,7 @@ void *tdz_pages_new(size_t size) {
     if (is_kept(size)) size = KEPT_SIZE;
     int flags = MAP_PRIVATE | MAP_ANON;
 #ifdef MAP_POPULATE
-    /* One call is cheaper than a fault for each small page, let alone one to read and one to write.
-     */
+    /* One call is cheaper than a fault or two for each small page. */
     if (size < HUGE_PAGES_FROM) flags |= MAP_POPULATE;
 #endif
     void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);

@@ -1,7 +1,6 @@
 #include "coders/huffman.h"
 
-/* A tree in the heap is its weight, then its all-zeros leaf, so that ties fall as the format says.
- */
+/* A tree in the heap is its weight, then its all-zeros leaf, so ties fall as the format says. */
 #define LEAF_BITS 15
 #define LEAF_MASK ((1u << LEAF_BITS) - 1)
 

@@ -11,8 +11,7 @@
  * such a place says which part hangs there. */
 #define HUFFMAN_ENTRIES(count) (4 * (size_t)(count))
 
-/* `code` has HUFFMAN_ENTRIES(count) entries. `scratch` has `count`. The weights' sum is below 2^34.
- */
+/* `code` has HUFFMAN_ENTRIES(count) entries, and `scratch` `count`. Weights sum below 2^34. */
 void huffman_build(const uint32_t *weights, uint32_t count, uint16_t *code, uint64_t *scratch);
 
 typedef struct {

@@ -73,7 +73,7 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     if (model && decoding) status = kernel->decode(model, &coder, NULL, size);
     if (model && !decoding) status = kernel->encode(model, &coder, input, size);
     if (status == TDZ_OK && decoding)
-        memcpy(output, (uint8_t *)TABLE_AT(model, text) + MARGIN, size);
+        memcpy(output, (uint8_t *)TABLE_AT(model, TEXT) + MARGIN, size);
     if (status == TDZ_OK && !decoding) status = range_finish(&coder);
     mix_free(model);
     Py_END_ALLOW_THREADS
@@ -129,7 +129,7 @@ static bool kept_can_take(const mix_model *model, size_t size, const mix_model *
     size_t start = model->length + RECORD_GAP;
     if (start > model->limit || size > model->limit - start)
         return PyErr_Format(PyExc_ValueError, "the model is full");
-    if (original && (!model->touched_at || original->text_at != model->text_at ||
+    if (original && (!model->at[AT_TOUCHED] || original->at[AT_TEXT] != model->at[AT_TEXT] ||
                      original->length != model->length))
         return PyErr_Format(PyExc_ValueError, "the model is not a copy of that original");
     return true;
@@ -159,7 +159,7 @@ static PyObject *kept_code(PyObject *Py_UNUSED(module), PyObject *arguments) {
     status = decoding ? kernel->decode(model, &coder, NULL, size)
                       : kernel->encode(model, &coder, input, size);
     if (status == TDZ_OK && decoding)
-        memcpy(output, (uint8_t *)TABLE_AT(model, text) + start, size);
+        memcpy(output, (uint8_t *)TABLE_AT(model, TEXT) + start, size);
     if (status == TDZ_OK && !decoding) status = range_finish(&coder);
     if (original) mix_restore(model, original);
     Py_END_ALLOW_THREADS

@@ -31,7 +31,7 @@ TDZ_INLINE mix_facts facts_at(mix_model *model, size_t cursor, size_t start, siz
     mix_facts facts = {
         .column = column, .line_start = start, .line_above = start, .fields.start = start};
     if (USES_TOKENS) {
-        mix_cursor_tables *tables = (mix_cursor_tables *)TABLE_AT(model, cursor_tables) + cursor;
+        mix_cursor_tables *tables = (mix_cursor_tables *)TABLE_AT(model, CURSOR_TABLES) + cursor;
         facts.fields.memories = tables->fields;
         facts.by_line.known = tables->by_line;
         facts.by_field.known = tables->by_field;
@@ -92,7 +92,7 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
                             (facts->field & 255) << 32 | facts->marks << 40;
     }
     if (USES(FACT_FOLLOWERS)) {
-        const uint32_t *followers = TABLE_AT(model, followers);
+        const uint32_t *followers = TABLE_AT(model, FOLLOWERS);
         values[FACT_FOLLOWERS] = followers[facts->history & 255] |
                                  (uint64_t)followers[256 + (facts->history & 65535)] << 32;
     }
@@ -152,7 +152,7 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
         }
         if (USES_TOKENS) observe_structure(model, facts, position, byte, tracing);
         if (USES(FACT_FOLLOWERS)) {
-            uint32_t *followers = TABLE_AT(model, followers);
+            uint32_t *followers = TABLE_AT(model, FOLLOWERS);
             uint32_t *one = followers + (facts->history & 255),
                      *two = followers + 256 + (facts->history & 65535);
             if (tracing) mix_touch(model, one, sizeof *one), mix_touch(model, two, sizeof *two);

@@ -57,7 +57,7 @@ TDZ_INLINE void guide_follow(const mix_model *model, mix_guide *guide, const uin
 /* The field ends before `end`. */
 TDZ_INLINE void end_field(mix_model *model, mix_fields *fields, size_t end, bool is_value,
                           const bool tracing) {
-    const uint8_t *text = TABLE_AT(model, text);
+    const uint8_t *text = TABLE_AT(model, TEXT);
     mix_field_memory *memory = field_memory(fields, fields->name);
     if (tracing) mix_touch(model, memory, sizeof *memory);
     uint32_t value = stir(fields->text, 0);
@@ -107,7 +107,7 @@ enum { WITHIN, NEXT_FIELD, AFTER_KEY, NEXT_ROW };
 TDZ_INLINE int read_mark(mix_model *model, mix_fields *fields, const mix_tokens *tokens,
                          size_t position, uint32_t byte, uint64_t history) {
     static const uint8_t weights[SEPARATORS] = {16, 4, 4, 24, 32, 64};
-    const uint8_t *text = TABLE_AT(model, text);
+    const uint8_t *text = TABLE_AT(model, TEXT);
     uint32_t last = history & 255, role = model->roles[byte];
     if (byte == '\n')
         return fields->quote && text[fields->start] == fields->quote &&
@@ -137,7 +137,7 @@ TDZ_INLINE int read_mark(mix_model *model, mix_fields *fields, const mix_tokens 
 TDZ_INLINE bool fields_observe(mix_model *model, mix_fields *fields, const mix_tokens *tokens,
                                size_t position, uint32_t byte, uint64_t history,
                                const bool tracing) {
-    const uint8_t *text = TABLE_AT(model, text);
+    const uint8_t *text = TABLE_AT(model, TEXT);
     bool renamed = (history & 255) == '\n' && byte > ' ' && !fields->quote && fields->name;
     if (TDZ_RARELY(renamed)) {
         fields->key = fields->has_values = 0;

@@ -192,13 +192,13 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
     mix_backlog backlog;
     backlog.steps_added = backlog.steps_taken = backlog.bits_added = backlog.bits_taken = 0;
     volatile uint32_t *gauge = model->gauge ? model->gauge : &unread;
-    uint8_t *text = TABLE_AT(model, text);
+    uint8_t *text = TABLE_AT(model, TEXT);
     mix_job job = {text, source, start, start, chunk_size, start + size, &backlog, gauge};
     mix_cursor ring[MAX_CURSORS];
     for (size_t i = 0; i < count; i++) {
         ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i,
                                .stage = NOT_STARTED};
-        ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, positions);
+        ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, POSITIONS);
     }
 
     range_coder coder = *shared_coder; /* a local copy can stay in registers */
@@ -241,7 +241,7 @@ LOOPS(4, 4, .selectors = 0)
 
 static mix_loop *loop_for(const mix_model *model, bool decoding) {
 #define CHOOSE(name) return decoding ? decode_##name : encode_##name
-    if (model->touched_at) CHOOSE(traced);
+    if (model->at[AT_TOUCHED]) CHOOSE(traced);
 #ifdef SPECIALIZED
     if (SELECTORS == 1) CHOOSE(one_selector);
     if (SELECTORS) CHOOSE(general);
@@ -266,7 +266,8 @@ static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *so
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_variant){false, CONTEXTS, SELECTORS, .tracing = model->touched_at, .costs = costs});
+        (mix_variant){false, CONTEXTS, SELECTORS, .tracing = model->at[AT_TOUCHED],
+                      .costs = costs});
 }
 
 TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64_t *keys,

@@ -23,7 +23,7 @@ TDZ_INLINE uint32_t count_bits(uint32_t value) {
 
 /* The bytes before the last choose a line of 64 streaks, so that it can be fetched a byte ahead. */
 TDZ_INLINE uint8_t *streak_line(mix_model *model, uint64_t earlier) {
-    return (uint8_t *)TABLE_AT(model, streaks) +
+    return (uint8_t *)TABLE_AT(model, STREAKS) +
            ((earlier & model->gate_mask) * HASH_A >> model->gate_shift & ~63ull);
 }
 
@@ -52,7 +52,7 @@ TDZ_INLINE void match_update(mix_model *model, mix_match *match, bool hit) {
 /* Before a byte is spelled: choose each finder's slot by the bytes before it. */
 TDZ_INLINE void match_probe(mix_model *model, mix_match *match, uint64_t history,
                             const uint8_t *here) {
-    uint32_t *positions = TABLE_AT(model, positions);
+    uint32_t *positions = TABLE_AT(model, POSITIONS);
     TDZ_PREFETCH(streak_line(model, history));
     if (model->recipe.short_order) {
         match->short_slot =
@@ -91,8 +91,7 @@ TDZ_INLINE void match_try(const mix_model *model, mix_match *match, size_t candi
 /* After the byte at `position` was spelled: switch to a longer match if a finder has one. */
 TDZ_INLINE void match_search(const mix_model *model, mix_match *match, uint64_t history,
                              const uint8_t *text, size_t position) {
-    /* Both are read first: if the finders chose one slot, the second would find this very position.
-     */
+    /* Both are read first, or with one slot the second would find this very position. */
     size_t long_candidate = *match->long_slot, short_candidate = *match->short_slot;
     if (model->recipe.long_order) {
         *match->long_slot = (uint32_t)position;

@@ -2,11 +2,9 @@
  * a meter. */
 #include "coders/arithmetic.h"
 
-/* The bits that the coder has spent since it was last read, which is how far its range has shrunk.
- */
+/* The bits spent since the coder was last read, which is how far its range has shrunk. */
 TDZ_INLINE float meter_read(range_coder *coder) {
-    /* The range is m * 2^-whole of a full one, with m from 1/2 to 1. A double keeps the two apart.
-     */
+    /* The range is m * 2^-whole of a full one, with m from 1/2 to 1. A double parts the two. */
     double m = (double)(int64_t)(coder->range >> 1);
     uint64_t fields;
     memcpy(&fields, &m, sizeof m);

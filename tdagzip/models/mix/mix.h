@@ -100,15 +100,20 @@ typedef struct {
     lanes one, half, count_mask, largest_logit, largest;
 } mix_constants;
 
+/* The tables behind a model, in order. Only a copy has the last: a bit for each changed line. */
+/* clang-format off */
+enum {
+    AT_WEIGHTS_BY_ORDER, AT_WEIGHTS_BY_SELECTOR, AT_FOLLOWERS, AT_SEQUELS, AT_CURSOR_TABLES,
+    AT_STREAKS, AT_POSITIONS, AT_NODES, AT_TEXT, AT_TOUCHED, AT_COUNT
+};
+/* clang-format on */
+
 /* All that the model knows. It holds no pointers into itself, so that a copy of its bytes is a copy
  * of the model. */
 typedef struct {
     mix_recipe recipe;
     size_t size; /* of this struct and the tables behind it */
-    size_t nodes_at, weights_by_order_at, weights_by_selector_at, positions_at, streaks_at,
-        followers_at;
-    size_t sequels_at, cursor_tables_at, text_at;
-    size_t touched_at; /* 0, or in a copy, a bit for each line of the tables that has changed */
+    size_t at[AT_COUNT]; /* where each of those starts */
     size_t length; /* of the text so far, with its margin */
     size_t limit; /* the most that `length` may become */
     uint64_t steps;
@@ -139,7 +144,7 @@ typedef struct {
 } mix_model;
 
 #define USES(fact) (model->facts_used & 1u << (fact))
-#define TABLE_AT(model, table) ((void *)((uint8_t *)(model) + (model)->table##_at))
+#define TABLE_AT(model, table) ((void *)((uint8_t *)(model) + (model)->at[AT_##table]))
 
 bool mix_recipe_is_valid(const mix_recipe *recipe);
 
@@ -156,7 +161,7 @@ void mix_restore(mix_model *copy, const mix_model *original);
 #define LINE 64 /* the bytes that one bit of `touched` stands for */
 
 TDZ_INLINE void mix_touch(mix_model *model, const void *start, size_t size) {
-    uint64_t *touched = TABLE_AT(model, touched);
+    uint64_t *touched = TABLE_AT(model, TOUCHED);
     size_t offset = (size_t)((const uint8_t *)start - (const uint8_t *)model);
     for (size_t line = offset / LINE; line * LINE < offset + size; line++)
         touched[line / 64] |= 1ull << line % 64;

@@ -152,40 +152,33 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
         facts_used |= 1u << recipe->contexts[i].fact;
 
     uint64_t size = sizeof(mix_model), weight_set = (recipe->context_count + 1) * sizeof(lanes);
-    uint64_t by_order = reserve(&size, DEPTHS * CONFIDENCES * ABSENCES * weight_set);
-    uint64_t by_selector = reserve(&size, recipe->selector_count * weight_set << SELECTOR_BITS);
-    uint64_t followers =
-        reserve(&size, facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0);
-    uint64_t sequels =
-        reserve(&size, facts_used >> FACT_SEQUELS & 1 ? sizeof(uint32_t) << SEQUEL_BITS : 0);
-    uint64_t cursor_tables =
-        reserve(&size, facts_used >> FACT_SHAPE ? recipe->cursors * sizeof(mix_cursor_tables) : 0);
-    uint64_t streaks = reserve(&size, 1ull << recipe->gate_bits);
-    uint64_t positions = reserve(&size, (uint64_t)sizeof(uint32_t) << recipe->finder_bits);
-    uint64_t nodes = reserve(&size, 2 * (uint64_t)sizeof(lanes) << recipe->table_bits);
     /* Reads stray from the text and its margin, and must find zeros: before an empty finder slot's
      * position 0, a few bytes past the end with a short stride, and up to a chunk past it along a
      * match that lies ahead. */
     uint64_t ahead = MARGIN + (recipe->cursors > 1 ? 1ull << recipe->chunk_bits : 0);
-    uint64_t text = reserve(&size, 2 * MARGIN + (uint64_t)capacity + ahead) + MARGIN;
+    const uint64_t sizes[AT_TOUCHED] = {
+        [AT_WEIGHTS_BY_ORDER] = DEPTHS * CONFIDENCES * ABSENCES * weight_set,
+        [AT_WEIGHTS_BY_SELECTOR] = recipe->selector_count * weight_set << SELECTOR_BITS,
+        [AT_FOLLOWERS] = facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0,
+        [AT_SEQUELS] = facts_used >> FACT_SEQUELS & 1 ? sizeof(uint32_t) << SEQUEL_BITS : 0,
+        [AT_CURSOR_TABLES] =
+            facts_used >> FACT_SHAPE ? recipe->cursors * sizeof(mix_cursor_tables) : 0,
+        [AT_STREAKS] = 1ull << recipe->gate_bits,
+        [AT_POSITIONS] = (uint64_t)sizeof(uint32_t) << recipe->finder_bits,
+        [AT_NODES] = 2 * (uint64_t)sizeof(lanes) << recipe->table_bits,
+        [AT_TEXT] = 2 * MARGIN + (uint64_t)capacity + ahead,
+    };
+    size_t at[AT_COUNT] = {0};
+    for (int i = 0; i <= AT_TEXT; i++) at[i] = (size_t)reserve(&size, sizes[i]);
     mix_model *model = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!model) return NULL;
-    const uint64_t tables[] = {by_order, by_selector, followers, sequels,      cursor_tables,
-                               streaks,  positions,   nodes,     text - MARGIN};
-    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) FENCE_OFF(model, tables[i]);
+    for (int i = 0; i <= AT_TEXT; i++) FENCE_OFF(model, at[i]);
+    at[AT_TEXT] += MARGIN;
 
+    memcpy(model->at, at, sizeof at);
     model->recipe = *recipe;
     model->size = (size_t)size;
     model->facts_used = facts_used;
-    model->weights_by_order_at = (size_t)by_order;
-    model->weights_by_selector_at = (size_t)by_selector;
-    model->followers_at = (size_t)followers;
-    model->sequels_at = (size_t)sequels;
-    model->cursor_tables_at = (size_t)cursor_tables;
-    model->streaks_at = (size_t)streaks;
-    model->positions_at = (size_t)positions;
-    model->nodes_at = (size_t)nodes;
-    model->text_at = (size_t)text;
     model->length = MARGIN;
     model->limit = MARGIN + capacity;
     set_up_nodes(model);
@@ -196,25 +189,21 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     return model;
 }
 
-static size_t touched_words(const mix_model *model) { return model->text_at / LINE / 64 + 1; }
+static size_t touched_words(const mix_model *model) { return model->at[AT_TEXT] / LINE / 64 + 1; }
 
 mix_model *mix_copy(const mix_model *original) {
     uint64_t size = original->size,
              touched = reserve(&size, touched_words(original) * sizeof(uint64_t));
     mix_model *copy = size == (size_t)size ? tdz_pages_new((size_t)size) : NULL;
     if (!copy) return NULL;
-    const size_t tables[] = {original->weights_by_order_at, original->weights_by_selector_at,
-                             original->followers_at,        original->sequels_at,
-                             original->cursor_tables_at,    original->streaks_at,
-                             original->positions_at,        original->nodes_at,
-                             original->text_at - MARGIN,    (size_t)touched};
-    for (size_t i = 0, start = 0; i < sizeof tables / sizeof *tables; start = tables[i++]) {
-        size_t end = TDZ_MIN(tables[i] - FENCE, original->text_at + original->length);
+    for (size_t i = 0, start = 0, next; i < AT_COUNT; i++, start = next) {
+        next = i == AT_TOUCHED ? (size_t)touched : original->at[i] - (i == AT_TEXT ? MARGIN : 0);
+        size_t end = TDZ_MIN(next - FENCE, original->at[AT_TEXT] + original->length);
         memcpy((uint8_t *)copy + start, (const uint8_t *)original + start, end - start);
-        FENCE_OFF(copy, tables[i]);
+        FENCE_OFF(copy, next);
     }
     copy->size = (size_t)size;
-    copy->touched_at = (size_t)touched;
+    copy->at[AT_TOUCHED] = (size_t)touched;
     return copy;
 }
 
@@ -222,7 +211,7 @@ mix_model *mix_copy(const mix_model *original) {
 #define BATCH 256
 
 static void restore_lines(mix_model *copy, const mix_model *original) {
-    uint64_t *touched = TABLE_AT(copy, touched);
+    uint64_t *touched = TABLE_AT(copy, TOUCHED);
     for (size_t word = 0, words = touched_words(copy); word < words;) {
         size_t offsets[BATCH + 64], count = 0;
         for (; word < words && count < BATCH; word++)
@@ -238,7 +227,7 @@ static void restore_lines(mix_model *copy, const mix_model *original) {
 
 void mix_restore(mix_model *copy, const mix_model *original) {
     restore_lines(copy, original);
-    memset((uint8_t *)TABLE_AT(copy, text) + original->length, 0, copy->length - original->length);
+    memset((uint8_t *)TABLE_AT(copy, TEXT) + original->length, 0, copy->length - original->length);
     copy->length = original->length;
     copy->steps = original->steps;
     copy->all = original->all;

@@ -107,29 +107,7 @@ class Recipe(NamedTuple):
 
     def numbers(self) -> list[int]:
         """The recipe laid flat, in the order of `mix_recipe` in models/mix/mix.h."""
-        return [
-            self.table_bits,
-            self.stride,
-            self.cursors,
-            self.chunk_bits,
-            self.short_order,
-            self.long_order,
-            self.finder_bits,
-            self.shortest_match,
-            self.most_misses,
-            self.gate,
-            self.gate_order,
-            self.gate_bits,
-            *self.first_rates,
-            self.match_rate,
-            self.knee,
-            self.drift,
-            self.error_gain,
-            self.first_weight,
-            self.extra_rate,
-            self.final_rate,
-            self.half_life,
-            len(self.contexts),
-            len(self.selectors),
-            *(number for context in (*self.contexts, *self.selectors) for number in context),
-        ]
+        numbers: list[int] = []
+        for field in (*self[2:], len(self.contexts), len(self.selectors)):
+            numbers += field if isinstance(field, tuple) else [field]
+        return numbers + [n for context in (*self.contexts, *self.selectors) for n in context]

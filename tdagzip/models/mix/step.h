@@ -33,7 +33,7 @@ typedef struct {
 
 TDZ_INLINE void step_probe(mix_model *model, mix_lookup *lookup, size_t input, uint64_t hash) {
     lookup->hashes[input] = hash;
-    lookup->buckets[input] = (lanes *)TABLE_AT(model, nodes) + 2 * (hash >> model->table_shift);
+    lookup->buckets[input] = (lanes *)TABLE_AT(model, NODES) + 2 * (hash >> model->table_shift);
     TDZ_PREFETCH(lookup->buckets[input]);
 }
 
@@ -127,12 +127,12 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_lo
     inputs[contexts].by_hits = &model->weights_by_hits[contexts][lookup->match_state];
     size_t order_state = lookup->match_state * ABSENCES +
                          (contexts < ABSENCES ? absent : TDZ_MIN(absent, ABSENCES - 1));
-    lanes *by_order = (lanes *)TABLE_AT(model, weights_by_order) + order_state * (contexts + 1);
+    lanes *by_order = (lanes *)TABLE_AT(model, WEIGHTS_BY_ORDER) + order_state * (contexts + 1);
     lanes **by_selector = forward->by_selector;
     forward->by_order = by_order;
     for (size_t j = 0; j < selectors; j++) {
         size_t set = j << SELECTOR_BITS | (size_t)(lookup->selectors[j] >> (64 - SELECTOR_BITS));
-        by_selector[j] = (lanes *)TABLE_AT(model, weights_by_selector) + set * (contexts + 1);
+        by_selector[j] = (lanes *)TABLE_AT(model, WEIGHTS_BY_SELECTOR) + set * (contexts + 1);
     }
     if (tracing) {
         for (size_t i = 0; i < contexts; i++) mix_touch(model, lookup->buckets[i], LINE);

@@ -41,7 +41,7 @@ TDZ_INLINE void tokens_gather(mix_model *model, const mix_tokens *tokens, uint64
                               part(tokens->tags[tokens->depth % TAGS], 16, 32) |
                               part(tokens->tags[(tokens->depth + 1) % TAGS], 16, 48);
     if (USES(FACT_SEQUELS)) {
-        const uint32_t *sequels = TABLE_AT(model, sequels);
+        const uint32_t *sequels = TABLE_AT(model, SEQUELS);
         values[FACT_SEQUELS] =
             sequels[tokens->sequel_slots[0]] | (uint64_t)sequels[tokens->sequel_slots[1]] << 32;
     }
@@ -63,7 +63,7 @@ TDZ_INLINE void follow_tags(mix_model *model, mix_tokens *tokens, uint32_t byte,
 
 TDZ_INLINE void follow_sequels(mix_model *model, mix_tokens *tokens, uint32_t byte,
                                const bool tracing) {
-    uint32_t *sequels = TABLE_AT(model, sequels);
+    uint32_t *sequels = TABLE_AT(model, SEQUELS);
     const uint64_t keys[2] = {tokens->token ? tokens->token : tokens->token_before + (uint64_t)byte,
                               skeleton_of(tokens) << 16 | 1};
     for (int i = 0; i < 2; i++) {

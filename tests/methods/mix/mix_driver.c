@@ -41,7 +41,7 @@ static void answer(const mix_kernel *kernel, const job *job) {
 
     uint64_t head[] = {status, status != TDZ_OK ? 0 : job->decoding ? size : coder.position};
     fwrite(head, sizeof head, 1, stdout);
-    fwrite(job->decoding ? (uint8_t *)TABLE_AT(model, text) + MARGIN : output, 1, head[1], stdout);
+    fwrite(job->decoding ? (uint8_t *)TABLE_AT(model, TEXT) + MARGIN : output, 1, head[1], stdout);
     mix_free(model);
     free(table);
     free(input);
