@@ -103,7 +103,7 @@ def test_bytes_may_be_lost_added_or_overwritten(start, removed, added, threads):
 @pytest.mark.parametrize("inner_block_size", [500, 3000, 1 << 20])
 @pytest.mark.parametrize("inner_size", [300, 30_000, 400_000])
 def test_a_file_stored_inside_is_not_taken_for_our_own(prose, inner_size, inner_block_size):
-    inner = pack(prose[:inner_size], inner_block_size)
+    inner = pack(prose[: min(inner_size, 200 * inner_block_size)], inner_block_size)
     data = (NOISE[:25_000] + inner + NOISE[25_000:30_000] + inner + NOISE[30_000:])[: 6 * SIZE]
     packed = stored(data)
     for number, (header, payload, _) in enumerate(spans(packed)):

@@ -1,5 +1,6 @@
 import pytest
 
+from tdagzip.apps.prolog import figure6
 from tdagzip.apps.prolog import optimiser as module
 from tdagzip.apps.prolog.changes import Draft
 from tdagzip.apps.prolog.figure6 import EXAMPLES
@@ -31,7 +32,9 @@ def test_the_count_is_of_heads_tried_and_built_in_goals():
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.file)
-def test_figure_6_is_reached_on_new_queries(example, consult, monkeypatch):
+@pytest.mark.parametrize("queries", [60, pytest.param(figure6.QUERY_COUNT, marks=pytest.mark.slow)])
+def test_figure_6_is_reached_on_new_queries(example, queries, consult, monkeypatch):
+    monkeypatch.setattr(figure6, "QUERY_COUNT", queries)
     monkeypatch.setattr(module, "MOST_ROUNDS", 2)  # Later ones only add to the saving.
     training, test = example.workloads(seed=1)
     assert not set(training.queries.splitlines()) & set(test.splitlines())
