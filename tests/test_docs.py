@@ -93,3 +93,14 @@ def test_the_tutorials_commands_run(needs, tmp_path):
     original = (ROOT / "corpora/sample.lisp").read_bytes()
     for restored in "copy.lisp", "corpora/sample.lisp":
         assert (tmp_path / "play" / restored).read_bytes() == original
+
+
+def test_every_path_that_a_page_names_exists():
+    named = {
+        (page, path)
+        for page, text in PAGES.items()
+        for path in re.findall(r"(?<![\w/.-])(?:tdagzip|tests|scripts)/[\w/.-]*[\w/]", text)
+        if not re.search("[A-Z]", path)  # Capitals stand for a name of the reader's choice.
+    }
+    assert named
+    assert {(page, path) for page, path in named if not (ROOT / path).exists()} == set()
