@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tdagzip.encoder import successors, trials
 from tdagzip.encoder.levels import LEVELS, Level
 from tdagzip.formats.streams import CODES, STRUCTURED, TEXTS, Kind, Stream
-from tdagzip.methods.mix.built_in import BINARY, FIELDS, LEAN_TEXT, RICH_TEXT, TEXT
+from tdagzip.methods.mix.built_in import BINARY, FIELDS, RICH_TEXT, SMALL_TEXT, TEXT
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.stream_models import Model
@@ -97,7 +97,7 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
     if size < _SHORT and kind in _BUILT_IN:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
         if recipe is TEXT[1] and size in _SMALL_TEXT_SIZES:
-            return LEAN_TEXT
+            return SMALL_TEXT
         return _with_small_table(recipe, size) if LEVELS[level].small_tables else recipe
     recipe = _from_menu(kind, level)
     if size >= _LONG and kind in STRUCTURED and LEVELS[level].splits_long_tables:

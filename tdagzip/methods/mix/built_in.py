@@ -65,6 +65,6 @@ RICH_TEXT = _QUICK_START._replace(
     selectors=all_named("shape1 word2 shape3"),
     gate=60, drift=800, first_weight=1400, extra_rate=470, final_rate=53, half_life=150,
 )  # fmt: skip
-LEAN_TEXT = TEXT[1]._replace(table_bits=18)  # Clearing a larger table can take longer than coding.
-BUILT_IN = (*TEXT, *BINARY, *FIELDS, RICH_TEXT, LEAN_TEXT)
+SMALL_TEXT = TEXT[1]._replace(table_bits=18)  # Clearing a larger table can take longer than coding.
+BUILT_IN = (*TEXT, *BINARY, *FIELDS, RICH_TEXT, SMALL_TEXT)
 SIDE_DATA = BINARY[0]._replace(table_bits=17)

@@ -37,7 +37,7 @@ def learner(recipe: Recipe, successors: bytes | None, sizes: Sequence[int]) -> L
 
 
 def ample_room(size: int) -> int:
-    """A byte takes at most a bet and three steps of four bits, and each of those 15 bits."""
+    """A byte takes at most a guess and three steps of four bits, and each of those 15 bits."""
     return 25 * size + 8
 
 
