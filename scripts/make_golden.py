@@ -119,6 +119,15 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
             yield entry(f"{model}-{coder}-long", LISP[:20_000], model=model, coder=coder)
     for model in "tdag", "alz":
         yield entry(f"{model}-few-nodes", C, model=model, parameters={"max_nodes": 1000})
+    for name, data, changes in (
+        ("", C[:1500], {}),
+        ("-long", LISP + bytes(40_000), {}),
+        ("-few-nodes", C, {"max_nodes": 1000, "freeze_after": 3000}),
+        ("-theta", C, {"theta_of": "input", "recheck": False}),
+    ):
+        options = {"model": "tdag", "coder": "arithmetic", "parameters": changes}
+        yield entry(f"tdag-blended{name}", data, **options)
+    yield entry("tdag-theta", C[:1500], model="tdag", parameters={"theta_of": "input"})
     yield entry("blocks", ENGLISH[:1000], block_size=300)
     yield (
         "frames",

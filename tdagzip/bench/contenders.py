@@ -11,7 +11,7 @@ from typing import NamedTuple
 import tdagzip
 from tdagzip.bench import fgk, lzw
 from tdagzip.methods.choices import DEFAULT_CODERS, DEFAULT_LEVEL, NUMBERS
-from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods.papers import BY_NAME, CODERS
 
 
 class Family(NamedTuple):
@@ -102,7 +102,7 @@ OURS = {
         paper.name: Family(
             partial(_paper, paper.name), _decompress, CODERS, DEFAULT_CODERS[paper.name]
         )
-        for paper in PAPERS
+        for paper in BY_NAME.values()
     },
 }
 FAMILIES = {

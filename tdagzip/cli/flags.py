@@ -14,7 +14,7 @@ from tdagzip.cli.messages import QUIET, VERBOSE, fail, warn
 from tdagzip.container.markers import MAX_BLOCK_SIZE, MAX_WINDOW
 from tdagzip.errors import TdagzipError
 from tdagzip.methods.choices import DEFAULT_LEVEL, MODELS, NUMBERS
-from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods.papers import BY_NAME, CODERS
 from tdagzip.methods.parameters import Parameter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _UNIT_SHIFTS = {"": 0, "K": 10, "M": 20, "G": 30, "T": 40}
 
 _PARAMETERS: dict[str, list[tuple[str, Parameter]]] = {}  # Models may share a name.
-for _paper in PAPERS:
+for _paper in BY_NAME.values():
     for _parameter in _paper.parameters:
         _PARAMETERS.setdefault(_parameter.name, []).append((_paper.name, _parameter))
 

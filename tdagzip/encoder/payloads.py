@@ -5,8 +5,9 @@ from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats.streams import TEXTS, Kind
 from tdagzip.methods import PRIMED, STORED, TREE, papers
-from tdagzip.methods.choices import BY_NAME, DEFAULT_LEVEL, NUMBERS
+from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS
 from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.papers import BY_NAME
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
 
 # Trying a blank model takes twenty times as long as coding a short record with its prior.
@@ -62,7 +63,8 @@ def model_in_context(data: bytes, context: bytes, settings: Settings) -> MixMode
 
 def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:
     """The same, with a model that knows nothing yet."""
-    if paper := BY_NAME.get(settings.model):
+    if settings.model in BY_NAME:
+        paper = papers.earliest(settings.model, dict(settings.parameters))
         method = paper.method
         payload = papers.encode(paper, settings.coder, dict(settings.parameters), data)
     else:

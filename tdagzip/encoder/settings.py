@@ -6,7 +6,8 @@ from tdagzip.encoder.hints import Hint
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.recipes import most_memory
 from tdagzip.methods import papers
-from tdagzip.methods.choices import BY_NAME, DEFAULT_LEVEL
+from tdagzip.methods.choices import DEFAULT_LEVEL
+from tdagzip.methods.papers import BY_NAME
 from tdagzip.methods.prior import PrimedModel
 
 # The climb of `definitions` takes 18 bytes for each byte of text, and its tables as much again.

@@ -14,7 +14,7 @@ from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree import decoding, payload
 from tdagzip.methods.tree.nodes import Tree
 
-# The ids are part of the format. The papers' models have 2 to 4.
+# The ids are part of the format. The papers' models have 2 to 4, and 8.
 STORED, FIRST_LAYOUT, PRIMED, TREE = 0, 1, 5, 6
 
 

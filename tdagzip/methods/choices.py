@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods import tdag
+from tdagzip.methods.papers import BY_NAME, CODERS
 from tdagzip.methods.parameters import Value
 
 NUMBERS, DEFAULT_LEVEL = range(1, 10), 6  # encoder/levels.py says what each level does.
 
-BY_NAME = {paper.name: paper for paper in PAPERS}
 MODELS = ("mix", *BY_NAME)
 DEFAULT_CODERS = dict.fromkeys(MODELS, "arithmetic") | {"tdag": "huffman"}
 
@@ -28,5 +28,6 @@ def checked(
         if name not in known:
             others = f"; it has {', '.join(known)}" if known else ""
             raise ValueError(f"the {model} model has no parameter {name!r}{others}")
-    numbers = tuple((name, known[name].number(value)) for name, value in parameters.items())
-    return coder or DEFAULT_CODERS[model], numbers
+    coder = coder or DEFAULT_CODERS[model]
+    numbers = {name: known[name].number(value) for name, value in parameters.items()}
+    return coder, tuple((tdag.implied(coder, numbers) if model == "tdag" else numbers).items())

@@ -35,7 +35,7 @@ static PyObject *run(PyObject *arguments, bool decoding) {
 
     uint8_t *code = decoding ? input : output, *text = decoding ? output : input;
     size_t code_size = (size_t)(decoding ? input_size : output_size);
-    paper_channel channel = {
+    paper_coder coder = {
         .decoding = decoding,
         .uses_huffman = uses_huffman,
         .range = decoding ? range_decoder(code, code_size) : range_encoder(code, code_size),
@@ -43,13 +43,13 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     };
     tdz_status status;
     Py_BEGIN_ALLOW_THREADS
-    status = loop(&channel, numbers, text, (size_t)(decoding ? output_size : input_size));
-    if (status == TDZ_OK) status = channel_status(&channel);
-    if (status == TDZ_OK && !decoding && !uses_huffman) status = range_finish(&channel.range);
+    status = loop(&coder, numbers, text, (size_t)(decoding ? output_size : input_size));
+    if (status == TDZ_OK) status = coder_status(&coder);
+    if (status == TDZ_OK && !decoding && !uses_huffman) status = range_finish(&coder.range);
     Py_END_ALLOW_THREADS
     if (decoding) return tdz_decoded(status, result);
     size_t length =
-        uses_huffman ? (size_t)((channel.huffman.position + 7) / 8) : channel.range.position;
+        uses_huffman ? (size_t)((coder.huffman.position + 7) / 8) : coder.range.position;
     return tdz_encoded(status, result, length);
 }
 

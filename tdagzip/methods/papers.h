@@ -11,18 +11,18 @@ typedef struct {
     bool decoding, uses_huffman;
     range_coder range;
     huffman_coder huffman;
-} paper_channel;
+} paper_coder;
 
 /* A loop should ask after each symbol, and stop unless this is TDZ_OK. */
-TDZ_INLINE tdz_status channel_status(const paper_channel *channel) {
-    bool overrun = channel->uses_huffman ? huffman_overrun(&channel->huffman)
-                                         : range_overrun(&channel->range, channel->decoding);
-    return !overrun ? TDZ_OK : channel->decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
+TDZ_INLINE tdz_status coder_status(const paper_coder *coder) {
+    bool overrun = coder->uses_huffman ? huffman_overrun(&coder->huffman)
+                                       : range_overrun(&coder->range, coder->decoding);
+    return !overrun ? TDZ_OK : coder->decoding ? TDZ_CORRUPT : TDZ_NO_ROOM;
 }
 
 /* Code `size` bytes of `text`, which a decoder writes and an encoder only reads.
  * `numbers` are the model's PARAMETERS, in order and within their ranges. */
-typedef tdz_status paper_loop(paper_channel *channel, const uint32_t *numbers, uint8_t *text,
+typedef tdz_status paper_loop(paper_coder *coder, const uint32_t *numbers, uint8_t *text,
                               size_t size);
 paper_loop tdag_code, alz_code, definitions_code;
 

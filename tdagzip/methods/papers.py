@@ -21,7 +21,10 @@ _BYTES_A_CLIMBED_BYTE = 48
 
 
 class Paper(NamedTuple):
-    """A model, and the number of its method in a block's header."""
+    """A model, and the number of its method in a block's header.
+
+    A model that gains parameters gets another method, which older decoders know to be beyond them.
+    """
 
     name: str
     method: int
@@ -29,15 +32,17 @@ class Paper(NamedTuple):
 
 
 PAPERS = (
-    Paper("tdag", 2, tdag.PARAMETERS),
+    Paper("tdag", 2, tdag.FIRST_PARAMETERS),
     Paper("alz", 3, alz.PARAMETERS),
     Paper("definitions", 4, definitions.PARAMETERS),
+    Paper("tdag", 8, tdag.PARAMETERS),
 )
+BY_NAME = {paper.name: paper for paper in PAPERS}  # The latest of each, with all its parameters.
 
 
 def with_defaults(paper: Paper, changes: dict[str, int]) -> dict[str, int]:
     """The number for each of the model's parameters."""
-    return {one.name: changes.get(one.name, one.default) for one in paper.parameters}
+    return {one.name: changes.get(one.name, one.default) for one in BY_NAME[paper.name].parameters}
 
 
 def memory(paper: Paper, numbers: dict[str, int], size: int, *, decoding: bool) -> int:
@@ -46,6 +51,15 @@ def memory(paper: Paper, numbers: dict[str, int], size: int, *, decoding: bool) 
         return (4 << 20) + size * (2 if decoding else _BYTES_A_CLIMBED_BYTE)
     depth = numbers.get("max_height") or numbers["max_window"]
     return 2 * size + _BYTES_A_NODE * min(numbers["max_nodes"], 257 + depth * size)
+
+
+def earliest(model: str, changes: dict[str, int]) -> Paper:
+    """The model's first method that can state these parameters."""
+    latest = BY_NAME[model]
+    changed = {
+        one for one in latest.parameters if changes.get(one.name, one.default) != one.default
+    }
+    return next(one for one in PAPERS if one.name == model and changed <= set(one.parameters))
 
 
 def encode(paper: Paper, coder: str, changes: dict[str, int], data: bytes) -> bytes | None:
@@ -65,12 +79,9 @@ def encode(paper: Paper, coder: str, changes: dict[str, int], data: bytes) -> by
 def read_head(paper: Paper, reader: Reader) -> tuple[str, dict[str, int]]:
     """The coder and the parameters at the start of a payload."""
     flags = reader.number("the list of parameters", 0, (2 << len(paper.parameters)) - 1)
-    return CODERS[flags & 1], {
-        one.name: reader.number(one.name, one.least, one.greatest)
-        if flags & 2 << place
-        else one.default
-        for place, one in enumerate(paper.parameters)
-    }
+    listed = [one for place, one in enumerate(paper.parameters) if flags & 2 << place]
+    changes = {one.name: reader.number(one.name, one.least, one.greatest) for one in listed}
+    return CODERS[flags & 1], with_defaults(paper, changes)
 
 
 def decode(paper: Paper, payload: bytes, size: int) -> bytes:
@@ -112,5 +123,4 @@ def decode_text(model: str, coder: str, numbers: dict[str, int], code: bytes, si
 
 def _in_order(model: str, numbers: dict[str, int]) -> list[int]:
     """The parameters as the C twin takes them."""
-    (paper,) = (paper for paper in PAPERS if paper.name == model)
-    return [numbers[one.name] for one in paper.parameters]
+    return [numbers[one.name] for one in BY_NAME[model].parameters]

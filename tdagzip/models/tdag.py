@@ -1,6 +1,6 @@
 """Laird's TDAG: a tree of contexts that grows where the input often goes. See docs/papers/tdag.md.
 
-Figure numbers are those of Laird's paper of 1992. The twin of methods/tdag/codec.c.
+Figure numbers are those of Laird's paper of 1992. Its twins are tdag.h and methods/tdag/codec.c.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from tdagzip.models.saving import Saveable
 from tdagzip.models.trie import Node, Symbol, likeliest
 
 UNDECIDED, EXTENDIBLE, UNEXTENDIBLE = range(3)  # The paper's extendible-p, kept in a node's mark.
+THETA_OF = ("sample", "input")
 
 
 class TDAG(Saveable, Generic[Symbol]):
@@ -29,7 +30,7 @@ class TDAG(Saveable, Generic[Symbol]):
 
     Args:
         max_height: H. No node is deeper, so a context has at most H - 1 symbols.
-        theta: Θ, the least probability of a node that may have children.
+        theta: Θ, which sets how often a node must be visited before it may have children.
         sample_size: N. Nodes of height h are judged after N·h(h + 1)/2 symbols.
         max_projection: P, the most symbols in a prediction.
         min_count: The out-count that is sufficient to predict from a node.
@@ -38,6 +39,9 @@ class TDAG(Saveable, Generic[Symbol]):
         max_nodes: The most nodes ever made. After that only the counts change.
         freeze_after: Call `freeze` after so many symbols.
         alphabet: Symbols that start with a count of 1 at the root.
+        theta_of: What a node's visits are held against. "sample" is Θ·h·N, as in Figure 3: with
+            `recheck`, and by default, a second visit passes that. "input" is Θ times the symbols
+            seen, which makes Θ the least probability of an extendible node.
     """
 
     _saved_as = "TDAG"
@@ -56,6 +60,7 @@ class TDAG(Saveable, Generic[Symbol]):
         max_nodes: int = 1_000_000,
         freeze_after: int | None = None,
         alphabet: Iterable[Symbol] = (),
+        theta_of: str = "sample",
     ) -> None:
         self.max_height = arguments.whole("max_height", max_height)
         self.theta = arguments.probability("theta", theta)
@@ -68,6 +73,7 @@ class TDAG(Saveable, Generic[Symbol]):
         self.freeze_after = (
             None if freeze_after is None else arguments.whole("freeze_after", freeze_after)
         )
+        self.theta_of = arguments.one_of("theta_of", theta_of, THETA_OF)
         # Θ as it was written: in floats 0.07 * 100 is above 7, which would move the threshold.
         self._theta_ratio = Fraction(str(self.theta)).as_integer_ratio()
 
@@ -79,7 +85,7 @@ class TDAG(Saveable, Generic[Symbol]):
         # Only for nodes with over P children: in the others, every child is among the likeliest.
         self._most_likely_children: dict[Node[Symbol], dict[Symbol, Node[Symbol]]] = {}
         for symbol in dict.fromkeys(alphabet):
-            if self._make_child(self.root, symbol) is None:
+            if self.make_child(self.root, symbol) is None:
                 raise ValueError(f"the root and the alphabet need more than {max_nodes=}")
 
     def observe(self, symbol: Symbol) -> None:
@@ -92,7 +98,7 @@ class TDAG(Saveable, Generic[Symbol]):
         new_state = [self.root]
         refused = []
         for node in self.state:
-            child = self._make_child(node, symbol)
+            child = self.make_child(node, symbol)
             if child is None:
                 continue
             if self._extendible(child):
@@ -129,7 +135,7 @@ class TDAG(Saveable, Generic[Symbol]):
         children = self._most_likely_children.get(node, node.children)
         return {symbol: child.in_count / node.out_count for symbol, child in children.items()}
 
-    def _make_child(self, node: Node[Symbol], symbol: Symbol) -> Node[Symbol] | None:
+    def make_child(self, node: Node[Symbol], symbol: Symbol) -> Node[Symbol] | None:
         """Find or create a child, and count the visit. None if there is no room for it."""
         child = node.children.get(symbol)
         if child is None:
@@ -162,9 +168,12 @@ class TDAG(Saveable, Generic[Symbol]):
             return False
         if self.symbol_count <= self.sample_size * height * (height + 1) // 2:
             return self.eager
-        # The present visit comes after the sample of h·N symbols, so it is left out.
+        if self.theta_of == "input":
+            visits, trials = node.in_count, self.symbol_count
+        else:  # The present visit comes after the sample of h·N symbols, so it is left out.
+            visits, trials = node.in_count - 1, height * self.sample_size
         numerator, denominator = self._theta_ratio
-        likely = (node.in_count - 1) * denominator >= numerator * height * self.sample_size
+        likely = visits * denominator >= numerator * trials
         if not self.recheck:
             node.mark = EXTENDIBLE if likely else UNEXTENDIBLE
         return likely

@@ -2,6 +2,18 @@
 
 #define FIRST_CAPACITY 4096
 
+bool pool_reserve(trie_pool *pool, size_t capacity) {
+    capacity = TDZ_MAX(capacity, FIRST_CAPACITY);
+    bool countable = capacity <= UINT32_MAX && capacity <= SIZE_MAX / pool->unit;
+    uint8_t *bytes = countable ? tdz_pages_new(capacity * pool->unit) : NULL;
+    if (!bytes) return false;
+    if (pool->bytes) memcpy(bytes, pool->bytes, pool->used * pool->unit);
+    pool_free(pool);
+    pool->bytes = bytes;
+    pool->capacity = capacity;
+    return true;
+}
+
 uint32_t pool_take(trie_pool *pool, int power) {
     uint32_t run = pool->free_runs[power];
     if (run) {
@@ -9,16 +21,7 @@ uint32_t pool_take(trie_pool *pool, int power) {
         return run;
     }
     size_t start = TDZ_MAX(pool->used, 1), end = start + ((size_t)1 << power);
-    if (end > pool->capacity) {
-        size_t capacity = TDZ_MAX(2 * pool->capacity, FIRST_CAPACITY);
-        bool countable = capacity <= UINT32_MAX && capacity <= SIZE_MAX / pool->unit;
-        uint8_t *bytes = countable ? tdz_pages_new(capacity * pool->unit) : NULL;
-        if (!bytes) return 0;
-        if (pool->bytes) memcpy(bytes, pool->bytes, pool->used * pool->unit);
-        pool_free(pool);
-        pool->bytes = bytes;
-        pool->capacity = capacity;
-    }
+    if (end > pool->capacity && !pool_reserve(pool, 2 * pool->capacity)) return 0;
     pool->used = end;
     return (uint32_t)start;
 }

@@ -10,6 +10,7 @@
 
 #define TRIE_ROOT 0
 #define TRIE_MAX_NODES (1u << 24)
+#define TRIE_MAX_HEIGHT 255
 
 typedef struct {
     uint32_t in_count;
@@ -40,6 +41,8 @@ TDZ_INLINE trie_pool pool_new(size_t unit) { return (trie_pool){.unit = unit}; }
 /* The index of a run of 2^power units, or 0 if memory is out. */
 uint32_t pool_take(trie_pool *pool, int power);
 void pool_give(trie_pool *pool, int power, uint32_t run);
+/* Make room for `capacity` units in all. Returns false if memory is out. */
+bool pool_reserve(trie_pool *pool, size_t capacity);
 void pool_free(trie_pool *pool);
 
 /* The least power of two that is at least `count`, as its exponent. */

@@ -1,10 +1,10 @@
 import pytest
 
-from tdagzip.methods.papers import CODERS, PAPERS
+from tdagzip.methods.papers import BY_NAME, CODERS
 
 
 @pytest.mark.parametrize("coder", CODERS)
-@pytest.mark.parametrize("model", [paper.name for paper in PAPERS])
+@pytest.mark.parametrize("model", [paper.name for paper in BY_NAME.values()])
 def test_each_pair_compresses_and_needs_no_option_to_decode(run, prose, model, coder):
     packed = run("compress", "--model", model, "--coder", coder, data=prose[:20_000])
     assert len(packed) < 10_000

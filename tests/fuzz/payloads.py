@@ -68,7 +68,7 @@ def _baseline_seeds():
 
 
 SETTINGS = [Settings(level) for level in range(1, 10)] * 8
-SETTINGS += [one for paper in papers.PAPERS for one in seeds.paper_settings(paper.name)]
+SETTINGS += [one for name in papers.BY_NAME for one in seeds.paper_settings(name)]
 
 
 def round_trip(data):
@@ -115,9 +115,9 @@ TARGETS = {
         partial(_with_sizes, tree_seeds.first_layouts),
     ),
     **{
-        one.name: (
+        "blended" if one.method == 8 else one.name: (
             partial(decode, one.method),
-            partial(_with_sizes, seeds.paper_payloads, one.name),
+            partial(_with_sizes, seeds.paper_payloads, one),
         )
         for one in papers.PAPERS
     },

@@ -18,6 +18,7 @@ SHORT_RUNS = {
     "tree": 500,
     "first_layout": 300,
     "tdag": 600,
+    "blended": 600,
     "alz": 600,
     "definitions": 600,
     "baselines": 400,

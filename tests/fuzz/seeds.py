@@ -50,17 +50,21 @@ def cases_of(transform):
 
 def paper_settings(name):
     """Both coders with the defaults, and with each parameter at each end of its range."""
-    (paper,) = (paper for paper in papers.PAPERS if paper.name == name)
+    paper = papers.BY_NAME[name]
     ends = [((one.name, end),) for one in paper.parameters for end in (one.least, one.greatest)]
     if name == "tdag":
         ends += [(("freeze_after", 90), ("recheck", 0)), (("theta", 0), ("max_height", 255))]
-    return [Settings(6, name, coder, one) for coder in papers.CODERS for one in [(), *ends]]
+    plain = [one for one in [(), *ends] if ("blend", 1) not in one]
+    found = [Settings(6, name, coder, one) for coder in papers.CODERS for one in plain]
+    if name == "tdag":
+        found += [Settings(6, name, "arithmetic", (*one, ("blend", 1))) for one in plain]
+    return found
 
 
-def paper_payloads(name):
+def paper_payloads(paper):
     """Pairs of a size and a payload."""
-    for settings in paper_settings(name):
+    for settings in paper_settings(paper.name):
         for text in b"abracadabra" * 20, C:
             method, payload = payloads.encode(text, settings)
-            if method != methods.STORED:
+            if method == paper.method:
                 yield len(text), payload

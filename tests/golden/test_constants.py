@@ -40,6 +40,11 @@ FROZEN = {
     "coders.huffman": {"MAX_SYMBOLS": 32768},
     "methods": {"STORED": 0, "FIRST_LAYOUT": 1, "PRIMED": 5, "TREE": 6},
     "methods.papers": {"CODERS": ("arithmetic", "huffman")},
+    "methods.tdag.blended": {"SHARE_SHIFT": 30},
+    "models.blend": {
+        "CERTAIN": 2**56, "ONE": 4096, "FINE": 20, "LEAST_DISCOUNT": 2**24, "MOST_STRENGTH": 2**38,
+        "MOST_DISCOUNT": 2**32 - 2**24, "MOST_FAN": 11, "MOST_COUNT": 60, "MOST_LONE_COUNT": 2**15,
+    },
     "methods.node_coding": {"REBUILD_SHIFT": 4},
     "methods.definitions.symbols": {"REBUILD_GROWTH": 16, "SPARE_WORDS": 64},
     "methods.prior": {"PRIOR_ID_LENGTH": 4, "LONGEST_PRIMED": 2**18},
@@ -175,6 +180,7 @@ PAPERS = {
     3: ("alz", [("max_window", 6, 1, 32), ("max_nodes", 4_000_000, 1000, 16_000_000)]),
     4: ("definitions", [("max_definitions", 32_000, 0, 32_000), ("forbid", 1, 0, 1)]),
 }
+PAPERS[8] = ("tdag", [*PAPERS[2][1], ("theta_of", 0, 0, 1), ("blend", 0, 0, 1)])
 
 RECIPE_BOUNDS = (
     ("table_bits", 4, 24), ("stride", 0, 2**24), ("cursors", 1, 4), ("chunk_bits", 4, 20),

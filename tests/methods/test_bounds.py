@@ -110,7 +110,7 @@ def largest_table(size):
 
 def paper_noise(name, coder, size, **changes):
     """Noise makes the most nodes, though the encoder would store it."""
-    (paper,) = (paper for paper in papers.PAPERS if paper.name == name)
+    paper = papers.BY_NAME[name]
     numbers = papers.with_defaults(paper, changes)
     flags = (2 << len(numbers)) - 2 + papers.CODERS.index(coder)
     text = random.Random(1).randbytes(size // 3) * 3  # Again, so that each node gets a code.

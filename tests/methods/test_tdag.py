@@ -25,6 +25,7 @@ parameters = st.fixed_dictionaries(
         "max_nodes": st.sampled_from([5000, 257, 300, 500]),
         "freeze_after": st.sampled_from([0, 0, 1, 100]),
         "escape": st.integers(0, 1),
+        "theta_of": st.integers(0, 1),
     }
 ).map(lambda numbers: DEFAULTS | numbers)
 
@@ -81,11 +82,13 @@ def test_the_longest_state_fits(on_every_path, freeze_after):
         {"max_nodes": 400},
         {"freeze_after": 200},
         {"escape": "shorter"},
+        {"theta_of": "input"},
     ],
 )
 def test_each_parameter_changes_the_code_and_travels_in_the_file(prose, coder, change):
     text = prose[:3000]
-    plain = tdagzip.compress(text, model="tdag", coder=coder)
+    change = change | {"blend": False}
+    plain = tdagzip.compress(text, model="tdag", coder=coder, parameters={"blend": False})
     packed = tdagzip.compress(text, model="tdag", coder=coder, parameters=change)
     assert tdagzip.decompress(packed) == text
     _, numbers = checked("tdag", coder, change)

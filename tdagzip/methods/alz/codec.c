@@ -13,14 +13,14 @@
 typedef struct {
     uint32_t max_window, max_nodes;
     trie tree;
-    node_coder coder;
+    node_coder by_nodes;
     uint32_t window, phrase_length;
     uint32_t state[MAX_WINDOW + 1]; /* state[n] is the node of the last n bytes */
 } active_lezi;
 
 /* Returns false if memory is out. Call finish either way. */
-static bool start(active_lezi *model, paper_channel *channel) {
-    model->coder = node_coder_new(channel);
+static bool start(active_lezi *model, paper_coder *coder) {
+    model->by_nodes = node_coder_new(coder);
     model->window = model->phrase_length = 0;
     model->state[0] = ROOT;
     if (!trie_init(&model->tree)) return false;
@@ -33,14 +33,14 @@ static bool start(active_lezi *model, paper_channel *channel) {
 }
 
 static void finish(active_lezi *model) {
-    node_coder_free(&model->coder);
+    node_coder_free(&model->by_nodes);
     trie_free(&model->tree);
 }
 
 static bool restart(active_lezi *model) {
-    paper_channel *channel = model->coder.channel;
+    paper_coder *coder = model->by_nodes.coder;
     finish(model);
-    return start(model, channel);
+    return start(model, coder);
 }
 
 /* Fill `chain`, longest first. Asking for all their edges now lets the cache misses overlap. */
@@ -90,14 +90,14 @@ static tdz_status observe(active_lezi *model, uint8_t symbol) {
     return TDZ_OK;
 }
 
-tdz_status alz_code(paper_channel *channel, const uint32_t *numbers, uint8_t *text, size_t size) {
+tdz_status alz_code(paper_coder *coder, const uint32_t *numbers, uint8_t *text, size_t size) {
     active_lezi model = {.max_window = TDZ_MIN(numbers[0], MAX_WINDOW), .max_nodes = numbers[1]};
-    tdz_status status = start(&model, channel) ? TDZ_OK : TDZ_NO_MEMORY;
+    tdz_status status = start(&model, coder) ? TDZ_OK : TDZ_NO_MEMORY;
     for (size_t position = 0; position < size && status == TDZ_OK; position++) {
         uint32_t chain[MAX_WINDOW + 1];
         contexts(&model, chain);
         chain[model.window] = UNIFORM;
-        status = node_code(&model.coder, &model.tree, chain, model.window + 1, text + position);
+        status = node_code(&model.by_nodes, &model.tree, chain, model.window + 1, text + position);
         if (status == TDZ_OK) status = observe(&model, text[position]);
     }
     finish(&model);

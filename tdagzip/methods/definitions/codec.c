@@ -13,7 +13,7 @@ enum { MAX_DEFINITIONS, FORBID }; /* places in `numbers` */
 #define NO_SYMBOL 0xFFFEu /* what damaged data decodes to */
 
 typedef struct {
-    paper_channel *channel;
+    paper_coder *coder;
     const uint16_t *planned; /* NULL when decoding */
 
     bool forbid;
@@ -33,7 +33,7 @@ typedef struct {
 static void count(code_model *model, uint32_t symbol) {
     model->weights[symbol]++;
     model->total++;
-    if (model->channel->uses_huffman) return;
+    if (model->coder->uses_huffman) return;
     for (uint32_t entry = symbol + 1; entry < MAX_SYMBOLS; entry += entry & (0 - entry))
         model->sums[entry]++;
 }
@@ -72,8 +72,8 @@ TDZ_INLINE uint32_t bisect_left(const uint16_t *sorted, uint32_t low, uint32_t h
 
 static uint32_t code_shares(code_model *model, uint32_t symbol, uint32_t previous,
                             bool comma_is_legal) {
-    range_coder *coder = &model->channel->range;
-    bool decoding = model->channel->decoding;
+    range_coder *coder = &model->coder->range;
+    bool decoding = model->coder->decoding;
     const uint16_t *forbidden = model->forbidden[previous];
     uint32_t *barred = model->barred, low = 0, high = model->forbidden_count[previous], sum = 0;
     for (uint32_t i = 0; i < high; i++) barred[i + 1] = sum += model->weights[forbidden[i]];
@@ -109,8 +109,8 @@ static void build(code_model *model) {
 static uint32_t code_word(code_model *model, uint32_t symbol, bool comma_is_legal) {
     if (model->total > model->good_until || model->symbols > model->symbol_words) build(model);
     uint32_t comma = model->symbol_words;
-    uint32_t index = huffman_code_word(&model->channel->huffman, model->channel->decoding,
-                                       model->code, model->words, symbol == COMMA ? comma : symbol);
+    uint32_t index = huffman_code_word(&model->coder->huffman, model->coder->decoding, model->code,
+                                       model->words, symbol == COMMA ? comma : symbol);
     if (index == comma && comma_is_legal) {
         model->in_body = true;
         build(model);
@@ -122,11 +122,11 @@ static uint32_t code_word(code_model *model, uint32_t symbol, bool comma_is_lega
 static tdz_status code_next(code_model *model, uint32_t previous, bool comma_is_legal,
                             uint32_t *symbol) {
     uint32_t planned = model->planned ? *model->planned++ : NOTHING;
-    *symbol = model->channel->uses_huffman ? code_word(model, planned, comma_is_legal)
-                                           : code_shares(model, planned, previous, comma_is_legal);
+    *symbol = model->coder->uses_huffman ? code_word(model, planned, comma_is_legal)
+                                         : code_shares(model, planned, previous, comma_is_legal);
     if (*symbol == NO_SYMBOL) return TDZ_CORRUPT;
     if (*symbol != COMMA) count(model, *symbol);
-    return channel_status(model->channel);
+    return coder_status(model->coder);
 }
 
 /* A definition's parts are older than it is, so fewer than MAX_SYMBOLS ever wait. */
@@ -158,24 +158,24 @@ static tdz_status code_body(code_model *model, uint8_t *text, size_t size) {
         tdz_status status = code_next(model, symbol, false, &symbol);
         if (status != TDZ_OK) return status;
         if (model->lengths[symbol] > size - done) return TDZ_CORRUPT;
-        if (model->channel->decoding) expand(model, symbol, text + done);
+        if (model->coder->decoding) expand(model, symbol, text + done);
     }
     return TDZ_OK;
 }
 
-tdz_status definitions_code(paper_channel *channel, const uint32_t *numbers, uint8_t *text,
+tdz_status definitions_code(paper_coder *coder, const uint32_t *numbers, uint8_t *text,
                             size_t size) {
     code_model *model = calloc(1, sizeof *model);
     if (!model) return TDZ_NO_MEMORY;
-    model->channel = channel;
-    model->forbid = numbers[FORBID] && !channel->uses_huffman;
+    model->coder = coder;
+    model->forbid = numbers[FORBID] && !coder->uses_huffman;
     while (model->symbols < LETTERS) add_symbol(model, 1);
     uint32_t max_definitions = (uint32_t)TDZ_MIN(numbers[MAX_DEFINITIONS], size);
 
     uint16_t *plan = NULL;
-    tdz_status status = channel->decoding ? TDZ_OK
-                                          : definitions_climb(text, (uint32_t)size, max_definitions,
-                                                              model->forbid, &plan);
+    tdz_status status = coder->decoding ? TDZ_OK
+                                        : definitions_climb(text, (uint32_t)size, max_definitions,
+                                                            model->forbid, &plan);
     model->planned = plan;
     if (status == TDZ_OK) status = code_definitions(model, max_definitions, size);
     if (status == TDZ_OK) status = code_body(model, text, size);

@@ -9,7 +9,7 @@ PARAMETERS: tuple[Parameter, ...] = (
     Parameter("max_height", "The height of the deepest node, H.", 15, 1, 255),
     Parameter(
         "theta",
-        "The least probability of a node that may have children.",
+        "A higher one gives fewer nodes children.",
         2000,
         0,
         MILLION,
@@ -28,4 +28,32 @@ PARAMETERS: tuple[Parameter, ...] = (
         0,
         choices=("root", "shorter"),
     ),
+    Parameter(
+        "theta_of",
+        "Hold a node's visits against theta times its sample, or times all the input so far.",
+        0,
+        choices=("sample", "input"),
+    ),
+    Parameter(
+        "blend",
+        "Predict from all contexts at once, with no escapes. Implied by the arithmetic coder.",
+        0,
+        choices=_SWITCH,
+    ),
 )
+FIRST_PARAMETERS = PARAMETERS[:9]  # Those that method 2 can state.
+
+_BLENDED_NODES = 8 * MILLION  # A block of prose or of a table needs up to about this many.
+_OF_ESCAPES = ("escape", "min_count")
+
+
+def implied(coder: str, given: dict[str, int]) -> dict[str, int]:
+    """What was given, and what follows: arithmetic coding blends, unless escapes were asked for."""
+    escapes = [name for name in _OF_ESCAPES if name in given]
+    if not given.get("blend", coder == "arithmetic" and not escapes):
+        return given
+    if coder != "arithmetic":
+        raise ValueError("a blend needs the arithmetic coder")
+    if escapes:
+        raise ValueError(f"a blend has no escapes, so it takes no {escapes[0]}")
+    return {"blend": 1, "max_nodes": _BLENDED_NODES} | given

@@ -1,21 +1,13 @@
-/* The twin of models/tdag.py and methods/tdag/codec.py. */
+/* The twin of methods/tdag/codec.py, with the `observe` of models/tdag.py. */
 #include "methods/node_coding.h"
+#include "methods/tdag/blended.h"
 
-#define MILLION 1000000
-#define MAX_STATE 255 /* one node of each height below H */
-
-enum { UNDECIDED, EXTENDIBLE, UNEXTENDIBLE };
 enum { ESCAPE_TO_ROOT };
-
-typedef struct {
-    uint32_t max_height, theta, sample_size, min_count, eager, recheck, max_nodes, freeze_after,
-        escape;
-} tdag_parameters;
 
 typedef struct {
     tdag_parameters parameters;
     trie tree;
-    uint32_t state[MAX_STATE], state_length;
+    uint32_t state[TRIE_MAX_HEIGHT], state_length; /* one node of each height below H */
     uint64_t symbol_count;
     bool frozen;
 } tdag;
@@ -33,24 +25,10 @@ TDZ_INLINE bool make_child(tdag *model, uint32_t node, uint8_t symbol, trie_edge
     return true;
 }
 
-/* With rechecking no node is marked, so the child's own memory is not waited for. */
-TDZ_INLINE bool extendible(tdag *model, const trie_edge *edge, uint64_t height) {
-    const tdag_parameters *parameters = &model->parameters;
-    trie_node *node = trie_at(&model->tree, edge_child(edge));
-    if (!parameters->recheck && node->mark != UNDECIDED) return node->mark == EXTENDIBLE;
-    if (height == parameters->max_height) return false;
-    if (model->symbol_count <= parameters->sample_size * height * (height + 1) / 2)
-        return parameters->eager;
-    bool likely = (uint64_t)(edge->in_count - 1) * MILLION >=
-                  parameters->theta * height * parameters->sample_size;
-    if (!parameters->recheck) node->mark = likely ? EXTENDIBLE : UNEXTENDIBLE;
-    return likely;
-}
-
 /* Python deletes the descendants of an unextendible node. Here they stay, out of reach. */
 static void follow(tdag *model, uint8_t symbol) {
     const trie *tree = &model->tree;
-    uint32_t new_state[MAX_STATE], length = 1;
+    uint32_t new_state[TRIE_MAX_HEIGHT], length = 1;
     for (uint32_t i = 0; i < model->state_length; i++) {
         const trie_edge *edge = trie_find(tree, trie_at(tree, model->state[i]), symbol);
         const trie_node *child = edge ? trie_at(tree, edge_child(edge)) : NULL;
@@ -68,11 +46,13 @@ static tdz_status observe(tdag *model, uint8_t symbol) {
     }
     const trie *tree = &model->tree;
     model->symbol_count++;
-    uint32_t new_state[MAX_STATE], length = 1;
+    uint32_t new_state[TRIE_MAX_HEIGHT], length = 1;
     for (uint32_t i = 0; i < model->state_length; i++) {
         trie_edge *edge;
         if (!make_child(model, model->state[i], symbol, &edge)) return TDZ_NO_MEMORY;
-        if (edge && extendible(model, edge, trie_at(tree, model->state[i])->height + 1u)) {
+        uint32_t height = trie_at(tree, model->state[i])->height + 1u;
+        if (edge && extendible(&model->parameters, model->symbol_count,
+                               &trie_at(tree, edge_child(edge))->mark, edge->in_count, height)) {
             new_state[length++] = edge_child(edge);
             TDZ_PREFETCH(trie_at(tree, edge_child(edge)));
         }
@@ -112,22 +92,30 @@ static bool tdag_init(tdag *model, const uint32_t *numbers) {
     return ready;
 }
 
-tdz_status tdag_code(paper_channel *channel, const uint32_t *numbers, uint8_t *text, size_t size) {
+static tdz_status code_by_nodes(paper_coder *coder, tdag *model, uint8_t *text, size_t size) {
+    tdz_status status = TDZ_OK;
+    node_coder by_nodes = node_coder_new(coder);
+    uint32_t chain[TRIE_MAX_HEIGHT];
+    for (size_t position = 0; position < size && status == TDZ_OK; position++) {
+        size_t length = confident_nodes(model, chain);
+        status = node_code(&by_nodes, &model->tree, chain, length, text + position);
+        if (status == TDZ_OK) status = observe(model, text[position]);
+    }
+    node_coder_free(&by_nodes);
+    return status;
+}
+
+tdz_status tdag_code(paper_coder *coder, const uint32_t *numbers, uint8_t *text, size_t size) {
     tdag_parameters given;
     memcpy(&given, numbers, sizeof given);
-    /* The arrays' sizes rest on these two. */
-    if (given.max_height - 1 >= MAX_STATE || given.max_nodes - 257 > (1 << 24) - 257)
+    /* The arrays' sizes rest on the first two. */
+    if (given.max_height - 1 >= TRIE_MAX_HEIGHT || given.max_nodes - 257 > TRIE_MAX_NODES - 257 ||
+        (given.blend && coder->uses_huffman))
         return TDZ_CORRUPT;
+    if (given.blend) return blended_code(coder, &given, text, size);
     tdag model;
-    tdz_status status = tdag_init(&model, numbers) ? TDZ_OK : TDZ_NO_MEMORY;
-    node_coder coder = node_coder_new(channel);
-    uint32_t chain[MAX_STATE];
-    for (size_t position = 0; position < size && status == TDZ_OK; position++) {
-        status =
-            node_code(&coder, &model.tree, chain, confident_nodes(&model, chain), text + position);
-        if (status == TDZ_OK) status = observe(&model, text[position]);
-    }
-    node_coder_free(&coder);
+    bool ready = tdag_init(&model, numbers);
+    tdz_status status = ready ? code_by_nodes(coder, &model, text, size) : TDZ_NO_MEMORY;
     trie_free(&model.tree);
     return status;
 }

@@ -5,9 +5,11 @@ The twin of methods/tdag/codec.c.
 
 from tdagzip.coders.arithmetic import RangeCoder
 from tdagzip.coders.huffman import HuffmanCoder
+from tdagzip.errors import CorruptError
 from tdagzip.methods.node_coding import NodeCoder
 from tdagzip.methods.parameters import MILLION
-from tdagzip.models.tdag import TDAG
+from tdagzip.methods.tdag import blended
+from tdagzip.models.tdag import TDAG, THETA_OF
 
 ESCAPE_TO_ROOT = 0
 
@@ -27,7 +29,12 @@ def code(
         max_nodes=numbers["max_nodes"],
         freeze_after=numbers["freeze_after"] or None,
         alphabet=range(256),
+        theta_of=THETA_OF[numbers["theta_of"]],
     )
+    if numbers["blend"]:
+        if not isinstance(coder, RangeCoder):
+            raise CorruptError("a blend needs the arithmetic coder")
+        return blended.code(coder, model, text, size)
     by_nodes = NodeCoder(coder)
     coded = bytearray()
     for position in range(size):

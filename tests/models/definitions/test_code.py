@@ -6,7 +6,7 @@ import pytest
 from tdagzip.models.definitions.code import Code
 from tdagzip.models.definitions.weights import COMMA, NOTHING, Weights
 
-SYMBOLS = "ABCαβ"  # noqa: RUF001
+SYMBOLS = "ABCαβ"
 
 
 def spelled(code):
@@ -14,7 +14,7 @@ def spelled(code):
     return Code("ABC", list(zip(head[::2], head[1::2], strict=True)), body)
 
 
-EXAMPLE = spelled("ABαA,CβAααβCAAβ")  # noqa: RUF001
+EXAMPLE = spelled("ABαA,CβAααβCAAβ")
 
 
 def test_the_papers_code_begins_with_the_papers_probabilities():
