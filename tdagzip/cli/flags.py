@@ -173,7 +173,10 @@ encoding_flags = _together(
         "--model", type=click.Choice(MODELS), metavar="NAME", help=f"One of {', '.join(MODELS)}."
     ),
     click.option(
-        "--coder", type=click.Choice(CODERS), metavar="NAME", help=f"One of {', '.join(CODERS)}."
+        "--coder",
+        type=click.Choice(CODERS),
+        metavar="NAME",
+        help=f"One of {', '.join(CODERS)}. By itself, huffman chooses the model tdag.",
     ),
 )
 

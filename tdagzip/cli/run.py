@@ -22,6 +22,7 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     scheduler = given.pop("scheduler", None)
     given = {name: value for name, value in given.items() if value is not None}
     request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
+    _settle_model(given, compressing=request.action == COMPRESS)
     if request.action != LIST:
         flags.from_environment(given, compressing=request.action == COMPRESS)
     roles = {"prior": "the prior", "patch_from": "the old file"}
@@ -57,6 +58,13 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
             succeeded = for_each_input(paths, request, work, ahead)
     if not succeeded:
         raise SystemExit(1)
+
+
+def _settle_model(given: dict[str, Any], *, compressing: bool) -> None:
+    """Huffman codes alone mean the TDAG, as in the papers."""
+    model = given.setdefault("model", "tdag" if given.get("coder") == "huffman" else "mix")
+    if compressing and model != "mix" and ("level" in given or given["extreme"]):
+        messages.warn(f"the {model} model ignores the level; only mix has levels")
 
 
 def _writes_files(request: Request, files: tuple[str, ...]) -> bool:

@@ -10,6 +10,8 @@ import pytest
 
 from tdagzip.cli.commands import COMMANDS
 from tdagzip.cli.program import every_form
+from tdagzip.methods.choices import MODELS
+from tdagzip.methods.papers import CODERS
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -24,7 +26,8 @@ def test_help_starts_with_examples_and_fits_a_screen(run):
     assert lines[0] == "Examples:"
     assert len(lines) < 24
     assert max(map(len, lines)) <= 80
-    assert set(COMMANDS) <= set(re.findall(r"\w+", text))
+    assert {*MODELS, *CODERS} <= set(re.findall(r"\w+", text))
+    assert all(re.search(rf"  {name}  +\w+ \w+", text) for name in COMMANDS)
     assert flags_in(text) <= {name for one in every_form()[""].command.params for name in one.opts}
 
 

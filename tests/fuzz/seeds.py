@@ -5,7 +5,6 @@ import random
 import runpy
 from pathlib import Path
 
-from tdagzip import methods
 from tdagzip.encoder import payloads
 from tdagzip.encoder.settings import Settings
 from tdagzip.methods import papers

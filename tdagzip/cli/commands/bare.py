@@ -12,9 +12,9 @@ from tdagzip.cli.run import run
 
 
 def _show_summary(ctx: click.Context) -> str:
-    from tdagzip.cli.summary import summary
+    from tdagzip.cli.summary import SUMMARY
 
-    return summary()
+    return SUMMARY
 
 
 def _show_completion(ctx: click.Context, _parameter: click.Parameter, shell: str | None) -> None:

@@ -28,7 +28,7 @@ def code(coder: RangeCoder, model: TDAG[int], text: bytes | None, size: int) -> 
             if byte in node.children:
                 first_end.setdefault(node.children[byte], position + 1)
         # A node that has only now become extendible recalls what followed it the first time. That
-        # predicts as well as extending every node at once, with a third of the nodes.
+        # predicts as well as extending every node at once, with far fewer nodes.
         for node in model.state[1:]:
             end = first_end.setdefault(node, position + 1)
             recalls = end <= position and not node.children
