@@ -9,6 +9,8 @@ from tdagzip.apps.prolog import terms
 from tdagzip.apps.prolog.program import Clause, Predicates, Site, reachable
 from tdagzip.apps.prolog.safety import Safety
 
+Form = tuple[tuple[str, tuple[terms.Term, ...]], ...]  # See Draft.form.
+
 _EQUALS = (Clause(("=", 0, 0), (), ("",)),)  # X = X.
 _MOST_BRANCHES = 16
 _UNFOLDED = "Unfolded:"
@@ -31,6 +33,14 @@ class Draft:
             predicates=dict(self.predicates),
             origins=dict(self.origins),
             notes=dict(self.notes),
+        )
+
+    def form(self, key: str, index: int) -> Form:
+        """What identifies a clause wherever it moves, and in any copy of its predicate."""
+        clause = self.predicates[key][index]
+        return tuple(
+            (self.origins.get(terms.key(part), terms.key(part)), tuple(terms.arguments(part)))
+            for part in (clause.head, *clause.goals)
         )
 
     def split(self, key: str) -> None:

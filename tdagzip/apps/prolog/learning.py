@@ -16,6 +16,7 @@ DEPTH = 3  # The most clauses in a context, and so the most copies that one unro
 _NO_SITE = -2  # The parent of a call from within a control construct.
 
 Context = tuple[Site, ...]
+Proof = list[tuple[str, int]]  # The predicate and clause of each step to a first answer.
 
 
 @dataclass
@@ -44,6 +45,7 @@ class Profile:
     overall: dict[str, Tally]
     in_context: dict[Context, Tally]
     unifications: int
+    proofs: list[Proof]  # One for each query, until the trace ends.
 
 
 def learn(trace: Iterable[str], traced: Sequence[str]) -> Profile:
@@ -54,6 +56,7 @@ def learn(trace: Iterable[str], traced: Sequence[str]) -> Profile:
     at_node: defaultdict[Node[Site], Tally] = defaultdict(Tally)
     calls: dict[int, tuple[str, list[Node[Site]], list[Tally]]] = {}
     standing: list[list[int]] = []  # The call, clause and clock of each match that has not failed.
+    proofs: list[Proof] = []
     call_count = clock = 0
     query: tuple[str, list[Node[Site]], list[Tally]] = (QUERIES, [model.root], [])
     for line in trace:
@@ -86,8 +89,9 @@ def learn(trace: Iterable[str], traced: Sequence[str]) -> Profile:
             for call, clause, _ in standing:
                 for tally in calls[call][2]:
                     tally.successes[clause] += 1
+            proofs.append([(calls[call][0], clause) for call, clause, _ in standing])
             standing.clear()
             calls.clear()
             clock = numbers[0]
     in_context = {path: at_node[node] for path, node in model.root.walk() if node in at_node}
-    return Profile(dict(overall), in_context, clock)
+    return Profile(dict(overall), in_context, clock, proofs)

@@ -8,11 +8,12 @@ from typing import Any
 from tdagzip.apps.prolog import purity, terms, writing
 from tdagzip.apps.prolog.changes import Draft
 from tdagzip.apps.prolog.learning import learn
-from tdagzip.apps.prolog.planning import Change, proposals
+from tdagzip.apps.prolog.planning import Change, Overtaking, proposals
 from tdagzip.apps.prolog.program import QUERIES, predicates_of
 from tdagzip.apps.prolog.swipl import PrologError, Workload, ask
 
 MOST_ROUNDS = 30
+_TRIES_TO_KEEP_ORDER = 3  # Times as many rounds, for many are spent on finding what is to blame.
 _PROBED_QUERIES = 10
 # A probe that the original ends within the first limit, the new program must within the second.
 _PROBE_LIMITS = (1_000, 100_000)
@@ -28,12 +29,17 @@ class Round:
     before: int  # Unifications.
     after: int
     undone: str | None  # The reason, if they were.
+    to_blame: frozenset[Overtaking] = frozenset()  # For first answers that should have been kept.
 
 
 class Optimiser:
-    """Holds the best program so far. Making one reads the program, and runs the queries."""
+    """Holds the best program so far. Making one reads the program, and runs the queries.
 
-    def __init__(self, workload: Workload) -> None:
+    With `keep_order`, each of those queries keeps its first answer.
+    """
+
+    def __init__(self, workload: Workload, *, keep_order: bool = False) -> None:
+        self._keep_order = keep_order
         workload = replace(workload, program=writing.as_utf8(workload.program))
         self._source = ask("run", workload, counted=[])
         predicates = predicates_of(self._source)
@@ -50,7 +56,7 @@ class Optimiser:
         self._draft = Draft(predicates, words, frozenset(verdict.left_alone))
         self._counted = self._free(self._draft)
         self._probes = self._other_modes()
-        self._original: dict[str, Any] = {"unifications": 0, "probes": [], "trace": []}
+        self._original: dict[str, Any] = self._source | {"unifications": 0, "probes": []}
         if self._free(self._draft):
             self._original = self._run(self.text, self._draft, _PROBE_LIMITS[0])
         self._best = self._latest = self._original  # The runs of `text`, and of the draft.
@@ -62,15 +68,26 @@ class Optimiser:
         """Those of the training queries, before and after."""
         return self._original["unifications"], self._best["unifications"]
 
+    @property
+    def first_answers_changed(self) -> tuple[int, int]:
+        """How many training queries get another first answer from `text`, and out of how many."""
+        return len(self._changed_queries(self._best)), len(self._original["first_answers"])
+
+    @property
+    def most_rounds(self) -> int:
+        """Where `optimise` gives up."""
+        return MOST_ROUNDS * (_TRIES_TO_KEEP_ORDER if self._keep_order else 1)
+
     def optimise(self, on_round: Callable[[Round], object] = lambda _: None) -> bool:
         """Improve `text`. False if the rounds ran out before the gains did."""
         refused: set[str] = set()
+        barred: dict[str, frozenset[Overtaking]] = {}
         singly = False  # After a round is undone, its changes are tried one by one.
         self._split_disjunctions()
-        for _ in range(MOST_ROUNDS):
+        for _ in range(self.most_rounds):
             profile = learn(self._latest["trace"], self._free(self._draft))
             changes: list[Change] = []
-            for change in proposals(self._draft, self.in_order, profile):
+            for change in proposals(self._draft, self.in_order, profile, barred):
                 clashes = any(singly or change.clashes(other) for other in changes)
                 if change.what not in refused and not clashes:
                     changes.append(change)
@@ -78,6 +95,10 @@ class Optimiser:
                 return True
             outcome = self._try(changes)
             on_round(outcome)
+            known = barred.get(changes[0].what, frozenset())
+            if outcome.to_blame - known:  # The rest of the reordering gets another try.
+                barred[changes[0].what] = known | outcome.to_blame
+                continue
             if outcome.undone and len(changes) == 1:
                 refused.add(changes[0].what)
             singly = len(changes) > 1 if outcome.undone else singly
@@ -133,7 +154,27 @@ class Optimiser:
         if fault is None:
             self._draft, self.text = draft, text
             self._best = self._latest = result
-        return Round(changes, before, result["unifications"], fault)
+        alone = fault and self._keep_order and len(changes) == 1
+        to_blame = self._overtakings(draft, result) if alone else frozenset()
+        return Round(changes, before, result["unifications"], fault, to_blame)
+
+    def _changed_queries(self, result: dict[str, Any]) -> list[int]:
+        """The indexes of those whose first answer is not the original's."""
+        pairs = zip(self._original["first_answers"], result["first_answers"], strict=True)
+        return [index for index, (old, new) in enumerate(pairs) if old != new]
+
+    def _overtakings(self, draft: Draft, result: dict[str, Any]) -> frozenset[Overtaking]:
+        """Where the proofs of a query's two first answers part, one clause has passed the other."""
+        old_proofs = learn(self._latest["trace"], self._free(self._draft)).proofs
+        new_proofs = learn(result["trace"], self._free(draft)).proofs
+        found = set()
+        for query in self._changed_queries(result):
+            if query < min(len(old_proofs), len(new_proofs)):
+                for old, new in zip(old_proofs[query], new_proofs[query], strict=False):
+                    if draft.form(*new) != self._draft.form(*old):
+                        found.add((draft.form(*new), self._draft.form(*old)))
+                        break
+        return frozenset(found)
 
     def _difference(self, draft: Draft, result: dict[str, Any]) -> str | None:
         if predicates_of(result) != draft.predicates:
@@ -144,6 +185,8 @@ class Optimiser:
             return "a call in another mode no longer ended"
         if result["warnings"] > self._original["warnings"]:
             return "it loaded with a warning"
+        if self._keep_order and (changed := self._changed_queries(result)):
+            return f"it changed the first answer of {len(changed):,} of the queries"
         return None
 
     def _loss(self, result: dict[str, Any]) -> str | None:

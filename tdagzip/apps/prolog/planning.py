@@ -1,12 +1,12 @@
 """The optimising phase: predicts from the tallies what each possible change would save."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from math import sqrt
 
 from tdagzip.apps.prolog import terms
-from tdagzip.apps.prolog.changes import Draft, resolvents
+from tdagzip.apps.prolog.changes import Draft, Form, resolvents
 from tdagzip.apps.prolog.learning import Context, Profile, Tally
 from tdagzip.apps.prolog.program import QUERIES, Predicates, Site
 from tdagzip.apps.prolog.purity import has_cut
@@ -17,6 +17,8 @@ LEAST_GAIN_OF_A_COPY = 0.01
 LEAST_CALLS = 5  # Fewer say too little about the queries to come.
 # Unfolding stops at these sizes, to keep the program readable.
 MOST_RESOLVENTS, MOST_CLAUSES, MOST_SYMBOLS = 6, 16, 120
+
+Overtaking = tuple[Form, Form]  # A clause, and an earlier one that it moves in front of.
 
 
 @dataclass(frozen=True)
@@ -39,14 +41,22 @@ class Change:
         return bool(self.writes & other.writes) and not apart
 
 
-def proposals(draft: Draft, in_order: Collection[str], profile: Profile) -> list[Change]:
-    """The changes that promise a gain, in the order in which to make them."""
+def proposals(
+    draft: Draft,
+    in_order: Collection[str],
+    profile: Profile,
+    barred: Mapping[str, Collection[Overtaking]],
+) -> list[Change]:
+    """The changes that promise a gain, in the order in which to make them.
+
+    `barred` has what each reordering must do without, by its `what`.
+    """
     predicates, safety = draft.predicates, Safety(draft.predicates, draft.fixed)
     free = predicates.keys() - {QUERIES, *draft.fixed, *in_order}
     reorderings = [
         change
         for key, tally in profile.overall.items()
-        if key in free and (change := _reordering(key, (), tally, predicates, safety, profile))
+        if key in free and (change := _reordering(key, (), tally, draft, safety, profile, barred))
     ]
     # A better order for all callers comes first: it may leave nothing for a copy to gain.
     # A cut would reach further in the clause that its own was unfolded into.
@@ -59,7 +69,7 @@ def proposals(draft: Draft, in_order: Collection[str], profile: Profile) -> list
     for context, tally in profile.in_context.items():
         called = [terms.key(site.term(predicates)) for site in context]
         if all(key in free for key in [context[0].predicate, *called]) and (
-            change := _reordering(called[-1], context, tally, predicates, safety, profile)
+            change := _reordering(called[-1], context, tally, draft, safety, profile, barred)
         ):
             others.append(change)
     return [
@@ -70,11 +80,20 @@ def proposals(draft: Draft, in_order: Collection[str], profile: Profile) -> list
 
 
 def _reordering(
-    key: str, context: Context, tally: Tally, program: Predicates, safety: Safety, profile: Profile
+    key: str,
+    context: Context,
+    tally: Tally,
+    draft: Draft,
+    safety: Safety,
+    profile: Profile,
+    barred: Mapping[str, Collection[Overtaking]],
 ) -> Change | None:
-    clauses = program[key]
+    clauses = draft.predicates[key]
     if tally.successes.total() < LEAST_CALLS:
         return None
+    what = f"reorder {key}"
+    if context:
+        what = f"unroll and {what} for {', called from '.join(map(str, reversed(context)))}"
     ends_well = safety.ends_well(key, context)
     cost = cache(tally.cost_of_failure)
 
@@ -96,6 +115,8 @@ def _reordering(
             # The paper's ratio of success to cost. A call that fails tries all, in any order.
             if won / own_cost <= lost / other_cost or not (apart or ends_well):
                 break
+            if what in barred and (draft.form(key, mover), draft.form(key, other)) in barred[what]:
+                break
             # Less a standard deviation, or chance alone would always find a better order.
             saved += won * other_cost - lost * own_cost
             saved -= sqrt(won * other_cost**2 + lost * own_cost**2)
@@ -109,9 +130,6 @@ def _reordering(
         f"clause {risen + 1} led to the answer in {tally.successes[risen]:,} of {tally.calls:,} "
         f"calls, so it moves to place {order.index(risen) + 1}"
     )
-    what = f"reorder {key}"
-    if context:
-        what = f"unroll and {what} for {', called from '.join(map(str, reversed(context)))}"
 
     def apply(draft: Draft) -> None:
         draft.reorder(draft.unroll(context) if context else key, order)

@@ -35,6 +35,17 @@ def test_a_program_is_optimised_however_it_was_saved_or_named(needs, run):
     assert re.search(r"\nword\(é\)\.\n|\nword\(Word\) :-\n    spelt\(4, Word\)\.\nword", text)
 
 
+def test_the_report_counts_changed_first_answers_and_offers_to_keep_them(needs, files, monkeypatch):
+    needs("swipl")
+    monkeypatch.setattr("tdagzip.apps.prolog.optimiser._race", lambda *_: (1, 1))
+    Path("p.pl").write_text("size(1, one). size(2, two). size(3, three). size(_, many).")
+    Path("q.pl").write_text("size(9, S).\n" * 19 + "size(1, S).")
+    free, kept = (CliRunner().invoke(Program(), [*files, *flag]) for flag in ([], ["--keep-order"]))
+    assert "changed for 1 of 20 training queries.\nUse --keep-order" in free.output
+    assert kept.output.endswith("changed for 0 of 20 training queries.\n")
+    assert "fell from 77 to 39" in kept.output
+
+
 def test_no_file_is_harmed(files, fail):
     Path("out.pl").write_text("mine")
     assert "already exists" in fail(*files, "-o", "out.pl")
@@ -63,3 +74,4 @@ def test_with_no_files_the_savings_stand_beside_the_papers(needs, monkeypatch):
     monkeypatch.setattr(prolog, "EXAMPLES", [hopeless])
     output = CliRunner().invoke(Program(), ["lab", "prolog"]).output
     assert re.search(r"\nheads +0\.0% +50\.0% +-?\d+\.\d% +25\.0%\n", output)
+    assert "first answer changed: heads 0 of 200.\n" in output

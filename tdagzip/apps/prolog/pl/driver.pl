@@ -23,9 +23,10 @@ job("run", Job, Reply) :-
     warnings(Warnings),
     described(Module, Program),
     maplist(query_described(Module), Queries, Described),
-    maplist(answers(Module, Job.limit), Queries, Answers),
+    maplist(answers(Module, Job.limit), Queries, Answers, Firsts),
     (   Job.counted == [] -> Costs = _{} ; costs(Job, Module, Queries, Costs) ),
-    Reply = Program.put(_{queries: Described, answers: Answers, warnings: Warnings}).put(Costs).
+    Results = _{queries: Described, answers: Answers, first_answers: Firsts, warnings: Warnings},
+    Reply = Program.put(Results).put(Costs).
 job("time", Job, _{before: Before, after: After}) :-
     loaded(Job, Module, Queries),
     measured(Job, Queries, Measured),
@@ -61,14 +62,16 @@ costs(Job, Module, Queries, Costs) :-
     count_queries(Module, Measured, Job.trace, Count),
     Costs = _{inferences: Inferences, probes: Probes, unifications: Count}.
 
-% A digest of the set of answers, whatever their order and the names of their variables.
-answers(Module, Limit, Line-Goal, Digest) :-
+% Digests of the set of answers and of the first one, whatever the names of their variables.
+answers(Module, Limit, Line-Goal, Digest, FirstDigest) :-
     at(queries, Line),
     term_variables(Goal, Variables),
     limited(findall(Variables, Module:Goal, Answers), Limit),
     maplist(answer_text, Answers, Texts),
     sort(Texts, Set),
-    variant_sha1(Set, Digest).
+    variant_sha1(Set, Digest),
+    (   Texts = [First|_] -> true ; First = failure ),
+    variant_sha1(First, FirstDigest).
 
 answer_text(Answer, Text) :-
     copy_term(Answer, Copy, Goals),
