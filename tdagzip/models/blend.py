@@ -11,7 +11,7 @@ gradient of log P. All is in integers, so that a decoder on any machine agrees.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple
 
@@ -64,6 +64,14 @@ class Blend(Generic[Symbol]):
             for symbol in term.counts:
                 known[symbol] = known.get(symbol, 0) + term.unit * term.kept(symbol)
         return known, terms[-1].unit * terms[-1].escape if terms else CERTAIN
+
+    def chances(self, state: list[Node[Symbol]], symbols: Iterable[Symbol]) -> dict[Symbol, float]:
+        """What `predict` gives to these symbols, out of 1, without listing all that are known."""
+        wanted = dict.fromkeys(symbols, 0)
+        for term in self._terms(state):
+            for symbol in term.counts.keys() & wanted.keys():
+                wanted[symbol] += term.unit * term.kept(symbol)
+        return {symbol: chance / CERTAIN for symbol, chance in wanted.items()}
 
     def adapt(self, state: list[Node[Symbol]], symbol: Symbol) -> None:
         """Move each α and β a step, of 1/256 of the gradient, toward making `symbol` likelier."""

@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import chain
 from typing import Generic
 
 from tdagzip.models import arguments
+from tdagzip.models.blend import Blend
 from tdagzip.models.saving import Saveable
 from tdagzip.models.trie import Node, Symbol, likeliest
 
@@ -42,10 +44,14 @@ class TDAG(Saveable, Generic[Symbol]):
         theta_of: What a node's visits are held against. "sample" is Θ·h·N, as in Figure 3: with
             `recheck`, and by default, a second visit passes that. "input" is Θ times the symbols
             seen, which makes Θ the least probability of an extendible node.
+        blend: Whether to predict from all the state's nodes at once (blend.py), and not from one
+            as in Figure 4. That predicts better, most of all with `theta=0`.
     """
 
     _saved_as = "TDAG"
     _greatest_mark = UNEXTENDIBLE
+    theta_of = "sample"  # These two serve a model that was pickled before they were added.
+    _blend: Blend[Symbol] | None = None
 
     def __init__(
         self,
@@ -61,6 +67,7 @@ class TDAG(Saveable, Generic[Symbol]):
         freeze_after: int | None = None,
         alphabet: Iterable[Symbol] = (),
         theta_of: str = "sample",
+        blend: bool = False,
     ) -> None:
         self.max_height = arguments.whole("max_height", max_height)
         self.theta = arguments.probability("theta", theta)
@@ -74,6 +81,7 @@ class TDAG(Saveable, Generic[Symbol]):
             None if freeze_after is None else arguments.whole("freeze_after", freeze_after)
         )
         self.theta_of = arguments.one_of("theta_of", theta_of, THETA_OF)
+        self._blend = Blend() if arguments.switch("blend", blend) else None
         # Θ as it was written: in floats 0.07 * 100 is above 7, which would move the threshold.
         self._theta_ratio = Fraction(str(self.theta)).as_integer_ratio()
 
@@ -87,6 +95,17 @@ class TDAG(Saveable, Generic[Symbol]):
         for symbol in dict.fromkeys(alphabet):
             if self.make_child(self.root, symbol) is None:
                 raise ValueError(f"the root and the alphabet need more than {max_nodes=}")
+            if self._blend:
+                self._blend.count(self.state, symbol)
+
+    @property
+    def blend(self) -> bool:
+        """Whether it predicts from all the state's nodes at once."""
+        return self._blend is not None
+
+    @property
+    def _saved_version(self) -> int:
+        return 3 if self.blend or self.theta_of != "sample" else 1
 
     def observe(self, symbol: Symbol) -> None:
         """Take the next symbol of the sequence: the paper's `input` (Figure 3)."""
@@ -105,6 +124,9 @@ class TDAG(Saveable, Generic[Symbol]):
                 new_state.append(child)
             elif child.mark == UNEXTENDIBLE:
                 refused.append(child)
+        if self._blend:
+            self._blend.adapt(self.state, symbol)
+            self._blend.count(self.state, symbol)
         self.state = new_state
         # Delete what eager extension grew below them. Not sooner: they may be on the old state.
         for node in refused:
@@ -118,7 +140,12 @@ class TDAG(Saveable, Generic[Symbol]):
         """The likeliest next symbols with their probabilities: at most `top`, and at most P.
 
         They come from the longest context with a sufficient out-count, or else from the root.
+        With `blend`, each context on the state offers its P likeliest, and all of them weigh those.
         """
+        if self._blend:
+            offered = (self._most_likely_children.get(node, node.children) for node in self.state)
+            chances = self._blend.chances(self.state, chain.from_iterable(offered))
+            return likeliest(chances, top)[: self.max_projection]
         return likeliest(self._project_from(self.confident_nodes()[0]), top)
 
     def freeze(self) -> None:

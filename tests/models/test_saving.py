@@ -5,6 +5,7 @@ import errno
 import io
 import json
 import os
+import pickle
 import random
 import tempfile
 import zlib
@@ -48,6 +49,8 @@ MODELS = {
         max_nodes=st.sampled_from([9, 30, 999]),
         freeze_after=st.none() | st.integers(1, 90),
         alphabet=st.lists(small, max_size=3),
+        theta_of=st.sampled_from(["sample", "input"]),
+        blend=st.booleans(),
     ),
     Definitions: st.builds(Definitions),
     ActiveLeZi: st.builds(ActiveLeZi, max_window=small, max_nodes=st.sampled_from([2, 30, 999])),
@@ -205,7 +208,8 @@ BAD = {
     "cut short": (GOOD[:-2], TruncatedError),
     "Extra data": (GOOD + GOOD, CorruptError),
     "checksum": (GOOD.replace(b'"r"', b'"x"'), CorruptError),
-    "version 3": (GOOD.replace(b'"version":1', b'"version":3'), UnsupportedError),
+    "version 4": (GOOD.replace(b'"version":1', b'"version":4'), UnsupportedError),
+    "theta_of, blend": (GOOD.replace(b'"version":1', b'"version":3'), CorruptError),
     "not a model of version 2": (GOOD.replace(b'"version":1', b'"version":2'), CorruptError),
     "'Oracle' needs a newer": (
         sealed(json.loads(GOOD)["model"] | {"class": "Oracle"}),
@@ -235,7 +239,13 @@ def places(value):
 
 @pytest.mark.parametrize(
     ("model", "trials"),
-    [(Predictor(), 80), (TDAG(max_projection=2), 500), (ActiveLeZi(), 500), (Definitions(), 200)],
+    [
+        (Predictor(), 80),
+        (TDAG(max_projection=2), 500),
+        (TDAG(max_height=3, blend=True), 500),
+        (ActiveLeZi(), 500),
+        (Definitions(), 200),
+    ],
 )
 def test_wrong_contents_under_a_right_checksum_are_refused_or_work(model, trials):
     rng, refused = random.Random(1), 0
@@ -256,3 +266,55 @@ def test_wrong_contents_under_a_right_checksum_are_refused_or_work(model, trials
             assert min(chances, default=0) >= 0 and sum(chances) < 1 + 1e-9
             loaded.observe(event)
     assert trials / 2 < refused < trials
+
+
+@pytest.mark.parametrize(
+    ("options", "version"), [({}, 1), ({"theta_of": "input"}, 3), ({"blend": True}, 3)]
+)
+def test_a_tdag_has_version_3_only_if_it_needs_it(options, version):
+    model = feed(TDAG(**options))
+    data = saved(model)
+    assert json.loads(data)["version"] == version
+    assert (load(data).theta_of, load(data).blend) == (model.theta_of, model.blend)
+    model.predict()
+    assert saved(model) == data
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_blend_whose_nodes_are_cut_off_goes_on_as_the_original(seed):
+    events = random.Random(seed).choices("aab", k=40)
+    for cut in range(0, 30, 3):
+        model = TDAG(theta=0.9, sample_size=2, recheck=False, blend=True)
+        assert_goes_on_alike(feed(model, events[:cut]), events[cut:])
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [
+        ("counts", [[[0, 1]]], "counts has too few"),
+        ("counts", [[[0, 0]], []], "a count of the blend must be"),
+        ("counts", [[[0, 1], [0, 1]], []], "counts a symbol twice"),
+        ("counts", [[[0, 1]], [[0, 1]]], "just its children"),
+        ("smoothings", [[0, 1, 0, 1 << 32]], "a discount must be"),
+        ("smoothings", [[0, 1, 0, 1 << 31]] * 2, "listed twice"),
+    ],
+)
+def test_an_impossible_blend_is_refused(field, value, cause):
+    body = json.loads(saved(feed(TDAG(blend=True), "a")))["model"]
+    body["learned"]["blend"][field] = value
+    with pytest.raises(CorruptError, match=cause):
+        load(sealed(body, 3))
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+def test_a_copy_of_a_blended_tdag_goes_on_alike_and_apart(clone):
+    model = feed(TDAG(blend=True))
+    twin = feed(clone(model))
+    assert saved(twin) != saved(model)
+    assert saved(twin) == saved(feed(model))
+
+
+def test_a_tdag_that_was_pickled_without_the_later_attributes_goes_on():
+    old = feed(TDAG())
+    del old.theta_of, old._blend
+    assert saved(feed(pickle.loads(pickle.dumps(old)))) == saved(feed(feed(TDAG())))

@@ -4,6 +4,7 @@ import random
 import pytest
 
 from tdagzip.models import tdag
+from tdagzip.models.blend import CERTAIN
 from tdagzip.models.tdag import TDAG
 
 FIGURE_3 = {"eager": False, "recheck": False}
@@ -200,3 +201,26 @@ def test_the_alphabet_must_fit_under_the_cap():
 def test_a_negative_top_is_refused():
     with pytest.raises(ValueError, match="top must be at least 0"):
         TDAG().predict(-1)
+
+
+def test_a_blend_also_predicts_what_only_shorter_contexts_have_seen():
+    paper, blended = TDAG(), TDAG(blend=True, alphabet="z")
+    for symbol in "abcabcabcab":
+        paper.observe(symbol)
+        blended.observe(symbol)
+    assert paper.predict() == [("c", 1.0)]
+    chances = dict(blended.predict())
+    assert chances["c"] > 0.5 and chances.keys() == {*"abcz"}
+    assert min(chances.values()) > 0 and sum(chances.values()) < 1
+    known, _ = blended._blend.predict(blended.state)
+    assert chances == {symbol: chance / CERTAIN for symbol, chance in known.items()}
+
+
+def test_a_blend_keeps_to_p_symbols_and_learns_nothing_once_frozen():
+    model = TDAG(blend=True, max_projection=2, freeze_after=12)
+    for symbol in "abcd" * 4:
+        model.observe(symbol)
+    before = model.predict()
+    for symbol in "dcba" * 9 + "abcd" * 4:
+        model.observe(symbol)
+    assert len(before) == 2 and model.predict() == before

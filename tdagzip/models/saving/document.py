@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from tdagzip.models.saving import Place
 
 FORMAT = "tdagzip model"
-VERSION = 2
+VERSION = 3
 
 
 class Kind(NamedTuple):
@@ -32,6 +32,10 @@ class Kind(NamedTuple):
     settings: tuple[str, ...]
     dump: Callable[[Any, SymbolTable], dict[str, Any]]
     restore: Callable[[Any, object, list[Any]], None]
+    settings_since_3: tuple[str, ...] = ()
+
+    def settings_in(self, version: int) -> tuple[str, ...]:
+        return self.settings + (self.settings_since_3 if version >= 3 else ())
 
 
 KINDS = {
@@ -54,6 +58,7 @@ KINDS = {
         ),
         tries.dump_tdag,
         tries.restore_tdag,
+        settings_since_3=("theta_of", "blend"),
     ),
     "ActiveLeZi": Kind(("max_window", "max_nodes"), tries.dump_alz, tries.restore_alz),
     "Definitions": Kind(
@@ -65,7 +70,7 @@ KINDS = {
 def dumps(name: str, model: object, version: int) -> str:
     table = SymbolTable()
     learned = KINDS[name].dump(model, table)
-    settings = {key: getattr(model, key) for key in KINDS[name].settings}
+    settings = {key: getattr(model, key) for key in KINDS[name].settings_in(version)}
     body = {"class": name, "settings": settings, "symbols": table.encoded, "learned": learned}
     text = _canonical(body)
     head = f'"format":"{FORMAT}","version":{version},"crc32":{zlib.crc32(text.encode())}'
@@ -126,7 +131,7 @@ def _build(document: dict[str, Any], classes: dict[str, type[Any]]) -> Any:
         if name not in classes:
             raise ForeignError(f"the saved model is of class {name}, not {' or '.join(classes)}")
         kind = KINDS[name]
-        fields("settings", settings, *kind.settings)
+        fields("settings", settings, *kind.settings_in(version))
         model = classes[name](**settings)
         kind.restore(model, learned, [*map(decode, items("symbols", symbols))])
         require(model._saved_version == version, f"it is not a model of version {version}")

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from tdagzip.models.saving.blend import dump_blend, restore_blend
 from tdagzip.models.saving.checks import fields, items, pick, require, whole
 from tdagzip.models.saving.symbols import SymbolTable
 from tdagzip.models.trie import Node
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def dump_tdag(model: TDAG[Any], table: SymbolTable) -> dict[str, Any]:
     rows, numbers = _dump_nodes(model.state, table)
-    return {
+    learned: dict[str, Any] = {
         "nodes": rows,
         "state": [numbers[node] for node in model.state],
         "symbol_count": model.symbol_count,
@@ -30,11 +31,15 @@ def dump_tdag(model: TDAG[Any], table: SymbolTable) -> dict[str, Any]:
             if node in model._most_likely_children
         ],
     }
+    if model._blend:
+        learned["blend"] = dump_blend(model._blend, numbers, table)
+    return learned
 
 
 def restore_tdag(model: TDAG[Any], learned: object, symbols: list[Any]) -> None:
     keys = "nodes", "state", "symbol_count", "node_count", "frozen", "most_likely"
-    rows, state, symbol_count, node_count, frozen, most_likely = fields("learned", learned, *keys)
+    values = fields("learned", learned, *keys, *(["blend"] if model.blend else []))
+    rows, state, symbol_count, node_count, frozen, most_likely, *blend = values
     nodes = _restore_nodes(rows, symbols, model.max_height, model._greatest_mark)
     model.root, model.state = nodes[0], _restore_state(state, nodes)
     model.symbol_count = whole("symbol_count", symbol_count)
@@ -52,6 +57,8 @@ def restore_tdag(model: TDAG[Any], learned: object, symbols: list[Any]) -> None:
             "most_likely must list max_projection children of each node that has more",
         )
         model._most_likely_children[node] = {names[child]: child for child in listed}
+    if model.blend:
+        model._blend = restore_blend(blend[0], nodes, symbols)
 
 
 def dump_alz(model: ActiveLeZi[Any], table: SymbolTable) -> dict[str, Any]:
