@@ -6,6 +6,7 @@ from statistics import fmean
 from tdagzip import TDAG, ActiveLeZi
 from tdagzip.apps.lab.scoring import accuracy
 from tdagzip.apps.prediction.baselines import IPAM, MostFrequent
+from tdagzip.apps.prediction.blended import blended_tdag
 from tdagzip.apps.prediction.evaluation import Model
 
 PAPER = {"Active LeZi": 0.4134, "IPAM": 0.40, "TDAG": 0.40}
@@ -15,6 +16,7 @@ MODELS: dict[str, Callable[[], Model[str]]] = {
     "Active LeZi": ActiveLeZi,
     "IPAM": IPAM,
     "TDAG": TDAG,
+    "TDAG, blended": blended_tdag,
     "most frequent": MostFrequent,
 }
 

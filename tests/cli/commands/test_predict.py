@@ -54,7 +54,10 @@ def test_times_say_when_the_next_event_is_due_in_any_order_of_rows(run, tell):
     output = run("predict", *TIMED, "--json", data=table(ROWS))
     first = json.loads(output)["predictions"][0]
     assert first["event"] == "hall,off"
-    assert first["due"] == {"seconds": 60, "sigma": 0, "at": "2024-03-05T10:40:00.000"}
+    assert first["due"] == {
+        **{"seconds": 60, "sigma": 0, "at": "2024-03-05T10:40:00.000"},
+        **{"median": 60, "low": 60, "high": 60, "waits": 16},
+    }
     assert tell("predict", *TIMED, "--json", data=table(ROWS[::-1])) == (
         output,
         "tdagzip: stdin: sorted the rows by time; steps back: 39",
@@ -77,7 +80,8 @@ def test_times_say_when_the_next_event_is_due_in_any_order_of_rows(run, tell):
     ],
 )
 def test_a_sample_has_the_form_of_its_unit(run, options, data, expected):
-    assert run("predict", "--model", "tdag", "--generate", "3", *options, data=data) == expected
+    certain = ["--model", "tdag", "--no-blend"]
+    assert run("predict", *certain, "--generate", "3", *options, data=data) == expected
 
 
 def test_the_seed_decides_the_sample(run, prose):
@@ -145,8 +149,70 @@ def test_bad_input_gets_one_line(fail, options, data, cause):
         ("--time-column 1", "needs --column"),
         ("--evaluate --generate 0", "only one of"),
         ("--model alz --model tdag", "more than one --model"),
+        ("--after a --evaluate", "--after excludes"),
+        ("--after a --generate 1", "--after excludes"),
+        ("--after=", "needs an event"),
+        ("--no-blend", "needs --model tdag"),
         ("--encoding hex", "no text encoding"),
     ],
 )
 def test_options_that_make_no_sense_are_usage_errors(fail, options, cause):
     assert cause in fail("predict", *options.split(), status=2)
+
+
+@pytest.mark.parametrize("model", ["predictor", "alz", "tdag", "definitions"])
+def test_a_question_changes_nothing_that_is_saved(run, model):
+    run("predict", "--model", model, "--save", "plain", data=HABIT)
+    ask = ["predict", "--after", "edit", "--after", "make", "--json"]
+    answer = json.loads(run(*ask, "--model", model, "--save", "asked", data=HABIT))
+    assert answer["predictions"][0]["event"] == "run"
+    assert (answer["events"], answer["after"], answer["unseen"]) == (61, ["edit", "make"], [])
+    assert json.loads(run(*ask, "--load", "asked", "--save", "asked", data=b"")) == answer | {
+        "events": 0
+    }
+    assert Path("asked").read_bytes() == Path("plain").read_bytes()
+
+
+def test_an_event_that_was_never_seen_is_named(tell):
+    output, errors = tell("predict", "--after", "make", "--after", "mkae", "--json", data=HABIT)
+    assert errors == "tdagzip: never seen: 'mkae'; predicting with no context"
+    assert json.loads(output)["unseen"] == ["mkae"]
+    output, errors = tell("predict", "--after", "mkae", "--after", "make", "--top", "1", data=HABIT)
+    assert errors == "tdagzip: never seen: 'mkae'; only what comes later counts"
+    assert output.endswith(b"  run\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "data", "typed", "events"),
+    [
+        ([], "café\ntea\n".encode(), " cafe\u0301 ", ["café"]),
+        (["--unit", "words"], HABIT, "edit make", ["edit", "make"]),
+        (["--unit", "characters"], b"a b", "a ", ["a", " "]),
+        (TIMED, table(ROWS), "hall, on", ["hall,on"]),
+    ],
+)
+def test_a_question_is_read_as_the_file_is(run, options, data, typed, events):
+    answer = json.loads(run("predict", *options, "--after", typed, "--json", data=data))
+    assert (answer["after"], answer["unseen"]) == (events, [])
+
+
+def test_waits_are_a_median_and_a_range_in_the_context_that_was_asked_about(run):
+    rows, now = ["t,e"], 1_700_000_000
+    for wait in [*range(10, 30), 90_000]:
+        rows += [f"{now},kettle", f"{now + wait},cup"]
+        now += wait + 3600
+    ask = ["predict", "--column", "e", "--time-column", "t", "--after", "kettle", "--top", "1"]
+    data = "\n".join(rows).encode()
+    lines = run(*ask, data=data).decode().splitlines()
+    assert lines[1].split()[1:] == ["20", "s", "(12", "s", "to", "28", "s)", "cup"]
+    assert lines[-1] == "The next event is due 20 s (12 s to 28 s) after the last."
+    due = json.loads(run(*ask, "--json", data=data))["due"]
+    assert (due["median"], due["waits"], due["at"]) == (20, 21, None)
+    assert due["seconds"] > 1000
+
+
+def test_the_tdag_blends_unless_told_not_to(run):
+    ask = ["predict", "--model", "tdag"]
+    assert run(*ask, "--no-blend", data=HABIT) == b"probability  event\n     100.0%  make\n"
+    assert len(run(*ask, data=HABIT).splitlines()) == 4
+    assert run(*ask, "--evaluate", data=HABIT) != run(*ask, "--evaluate", "--no-blend", data=HABIT)

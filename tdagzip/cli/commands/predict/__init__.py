@@ -10,6 +10,7 @@ from tdagzip.apps.events.times import FORMATS
 from tdagzip.apps.text import InputError
 from tdagzip.cli import messages
 from tdagzip.cli.commands.predict import output
+from tdagzip.cli.commands.predict.forecast import forecast
 from tdagzip.cli.commands.predict.models import (
     MODELS,
     SAVEABLE,
@@ -93,6 +94,19 @@ def _encoding(_ctx: click.Context, _param: click.Parameter, value: str | None) -
     help="The model (default predictor). With --evaluate, repeat it for each one to score.",
 )
 @click.option(
+    "--no-blend",
+    "blend",
+    flag_value=False,
+    default=True,
+    help="Have the tdag predict from one context, as in the paper.",
+)
+@click.option(
+    "--after",
+    multiple=True,
+    metavar="EVENT",
+    help="Say what follows EVENT, without learning from it. Repeat it for a run, oldest first.",
+)
+@click.option(
     "--top",
     type=click.IntRange(min=1),
     metavar="N",
@@ -117,6 +131,8 @@ def predict(
     history: bool,
     encoding: str | None,
     models: Sequence[str],
+    blend: bool,
+    after: tuple[str, ...],
     top: int | None,
     evaluate: bool,
     generate: int | None,
@@ -137,6 +153,7 @@ def predict(
     )
     paths = paths or ([] if is_terminal(0) else ["-"])
     is_named = not all(one.isdecimal() for one in (*columns, *time_columns))
+    names = models or (USUALLY_SCORED if evaluate else ["predictor"])
     faults = {
         "--unit and --column exclude each other.": unit and columns,
         "--time-column needs --column, for the events.": time_columns and not columns,
@@ -148,6 +165,9 @@ def predict(
         "Give only one of --top, --evaluate and --generate.": (
             (top is not None) + evaluate + (generate is not None) > 1
         ),
+        "--after excludes --evaluate and --generate.": after and (evaluate or generate is not None),
+        "--after needs an event.": "" in after,
+        "--no-blend needs --model tdag.": not blend and "tdag" not in names,
         "--seed needs --generate.": seed is not None and generate is None,
         "Only --evaluate takes more than one --model.": len(models) > 1 and not evaluate,
         "--evaluate starts from nothing, and saves nothing.": evaluate and (load or save),
@@ -163,17 +183,18 @@ def predict(
         messages.verbosity = messages.QUIET
     if save:
         check_target(save, paths, load, force=force)
-    name, model = starting_model(models[0] if models else "predictor", load)
+    name, model = starting_model(names[0], load, blend=blend)
     streams = _read(paths, layout, may_be_empty=bool(load))
     if evaluate:
-        comparison = compare([one for one in streams if one.events], models or USUALLY_SCORED)
+        comparison = compare([one for one in streams if one.events], names, blend=blend)
         output.print_scores(comparison, as_json=as_json)
         return
     learned = learn(joined(streams), name, model)
     if save:  # Before a sample is drawn, since the model learns from that too.
         save_model(model, save)
     if generate is None:
-        output.print_forecast(learned, top or DEFAULT_TOP, as_json=as_json)
+        found = forecast(learned, top or DEFAULT_TOP, after, layout)
+        output.print_forecast(learned, found, as_json=as_json)
     else:
         from tdagzip.cli.commands.predict.sample import print_sample
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from tdagzip import TDAG, ActiveLeZi, Definitions, Predictor
 from tdagzip.apps.events.reading import Stream
 from tdagzip.apps.prediction.baselines import IPAM, MostFrequent
+from tdagzip.apps.prediction.blended import blended_tdag
 from tdagzip.apps.prediction.evaluation import Model, Score, evaluate
 from tdagzip.apps.prediction.shortlists import ShortlistedLeZi
 from tdagzip.apps.prediction.timing import TimedLeZi, waits, within_sigma
@@ -21,9 +22,14 @@ SAVEABLE: dict[str, type[Any]] = {
     "tdag": TDAG,
     "definitions": Definitions,
 }
-MODELS: dict[str, type[Model[str]]] = {**SAVEABLE, "ipam": IPAM, "most-frequent": MostFrequent}
+MODELS: dict[str, Callable[[], Model[str]]] = {
+    **SAVEABLE,
+    "tdag": blended_tdag,
+    "ipam": IPAM,
+    "most-frequent": MostFrequent,
+}
 USUALLY_SCORED = [name for name in MODELS if name != "definitions"]  # That one is much slower.
-_FOR_SCORING: dict[str, type[Model[str]]] = {**MODELS, "alz": ShortlistedLeZi}
+_FOR_SCORING: dict[str, Callable[[], Model[str]]] = {**MODELS, "alz": ShortlistedLeZi}
 
 
 class Learned(NamedTuple):
@@ -43,10 +49,10 @@ class Comparison(NamedTuple):
     within_sigma: list[float | None]
 
 
-def starting_model(name: str, saved: str | None) -> tuple[str, Model[str]]:
+def starting_model(name: str, saved: str | None, *, blend: bool) -> tuple[str, Model[str]]:
     """The `saved` model, or else a new one of the kind `name`. Each comes with its kind."""
     if saved is None:
-        return name, MODELS[name]()
+        return name, _new(name, MODELS, blend=blend)
     with blaming(saved):
         model = load_any(saved, SAVEABLE.values())
     return next(kind for kind, cls in SAVEABLE.items() if isinstance(model, cls)), model
@@ -86,16 +92,20 @@ def learn(stream: Stream, name: str, model: Model[str]) -> Learned:
     return Learned(name, model, timer, stream)
 
 
-def compare(streams: Sequence[Stream], names: Sequence[str]) -> Comparison:
+def compare(streams: Sequence[Stream], names: Sequence[str], *, blend: bool) -> Comparison:
     """Score a new model of each kind on each stream."""
     names = list(dict.fromkeys(names))
     with _counting("scoring", [*streams] * len(names)) as counted:
         scores = {
-            name: [evaluate(_FOR_SCORING[name](), counted(one)) for one in streams]
+            name: [evaluate(_new(name, _FOR_SCORING, blend=blend), counted(one)) for one in streams]
             for name in names
         }
     timing = [within_sigma(one.events, one.seconds) if one.times else None for one in streams]
     return Comparison(streams, scores, timing)
+
+
+def _new(name: str, kinds: dict[str, Callable[[], Model[str]]], *, blend: bool) -> Model[str]:
+    return TDAG() if name == "tdag" and not blend else kinds[name]()
 
 
 @contextmanager

@@ -7,34 +7,43 @@ from dataclasses import asdict
 from datetime import datetime, timedelta
 from statistics import fmean
 
-from tdagzip.apps.events.times import DAY, Time
+from tdagzip.apps.events.times import DAY, UNKNOWN, Time
 from tdagzip.apps.prediction.evaluation import mean
+from tdagzip.cli.commands.predict.forecast import Due, Forecast
 from tdagzip.cli.commands.predict.models import Comparison, Learned
 from tdagzip.cli.files.handles import is_terminal
 from tdagzip.cli.files.opening import OpenFile
 from tdagzip.cli.messages import printable
 
 JSON_VERSION = 1  # Keys may be added within a version, but none changes its meaning.
+_WAITS = "due in: median (10% to 90%)"
 
 
-def print_forecast(learned: Learned, top: int, *, as_json: bool) -> None:
+def print_forecast(learned: Learned, forecast: Forecast, *, as_json: bool) -> None:
     """The likeliest next events, and when they are due."""
-    name, model, timer, stream = learned
-    likeliest = model.predict(top)
+    name, _, timer, stream = learned
+    likeliest, due, question, unseen = forecast
+    last = stream.times[-1] if timer and not question else UNKNOWN  # A question has no date.
     if as_json:
         predictions = [
-            {"event": event, "probability": chance, "due": _due_record(learned, event)}
+            {"event": event, "probability": chance, "due": _due_record(due.get(event), last)}
             for event, chance in likeliest
         ]
-        due = _due_record(learned, None)
-        print_json(model=name, events=len(stream.events), predictions=predictions, due=due)
+        print_json(
+            model=name,
+            events=len(stream.events),
+            predictions=predictions,
+            due=_due_record(due.get(None), last),
+            **({"after": question, "unseen": unseen} if question else {}),
+        )
         return
-    lines = [f"probability  {'due in':<21}event" if timer else "probability  event"]
-    for event, chance in likeliest:
-        wait = f"{_wait(timer.due(event)):<21}" if timer else ""
-        lines.append(f"{chance:11.1%}  {wait}{_shown(event)}")
-    if timer and (soonest := timer.due()):
-        at = after(stream.times[-1], soonest[0])
+    waits = [_wait(due.get(event)) for event, _ in likeliest]
+    width = max(map(len, [_WAITS, *waits])) + 2
+    lines = [f"probability  {_WAITS:<{width}}event" if timer else "probability  event"]
+    for (event, chance), wait in zip(likeliest, waits, strict=True):
+        lines.append(f"{chance:11.1%}  {wait.ljust(width) if timer else ''}{_shown(event)}")
+    if soonest := due.get(None):
+        at = after(last, soonest.spread.median)
         when = f", at {at.isoformat(' ', 'seconds')}" if at else ""
         lines += ["", f"The next event is due {_wait(soonest)} after the last{when}."]
     _print(lines)
@@ -82,15 +91,20 @@ def after(time: Time, seconds: float) -> datetime | None:
     return None
 
 
-def _due_record(learned: Learned, event: str | None) -> dict[str, object] | None:
-    if not learned.timer or not (due := learned.timer.due(event)):
+def _due_record(due: Due | None, last: Time) -> dict[str, object] | None:
+    if not due:
         return None
-    at = after(learned.stream.times[-1], due[0])
-    return {"seconds": due[0], "sigma": due[1], "at": at and at.isoformat("T", "milliseconds")}
+    at = after(last, due.mean)
+    moment = at and at.isoformat("T", "milliseconds")
+    return {"seconds": due.mean, "sigma": due.sigma, "at": moment, **due.spread._asdict()}
 
 
-def _wait(due: tuple[float, float] | None) -> str:
-    return f"{_duration(due[0])} ± {_duration(due[1])}" if due else "unknown"
+def _wait(due: Due | None) -> str:
+    if not due:
+        return "unknown"
+    median, low, high, count = due.spread
+    extent = f"{_duration(low)} to {_duration(high)}" if count > 1 else "seen once"
+    return f"{_duration(median)} ({extent})"
 
 
 def _duration(seconds: float) -> str:
