@@ -1,13 +1,12 @@
 """Asks a model what follows some events, and leaves the model as it was.
 
 The events are the whole context: what the model saw last has no place in it. Each kind of model
-keeps its context in its own way, so each has a function here that puts a shallow copy in another.
+keeps its context in its own way, so each has a function here. Most move a shallow copy's state.
 """
 
 from collections.abc import Container, Hashable, Sequence
 from copy import copy
 from functools import singledispatch
-from math import fsum
 from typing import Any
 
 from tdagzip import TDAG, ActiveLeZi, Definitions, Predictor
@@ -15,8 +14,8 @@ from tdagzip.apps.prediction.baselines import IPAM, MostFrequent
 from tdagzip.apps.prediction.evaluation import Event, Model
 from tdagzip.apps.prediction.timing import TimedLeZi
 from tdagzip.models.definitions.weights import NOTHING
-from tdagzip.models.predictor.memory import NOVELTIES, ORDERS
-from tdagzip.models.trie import Node
+from tdagzip.models.predictor.memory import ORDERS
+from tdagzip.models.trie import Node, likeliest
 
 _Answer = list[tuple[Any, float]]
 _Context = Sequence[Hashable]
@@ -79,18 +78,21 @@ def _alz(model: ActiveLeZi[Any], context: _Context, top: int | None = None) -> _
 
 @predict_after.register(Predictor)
 def _predictor(model: Predictor[Any], context: _Context, top: int | None = None) -> _Answer:
-    asked = copy(model)
-    memory = asked._memory = copy(model._memory)
-    asked._forecast = None
-    # With nothing before it, the question would pass for the start of the stream. So strangers
-    # stand there, which match no context, and their chances go to the others.
-    strangers = [object() for _ in range(ORDERS[-1])]
-    memory.latest = (*reversed(context), *strangers)[: ORDERS[-1]]
-    memory.novelty = (memory.novelty << len(context)) % (1 << NOVELTIES)
-    memory.find_state()
-    chances = dict(asked.predict())
-    rest = 1 - fsum(chances.pop(stranger, 0.0) for stranger in strangers)
-    return [(event, chance / rest) for event, chance in chances.items()][:top]
+    # Its weights judge how lately things came, which is just what a question leaves out. So its
+    # counts answer alone: each context adds one null outcome, whose share goes to the shorter ones.
+    memory, latest = model._memory, tuple(reversed(context))
+    vocabulary = memory.vocabulary
+    chances = {word.symbol: word.count / vocabulary.total for word in vocabulary.ranked}
+    for order, table in zip(ORDERS, memory.tables, strict=True):
+        if order <= len(latest) and (found := table.get(latest[:order])):
+            hits = {event: trace.bit_count() for event, trace in found.traces.items()}
+            outcomes = max(found.visits, sum(hits.values())) + 1
+            rest = outcomes - sum(hits.values())
+            chances = {
+                event: (hits.get(event, 0) + rest * shorter) / outcomes
+                for event, shorter in chances.items()
+            }
+    return likeliest(chances, top)
 
 
 @predict_after.register(Definitions)

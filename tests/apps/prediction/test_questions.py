@@ -44,6 +44,12 @@ def test_the_end_of_the_stream_is_no_part_of_the_question(make, end):
     assert predict_after(model, "x", 1)[0][0] == "b"
 
 
+@pytest.mark.parametrize("make", [Predictor, ActiveLeZi, TDAG, blended_tdag])
+def test_a_burst_at_the_end_of_the_stream_does_not_sway_the_answer(make):
+    model = taught(make, "xbxbxbxd" * 10 + "d" * 50)
+    assert predict_after(model, "x", 1) == [("b", pytest.approx(0.75, abs=0.05))]
+
+
 def test_a_blend_counts_every_visit_to_the_context_that_is_asked_about():
     model = taught(blended_tdag, "axb" * 50 + "cxd" + "exd" + "fxd")
     assert predict_after(model, "x", 1) == [("b", pytest.approx(50 / 53, abs=0.05))]

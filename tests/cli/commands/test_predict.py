@@ -216,3 +216,10 @@ def test_the_tdag_blends_unless_told_not_to(run):
     assert run(*ask, "--no-blend", data=HABIT) == b"probability  event\n     100.0%  make\n"
     assert len(run(*ask, data=HABIT).splitlines()) == 4
     assert run(*ask, "--evaluate", data=HABIT) != run(*ask, "--evaluate", "--no-blend", data=HABIT)
+
+
+def test_a_question_in_utf_8_is_understood_in_an_ascii_locale(run, monkeypatch):
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    answer = run("predict", "--after", "café".encode(), "--json", data="café\ntea\n".encode())
+    assert json.loads(answer)["after"] == ["café"]

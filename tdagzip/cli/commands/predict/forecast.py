@@ -63,6 +63,8 @@ def forecast(learned: Learned, top: int, after: Sequence[str], layout: EventLayo
 
 def _as_read(text: str, layout: EventLayout) -> list[str]:
     """The events that `text` would be in a file."""
+    # In an ASCII locale, an argument in UTF-8 arrives as escaped bytes.
+    text = text.encode(errors="surrogateescape").decode(errors="replace")
     text = unicodedata.normalize("NFC", text)
     if layout.unit == "characters":
         return list(text)
