@@ -80,12 +80,9 @@ def measure(text: bytes, level: int, baseline: bytes = b"") -> "memoryview[float
 
 
 class Meter:
-    """A model chosen to suit `text`. It has room to learn that much, in one or two parts.
+    """A model chosen to suit `text`. It has room to learn that much, in one or two parts."""
 
-    If `longest_trial` is given, trials of up to that many bytes may follow the learning.
-    """
-
-    def __init__(self, text: bytes, level: int, longest_trial: int = 0) -> None:
+    def __init__(self, text: bytes, level: int) -> None:
         sizes: Counter[StreamType] = Counter()
         for cut in segments.divide(text, Settings(level)):
             if cut.route.type.kind != Kind.NOISE:
@@ -96,13 +93,10 @@ class Meter:
         # With one cursor the model reads in order, so a byte is explained by those before it.
         recipe = recipes.recipe_for(kind, level, len(text), stride)._replace(cursors=1)
         recipe, table = recipe.fitted(len(text)), successors.choose(text, kind, level)
-        if longest_trial:  # Trials need a copy of the model, and most of that is an empty table.
-            recipe = recipe._replace(table_bits=recipe.fitted(len(text) // 8).table_bits)
 
         self._mix: Mix | None = None
-        self._copy: object = None
         if _native.in_use():
-            room = len(text) + longest_trial + 3 * _GAP
+            room = len(text) + 3 * _GAP
             self._kept = _native.core.kept_new(recipe.numbers(), table, room)
         else:
             from tdagzip.models.mix import model
@@ -114,16 +108,6 @@ class Meter:
         if self._mix:
             return _run(self._mix, text)
         return memoryview(_native.core.kept_meter(_native.kernel(), self._kept, text)).cast("f")
-
-    def trial(self, text: bytes) -> "memoryview[float]":
-        """The same, but afterwards the model has forgotten `text`."""
-        if self._mix:
-            from copy import deepcopy
-
-            return _run(deepcopy(self._mix), text)
-        self._copy = self._copy or _native.core.kept_copy(self._kept)
-        bits = _native.core.kept_meter(_native.kernel(), self._copy, text, self._kept)
-        return memoryview(bits).cast("f")
 
 
 class _Meter(RangeEncoder):

@@ -56,10 +56,19 @@ def page(name: str, rows: Iterable[Row], totals: Totals, odd: Sequence[OddLine])
         for line in odd:
             yield (
                 f'<tr><td><a href="#L{line.number}">{line.number}</a><td>{line.score:.1f}'
-                f"<td>{line.bits:.1f}<td>{escape(line.text[:_LONGEST_QUOTED])}"
+                f"<td>{line.bits:.1f}<td>{_quote(line)}"
             )
         yield "</table>"
     yield "<h2>The file, with the bits of each row</h2></header></body></html>\n"
+
+
+def _quote(line: OddLine) -> str:
+    """The part of a line around its surprising field."""
+    before, field, after = line.parts()
+    if len(before) > _LONGEST_QUOTED:
+        before = "…" + before[-_LONGEST_QUOTED:]
+    marked = _paint(len(_TAGS) - 1, field[:_LONGEST_QUOTED]) if field else ""
+    return escape(before) + marked + escape(after[:_LONGEST_QUOTED])
 
 
 def _row(row: Row) -> str:

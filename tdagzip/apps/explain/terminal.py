@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from unicodedata import category, east_asian_width
 
+from tdagzip.apps.explain.odd import OddLine
 from tdagzip.apps.explain.shading import LEGEND, Row, Totals
 
 # Black on yellow to red, from the 256 colours. Setting both reads well on dark and light screens.
@@ -10,6 +11,8 @@ _BACKGROUNDS = (230, 222, 215, 203)
 _STARTS = ("", *(f"\x1b[38;5;16;48;5;{number}m" for number in _BACKGROUNDS))
 _RESET = "\x1b[0m"
 _MARKS = " .:*#"
+_DARKEST = len(_BACKGROUNDS)
+_FARTHEST_MARK = 160  # Further along, the line has wrapped, and a mark would stand under nothing.
 
 
 def shaded(rows: Iterable[Row], totals: Totals, *, color: bool) -> Iterator[str]:
@@ -33,6 +36,20 @@ def shaded(rows: Iterable[Row], totals: Totals, *, color: bool) -> Iterator[str]
         yield ""
         yield "Bits for a character: " + " ".join(keys)
     yield str(totals)
+
+
+def marked(line: OddLine, *, color: bool) -> Iterator[str]:
+    """An odd line with its field shaded or, without colour, with a row of marks under the field."""
+    margin = f"{line.number:7} {line.score:7.1f} {line.bits:7.1f}  "
+    before, field, after = line.parts()
+    if color and line.field:
+        yield margin + before + _paint(_DARKEST, field or " ") + after
+        return
+    yield margin + before + field + after
+    if line.field and len(before) > _FARTHEST_MARK:
+        yield f"{' ' * len(margin)}# at character {line.field.start + 1}: {field or 'the end'}"
+    elif line.field:
+        yield " " * len(margin) + _underline(0, before) + _underline(_DARKEST, field or " ")
 
 
 def _paint(shade: int, text: str) -> str:

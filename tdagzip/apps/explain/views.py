@@ -1,6 +1,7 @@
 """Each way to explain a file, as lines of output. A view imports only what it needs."""
 
 import heapq
+import re
 from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
@@ -31,15 +32,29 @@ def shaded(subject: Subject, *, color: bool) -> Iterator[str]:
     return terminal.shaded(rows, totals, color=color)
 
 
-def top(subject: Subject, count: int) -> Iterator[str]:
-    """The most surprising lines, oddest first."""
+def top(subject: Subject, count: int, *, color: bool) -> Iterator[str]:
+    """The most surprising lines, oddest first, each with its most surprising field marked."""
+    from tdagzip.apps.explain import terminal
+
     odd: list[OddLine] = []
     for block in subject.blocks:
         if not odd:
             yield f"{'offset' if block.binary else 'line':>7} {'score':>7} {'bits':>7}  text"
         _add_odd(odd, block, subject, count)
     for line in odd:
-        yield f"{line.number:7} {line.score:7.1f} {line.bits:7.1f}  {line.text}"
+        yield from terminal.marked(line, color=color)
+
+
+def as_json(subject: Subject, count: int | None) -> Iterator[str]:
+    """The same for a program. It is all ASCII, so a terminal finds nothing in it to obey."""
+    import json
+
+    odd: list[OddLine] = []
+    place = "line"
+    for block in subject.blocks:
+        place = "offset" if block.binary else "line"
+        _add_odd(odd, block, subject, count or _ODD_LINES)
+    yield json.dumps({"lines": [_record(line, place) for line in odd]}, indent=2)
 
 
 def html(subject: Subject, count: int | None, name: str) -> Iterator[str]:
@@ -75,6 +90,18 @@ def tree(subject: Subject, count: int | None) -> Iterator[str]:
 
     block = _start(subject, MOST_TEXT)
     return graph(characters(block.data, binary=block.binary), count or _NODES)
+
+
+def _record(line: OddLine, place: str) -> dict[str, object]:
+    # Strict parsers refuse the lone surrogates that stand for bytes which are not UTF-8.
+    text, field = re.sub("[\udc80-\udcff]", "\ufffd", line.text), line.field
+    return {
+        place: line.number,
+        "text": text,
+        "bits": round(line.bits, 1),
+        "score": round(line.score, 1),
+        "field": field and {"text": text[field], "start": field.start, "end": field.stop},
+    }
 
 
 def _add_odd(odd: list[OddLine], block: Block, subject: Subject, count: int) -> None:

@@ -28,6 +28,7 @@ _BYTES_A_WRITE = 1 << 16
     metavar="N",
     help="List the N most surprising lines. With another view, show N lines, phrases or nodes.",
 )
+@click.option("--json", "as_json", is_flag=True, help="List the most surprising lines as JSON.")
 @click.option("--baseline", type=_PATH, metavar="FILE", help="Learn from normal data first.")
 @click.option("--html", type=_PATH, metavar="FILE", help="Write one self-contained page to FILE.")
 @click.option("--definitions", is_flag=True, help="List the phrases of Solomonoff's method.")
@@ -49,6 +50,7 @@ _BYTES_A_WRITE = 1 << 16
 def explain(
     file: str,
     top: int | None,
+    as_json: bool,
     baseline: str | None,
     html: str | None,
     definitions: bool,
@@ -62,8 +64,8 @@ def explain(
 
     By default each line has its number and its bits, and is shaded by surprise.
     """
-    if definitions + tree + (html is not None) > 1:
-        raise click.UsageError("Choose one of --html, --definitions and --tree.")
+    if definitions + tree + as_json + (html is not None) > 1:
+        raise click.UsageError("Choose one of --json, --html, --definitions and --tree.")
     if (definitions or tree) and (baseline is not None or level):
         raise click.UsageError("--baseline and --level do not apply to --definitions or --tree.")
     if "" in (file, baseline, html):
@@ -85,8 +87,10 @@ def explain(
                 lines = views.tree(subject, top)
             elif html:
                 lines = views.html(subject, top, os.path.basename(source.name))
+            elif as_json:
+                lines = views.as_json(subject, top)
             elif top:
-                lines = views.top(subject, top)
+                lines = views.top(subject, top, color=_wants_color(color))
             else:
                 lines = views.shaded(subject, color=_wants_color(color))
             _write(

@@ -28,9 +28,7 @@ def test_every_kernel_meters_as_python_does(monkeypatch, needs, level):
     found = {}
     for name in _native.kernels():
         monkeypatch.setenv(_native.VARIABLE, name)
-        meter = Meter(text, level, longest_trial=30)
-        bits = meter.learn(text)
-        found[name] = [*bits, *meter.trial(TEXT[:30])]
+        found[name] = list(Meter(text, level).learn(text))
     for name in found:
         assert found[name] == pytest.approx(found["python"], rel=1e-4, abs=1e-5)
 
@@ -49,12 +47,11 @@ def test_a_baseline_makes_its_like_cheaper():
     assert sum(costs(TEXT[-500:], baseline=TEXT[:-500])) < 0.8 * sum(costs(TEXT[-500:]))
 
 
-def test_a_trial_is_forgotten():
-    meter = Meter(TEXT, 6, longest_trial=50)
+def test_a_meter_learns_no_more_than_it_has_room_for():
+    meter = Meter(TEXT, 6)
     meter.learn(TEXT)
-    assert list(meter.trial(b"zyzzyva quux")) == list(meter.trial(b"zyzzyva quux"))
     with pytest.raises(ValueError, match="full"):
-        meter.trial(bytes(500))
+        meter.learn(bytes(500))
 
 
 def test_a_long_repeat_is_free_and_the_bytes_after_it_keep_their_places():

@@ -5,8 +5,7 @@ import pytest
 
 from tdagzip import _native
 from tdagzip.apps.explain.blocks import Block
-from tdagzip.apps.explain.costs import costs, measure
-from tdagzip.apps.explain.lines import survey
+from tdagzip.apps.explain.costs import costs
 from tdagzip.apps.explain.odd import odd_lines
 
 CORPORA = Path(__file__).resolve().parents[3] / "corpora"
@@ -76,15 +75,3 @@ def test_the_bits_are_those_of_the_pass():
     text = b"one line\nand then another\n"
     found = {line.number: line.bits for line in odd_lines(Block(text), 5, 6, b"")}
     assert found == pytest.approx({1: sum(costs(text)[:9]), 2: sum(costs(text)[9:])}, rel=1e-5)
-
-
-@pytest.mark.parametrize("end", [b"", b"\n", b"\n\n", b" x9"])
-def test_c_surveys_lines_as_python_does(monkeypatch, end):
-    text = b"\n".join(log(5)) + b"\n\n1 a1 @[`{/: " + random.Random(1).randbytes(600) + end
-    bits = measure(text, 6)
-    in_c = survey(text, bits)
-    monkeypatch.setenv(_native.VARIABLE, "python")
-    masked, *sums = survey(text, bits)
-    assert in_c.masked == masked
-    for ours, theirs in zip(in_c[1:], sums, strict=True):
-        assert list(ours) == pytest.approx(list(theirs), rel=1e-4)

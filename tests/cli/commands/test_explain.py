@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import subprocess
@@ -50,7 +51,7 @@ def test_colour_shades_whole_characters_and_the_text_stays_text(run):
     assert int(total[1].replace(",", "")) == pytest.approx(bits, abs=1)
 
 
-@pytest.mark.parametrize("view", [[], ["--top", "3"], ["--definitions"], ["--tree"]])
+@pytest.mark.parametrize("view", [[], ["--top", "3"], ["--json"], ["--definitions"], ["--tree"]])
 def test_a_pipe_gets_nothing_that_a_terminal_would_obey(run, view):
     output = run("explain", *view, data=HOSTILE * 5).decode()
     assert output.replace("\n", "").isprintable()
@@ -80,6 +81,33 @@ def test_top_gives_the_line_numbers_of_a_windows_file(run):
     Path("log").write_bytes("\r\n".join(lines).encode("utf-16"))
     found = run("explain", "--top", "1", "log").decode().splitlines()[1]
     assert (found.split()[0], found[25:]) == ("77", lines[76])
+
+
+def test_every_list_of_odd_lines_marks_the_field(run):
+    log = "語 status=200 ok\n".encode() * 50 + "語 status=5\x1b3 ok\n".encode()
+    _, row, marks = run("explain", "--top=1", data=log).decode().splitlines()
+    assert (row[25:], marks[25:]) == (r"語 status=5\x1b3 ok", " " * 10 + "######")
+    painted = run("explain", "--top=1", "--color=always", data=log).decode()
+    assert SHADE.sub("|", painted).endswith("status=|5\\x1b3| ok\n")
+    assert r"<td>語 status=<b>5\x1b3</b> ok" in run("explain", "--html=-", data=log).decode()
+    [record] = json.loads(run("explain", "--top=1", "--json", data=log))["lines"]
+    assert record == {
+        "line": 51,
+        "text": "語 status=5\x1b3 ok",
+        "score": float(row.split()[1]),
+        "bits": float(row.split()[2]),
+        "field": {"text": "5\x1b3", "start": 9, "end": 12},
+    }
+
+
+def test_a_field_far_along_a_line_is_named(run):
+    log = b"".join(b"x" * 300 + b" %s\n" % word for word in [b"up"] * 30 + [b"down"])
+    assert run("explain", "--top=1", data=log).endswith(b"# at character 302: down\n")
+
+
+def test_json_has_a_replacement_for_a_byte_that_is_not_utf_8(run):
+    texts = [row["text"] for row in json.loads(run("explain", "--json", data=HOSTILE))["lines"]]
+    assert "bad \ufffd byte" in texts
 
 
 def test_a_guess_at_a_code_page_is_told_and_can_be_overruled(run, fail):
@@ -133,11 +161,13 @@ def test_binary_data_is_shown_in_hex_by_offset(run):
     data = bytes(range(16)) * 20 + b"\xde\xad\xbe\xef"
     assert b"    320 " in run("explain", data=data)
     assert run("explain", "--top=2", data=data).endswith(b"de ad be ef\n")
+    assert json.loads(run("explain", "--json", data=data))["lines"][1]["offset"] == 320
 
 
 def test_an_empty_file_costs_nothing(run):
     assert run("explain", data=b"") == b"0 bytes cost 0 bits\n"
     assert run("explain", "--top=3", data=b"") == b""
+    assert json.loads(run("explain", "--json", data=b"")) == {"lines": []}
     assert run("explain", "--definitions", data=b"") == b"0 definitions saved 0 bits\n"
     assert b"0 bytes cost" in run("explain", "--html=-", data=b"")
 
@@ -150,6 +180,7 @@ def test_an_empty_file_costs_nothing(run):
         (["--encoding", "hex"], 1, "no text encoding named 'hex'"),
         (["--encoding", "utf-16"], 1, "BOM"),
         (["--tree", "--definitions"], 2, "Choose one"),
+        (["--json", "--html=-"], 2, "Choose one"),
         (["--tree", "--baseline", "x"], 2, "do not apply"),
         (["--baseline", "-"], 2, "both be stdin"),
     ],

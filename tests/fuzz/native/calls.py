@@ -34,7 +34,7 @@ TARGETS = {
     " filter_rows",
     "transforms": "x86 arm64 columns rising_runs samples remove_repeats restore_repeats"
     " multiples_join multiples_split palette_expand palette_distinct palette_indices survey_windows"
-    " survey_words survey_lags survey_samples survey_strides survey_lines count_pairs"
+    " survey_words survey_lags survey_samples survey_strides count_pairs"
     " find_anchors note_anchors agreement",
 }
 

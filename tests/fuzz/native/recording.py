@@ -11,7 +11,7 @@ import seeds
 
 import tdagzip
 from tdagzip import _native
-from tdagzip.apps.explain import costs, lines
+from tdagzip.apps.explain import costs
 from tdagzip.bench import fgk, lzw
 from tdagzip.encoder import drafts
 from tdagzip.methods.mix import engine
@@ -84,10 +84,7 @@ def _work():
     prior = tdagzip.train([seeds.C[:200], seeds.C[200:500]])
     tdagzip.decompress(tdagzip.compress(seeds.C[100:600], prior=prior), prior=prior)
     for level in 1, 9:
-        lines.survey(seeds.C, costs.measure(seeds.C, level, baseline=seeds.LISP))
-    model = costs.Meter(seeds.C, 6, longest_trial=500)
-    model.learn(seeds.C)
-    model.trial(seeds.C[200:700])
+        costs.measure(seeds.C, level, baseline=seeds.LISP)
     for recipe in seeds.spelled_recipes():
         for text in seeds.C[:500], seeds.CALLS[:300]:
             engine.decode(engine.encode(text, recipe, None, 9999), recipe, None, len(text))
