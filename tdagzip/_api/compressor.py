@@ -19,6 +19,7 @@ from tdagzip.encoder.cutter import LONGEST_SPAN, Cutter, Cutting
 from tdagzip.encoder.hints import hint_of
 from tdagzip.encoder.levels import EXTREME, LEVELS
 from tdagzip.encoder.settings import Settings
+from tdagzip.formats import tar
 from tdagzip.methods.choices import checked
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
     from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
+    from tdagzip.encoder.indexer import Indexer
     from tdagzip.encoder.rsyncable import ContentCutter
 
 _RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
@@ -50,6 +52,7 @@ class Compressor:
     0, blocks are independent; `rsyncable` also cuts them by content. `patch_from` is an older
     version, as a path, bytes or a binary file, which decoding then needs too. From level 4, zip,
     gzip, PDF, pictures and base64 are unpacked and later rebuilt, unless `unpack` is false.
+    A tar gets an index of its members, unless `index` is false.
     """
 
     def __init__(
@@ -69,6 +72,7 @@ class Compressor:
         rsyncable: bool = False,
         unpack: bool = True,
         extreme: bool = False,
+        index: bool = True,
     ) -> None:
         options = Options.of(
             level=level,
@@ -85,12 +89,15 @@ class Compressor:
             rsyncable=rsyncable,
             unpack=unpack,
             extreme=extreme,
+            index=index,
         )
         self._settings = settings_for(options)
         self._cutter = _cutter_for(options, self._settings)
         self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
         self._offset = self._fed = 0
+        self._opening = b"" if options.index else None  # Held until it shows whether it is a tar.
+        self._indexer: Indexer | None = None
         self._lock = allocate_lock()
 
     def compress(self, data: ReadableBuffer) -> bytes:
@@ -127,8 +134,29 @@ class Compressor:
     def _feed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
             self._fed += len(chunk)
+            self._index(chunk)
             yield from self._encode(self._cutter.feed(memoryview(chunk)))
             yield from self._write(self._pipeline.ready())
+
+    def _index(self, chunk: bytes) -> None:
+        if self._opening is not None:
+            chunk = self._opening + chunk
+            self._opening = chunk if len(chunk) < tar.RECORD else None
+            if self._opening is None and tar.is_header(chunk) and not sys.is_finalizing():
+                from tdagzip.encoder.indexer import Indexer
+
+                self._indexer = Indexer()
+        if self._indexer:
+            self._indexer.feed(chunk)
+
+    def _listings(self, *, last: bool) -> Iterator[bytes]:
+        if self._indexer and not sys.is_finalizing():
+            from tdagzip.encoder.indexer import encode_listing
+
+            for text in self._indexer.due(self._offset, last=last):
+                job = partial(encode_listing, text, self._offset, self._settings.level)
+                memory = partial(Settings(self._settings.level).memory, len(text))
+                yield from self._write(self._pipeline.run(job, len(text), memory, 0))
 
     def _finish(self) -> Iterator[bytes]:
         self._writer.final_total = self._fed
@@ -138,6 +166,7 @@ class Compressor:
 
     def _drain(self, *, last: bool) -> Iterator[bytes]:
         yield from self._encode(self._cutter.flush(last=last))
+        yield from self._listings(last=last)
         yield from self._write(self._pipeline.drain())
 
     def _write(self, blocks: Iterable[Block]) -> Iterator[bytes]:
@@ -146,7 +175,9 @@ class Compressor:
     def _encode(self, cuts: Iterable[Cut]) -> Iterator[bytes]:
         for cut in cuts:
             offset, self._offset = self._offset, self._offset + cut.size
-            self._writer.frame = self._cutter.frame
+            if not offset and cut.size < tar.RECORD:  # The frame starts too soon to tell.
+                self._opening = self._indexer = None
+            self._writer.frame = self._cutter.frame._replace(indexed=bool(self._indexer))
             if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
                 yield from self._write([*self._pipeline.drain(), store_block(cut.literals, offset)])
                 continue
@@ -162,6 +193,7 @@ class Compressor:
             size = len(cut.literals) + len(cut.context) + cut.unpacked
             memory = partial(settings.memory, size)
             yield from self._write(self._pipeline.run(job, size, memory, cut.size))
+            yield from self._listings(last=False)
 
 
 def settings_for(options: Options) -> Settings:

@@ -28,6 +28,7 @@ class CompressingKeywords(SharedKeywords, total=False):
     window: int | None
     rsyncable: bool
     unpack: bool
+    index: bool
 
 
 class DecompressingKeywords(SharedKeywords, total=False):

@@ -36,6 +36,8 @@ def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summar
     names: dict[str, None] = {}
     priors: dict[str, None] = {}
     contents: Contents = {}
+    if with_contents:
+        parser.on_listing = lambda block: add_shares(contents, [("index", 0, len(block.payload))])
     for chunk in chunks:
         parser.feed(chunk)
         while block := parser.next_block():

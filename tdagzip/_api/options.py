@@ -31,6 +31,7 @@ _COMPRESSING = (
     "window",
     "rsyncable",
     "unpack",
+    "index",
     *_SHARED,
 )
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
@@ -58,6 +59,7 @@ class Options:
     patch_from: Base | None = None
     rsyncable: bool = False
     unpack: bool = True
+    index: bool = True
 
     @classmethod
     def of(cls, **keywords: Any) -> Options:

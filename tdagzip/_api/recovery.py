@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -18,7 +19,7 @@ from tdagzip.container.far.base import require
 from tdagzip.container.far.copies import CopyList
 from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.ledger import Ledger
-from tdagzip.container.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, PLAIN, BlockHeader, Frame
+from tdagzip.container.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, BlockHeader, Frame
 from tdagzip.container.nesting import Sieve
 from tdagzip.container.scanner import End, Find, Scanner, Start
 from tdagzip.errors import CorruptError, PatchError, PriorError, TruncatedError, UnsupportedError
@@ -128,7 +129,7 @@ class Recovery:
                 self._salvage = None
             if not kept or isinstance(result, str) or not isinstance(find.marker, BlockHeader):
                 continue
-            if self._salvage is None and (frame != PLAIN or isinstance(result, _Parts)):
+            if self._salvage is None and (frame.window or frame.base or isinstance(result, _Parts)):
                 self._salvage = Salvage(frame.window, self._base, self._limits.window_room)
             if isinstance(result, _Parts):
                 yield from self._rebuild(find.marker, result)
@@ -152,6 +153,8 @@ class Recovery:
 def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
     if len(block.payload) < block.header.payload_size:
         return "the input ends inside their block"
+    if block.header.is_listing:
+        return b"" if zlib.crc32(block.payload) == block.header.checksum else "it is damaged"
     try:
         return decode_block(block, prior)
     except PriorError as error:

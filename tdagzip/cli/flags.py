@@ -163,6 +163,13 @@ encoding_flags = _together(
         help="Leave zip, gzip, PDF and pictures packed, which is faster.",
     ),
     click.option(
+        "--no-index",
+        "index",
+        flag_value=False,
+        default=True,
+        help="Give a tar no index of members.",
+    ),
+    click.option(
         "--flush-timeout",
         type=click.IntRange(0, 1 << 40),
         metavar="MS",

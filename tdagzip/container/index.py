@@ -1,5 +1,6 @@
 """Finds the block that holds an offset, by stepping from header to header of a seekable file."""
 
+import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from typing import IO, NamedTuple
@@ -26,6 +27,7 @@ class Index:
         self._origin = self._next_read = file.tell()
         self._parser = Parser(concatenated=True, admit=admit)
         self._entries: list[_Entry] = []
+        self._listings: list[_Entry] = []
         self._known = 0  # The original bytes in those entries.
 
     def reach(self, offset: int | None = None) -> int:
@@ -49,6 +51,16 @@ class Index:
         start, _, block = self._entry_at(offset)
         return start, block
 
+    def listings(self) -> Iterator[bytes]:
+        """The payloads of the first frame's index, but for any that are damaged."""
+        count = 0
+        while count < len(self._listings) or (not self._parser.frames and self._extend()):
+            for start, position, block in self._listings[count:]:
+                count += 1
+                payload = self._read(position, block.header.payload_size)
+                if start == block.header.offset and zlib.crc32(payload) == block.header.checksum:
+                    yield payload
+
     def _entry_at(self, offset: int) -> _Entry:
         return self._entries[bisect_right(self._entries, offset, key=lambda entry: entry.start) - 1]
 
@@ -63,7 +75,8 @@ class Index:
                 return False
             self._next_read += len(data)
             self._parser.feed(data)
-        self._entries.append(_Entry(self._known, self._origin + self._parser.position, block))
+        entries = self._listings if block.header.is_listing else self._entries
+        entries.append(_Entry(self._known, self._origin + self._parser.position, block))
         self._known += block.header.size
         self._next_read += self._parser.skip_payload()
         return True

@@ -66,6 +66,10 @@ class Ledger:
         if header in self._kept:
             self._report(f"left out a second copy of {self._range(start, end)}")
             return False
+        if header.is_listing:
+            if fault is not None:
+                self._report("part of the index is damaged, which loses no data")
+            return False
         if fault is not None:
             self.lose(start, end, fault)
             return False

@@ -16,9 +16,12 @@ from tdagzip.methods.prior import PRIOR_ID_LENGTH
 
 MAGIC = b"\x89TDZ"
 VERSION = 1
+INDEXED_VERSION = 2  # The same, but that it may have an index.
 MAX_BLOCK_SIZE = 1 << 30
 MAX_WINDOW = 1 << 40
 FAR = 7  # In the place of a method: the block has far copies, and a method for each of its parts.
+INDEX = 9  # Likewise, with a size of 0: the block lists some of a tar's members.
+LONGEST_LISTING = 16 << 20
 
 # A frame's two lowest flags name a usual window, which then costs no byte, or say that one follows.
 _WINDOWS = (0, 64 << 20, 256 << 20)
@@ -64,6 +67,7 @@ class Frame(NamedTuple):
 
     window: int = 0
     base: BaseId | None = None
+    indexed: bool = False
 
 
 PLAIN = Frame()
@@ -79,6 +83,11 @@ class BlockHeader(NamedTuple):
     checksum: int  # CRC-32 of the original bytes.
     prior: bytes = b""  # The id of the prior, if the method needs one.
     sole: bool = False  # It is the frame's only block, and no end mark follows.
+
+    @property
+    def is_listing(self) -> bool:
+        """Whether it is part of the index. Its checksum is then of its payload."""
+        return not self.size
 
 
 class Tally(NamedTuple):
@@ -99,7 +108,7 @@ def frame_header(frame: Frame = PLAIN) -> bytes:
     if frame.base:
         flags |= _HAS_BASE
         fields += pack_numbers([frame.base.size]) + frame.base.digest
-    descriptor = VERSION << 4 | flags
+    descriptor = (INDEXED_VERSION if frame.indexed else VERSION) << 4 | flags
     header = MAGIC + bytes([descriptor, descriptor ^ 0xFF]) + fields
     return header + check(header, FULL_CHECK) if fields else header
 
@@ -114,25 +123,27 @@ def read_frame_header(data: bytes) -> tuple[int, Frame]:
     if descriptor ^ complement != 0xFF:
         raise fields.damaged("checksum mismatch")
     version, flags = divmod(descriptor, 16)
-    if version != VERSION:
+    indexed = version == INDEXED_VERSION
+    if version != VERSION and not indexed:
         raise UnsupportedError(f"format version {version} needs a newer tdagzip")
     if flags & ~(_STATED_WINDOW | _HAS_BASE):
         raise UnsupportedError(f"frame flags {flags:#x} need a newer tdagzip")
     if flags < _STATED_WINDOW:
-        return fields.position, Frame(_WINDOWS[flags])
+        return fields.position, Frame(_WINDOWS[flags], None, indexed)
     code = flags & _STATED_WINDOW
     window = fields.number() if code == _STATED_WINDOW else _WINDOWS[code]
     base = BaseId(fields.number(), fields.take(DIGEST_LENGTH)) if flags & _HAS_BASE else None
     fields.verify(FULL_CHECK)
     if window > MAX_WINDOW:
         raise fields.damaged("impossible window")
-    return fields.position, Frame(window, base)
+    return fields.position, Frame(window, base, indexed)
 
 
 def block_header(header: BlockHeader) -> bytes:
     """The bytes that go before a block's payload."""
     # A prior leaves a record so short that its length takes fewer bytes to state than its saving.
-    stated = header.payload_size if header.sole else header.size - header.payload_size
+    states_length = header.sole or header.is_listing
+    stated = header.payload_size if states_length else header.size - header.payload_size
     rest = pack_numbers([header.size, stated]) + u32(header.checksum) + header.prior
     if header.offset == 0 and header.size <= MAX_BRIEF_SIZE:
         body = bytes([(SOLE_BLOCK if header.sole else BRIEF_BLOCK) | header.method]) + rest
@@ -153,6 +164,8 @@ def read_block_header(data: bytes) -> tuple[int, BlockHeader]:
     size, stated, checksum = fields.number(), fields.number(), fields.u32()
     prior = fields.take(PRIOR_ID_LENGTH if method == PRIMED else 0)
     fields.verify(BRIEF_CHECK if brief else FULL_CHECK)
+    if method == INDEX and not (brief or size) and offset and stated <= LONGEST_LISTING:
+        return fields.position, BlockHeader(method, offset, 0, stated, checksum)
     if not 1 <= size <= (MAX_BRIEF_SIZE if brief else MAX_BLOCK_SIZE) or stated > size:
         raise fields.damaged("impossible size")
     payload_size = stated if sole else size - stated

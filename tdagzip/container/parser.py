@@ -1,6 +1,7 @@
 """Finds the blocks in a stream of frames. It does no I/O and decodes no payload."""
 
 import io
+import zlib
 from collections.abc import Callable
 
 from tdagzip.container import foreign, markers
@@ -32,6 +33,7 @@ class Parser:
         self.position = 0  # Bytes of input parsed.
         self.allows_padding = False
         self.padding = 0
+        self.on_listing: Callable[[Block], None] | None = None  # Shown each block of an index.
 
     @property
     def ended(self) -> bool:
@@ -49,11 +51,19 @@ class Parser:
 
     def next_block(self) -> Block | None:
         """Return the next block, or None if the input so far holds no more."""
-        block = self.next_header()
-        return block and self._read_payload(block)
+        while (block := self.next_header()) and (block := self._read_payload(block)):
+            if not block.header.is_listing:
+                return block
+            if zlib.crc32(block.payload) != block.header.checksum:
+                raise CorruptError(
+                    f"damaged index: checksum mismatch (before byte {self.position})"
+                )
+            if self.on_listing:
+                self.on_listing(block)
+        return None
 
     def next_header(self) -> Block | None:
-        """The same, with the payload left out. Then call `next_block` or `skip_payload`."""
+        """The same, listings too, with no payload. Then call `next_block` or `skip_payload`."""
         try:
             while self._header is None:
                 if self.ended:
@@ -117,6 +127,8 @@ class Parser:
                 "a block is missing, repeated or out of order: "
                 f"expected offset {tally.total}, found {header.offset}"
             )
+        if header.is_listing and not self.frame.indexed:
+            raise CorruptError("damaged block header: impossible size")
         if self._admit:
             self._admit(header)
         self._header, self._tally = header, tally.add(header)

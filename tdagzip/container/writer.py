@@ -24,7 +24,7 @@ class FrameWriter:
         """Yield headers and payloads apart, since joining them would copy each payload."""
         for header, payload, _ in blocks:
             # An end mark would add a sixth to a record that its prior predicts well.
-            whole = header.size == self.final_total
+            whole = header.size == self.final_total and not self.frame.indexed
             self._sole = whole and bool(header.prior) and header.size <= markers.MAX_BRIEF_SIZE
             yield self._opening() + markers.block_header(header._replace(sole=self._sole))
             self._tally = self._tally.add(header)

@@ -28,7 +28,8 @@ FROZEN = {
         "BRIEF_CHECK": 2, "FULL_CHECK": 4, "SOLE_BLOCK": 0x60, "BRIEF_BLOCK": 0x90,
         "FULL_BLOCK": 0xA0, "BRIEF_END": 0xC0, "FULL_END": 0xF0, "METHOD_MASK": 0x0F,
         "MAX_WINDOW": 2**40, "FAR": 7, "_WINDOWS": (0, 2**26, 2**28), "_STATED_WINDOW": 3,
-        "_HAS_BASE": 4, "DIGEST_LENGTH": 16,
+        "_HAS_BASE": 4, "DIGEST_LENGTH": 16, "INDEXED_VERSION": 2, "INDEX": 9,
+        "LONGEST_LISTING": 2**24,
     },
     "container.far.copies": {"SHORTEST_COPY": 16},
     "container.far.context": {
