@@ -50,6 +50,12 @@ def _window(text: str) -> int:
     return size
 
 
+def _percent(text: str) -> float:
+    if not re.fullmatch(r"[0-9]*\.?[0-9]+%?", text):
+        raise click.BadParameter(f"{text!r} is not a percentage such as 2 or 0.5")
+    return float(text.removesuffix("%"))
+
+
 class LikeGzip(click.Command):
     """A command that also takes other compressors' flags."""
 
@@ -175,6 +181,15 @@ encoding_flags = _together(
         metavar="MS",
         help="When a stream pauses, write out what has waited MS milliseconds.",
     ),
+    click.option(
+        "--parity",
+        type=_percent,
+        metavar="PERCENT",
+        help=f"Add {habits.PARITY}% of parity, or --parity=PERCENT, to repair damage.",
+    ),
+    click.option(
+        "--verify", is_flag=True, help="Decode the output and compare, before keeping it."
+    ),
     click.option("--rsyncable", is_flag=True, help="Cut independent blocks by content, for rsync."),
     click.option(
         "--model", type=click.Choice(MODELS), metavar="NAME", help=f"One of {', '.join(MODELS)}."
@@ -189,6 +204,7 @@ encoding_flags = _together(
 
 decoding_flags = _together(
     click.option("--recover", is_flag=True, help="Save the intact blocks of a damaged file."),
+    click.option("--fill", is_flag=True, help="With --recover, write zeros for what is lost."),
     click.option(
         "--memory-limit",
         type=byte_count,
@@ -291,6 +307,28 @@ input_flags = _together(
 )
 
 json_flag = click.option("--json", is_flag=True, help="Print the list as JSON.")
+
+members_flag = click.option("--members", is_flag=True, help="List the members of a compressed tar.")
+
+archive_flags = _together(
+    click.option("--archive", is_flag=True, help="Pack each FOLDER into FOLDER.tar.tdz."),
+    click.option(
+        "--exclude", multiple=True, metavar="PATTERN", help="With --archive, leave these out."
+    ),
+    click.option(
+        "--extract",
+        is_flag=True,
+        help="Unpack the first FILE, a compressed tar: all of it, or the members named after it.",
+    ),
+    click.option(
+        "--directory",
+        type=click.Path(readable=False),
+        metavar="FOLDER",
+        help="With --extract, unpack into FOLDER. -C is the same.",
+    ),
+    click.option("--convert", is_flag=True, help="Turn .gz, .bz2, .xz and .zst files into .tdz."),
+    click.option("--repair", is_flag=True, help="Mend each file by its parity, or add --parity."),
+)
 
 version_flag = printing_flag(
     "-V",

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from tdagzip.methods.choices import NUMBERS
 
 LONG_WINDOW = "4G"
+PARITY = 2  # Percent.
 _ALL_MEMORY = "1024T"
 
 
@@ -26,8 +27,9 @@ _PLAIN: dict[str, list[str]] = {
     # These ask for what we always do, or could only make the output smaller or less checked.
     **{flag: [] for flag in ("-Q", "--no-warn", "--no-adjust", "--no-time", "--ultra", "--adapt")},
     **{flag: [] for flag in ("--check", "--no-check", "--no-sync", "--progress")},
-    # click would take a value for this from the next argument.
+    # click would take a value for these from the next argument.
     "--long": [f"--long={LONG_WINDOW}"],
+    "--parity": [f"--parity={PARITY}"],
 }
 _WITH_VALUE: dict[str, Callable[[str], list[str]]] = {
     **dict.fromkeys(("-M", "--memlimit", "--memlimit-decompress", "--memory"), _memory_limit),
@@ -61,6 +63,8 @@ def rewritten(args: list[str], valued: Collection[str], note: Callable[[str], No
             is_bare = flag == "--fast" or (flag in _PLAIN and not _is_check(flag, rest))
             if value is None and not is_bare and rest and (flag in valued or flag in _WITH_VALUE):
                 value = rest.pop()
+            if flag == "-C" and "--extract" in args:  # tar's, where elsewhere it is xz's.
+                flag = "--directory"
             found += _ours(flag, value, note)
     return found
 

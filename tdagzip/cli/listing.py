@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable
 
 from tdagzip._api.listing import Contents, Summary, add_shares, summarize
+from tdagzip._api.options import Options
 from tdagzip.cli import messages
 from tdagzip.cli.files.handles import FileError, OpenFile, Place
 from tdagzip.cli.messages import printable, report
@@ -16,7 +17,7 @@ _HEADINGS = ("compressed", "original", "ratio", "frames", "blocks", "memory", "m
 _NUMBER_COLUMNS = 6
 
 
-def list_all(paths: Iterable[str], request: Request) -> bool:
+def run_all(paths: Iterable[str], request: Request, _options: Options) -> bool:
     """Print a row for each file that can be read, and return whether all could."""
     rows: list[tuple[str, Summary]] = []
 

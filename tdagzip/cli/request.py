@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 SUFFIX = ".tdz"
 COMPRESS, DECOMPRESS, TEST, LIST = "compress", "decompress", "test", "list"
+ARCHIVE, EXTRACT, CONVERT, REPAIR = "archive", "extract", "convert", "repair"
+ENCODING = (COMPRESS, ARCHIVE, CONVERT)  # The actions that compress.
 
 
 class Request(NamedTuple):
@@ -36,7 +38,12 @@ class Request(NamedTuple):
     recursive: bool = False
     suffix: str = SUFFIX
     recover: bool = False
+    fill: bool = False
+    verify: bool = False
     json: bool = False
+    members: bool = False
+    directory: str | None = None
+    exclude: tuple[str, ...] = ()
     sparse: bool = True
     synchronous: bool = False
     progress: bool = True

@@ -3,7 +3,7 @@
 import os
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import partial
+from importlib import import_module
 from typing import Any
 
 import click
@@ -11,8 +11,28 @@ import click
 from tdagzip._api.options import Options
 from tdagzip.cli import flags, messages
 from tdagzip.cli.files.handles import STANDARD_STREAM
-from tdagzip.cli.request import COMPRESS, LIST, TEST, Request, for_each_input
+from tdagzip.cli.request import (
+    ARCHIVE,
+    COMPRESS,
+    CONVERT,
+    DECOMPRESS,
+    ENCODING,
+    EXTRACT,
+    LIST,
+    REPAIR,
+    TEST,
+    Request,
+)
 from tdagzip.errors import TdagzipError
+
+# The module whose `run_all(paths, request, options)` does each action, and says if all went well.
+_MODULES = dict.fromkeys([COMPRESS, DECOMPRESS, TEST], "transfer") | {
+    LIST: "listing",
+    ARCHIVE: "archiving",
+    EXTRACT: "extracting",
+    CONVERT: "converting",
+    REPAIR: "repairing",
+}
 
 
 def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
@@ -22,9 +42,9 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     scheduler = given.pop("scheduler", None)
     given = {name: value for name, value in given.items() if value is not None}
     request = Request(**{name: given.pop(name) for name in Request._fields if name in given})
-    _settle_model(given, compressing=request.action == COMPRESS)
+    _settle_model(given, compressing=request.action in ENCODING)
     if request.action != LIST:
-        flags.from_environment(given, compressing=request.action == COMPRESS)
+        flags.from_environment(given, compressing=request.action in ENCODING)
     roles = {"prior": "the prior", "patch_from": "the old file"}
     companions = tuple((role, given[name]) for name, role in roles.items() if name in given)
     request = request._replace(companions=companions)
@@ -36,26 +56,19 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     except ValueError as error:
         raise click.UsageError(str(error)) from None
     # Neither is an error: `tar -I` gives the same flags both ways, and an alias gives them always.
-    if request.action == COMPRESS and given.keys() & {"memory_limit", "max_output"}:
+    if request.action in ENCODING and given.keys() & {"memory_limit", "max_output"}:
         messages.warn("--memory-limit and --max-output do not limit compression")
     if request.action in (TEST, LIST) and request.remove:
         messages.warn("--rm removes nothing with -t or -l")
     if request.flush_timeout and request.action == COMPRESS and _writes_files(request, files):
         messages.warn("--flush-timeout saves nothing here: a file that is interrupted is removed")
     paths = files or (STANDARD_STREAM,)
-    if request.action == LIST:
-        from tdagzip.cli.listing import list_all
-
-        succeeded = list_all(paths, request)
-    else:
-        from tdagzip.cli.transfer import ahead_for, transfer
-
-        flags.kernel_in_use()  # A bad choice of kernel is reported once, not blamed on each file.
-        with _executor(scheduler) as executor:
-            options = replace(options, executor=executor)
-            ahead = ahead_for(request, options) if request.recursive or len(paths) > 1 else None
-            work = partial(transfer, request, options, ahead)
-            succeeded = for_each_input(paths, request, work, ahead)
+    if request.action != LIST:  # A bad choice of kernel is reported once, not for each file.
+        flags.kernel_in_use()
+    module = "members" if request.members else _MODULES[request.action]
+    with _executor(None if request.action == LIST else scheduler) as executor:
+        run_all = import_module(f"tdagzip.cli.{module}").run_all
+        succeeded = run_all(paths, request, replace(options, executor=executor))
     if not succeeded:
         raise SystemExit(1)
 
@@ -83,13 +96,18 @@ def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
 
 def _check(request: Request, files: tuple[str, ...]) -> None:
     named = request.output is not None
+    decodes = request.action in (DECOMPRESS, TEST, EXTRACT)
     faults = {
         "-o needs a name.": request.output == "",
         "-c and -o cannot be used together.": named and request.stdout,
         "-o takes one input file.": named and (len(files) > 1 or request.recursive),
         "-o cannot be used with -t or -l.": named and request.action in (TEST, LIST),
         "--json needs -l.": request.json and request.action != LIST,
-        "--recover needs -d or -t.": request.recover and request.action in (COMPRESS, LIST),
+        "--recover needs -d or -t, or --extract.": request.recover and not decodes,
+        "--fill needs --recover.": request.fill and not request.recover,
+        "--members needs -l.": request.members and request.action != LIST,
+        "--directory needs --extract.": request.directory is not None and request.action != EXTRACT,
+        "--exclude needs --archive.": request.exclude and request.action != ARCHIVE,
     }
     for fault, applies in faults.items():
         if applies:

@@ -17,6 +17,8 @@ Usage: tdagzip [COMMAND] [OPTIONS] [FILE]...
   -f, --force        replace old files    -q, -v            say less, or more
   -k, --keep         keep FILE (default)  --rm              remove FILE if safe
   --patch-from OLD   store only changes   --long            find repeats 4G back
+  --archive FOLDER   pack a folder        --extract FILE    unpack it again
+  --parity           survive damage       --convert FILE    from gz, xz and more
   --model {"|".join(MODELS):<32}--coder {"|".join(CODERS)}
 Commands, given first:
   compress    the default                 explain   show what is surprising

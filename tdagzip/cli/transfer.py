@@ -1,6 +1,6 @@
 """Takes one input through the compressor or the decompressor to its target."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -14,12 +14,18 @@ from tdagzip.cli.files.handles import FileError, OpenFile, Place
 from tdagzip.cli.files.opening import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.pump import Pump
-from tdagzip.cli.request import COMPRESS, TEST, Request, refuse_terminal
+from tdagzip.cli.request import COMPRESS, TEST, Request, for_each_input, refuse_terminal
 
 if TYPE_CHECKING:
     from tdagzip.cli.ahead import Ahead
 
 _MEMORY_AHEAD, _OUTPUT_AHEAD = 512 << 20, 8 << 20  # For one small file.
+
+
+def run_all(paths: Sequence[str], request: Request, options: Options) -> bool:
+    """Compress, decompress or test each input, and return whether all went well."""
+    ahead = ahead_for(request, options) if request.recursive or len(paths) > 1 else None
+    return for_each_input(paths, request, partial(transfer, request, options, ahead), ahead)
 
 
 def ahead_for(request: Request, options: Options) -> "Ahead | None":

@@ -7,7 +7,7 @@ import click
 
 from tdagzip.cli import flags
 from tdagzip.cli.commands import COMMANDS, forms_under
-from tdagzip.cli.request import COMPRESS, DECOMPRESS, LIST, TEST
+from tdagzip.cli.request import ARCHIVE, COMPRESS, CONVERT, DECOMPRESS, EXTRACT, LIST, REPAIR, TEST
 from tdagzip.cli.run import run
 
 
@@ -37,7 +37,9 @@ def _show_completion(ctx: click.Context, _parameter: click.Parameter, shell: str
 @click.option("-d", "--decompress", flag_value=True, type=bool, help="Decompress.")
 @click.option("-t", "--test", is_flag=True, help="Decode and check each file, and write nothing.")
 @click.option("-l", "--list", is_flag=True, help="Show what each file holds, without decoding.")
+@flags.members_flag
 @flags.json_flag
+@flags.archive_flags
 @flags.output_flags
 @flags.input_flags
 @flags.encoding_flags
@@ -67,4 +69,8 @@ def bare(files: tuple[str, ...], **given: Any) -> None:
         raise click.UsageError(f"The command '{files[0]}' must come before any option.")
     # Whatever their order, the action that changes least wins.
     asked = [action for action in (LIST, TEST, DECOMPRESS) if given.pop(action)]
+    if others := [action for action in (ARCHIVE, EXTRACT, CONVERT, REPAIR) if given.pop(action)]:
+        asked = [*others, *(one for one in asked if (one, others) != (DECOMPRESS, [EXTRACT]))]
+        if len(asked) > 1:
+            raise click.UsageError(f"--{asked[0]} and --{asked[1]} cannot be used together.")
     run(files, action=asked[0] if asked else COMPRESS, **given)

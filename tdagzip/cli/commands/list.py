@@ -10,8 +10,10 @@ from tdagzip.cli.run import run
 
 
 @click.command("list", cls=flags.LikeGzip)
+@flags.members_flag
 @flags.json_flag
 @flags.input_flags
+@flags.companion_flags
 @flags.version_flag
 def list_(**given: Any) -> None:
     """Show each FILE's sizes, methods and need for memory.
