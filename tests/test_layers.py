@@ -27,7 +27,7 @@ ROWS = [
     {"models"},
     {"coders"},
     {"_native"},
-    {"_crew", "errors"},
+    {"_crew", "_disk", "errors"},
 ]
 ROW_OF = {place: row for row, places in enumerate(ROWS) for place in places}
 

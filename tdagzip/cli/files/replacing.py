@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
+from tdagzip._disk import sync
 from tdagzip.cli.files import attributes
 from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming, opened
 from tdagzip.cli.signals import if_stopped
@@ -58,7 +59,7 @@ def replacing(
                     # After a power cut, whichever file has the name must be whole.
                     if durable or (force and final.status(follow=False)):
                         with blaming(name):
-                            os.fsync(target.fd)
+                            sync(target.fd)
                 if os.name == "nt" and has_source:
                     with suppress(OSError):
                         times = source.status.st_atime_ns, source.status.st_mtime_ns
@@ -100,7 +101,7 @@ def _sync_folder(folder: Place, name: str) -> None:
     blamed = f"{name}: cannot sync its folder"
     with opened(folder, os.O_RDONLY, blamed) as handle, blaming(blamed):
         try:
-            os.fsync(handle.fd)
+            sync(handle.fd)
         except OSError as error:
             if error.errno != errno.EINVAL:  # Some file systems have no such operation.
                 raise

@@ -10,6 +10,8 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
+from tdagzip._disk import sync
+
 if TYPE_CHECKING:
     from tdagzip.models.saving import Place
 
@@ -68,7 +70,7 @@ def _replace(path: str, data: bytes) -> None:
         with open(temporary, "xb", opener=partial(os.open, mode=permissions)) as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            sync(file.fileno())
         if mode is not None:
             with suppress(OSError):  # Give back what the umask took, where there are modes at all.
                 os.chmod(temporary, permissions)
