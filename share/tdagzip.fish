@@ -114,6 +114,7 @@ complete -c tdagzip -n '__tdagzip_is train' -l max-size -x -d 'Keep at most this
 complete -c tdagzip -n '__tdagzip_is train' -s f -l force -d 'Replace an existing FILE; allow a terminal'
 complete -c tdagzip -n '__tdagzip_is train' -s v -l verbose -d 'Show the prior'"'"'s id and size'
 complete -c tdagzip -n '__tdagzip_is explain' -l top -x -d 'List the N most surprising lines'
+complete -c tdagzip -n '__tdagzip_is explain' -l json -d 'List the most surprising lines as JSON'
 complete -c tdagzip -n '__tdagzip_is explain' -l baseline -r -d 'Learn from normal data first'
 complete -c tdagzip -n '__tdagzip_is explain' -l html -r -d 'Write one self-contained page to FILE'
 complete -c tdagzip -n '__tdagzip_is explain' -l definitions -d 'List the phrases of Solomonoff'"'"'s method'

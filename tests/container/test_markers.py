@@ -84,7 +84,7 @@ def test_a_padded_or_overlong_number_is_refused(number):
 @pytest.mark.parametrize(
     ("ending", "error", "cause"),
     [
-        (b"\x20\xdf", UnsupportedError, "format version 2"),
+        (b"\xe0\x1f", UnsupportedError, "format version 14"),
         (b"\x18\xe7", UnsupportedError, "flags 0x8"),
         (b"\x20\xef", CorruptError, "damaged frame header"),
     ],
