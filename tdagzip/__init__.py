@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from tdagzip._api.keywords import CompressingKeywords, DecompressingKeywords
     from tdagzip._api.open import open
     from tdagzip._api.prior import Prior, train
+    from tdagzip._api.recovery import recover
     from tdagzip.models.alz import ActiveLeZi
     from tdagzip.models.definitions.predictor import Definitions
     from tdagzip.models.predictor.model import Predictor
@@ -55,6 +56,7 @@ __all__ = [
     "compress",
     "decompress",
     "open",
+    "recover",
     "train",
 ]
 
@@ -69,6 +71,7 @@ _LAZY = {
     "TDAG": "tdagzip.models.tdag",
     "TdagzipFile": "tdagzip._api.file",
     "open": "tdagzip._api.open",
+    "recover": "tdagzip._api.recovery",
     "train": "tdagzip._api.prior",
 }
 

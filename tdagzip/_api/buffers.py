@@ -88,6 +88,13 @@ def _chunk_at(data: ReadableBuffer, start: int) -> bytes:
         return chunk.tobytes()
 
 
+def through(converter: Converter, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield all the output for `chunks`."""
+    for chunk in chunks:
+        yield from converter.feed(chunk)
+    yield from converter.finish()
+
+
 def convert(converter: Converter, data: ReadableBuffer) -> bytes:
     """Return all the output for `data`."""
     output = io.BytesIO()

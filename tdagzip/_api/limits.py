@@ -26,12 +26,16 @@ class Limits:
 
     def admit(self, header: BlockHeader) -> None:
         """Count a block's output. This is all that can be checked before its payload is read."""
-        self._output += header.size
+        self.count(header.size)
+        # A payload that fits is read first, so that the error can give the block's whole need.
+        self._check_memory(header.payload_size, "more than ")
+
+    def count(self, size: int) -> None:
+        """Count output that is about to be made."""
+        self._output += size
         if self._most_output is not None and self._output > self._most_output:
             message = f"the output would pass the limit of {self._most_output:,} bytes"
             raise LimitError(message, "max_output")
-        # A payload that fits is read first, so that the error can give the block's whole need.
-        self._check_memory(header.payload_size, "more than ")
 
     def memory_for(self, block: Block) -> int:
         """The memory that `block` needs, if that is within the limit."""

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple
 
-from tdagzip._api.buffers import as_bytes
+from tdagzip._api.buffers import as_bytes, through
+from tdagzip._api.endpoints import Endpoint, chunks_in, reading, write_all, writing
+from tdagzip._api.filling import Filler, Rewrite
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
@@ -19,15 +22,50 @@ from tdagzip.container.far.base import require
 from tdagzip.container.far.copies import CopyList
 from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.ledger import Ledger
+from tdagzip.container.losses import LostRange
 from tdagzip.container.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, BlockHeader, Frame
 from tdagzip.container.nesting import Sieve
 from tdagzip.container.scanner import End, Find, Scanner, Start
 from tdagzip.errors import CorruptError, PatchError, PriorError, TruncatedError, UnsupportedError
 
 if TYPE_CHECKING:
+    from typing import Unpack
+
     from _typeshed import ReadableBuffer
 
+    from tdagzip._api.keywords import DecompressingKeywords
     from tdagzip.methods.prior import PrimedModel
+
+
+def recover(
+    source: Endpoint,
+    target: Endpoint,
+    *,
+    fill: bool = False,
+    **keywords: Unpack[DecompressingKeywords],
+) -> list[LostRange]:
+    """Write all that can be saved of a damaged .tdz file, and return the ranges that are lost.
+
+    `source` and `target` are paths or binary files. A path as `target` must be new. With `fill`,
+    lost bytes become zeros, so that the rest keep their offsets. The keywords are `Decompressor`'s.
+    """
+    options = Options.of(**keywords)
+    with reading(source) as damaged, writing(target) as output:
+        is_new = output is not target
+        rewrite = partial(_rewrite, output) if is_new else None
+        recovery = Recovery(options, lambda _: None, fill=fill, rewrite=rewrite)
+        for piece in through(recovery, chunks_in(damaged)):
+            if is_new and piece.count(0) == len(piece):  # A hole.
+                output.truncate(output.seek(len(piece), os.SEEK_CUR))
+            else:
+                write_all(output, piece)
+    return recovery.lost
+
+
+def _rewrite(file: IO[bytes], offset: int, data: bytes) -> None:
+    file.seek(offset)
+    file.write(data)
+    file.seek(0, os.SEEK_END)
 
 
 class _Parts(NamedTuple):
@@ -38,10 +76,27 @@ class _Parts(NamedTuple):
 
 
 class Recovery:
-    """Yields the blocks that pass their checksums, and tells `on_loss` of each fault in a line."""
+    """Yields the blocks that pass their checksums, and tells `on_loss` of each fault in a line.
 
-    def __init__(self, options: Options, on_loss: Callable[[str], None]) -> None:
-        self._scanner, self._sieve, self._ledger = Scanner(), Sieve(), Ledger(on_loss)
+    With `fill`, every byte comes at its own offset, and zeros stand for those in `lost`, which
+    has each range before its zeros are yielded. A block that turns up after its zeros goes to
+    `rewrite`, or without that stays lost. `on_listing` gets the payload of each intact listing
+    of an index, and the offset of its frame's first byte.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        on_loss: Callable[[str], None],
+        *,
+        fill: bool = False,
+        rewrite: Rewrite | None = None,
+        on_listing: Callable[[bytes, int], None] | None = None,
+    ) -> None:
+        self._scanner, self._sieve = Scanner(), Sieve()
+        self._ledger = Ledger(on_loss, keeps_offsets=fill)
+        self._filler = Filler(Limits(options), rewrite) if fill else None
+        self._on_loss, self._on_listing = on_loss, on_listing
         self._limits = Limits(options)
         self._prior = options.primed
         self._pipeline: Pipeline[bytes | str | _Parts] = Pipeline(options)
@@ -55,6 +110,11 @@ class Recovery:
         self._unbroken = False  # Whether they have all followed on from their frame's header.
         self._salvage: Salvage | None = None  # That of the blocks being kept, if it has a window.
         self.progress = 0
+
+    @property
+    def lost(self) -> list[LostRange]:
+        """The ranges of the original that are missing so far, in order."""
+        return self._ledger.losses.ranges
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """Take more input, and yield the blocks that are ready."""
@@ -78,6 +138,8 @@ class Recovery:
                 raise foreign.error_for(self._first_bytes)
             raise TruncatedError("truncated or damaged: there is nothing to recover")
         self._ledger.finish(self._scanner.position)
+        if self._filler:
+            yield from self._filler.finish(self._ledger.losses.length)
 
     def _finds(self) -> Iterator[Find]:
         while find := self._scanner.next_find():
@@ -129,6 +191,10 @@ class Recovery:
                 self._salvage = None
             if not kept or isinstance(result, str) or not isinstance(find.marker, BlockHeader):
                 continue
+            if find.marker.is_listing:
+                if self._on_listing and isinstance(result, bytes):
+                    self._on_listing(result, self._ledger.frame_start)
+                continue
             if self._salvage is None and (frame.window or frame.base or isinstance(result, _Parts)):
                 self._salvage = Salvage(frame.window, self._base, self._limits.window_room)
             if isinstance(result, _Parts):
@@ -136,7 +202,21 @@ class Recovery:
                 continue
             if self._salvage:
                 self._salvage.add(find.marker, result)
-            yield result
+            yield from self._save(find.marker.offset, result)
+
+    def _save(self, offset: int, data: bytes) -> Iterator[bytes]:
+        """Hand over good bytes, which are at `offset` in their frame."""
+        start, losses = self._ledger.frame_start + offset, self._ledger.losses
+        if not self._filler:
+            losses.save(start, start + len(data))
+            yield data
+        elif self._filler.can_place(start):
+            for first, end in losses.save(start, start + len(data)):
+                yield from self._filler.place(first, data[first - start : end - start])
+        else:
+            what = self._ledger.describe(offset, offset + len(data))
+            self._on_loss(f"left out {what}: only a named output file can go back for them")
+            losses.reach(start + len(data))
 
     def _rebuild(self, header: BlockHeader, parts: _Parts) -> Iterator[bytes]:
         assert self._salvage is not None
@@ -147,14 +227,15 @@ class Recovery:
                 self._ledger.lose(position, start, cause)
             position = start + len(data)
             if data:
-                yield data
+                yield from self._save(start, data)
 
 
 def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
     if len(block.payload) < block.header.payload_size:
         return "the input ends inside their block"
     if block.header.is_listing:
-        return b"" if zlib.crc32(block.payload) == block.header.checksum else "it is damaged"
+        is_intact = zlib.crc32(block.payload) == block.header.checksum
+        return block.payload if is_intact else "it is damaged"
     try:
         return decode_block(block, prior)
     except PriorError as error:

@@ -57,12 +57,7 @@ def transfer(
     request: Request, options: Options, ahead: "Ahead | None", place: Place, source: OpenFile
 ) -> None:
     """Compress, decompress or test `source`, and then remove it if that is asked for and safe."""
-    damaged = padded = False
-
-    def on_loss(text: str) -> None:
-        nonlocal damaged
-        damaged = True
-        report(f"{source.name}: {text}")
+    padded, recovery = False, None
 
     def on_padding(count: int) -> None:
         nonlocal padded
@@ -73,14 +68,17 @@ def transfer(
         if target and request.action == COMPRESS:
             refuse_terminal(target, request)
         pump = Pump(source, target, request)
-        converter = partial(_converter, request, options, place, on_loss, on_padding)
+        converter = partial(_converter, request, options, place, on_padding)
+        if request.recover:
+            from tdagzip.cli.recovering import FileRecovery
+
+            recovery = FileRecovery(options, source, target, fill=request.fill)
         try:
-            pump.run(ahead.converter(converter) if ahead else converter())
+            pump.run(recovery or (ahead.converter(converter) if ahead else converter()))
         except MemoryError as error:
             raise FileError(source.name, f"out of memory; {_advice(request, options)}") from error
-    if damaged:
-        outcome = f"were saved to {target.name}" if target else "can be saved"
-        raise FileError(source.name, f"damaged; {pump.written:,} bytes {outcome}")
+    if recovery:
+        recovery.conclude(pump.written)
     if request.remove and target and (role := request.companion(source.status)):
         warn(f"{source.name}: kept, because it is {role}")
     elif request.remove and target and padded:
@@ -138,15 +136,10 @@ def _converter(
     request: Request,
     options: Options,
     place: Place,
-    on_loss: Callable[[str], None],
     on_padding: Callable[[int], None],
 ) -> Converter:
     if request.action == COMPRESS:
         return tdagzip.Compressor(**options.for_compressing())
-    if request.recover:
-        from tdagzip._api.recovery import Recovery
-
-        return Recovery(options, on_loss)
     from tdagzip._api.decompressor import PaddedDecompressor
 
     decompressor = partial(PaddedDecompressor, on_padding, options)

@@ -3,23 +3,29 @@
 from collections.abc import Callable
 
 from tdagzip.container import markers
+from tdagzip.container.losses import Losses
 from tdagzip.container.markers import BlockHeader
 from tdagzip.container.scanner import End, Find, Start
 from tdagzip.errors import CorruptError
 
 
 class Ledger:
-    """Takes finds in order, and reports each fault as one line."""
+    """Takes finds in order, and reports each fault as one line.
 
-    def __init__(self, report: Callable[[str], None]) -> None:
-        self._report = report
+    If the output `keeps_offsets`, a block that is seen again is taken as the same frame's.
+    """
+
+    def __init__(self, report: Callable[[str], None], *, keeps_offsets: bool = False) -> None:
+        self._report, self._keeps_offsets = report, keeps_offsets
         self._accounted = 0  # Input bytes.
         self._intact_until = 0  # Whatever is found before this lies inside an intact payload.
-        self._before: int | None = 0  # Original bytes in earlier frames, if that is known.
+        self._is_exact = True  # Whether the length of each earlier frame is known.
         self._tally: markers.Tally | None = None  # None between frames.
         self._whole = True  # Whether the tally has seen each of the frame's headers, once.
-        self._kept: set[BlockHeader] = set()
+        self._seen: dict[BlockHeader, bool] = {}  # With whether each was kept.
+        self.losses = Losses()
         self.frames = 0
+        self.frame_start = 0  # Among the original bytes of all frames.
 
     def enter(self, find: Find, fault: str | None, *, intact: bool = True) -> bool:
         """Enter a marker, with why its block did not decode. Returns whether to keep the block.
@@ -39,7 +45,8 @@ class Ledger:
         if tally is not None and offset < tally.total and not in_step:
             if isinstance(marker, End):  # Chance bytes, or another frame's.
                 return False
-            tally = None
+            if not (self._keeps_offsets and marker in self._seen):
+                tally = None
         if tally is None:
             if in_step:
                 self._report(f"a frame header is missing at input byte {find.start}")
@@ -47,6 +54,7 @@ class Ledger:
         if offset > tally.total:
             self.lose(tally.total, offset, "no intact header for them")
             self._whole = False
+        self.losses.reach(self.frame_start + offset)
         if isinstance(marker, End):
             self._close(marker, tally)
             return False
@@ -63,25 +71,28 @@ class Ledger:
         start, end = header.offset, header.offset + header.size
         self._tally = tally.add(header)._replace(total=max(end, tally.total))
         self._whole &= start == tally.total
-        if header in self._kept:
-            self._report(f"left out a second copy of {self._range(start, end)}")
+        if self._seen.get(header):
+            what = "part of the index" if header.is_listing else self.describe(start, end)
+            self._report(f"left out a second copy of {what}")
             return False
+        self._seen[header] = fault is None
         if header.is_listing:
             if fault is not None:
                 self._report("part of the index is damaged, which loses no data")
-            return False
+            return fault is None
         if fault is not None:
             self.lose(start, end, fault)
             return False
         if start < tally.total:
-            self._report(f"found {self._range(start, end)} out of order, and wrote them there")
-        self._kept.add(header)
+            outcome = "" if self._keeps_offsets else ", and wrote them there"
+            self._report(f"found {self.describe(start, end)} out of order{outcome}")
         return True
 
     def _open(self) -> markers.Tally:
         self._abandon()
         self._tally, self._whole = markers.Tally(), True
-        self._kept.clear()
+        self._seen.clear()
+        self.frame_start = self.losses.length
         self.frames += 1
         return self._tally
 
@@ -90,25 +101,26 @@ class Ledger:
             self._whole and end.total == tally.total and not _agrees(end, tally)
         ):
             self._report(f"the end mark of frame {self.frames} is damaged, or a block is another's")
-        self._before = None if self._before is None else self._before + max(end.total, tally.total)
         self._tally = None
 
     def _abandon(self) -> None:
         if self._tally is not None:
-            self.lose(self._tally.total, None, "the end mark is missing")
-            self._before = None
+            self._report(f"lost {self.describe(self._tally.total, None)}: the end mark is missing")
+            self.losses.break_off()
+            self._is_exact = False
 
     def _skip_to(self, position: int) -> None:
         if position > self._accounted:
             self._report(f"skipped input bytes {self._accounted} to {position - 1}")
 
-    def lose(self, start: int, end: int | None, cause: str) -> None:
+    def lose(self, start: int, end: int, cause: str) -> None:
         """Report that the present frame's bytes from `start` up to `end` are lost."""
-        self._report(f"lost {self._range(start, end)}: {cause}")
+        self.losses.reach(self.frame_start + end)
+        self._report(f"lost {self.describe(start, end)}: {cause}")
 
-    def _range(self, start: int, end: int | None) -> str:
-        base = self._before or 0
-        frame = f" of frame {self.frames}" if self._before is None else ""
+    def describe(self, start: int, end: int | None) -> str:
+        """A range of the present frame, in words."""
+        base, frame = (self.frame_start, "") if self._is_exact else (0, f" of frame {self.frames}")
         if end is None:
             return f"any original bytes{frame} from {base + start} on"
         return f"original bytes {base + start} to {base + end - 1}{frame}"

@@ -91,6 +91,7 @@ class OpenFile:
         self.fd = fd
         self.name = name
         self.place: Place | None = None  # Set if this is an output that we made as a new file.
+        self.is_new = False  # Whether we made it, so that we may seek in it and read it back.
         with blaming(name):
             self.status = os.fstat(fd)
         self._pipe: Any = None
@@ -167,6 +168,7 @@ def opened(place: Place, flags: int, name: str, mode: int = 0o600) -> Iterator[O
     except BaseException:
         os.close(fd)
         raise
+    file.is_new = bool(flags & os.O_EXCL)
     try:
         yield file
     finally:

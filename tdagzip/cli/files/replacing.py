@@ -34,7 +34,7 @@ def replacing(
         temporary = final.renamed(os.path.join(folder, _PREFIX + random))
 
         target: OpenFile | None = None
-        create = partial(opened, temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, name)
+        create = partial(opened, temporary, os.O_RDWR | os.O_CREAT | os.O_EXCL, name)
         has_source = source.fd != 0 and source.size is not None
 
         def discard() -> None:
