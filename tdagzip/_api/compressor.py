@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
     from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
+    from tdagzip._api.verifying import Verifier
     from tdagzip.encoder.indexer import Indexer
     from tdagzip.encoder.rsyncable import ContentCutter
 
@@ -53,6 +54,7 @@ class Compressor:
     version, as a path, bytes or a binary file, which decoding then needs too. From level 4, zip,
     gzip, PDF, pictures and base64 are unpacked and later rebuilt, unless `unpack` is false.
     A tar gets an index of its members, unless `index` is false.
+    With `verify`, the output is decoded as it is made, and a `CorruptError` says if it differs.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class Compressor:
         unpack: bool = True,
         extreme: bool = False,
         index: bool = True,
+        verify: bool = False,
     ) -> None:
         options = Options.of(
             level=level,
@@ -99,6 +102,11 @@ class Compressor:
         self._opening = b"" if options.index else None  # Held until it shows whether it is a tar.
         self._indexer: Indexer | None = None
         self._lock = allocate_lock()
+        self._verifier: Verifier | None = None
+        if verify:
+            from tdagzip._api import verifying
+
+            self._verifier = verifying.Verifier(options)
 
     def compress(self, data: ReadableBuffer) -> bytes:
         """Take more input, and return the output that is ready, which may be none."""
@@ -111,7 +119,7 @@ class Compressor:
         The next block's model learns from nothing, so frequent calls cost size.
         """
         with self._lock, self._pipeline.in_use():
-            return b"".join(self._drain(last=False))
+            return b"".join(self._verified(self._drain(last=False)))
 
     def flush(self) -> bytes:
         """End the frame, and return the rest of it."""
@@ -125,15 +133,20 @@ class Compressor:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """`compress`, in pieces. Exhaust the iterator before the next call."""
-        return self._pipeline.in_pieces(self._feed(chunks_of(data)))
+        return self._pipeline.in_pieces(self._verified(self._feed(chunks_of(data))))
 
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
-        return self._pipeline.in_pieces(self._finish())
+        return self._pipeline.in_pieces(self._verified(self._finish(), last=True))
+
+    def _verified(self, pieces: Iterator[bytes], *, last: bool = False) -> Iterator[bytes]:
+        return self._verifier.passing(pieces, last=last) if self._verifier else pieces
 
     def _feed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
             self._fed += len(chunk)
+            if self._verifier:
+                self._verifier.expect(chunk)
             self._index(chunk)
             yield from self._encode(self._cutter.feed(memoryview(chunk)))
             yield from self._write(self._pipeline.ready())

@@ -29,6 +29,7 @@ class CompressingKeywords(SharedKeywords, total=False):
     rsyncable: bool
     unpack: bool
     index: bool
+    verify: bool
 
 
 class DecompressingKeywords(SharedKeywords, total=False):

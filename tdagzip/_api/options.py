@@ -32,6 +32,7 @@ _COMPRESSING = (
     "rsyncable",
     "unpack",
     "index",
+    "verify",
     *_SHARED,
 )
 _DECOMPRESSING = ("memory_limit", "max_output", *_SHARED)
@@ -60,6 +61,7 @@ class Options:
     rsyncable: bool = False
     unpack: bool = True
     index: bool = True
+    verify: bool = False
 
     @classmethod
     def of(cls, **keywords: Any) -> Options:

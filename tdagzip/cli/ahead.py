@@ -51,6 +51,7 @@ class Ahead:
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="tdagzip-ahead")
         self._lead = min(_FILES_A_THREAD * threads, _MOST_FILES)
         self._guess: Guess | None = None  # For the place that was last handed over.
+        self._guessed: Guessed | None = None
 
     def places(self, places: Iterable[Place | FileError]) -> Iterator[Place | FileError]:
         """The same places. Each is good until the next is asked for."""
@@ -88,7 +89,12 @@ class Ahead:
 
     def converter(self, real: Callable[[], Converter]) -> Converter:
         """The converter for the place that was last handed over."""
-        return Guessed(self._guess, real) if self._guess else real()
+        self._guessed = Guessed(self._guess, real) if self._guess else None
+        return self._guessed or real()
+
+    def used_output(self) -> bytes | None:
+        """What that converter gave, if it was the guess."""
+        return self._guessed.output if self._guessed else None
 
     def _start(self, place: Place) -> Guess | None:
         """Whatever is wrong with a file is left for its turn to report."""
@@ -120,6 +126,7 @@ class Guessed:
         self._guess, self._converter = guess, converter
         self._agreed = 0
         self._real: Converter | None = None
+        self.output: bytes | None = None  # Set if the guess was right.
 
     @property
     def progress(self) -> int:
@@ -135,7 +142,8 @@ class Guessed:
     def finish(self) -> Iterator[bytes]:
         is_whole = not self._real and self._agreed == len(self._guess.data)
         if is_whole and self._guess.output.exception() is None:
-            yield self._guess.output.result()
+            self.output = self._guess.output.result()
+            yield self.output
         else:
             real = yield from self._fall_back()
             yield from real.finish()

@@ -2,17 +2,20 @@
 
 import time
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from functools import partial
-from typing import Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from tdagzip._api.buffers import Converter, headway
 from tdagzip._api.resources import LARGE_BUFFER, unmap_large_buffers
 from tdagzip.cli.files.handles import OpenFile, is_terminal
 from tdagzip.cli.files.holes import write_with_holes
 from tdagzip.cli.progress import progress_bar
-from tdagzip.cli.request import COMPRESS, Request
+from tdagzip.cli.request import ENCODING, Request
+
+if TYPE_CHECKING:
+    from tdagzip.cli.verifying import VerifiedOutput
 
 # While a pipe brings nothing, finished blocks are written out this often.
 QUIET_SECONDS = 0.1
@@ -26,18 +29,26 @@ class _Flushable(Protocol):
 
 
 class Pump:
-    """For --rm, it also takes the input's CRC-32."""
+    """For --rm, it also takes the input's CRC-32. For --verify, it writes through `verified`."""
 
-    def __init__(self, source: OpenFile, target: OpenFile | None, request: Request) -> None:
+    def __init__(
+        self,
+        source: OpenFile,
+        target: OpenFile | None,
+        request: Request,
+        verified: "VerifiedOutput | None" = None,
+    ) -> None:
+        self._verified = verified
         self._source, self._target, self._request = source, target, request
         self._patience = request.flush_timeout / 1000
-        is_sparse = request.sparse and request.action != COMPRESS
+        is_sparse = request.sparse and request.action not in ENCODING
         self._put = write_with_holes if is_sparse else OpenFile.write
         self._flush_at: float | None = None  # Set while input is held, if there is a timeout.
         self._is_large = False
         self.read = self.written = self.checksum = 0
 
-    def run(self, converter: Converter) -> None:
+    def run(self, converter: Converter, watch: Callable[[bytes], None] | None = None) -> None:
+        """Convert the whole input, and show each chunk of it to `watch`."""
         source = self._source
         # A bar would be drawn over what is being typed or shown.
         on_screen = any(is_terminal(file.fd) for file in (source, self._target) if file)
@@ -46,6 +57,8 @@ class Pump:
             while data := self._next_input(converter):
                 self.read += len(data)
                 self._notice_size()
+                if watch:
+                    watch(data)
                 if self._request.remove:
                     self.checksum = zlib.crc32(data, self.checksum)
                 if self._patience and self._flush_at is None:
@@ -72,7 +85,9 @@ class Pump:
         for piece in pieces:
             self.written += len(piece)
             self._notice_size()
-            if self._target:
+            if self._verified:
+                self._verified.write(piece)
+            elif self._target:
                 self._put(self._target, piece)
             del piece  # Else a whole block would stay in memory while the next is made.
 

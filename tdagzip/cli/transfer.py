@@ -40,7 +40,7 @@ def ahead_for(request: Request, options: Options) -> "Ahead | None":
 
     from tdagzip.cli.ahead import Ahead
 
-    alone = replace(options, threads=1)
+    alone = replace(options, threads=1, verify=request.verify)
     if request.action == COMPRESS:
         converter: Callable[[], Converter] = partial(tdagzip.Compressor, **alone.for_compressing())
     else:  # A file that passes these limits is done in its turn, under the real ones.
@@ -67,14 +67,24 @@ def transfer(
     with _open_output(request, place, source) as target:
         if target and request.action == COMPRESS:
             refuse_terminal(target, request)
-        pump = Pump(source, target, request)
+        verified = None
+        if target and request.action == COMPRESS and request.verify:
+            from tdagzip.cli.verifying import VerifiedOutput
+
+            verified = VerifiedOutput(target, options)
+        pump = Pump(source, target, request, verified)
         converter = partial(_converter, request, options, place, on_padding)
         if request.recover:
             from tdagzip.cli.recovering import FileRecovery
 
             recovery = FileRecovery(options, source, target, fill=request.fill)
         try:
-            pump.run(recovery or (ahead.converter(converter) if ahead else converter()))
+            pump.run(
+                recovery or (ahead.converter(converter) if ahead else converter()),
+                verified.expect if verified else None,
+            )
+            if verified:
+                verified.finish(ahead.used_output() if ahead else None)
         except MemoryError as error:
             raise FileError(source.name, f"out of memory; {_advice(request, options)}") from error
     if recovery:
