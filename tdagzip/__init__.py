@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer
 
+    from tdagzip._api.archives.creating import create_archive
     from tdagzip._api.compressor import Compressor
     from tdagzip._api.decompressor import Decompressor
     from tdagzip._api.file import TdagzipFile
@@ -54,6 +55,7 @@ __all__ = [
     "TruncatedError",
     "UnsupportedError",
     "compress",
+    "create_archive",
     "decompress",
     "open",
     "recover",
@@ -70,6 +72,7 @@ _LAZY = {
     "Prior": "tdagzip._api.prior",
     "TDAG": "tdagzip.models.tdag",
     "TdagzipFile": "tdagzip._api.file",
+    "create_archive": "tdagzip._api.archives.creating",
     "open": "tdagzip._api.open",
     "recover": "tdagzip._api.recovery",
     "train": "tdagzip._api.prior",
