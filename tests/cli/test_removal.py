@@ -2,6 +2,8 @@ import mmap
 import os
 import re
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -140,3 +142,19 @@ def test_a_source_whose_output_has_gone_is_kept(meanwhile, book):
     assert status == 1
     assert "book.txt.tdz has been moved" in errors
     assert book.exists()
+
+
+@pytest.mark.parametrize(("added", "is_removed"), [(b"", True), (b"another's", False)])
+def test_where_a_link_has_a_new_inode_number_the_bytes_decide(book, added, is_removed):
+    script = f"""
+import os
+def link(old, new, **_):
+    with open(old, "rb") as source, open(new, "xb") as target:
+        target.write(source.read() + {added})
+os.link = link
+from tdagzip.cli import main
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script, "--rm", book.name], capture_output=True)
+    assert (done.returncode == 0, not book.exists()) == (is_removed, is_removed)
+    assert (b"moved or replaced" in done.stderr) != is_removed

@@ -1,14 +1,24 @@
 """Makes a file under a temporary name, so that its own name never holds half of it."""
 
 import errno
+import operator
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import starmap, zip_longest
 
 from tdagzip._disk import sync
 from tdagzip.cli.files import attributes
-from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming, opened
+from tdagzip.cli.files.handles import (
+    NO_FOLLOW,
+    NO_WAIT,
+    FileError,
+    OpenFile,
+    Place,
+    blaming,
+    opened,
+)
 from tdagzip.cli.signals import if_stopped
 
 # The name owes nothing to the target's, which may already be as long as a name can be.
@@ -66,6 +76,8 @@ def replacing(
                         os.utime(temporary.path, ns=times)
                 with blaming(name):
                     _publish(temporary, final, name, force=force)
+                if durable:
+                    _follow_renumbering(target, temporary, final)
             finally:
                 discard()
         if durable and os.name == "posix":
@@ -95,6 +107,23 @@ def _publish(temporary: Place, final: Place, name: str, *, force: bool) -> None:
             if final.status(follow=False):
                 raise FileError(name, "already exists; use -f to replace it") from None
     os.replace(old, new, src_dir_fd=folder, dst_dir_fd=folder)
+
+
+def _follow_renumbering(target: OpenFile, temporary: Place, final: Place) -> None:
+    """On sshfs, each name of a file has its own inode number, so only the bytes can identify it.
+
+    If they differ or cannot be read, `final` does not hold `target`, and --rm keeps the source.
+    """
+    with suppress(FileError):
+        if not final.holds(target):
+            flags = os.O_RDONLY | NO_FOLLOW | NO_WAIT
+            with (
+                opened(temporary, flags, target.name) as ours,
+                opened(final, flags, target.name) as named,
+            ):
+                chunks = zip_longest(iter(ours.read, b""), iter(named.read, b""))
+                if named.size is not None and all(starmap(operator.eq, chunks)):
+                    target.status = named.status
 
 
 def _sync_folder(folder: Place, name: str) -> None:
