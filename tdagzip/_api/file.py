@@ -5,8 +5,10 @@ from __future__ import annotations
 import atexit
 import io
 import os
+import stat
+import sys
 from _thread import RLock
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakSet
 
@@ -39,6 +41,14 @@ def _before_exit() -> None:
             each.callback(file._release)
 
 
+def _unreadable_copy(fd: int) -> io.FileIO:
+    """The same file, open only to be described. Linux alone can do that."""
+    if hasattr(os, "O_PATH") and stat.S_ISREG(os.fstat(fd).st_mode):
+        with suppress(OSError):
+            return io.FileIO(os.open(f"/proc/self/fd/{fd}", os.O_PATH))
+    raise io.UnsupportedOperation("the descriptor would give compressed bytes; use read()")
+
+
 class TdagzipFile(io.BufferedIOBase):
     """A binary file that compresses what is written, or decompresses what is read.
 
@@ -57,6 +67,8 @@ class TdagzipFile(io.BufferedIOBase):
         self._reader: io.BufferedReader[Any] | None = None
         self._compressor: Compressor | None = None
         self._lock = RLock()
+        self._unreadable: io.FileIO | None = None  # What a reader's `fileno` gives.
+        self._lent_at: tuple[int, int] | None = None  # A writer's `_extent`, after `fileno`.
         if mode not in _MODES:
             raise ValueError(f"mode must be one of {', '.join(_MODES)}, not {mode!r}")
         reading = mode.startswith("r")
@@ -100,6 +112,8 @@ class TdagzipFile(io.BufferedIOBase):
                     self.flush()
             finally:
                 file, self._file, self._compressor = self._file, None, None
+                if self._unreadable is not None:
+                    self._unreadable.close()
                 if self._owns_file:
                     file.close()
 
@@ -117,7 +131,31 @@ class TdagzipFile(io.BufferedIOBase):
         return "wb" if self._reader is None else "rb"
 
     def fileno(self) -> int:
-        return int(self._open_file().fileno())
+        """The compressed file's descriptor, for `os.fstat` and, when writing, `os.fsync`.
+
+        Data that went through it would miss the model, so that is an error. Where it could not be
+        made one, there is no descriptor.
+        """
+        # Pillow takes any descriptor for the data's, and uses `read` and `write` if there is none.
+        if sys._getframe().f_back and sys._getframe(1).f_globals.get("__package__") == "PIL":
+            raise io.UnsupportedOperation("the descriptor is of the compressed bytes")
+        with self._lock:
+            fd = int(self._open_file().fileno())
+            if self._reader is not None:
+                if self._unreadable is None:
+                    self._unreadable = _unreadable_copy(fd)
+                return self._unreadable.fileno()
+            if self._lent_at is None:
+                self._lent_at = self._extent()
+            return fd
+
+    def _extent(self) -> tuple[int, int]:
+        """The descriptor's offset and the file's size, once all our output has reached it."""
+        fd = self._file.fileno()
+        if not stat.S_ISREG(os.fstat(fd).st_mode):
+            raise io.UnsupportedOperation("a compressed stream has no descriptor to lend")
+        self.flush()
+        return os.lseek(fd, 0, os.SEEK_CUR), os.fstat(fd).st_size
 
     def readable(self) -> bool:
         self._open_file()
@@ -147,6 +185,8 @@ class TdagzipFile(io.BufferedIOBase):
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """Move among the original bytes, but not past their ends. It decodes nothing."""
+        if self.writable():
+            raise io.UnsupportedOperation("a compressed file cannot seek while it is written")
         return self._reading().seek(offset, whence)
 
     def tell(self) -> int:
@@ -194,12 +234,16 @@ class TdagzipFile(io.BufferedIOBase):
 
     def _put(self, pieces: Iterable[bytes]) -> None:
         try:
+            if self._lent_at is not None and self._extent() != self._lent_at:
+                raise OSError("data went to fileno(), past the compressor, and broke the file")
             for piece in pieces:
                 # A raw file may take only a part. Many file-like objects return nothing.
                 while piece and (count := self._file.write(piece)) is not None:
                     piece = piece[count:]
                 if piece and isinstance(self._file, io.RawIOBase):
                     raise BlockingIOError("the compressed file is non-blocking, and is full")
+            if self._lent_at is not None:
+                self._lent_at = self._extent()
         except BaseException:
             self._compressor = None  # An end mark would pass the frame off as whole.
             raise
