@@ -10,9 +10,14 @@ from _thread import allocate_lock
 from tdagzip.errors import TdagzipError
 
 try:
-    from tdagzip._native import _core as core
-except ImportError:
+    import tdagzip._native._core as core
+except ImportError as error:
     _KERNELS = ["python"]
+    if isinstance(error, ModuleNotFoundError):
+        _FAULT = "is missing"
+        _CURE = "install a C compiler and Python's headers, then install tdagzip again"
+    else:
+        _FAULT, _CURE = "cannot be loaded", f"the cause is: {error}"
 else:
     _KERNELS = [*core.kernels(), "python"]
 
@@ -36,8 +41,7 @@ def kernel() -> str:
         return forced
     if _KERNELS == ["python"] and _warned.acquire(blocking=False):
         warnings.warn(
-            "the C extension is missing, so tdagzip will be very slow (a few KB a second);"
-            " install a C compiler and Python's headers, then install tdagzip again",
+            f"the C extension {_FAULT}, so tdagzip will be very slow (a few KB a second); {_CURE}",
             RuntimeWarning,
             stacklevel=2,
         )

@@ -91,20 +91,42 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
 
 EACH_LIST(DECLARED)
 
-static struct PyModuleDef definition = {
-    .m_base = PyModuleDef_HEAD_INIT,
-    .m_name = "tdagzip._native._core",
-    .m_doc = "C twins of tdagzip's hot loops.",
-};
-
-PyMODINIT_FUNC PyInit__core(void) {
+static int add_functions(PyObject *module) {
     PyMethodDef *lists[] = {EACH_LIST(NAMED)};
-    PyObject *module = PyModule_Create(&definition);
+    for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+        if (PyModule_AddFunctions(module, lists[i]) < 0) return -1;
+    return 0;
+}
+
+/* The stable ABI has had these since 3.12, and so 3.11's headers lack them. */
+#ifndef Py_mod_multiple_interpreters
+#define Py_mod_multiple_interpreters 3
+#endif
+#ifndef Py_MOD_PER_INTERPRETER_GIL_SUPPORTED
+#define Py_MOD_PER_INTERPRETER_GIL_SUPPORTED ((void *)2)
+#endif
+
+/* No Python object outlives a call in C, and the process's only mutable state (spare pages, and
+ * what the CPU can do) is already shared by threads that hold no GIL. So each interpreter may have
+ * a GIL of its own. */
+static PyModuleDef_Slot slots[] = {
+    {Py_mod_multiple_interpreters, Py_MOD_PER_INTERPRETER_GIL_SUPPORTED},
 #ifdef Py_GIL_DISABLED
     /* No function changes an object that it is given, but for buffers that belong to one thread. */
-    if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) < 0) Py_CLEAR(module);
+    {Py_mod_gil, Py_MOD_GIL_NOT_USED},
 #endif
-    for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
-        if (PyModule_AddFunctions(module, lists[i]) < 0) Py_CLEAR(module);
-    return module;
+    {Py_mod_exec, (void *)add_functions},
+    {0, NULL},
+};
+
+#define DEFINITION(first_slot) \
+    {.m_base = PyModuleDef_HEAD_INIT, \
+     .m_name = "tdagzip._native._core", \
+     .m_doc = "C twins of tdagzip's hot loops.", \
+     .m_slots = first_slot}
+
+PyMODINIT_FUNC PyInit__core(void) {
+    /* One build serves every version, and 3.11 refuses a slot that it does not know. */
+    static PyModuleDef since_3_12 = DEFINITION(slots), for_3_11 = DEFINITION(slots + 1);
+    return PyModuleDef_Init(Py_Version >= 0x030C0000 ? &since_3_12 : &for_3_11);
 }
