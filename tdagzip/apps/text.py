@@ -4,7 +4,9 @@ import codecs
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from select import select
+from types import ModuleType
 
 from tdagzip._api.buffers import CHUNK_SIZE
 from tdagzip.apps.unpacked import UnpackingError, unpacked
@@ -20,6 +22,7 @@ _MARKS = {
 }
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _SAMPLE = 1 << 16  # Bytes that a guess is made from.
+_OLDEST_CHARDET = (7, 7)  # As in pyproject.toml.
 
 _ASCII = bytes(range(128))
 # A shell saves whatever bytes were typed, so in its history a stray one is no sign of damage.
@@ -53,6 +56,10 @@ _WESTERN_SIGNS = "\xa0€£§©®°±²µ·«»\u2018\u2019“”„…\u2013—
 
 class InputError(TdagzipError):
     """A file cannot be read as the text or the events that were asked for."""
+
+
+class CodePageError(InputError):
+    """The code page would have to be guessed, and what guesses it is not installed."""
 
 
 def read_text(
@@ -198,12 +205,23 @@ def _code_page(data: bytes) -> str:
     letters = {char for char in western if not char.isascii()} - set(_WESTERN_SIGNS)
     if is_latin and any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS):
         return "cp1252"
-    import chardet
-
     pages = _LATIN_PAGES if is_latin else _LATIN_PAGES + _OTHER_PAGES
     # chardet's Big5 is Hong Kong's, which lacks the euro and has other marks than Windows' page.
     sample = re.sub(rb"\xa3\xe1|([\x81-\xfe].)", rb"\1", sample)
-    found = chardet.detect(sample, include_encodings=pages, compat_names=False)["encoding"] or ""
+    found = _chardet().detect(sample, include_encodings=pages, compat_names=False)["encoding"] or ""
     if "big5" in found.lower() and "\ufffd" not in sample.decode("cp950", "replace")[:-1]:
         return "cp950"
     return found or "cp1252"
+
+
+def _chardet() -> ModuleType:
+    """It is an extra, because requests changes its ways wherever chardet is installed."""
+    with suppress(ImportError):
+        import chardet
+
+        if tuple(map(int, re.findall(r"\d+", chardet.__version__)[:2])) >= _OLDEST_CHARDET:
+            return chardet
+    raise CodePageError(
+        "not UTF-8 or Western text; to have its code page guessed, run:"
+        " pip install 'tdagzip[encodings]'"
+    )

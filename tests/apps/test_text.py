@@ -1,3 +1,6 @@
+import sys
+from types import SimpleNamespace
+
 import pytest
 
 from tdagzip.apps.text import InputError, decode, read_text
@@ -61,3 +64,14 @@ def test_joined_files_lose_all_their_marks():
 def test_what_is_not_text_is_refused_with_the_cause(data, encoding, cause):
     with pytest.raises(InputError, match=cause):
         decode(data, encoding)
+
+
+@pytest.mark.parametrize("chardet", [None, SimpleNamespace(__version__="5.2.0")])
+def test_without_a_recent_chardet_western_text_is_read_and_the_rest_names_the_cure(
+    monkeypatch, chardet
+):
+    monkeypatch.setitem(sys.modules, "chardet", chardet)
+    assert decode("Größe".encode("cp1252")) == "Größe"
+    assert decode("дверь".encode("cp1251"), "cp1251") == "дверь"
+    with pytest.raises(InputError, match=r"pip install 'tdagzip\[encodings\]'"):
+        decode("дверь".encode("cp1251"))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from tdagzip.apps.text import InputError, detect
+from tdagzip.apps.text import CodePageError, InputError, detect
 
 ROW = 16  # A binary file has no lines, so it is shown in rows of this many bytes.
 _SAMPLE = 1 << 20
@@ -63,6 +63,10 @@ def _encoding(start: bytes, named: str | None) -> str | None:
         start = start[:-4] + start[-4:].rstrip(bytes(range(128, 256)))
     try:
         found = detect(start)
+    except CodePageError:
+        if _few_controls(start):
+            raise
+        return None
     except InputError:
         # A log may hold a run of NULs where a crash left it unwritten.
         start = re.sub(rb"\0+", b"\1", start)
