@@ -6,6 +6,7 @@ import sys
 
 from tdagzip.errors import (
     CorruptError,
+    ExtractError,
     ForeignError,
     LimitError,
     PatchError,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer
 
+    from tdagzip._api.archives.archive import Archive
     from tdagzip._api.archives.creating import create_archive
     from tdagzip._api.compressor import Compressor
     from tdagzip._api.decompressor import Decompressor
@@ -40,10 +42,12 @@ __version__ = "0.1.0"
 __all__ = [
     "TDAG",
     "ActiveLeZi",
+    "Archive",
     "Compressor",
     "CorruptError",
     "Decompressor",
     "Definitions",
+    "ExtractError",
     "ForeignError",
     "LimitError",
     "PatchError",
@@ -65,6 +69,7 @@ __all__ = [
 
 _LAZY = {
     "ActiveLeZi": "tdagzip.models.alz",
+    "Archive": "tdagzip._api.archives.archive",
     "Compressor": "tdagzip._api.compressor",
     "Decompressor": "tdagzip._api.decompressor",
     "Definitions": "tdagzip.models.definitions.predictor",

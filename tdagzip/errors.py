@@ -29,6 +29,14 @@ class LimitError(TdagzipError):
         self.limit = limit
 
 
+class ExtractError(TdagzipError):
+    """Some members of an archive were not extracted. `faults` has each one's name and the cause."""
+
+    def __init__(self, message: str, faults: list[tuple[str, str]] | None = None) -> None:
+        super().__init__(message)
+        self.faults = faults or []
+
+
 class PriorError(TdagzipError):
     """The prior that is needed is missing, wrong or damaged."""
 

@@ -54,12 +54,16 @@ class Index:
     def listings(self) -> Iterator[bytes]:
         """The payloads of the first frame's index, but for any that are damaged."""
         count = 0
-        while count < len(self._listings) or (not self._parser.frames and self._extend()):
+        self.reach(1)
+        while count < len(self._listings) or (self._may_list_more() and self._extend()):
             for start, position, block in self._listings[count:]:
                 count += 1
                 payload = self._read(position, block.header.payload_size)
                 if start == block.header.offset and zlib.crc32(payload) == block.header.checksum:
                     yield payload
+
+    def _may_list_more(self) -> bool:
+        return self._parser.frame.indexed and not self._parser.frames
 
     def _entry_at(self, offset: int) -> _Entry:
         return self._entries[bisect_right(self._entries, offset, key=lambda entry: entry.start) - 1]

@@ -183,6 +183,39 @@ class Seeker:
             self._held -= _size(*self._kept.popitem(last=False)[1])
 
 
+def needed_blocks(index: Index, ranges: Iterable[tuple[int, int]]) -> list[tuple[int, bool]]:
+    """The blocks on which some ranges of the first frame depend, in order.
+
+    Each is its start, and whether its literals are needed as well as its copies.
+    """
+    waiting = [(-end, start) for start, end in ranges]  # The last to end sorts first.
+    heapq.heapify(waiting)
+    needed: dict[int, bool] = {}
+    layout = _BlockMap()
+    while waiting and waiting[0][0] < 0:  # All that is left then lies in the base.
+        minus_end, first = heapq.heappop(waiting)
+        start, block = index.block_at(-minus_end - 1)
+        while waiting and -waiting[0][0] >= max(first, start + 1):
+            first = min(first, heapq.heappop(waiting)[1])
+        if first < start:
+            heapq.heappush(waiting, (-start, first))
+            first = start
+        if start != block.header.offset:
+            continue
+        if start not in needed:
+            needed[start], layout = False, _BlockMap()
+            if block.header.method == FAR:
+                copies = far.copies_of(next(index.blocks(start))[1])
+                with blaming(block.header):
+                    layout = _BlockMap(copies)
+        for position, end, distance, _ in layout.runs(first, -minus_end):
+            if not distance:
+                needed[start] = True
+            elif position - distance < first:  # From `first` on, it is being followed already.
+                heapq.heappush(waiting, (-min(end - distance, first), position - distance))
+    return sorted(needed.items())
+
+
 def _require_source(checksum: int, sources: Set[int]) -> None:
     if checksum not in sources:
         raise CorruptError("a block belongs to another frame")

@@ -1,7 +1,7 @@
 """Reads a tar's headers as its bytes go by. `tarfile` has to pull them, and keeps every member."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from tdagzip.formats.tar import RECORD
@@ -16,6 +16,9 @@ _DEVICES = b"34"
 _WITHOUT_DATA = b"123456"  # Links, devices, folders and FIFOs, whatever size they state.
 _PAX_KEYS = {b"path", b"linkpath", b"size", b"mtime", b"uid", b"gid", b"uname", b"gname"}
 _PAX_KEYS |= {b"GNU.sparse.name", b"GNU.sparse.size", b"GNU.sparse.realsize"}
+_PAX_KEYS |= {b"GNU.sparse.map", b"GNU.sparse.major"}
+_PAX_SPARSE_PAIR = b"GNU.sparse.offset", b"GNU.sparse.numbytes"  # They come again for each extent.
+LONGEST_SPARSE_MAP = 1 << 25  # In bytes. Beyond it the map is dropped, so memory is bounded.
 
 
 class Member(NamedTuple):
@@ -38,6 +41,13 @@ class Member(NamedTuple):
     minor: int
 
 
+class Details(NamedTuple):
+    """What only unpacking a member needs, and so no listing holds."""
+
+    pax: dict[bytes, bytes]
+    old_sparse_map: bytes  # Its entries, from the header and from the records after it.
+
+
 class Walker:
     """Takes a tar in parts of any size, from a member's start at `position`.
 
@@ -52,6 +62,20 @@ class Walker:
         self._own: dict[bytes, bytes] = {}
         self._shared: dict[bytes, bytes] = {}
         self._sparse: Member | None = None  # Set while its map goes on in further records.
+        self._sparse_map = bytearray()
+        self.details = Details({}, b"")  # Of the latest member.
+
+    def pull(self, read: Callable[[int, int], bytes]) -> Member | None:
+        """The next member, if any. `read` gives up to a count of bytes from a position."""
+        while not self.stopped and (data := read(self.skip(), self._wanted - len(self._held))):
+            for member in self.feed(data):
+                return member
+        return None
+
+    @property
+    def is_between_members(self) -> bool:
+        """Whether no part of the next member has come."""
+        return self._header_at == self.next_start and not self._held
 
     def skip(self) -> int:
         """Pass the data before the next header, which the caller then need not feed."""
@@ -73,12 +97,15 @@ class Walker:
                     return
                 if member:
                     self._header_at = self.next_start = member.end
-                    self._own = {}
+                    self.details = Details(self._shared | self._own, bytes(self._sparse_map))
+                    self._own, self._sparse_map = {}, bytearray()
                     yield member
 
     def _read(self, record: bytes) -> Member | None:
         if member := self._sparse:
             member = member._replace(data_start=self._header_at, end=member.end + RECORD)
+            if len(self._sparse_map) <= LONGEST_SPARSE_MAP:
+                self._sparse_map += record[:504]
             self._sparse = member if record[504] else None
             return None if self._sparse else member
         if kind := self._extension:
@@ -100,10 +127,10 @@ class Walker:
             record
         )
         owner, group, major, minor, prefix = rest
-        if not _is_sum(_number(checksum), record[:148] + b" " * 8 + record[156:]):
+        if not _is_sum(field_number(checksum), record[:148] + b" " * 8 + record[156:]):
             raise ValueError("not a header")
         if kind in (*_GNU_NAMES, _PAX, _GLOBAL_PAX, _SOLARIS_PAX):
-            if not 0 <= (size := _number(length)) <= _LONGEST_EXTENSION:
+            if not 0 <= (size := field_number(length)) <= _LONGEST_EXTENSION:
                 raise ValueError("too long")
             if size:
                 self._extension, self._wanted = kind, size
@@ -114,7 +141,7 @@ class Walker:
             return pax.get(key, own).partition(b"\0")[0]
 
         def number(key: bytes, own: bytes) -> int:
-            return _bounded(int(pax[key].partition(b".")[0])) if pax.get(key) else _number(own)
+            return _bounded(int(pax[key].partition(b".")[0])) if pax.get(key) else field_number(own)
 
         if magic.startswith(b"ustar\0") and prefix[0]:
             name = prefix.partition(b"\0")[0] + b"/" + name
@@ -125,7 +152,7 @@ class Walker:
         for key in b"GNU.sparse.size", b"GNU.sparse.realsize":
             size = number(key, b"") or size
         if kind == _OLD_SPARSE:
-            size = _number(record[483:495])
+            size, self._sparse_map = field_number(record[483:495]), bytearray(record[386:482])
         if min(size, stored) < 0:
             raise ValueError("a negative size")
         member = Member(
@@ -136,14 +163,14 @@ class Walker:
             link=text(b"linkpath", link),
             type=kind,
             size=size,
-            mode=_number(mode) & 0o7777,
+            mode=field_number(mode) & 0o7777,
             mtime=number(b"mtime", mtime),
             uid=number(b"uid", uid),
             gid=number(b"gid", gid),
             owner=text(b"uname", owner),
             group=text(b"gname", group),
-            major=_number(major) if kind in _DEVICES else 0,
-            minor=_number(minor) if kind in _DEVICES else 0,
+            major=field_number(major) if kind in _DEVICES else 0,
+            minor=field_number(minor) if kind in _DEVICES else 0,
         )
         self._sparse = member if kind == _OLD_SPARSE and record[482] else None
         return None if self._sparse else member
@@ -160,7 +187,7 @@ def _bounded(number: int) -> int:
     return number
 
 
-def _number(field: bytes) -> int:
+def field_number(field: bytes) -> int:
     """Octal digits or, after a first byte of 80 or FF, a signed binary number."""
     if field[:1] in (b"\x80", b"\xff"):
         return _bounded(int.from_bytes(field[field[0] == 0x80 :], signed=field[0] == 0xFF))
@@ -174,7 +201,7 @@ def _is_sum(checksum: int, record: bytes) -> bool:
 
 def _pax_fields(text: bytes) -> Iterator[tuple[bytes, bytes]]:
     """Each is its own length in digits, a space, "key=value" and a line feed."""
-    start = 0
+    start, pairs = 0, []
     while start < len(text) and text[start]:
         space = text.index(b" ", start)
         if not space < (end := start + int(text[start:space])) <= len(text):
@@ -182,4 +209,8 @@ def _pax_fields(text: bytes) -> Iterator[tuple[bytes, bytes]]:
         key, _, value = text[space + 1 : end - 1].partition(b"=")
         if key in _PAX_KEYS:
             yield key, value
+        elif key in _PAX_SPARSE_PAIR:
+            pairs.append(value)
         start = end
+    if pairs:
+        yield b"GNU.sparse.map", b",".join(pairs)
