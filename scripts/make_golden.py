@@ -5,8 +5,10 @@ format gains something, add an entry here under a new name.
 """
 
 import hashlib
+import io
 import json
 import random
+import tarfile
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -82,12 +84,32 @@ def quick() -> Iterator[tuple[str, bytes, bytes]]:
         yield f"quick-{kind.name.lower()}", data, start + body + end
 
 
+def tar() -> bytes:
+    """Members of several kinds, with names that a listing has to shorten or to spell out."""
+    members = [
+        ("src", tarfile.DIRTYPE, "", b""),
+        ("src/a.c", tarfile.REGTYPE, "", C[:300]),
+        ("src/" + "deep/" * 25 + "<100%\t.txt", tarfile.REGTYPE, "", ENGLISH[:100]),
+        ("src/soft", tarfile.SYMTYPE, "a.c", b""),
+        ("hard", tarfile.LNKTYPE, "src/a.c", b""),
+    ]
+    output = io.BytesIO()
+    with tarfile.open(fileobj=output, mode="w", format=tarfile.GNU_FORMAT) as file:
+        for number, (name, kind, link, data) in enumerate(members):
+            info = tarfile.TarInfo(name)
+            info.type, info.linkname, info.size = kind, link, len(data)
+            info.mtime, info.uid, info.uname = 1_700_000_000 + number // 2, 1000, "ann"
+            file.addfile(info, io.BytesIO(data))
+    return output.getvalue()
+
+
 def good() -> Iterator[tuple[str, bytes, bytes]]:
     """Each name, with the original bytes and the file."""
 
     def entry(name: str, data: bytes, **options: Any) -> tuple[str, bytes, bytes]:
         return name, data, tdagzip.compress(data, **options)
 
+    yield entry("indexed-tar", tar(), level=1, block_size=4096)
     inputs = golden_inputs.kinds()
     yield entry("empty", b"")
     yield entry("stored", b"a")

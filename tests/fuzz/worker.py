@@ -10,7 +10,8 @@ import sanitized
 
 ROOT = Path(__file__).resolve().parents[2]
 # The others are spared seconds of instrumenting.
-MUCH_PYTHON = ("frames", "tree", "first_layout", "round_trip")
+MUCH_PYTHON = ("frames", "tree", "first_layout", "round_trip", "listing", "walker")
+FAMILIES = {"frames": "frames", "priors": "priors", "listing": "tars", "walker": "tars"}
 
 
 def guiding():
@@ -22,7 +23,7 @@ def find(name):
     """The target, and what makes its seeds."""
     verb, _, only = name.partition("_")
     of_transform = verb in ("apply", "undo")
-    family = "transforms" if of_transform else name if name in ("frames", "priors") else "payloads"
+    family = "transforms" if of_transform else FAMILIES.get(name, "payloads")
     if of_transform:
         with guiding():
             from tdagzip.methods.tree.transforms import TRANSFORMS
