@@ -27,7 +27,12 @@ def run_all(paths: Sequence[str], request: Request, options: Options) -> bool:
     selection = Selection(paths[1:]) if paths[1:] else None
     # Recovery needs the index first, which is at the end. A hard link may need an earlier member.
     keep = sys.maxsize if request.recover else KEPT_OF_A_PIPE if selection else 0
-    faults = 0
+    faults = done = 0
+
+    def on_done(name: str) -> None:
+        nonlocal done
+        done += 1
+        report(name, VERBOSE)
 
     def on_fault(name: str, cause: str) -> None:
         nonlocal faults
@@ -42,10 +47,10 @@ def run_all(paths: Sequence[str], request: Request, options: Options) -> bool:
             if_stopped(destination.discard),
             bar if request.progress else nullcontext(),
         ):
-            extraction = Extraction(source, destination, on_fault, lambda n: report(n, VERBOSE))
+            extraction = Extraction(source, destination, on_fault, on_done)
             if request.recover:
                 if salvaging.run(source, extraction, selection):
-                    outcome = "each whole member was extracted" if faults else "no member was lost"
+                    outcome = f"members saved: {done:,}" if faults else "no member was lost"
                     on_fault(file.name, f"damaged; {outcome}")
             else:
                 try:

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import IO, Any, cast
 
 from tdagzip._api.archives.spool import Spool
-from tdagzip._api.archives.tape import Pieces, Tape, walk
+from tdagzip._api.archives.tape import Pieces, Tape, cut_short, walk
 from tdagzip._api.buffers import CHUNK_SIZE, through
 from tdagzip._api.decompressor import PaddedDecompressor
 from tdagzip._api.limits import Limits
@@ -96,6 +96,8 @@ class Source:
                 return
             position = listing.end
         if position:
+            if not self.read(position - 1, 1):
+                raise cut_short()
             yield from walk(Walker(position), self.read)
         else:
             with closing(self.whole()) as tape:

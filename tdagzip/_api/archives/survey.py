@@ -44,7 +44,7 @@ def believed_starts(tape: Tape, position: int, until: int | None, top: bytes | N
         chains += [chain] if chain else []
     tops = {top, *(chain.top for chain in chains if chain.verdict == _Verdict.OUTER)}
     is_one_tree = len(tops) == 1 and any(chain.verdict == _Verdict.OUTER for chain in chains)
-    inner = {chain.top for chain in chains if chain.verdict == _Verdict.INNER}
+    inner = {chain.top for chain in chains if chain.verdict in (_Verdict.INNER, _Verdict.DOUBTFUL)}
 
     def is_believed(chain: _Chain) -> bool:
         if chain.verdict == _Verdict.UNKNOWN:
