@@ -63,7 +63,7 @@ def rewritten(args: list[str], valued: Collection[str], note: Callable[[str], No
             is_bare = flag == "--fast" or (flag in _PLAIN and not _is_check(flag, rest))
             if value is None and not is_bare and rest and (flag in valued or flag in _WITH_VALUE):
                 value = rest.pop()
-            if flag == "-C" and "--extract" in args:  # tar's, where elsewhere it is xz's.
+            if flag == "-C" and {"--extract", "--archive"} & set(args):  # tar's, and not xz's.
                 flag = "--directory"
             found += _ours(flag, value, note)
     return found

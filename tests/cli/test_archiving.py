@@ -76,6 +76,7 @@ def test_the_output_is_not_in_itself(run, shell, site):
         ([], 2, "needs a FOLDER"),
         (["--rm", "site"], 2, "removes no folder"),
         (["-c", "site", "site"], 2, "takes one folder"),
+        (["-C", "elsewhere", "site"], 2, "needs --extract"),
         (["site/a.h"], 1, "Not a directory"),
         (["absent"], 1, "absent: "),
         ([os.sep], 1, "no name"),

@@ -177,7 +177,7 @@ def _file(name: str, entry: Entry) -> Generator[bytes, None, OSError | None]:
         before = os.fstat(file.fileno())
         if not stat.S_ISREG(before.st_mode):
             raise OSError(errno.EAGAIN, "it is no longer a regular file")
-        is_fresh = abs(time.time() - before.st_ctime) < _COARSEST_CLOCK
+        is_fresh = abs(time.time() - max(before.st_ctime, before.st_mtime)) < _COARSEST_CLOCK
         yield _header(name, before, tarfile.REGTYPE)
         left, checksum, fault = before.st_size, 0, None
         try:
