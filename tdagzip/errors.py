@@ -43,3 +43,7 @@ class PriorError(TdagzipError):
 
 class PatchError(TdagzipError):
     """The old file that a patch needs is missing, unreadable or not the right one."""
+
+
+class RepairWarning(UserWarning):
+    """The file is damaged, but its parity has restored the bytes that were read."""

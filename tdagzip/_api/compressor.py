@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
     from tdagzip._api.verifying import Verifier
+    from tdagzip.container.parity.writer import StripeWriter
     from tdagzip.encoder.indexer import Indexer
     from tdagzip.encoder.rsyncable import ContentCutter
 
@@ -53,7 +54,8 @@ class Compressor:
     0, blocks are independent; `rsyncable` also cuts them by content. `patch_from` is an older
     version, as a path, bytes or a binary file, which decoding then needs too. From level 4, zip,
     gzip, PDF, pictures and base64 are unpacked and later rebuilt, unless `unpack` is false.
-    A tar gets an index of its members, unless `index` is false.
+    A tar gets an index of its members, unless `index` is false. `parity` adds that many percent
+    (2 if True) of an erasure code, from which decoding restores lost sectors.
     With `verify`, the output is decoded as it is made, and a `CorruptError` says if it differs.
     """
 
@@ -75,6 +77,7 @@ class Compressor:
         unpack: bool = True,
         extreme: bool = False,
         index: bool = True,
+        parity: float | None = None,
         verify: bool = False,
     ) -> None:
         options = Options.of(
@@ -93,11 +96,13 @@ class Compressor:
             unpack=unpack,
             extreme=extreme,
             index=index,
+            parity=parity,
         )
         self._settings = settings_for(options)
         self._cutter = _cutter_for(options, self._settings)
         self._pipeline: Pipeline[Block] = Pipeline(options)
         self._writer = FrameWriter()
+        self._stripes = _stripes_for(options)
         self._offset = self._fed = 0
         self._opening = b"" if options.index else None  # Held until it shows whether it is a tar.
         self._indexer: Indexer | None = None
@@ -215,6 +220,14 @@ def settings_for(options: Options) -> Settings:
     level = options.level + EXTREME * bool(options.extreme)
     unpack = bool(options.unpack)
     return Settings(level, options.model, coder, parameters, options.primed, unpack=unpack)
+
+
+def _stripes_for(options: Options) -> StripeWriter | None:
+    if not options.parity:
+        return None
+    from tdagzip.container.parity.writer import StripeWriter
+
+    return StripeWriter(options.parity)
 
 
 def _cutter_for(options: Options, settings: Settings) -> Cutter | ContentCutter:

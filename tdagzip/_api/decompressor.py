@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 
     from tdagzip._api.keywords import Old
     from tdagzip._api.prior import Prior
+    from tdagzip.container.parity.reading import Reading
+
+# The command feeds nothing ten times a second while a pipe is quiet. After so many, input with a
+# foreign start is no longer held in the hope that it is a stripe whose first sector is lost.
+_PATIENCE = 20
 
 
 class Decompressor:
@@ -65,6 +70,7 @@ class Decompressor:
         self._block_ends: deque[int] = deque()
         self._blocks: Iterator[bytes] | None = None  # Set while `max_length` holds output back.
         self._unread = memoryview(b"")
+        self._pauses = 0
         self.progress = 0
         self.needs_input = True
         self.eof = False
@@ -81,6 +87,7 @@ class Decompressor:
         data, max_length = as_bytes(data), operator.index(max_length)
         with self._lock, self._pipeline.in_use():
             self._parser.feed(data)
+            self._parser.is_paused = True  # This call may be the last, and nothing would say so.
             pieces = []
             while self._refill() and max_length:
                 piece = self._unread if max_length < 0 else self._unread[:max_length]
@@ -105,9 +112,12 @@ class Decompressor:
         yield from self._held_back()
         for chunk in chunks:
             self._parser.feed(chunk)
+            self._pauses += not chunk
+            self._parser.is_paused = self._pauses > _PATIENCE and not chunk
             yield from self._decode(wait=False)
 
     def _finish(self) -> Iterator[bytes]:
+        self._parser.close()
         yield from self._held_back()
         yield from self._decode(wait=True)
         self._parser.finish()
@@ -158,9 +168,15 @@ class Decompressor:
 class PaddedDecompressor(Decompressor):
     """For the command. Tapes and `dd` pad a stream with zeros, whose count `on_padding` is told."""
 
-    def __init__(self, on_padding: Callable[[int], None], options: Options) -> None:
+    def __init__(
+        self,
+        on_padding: Callable[[int], None],
+        options: Options,
+        on_stripe: Callable[[Reading, int], None] | None = None,
+    ) -> None:
         super().__init__(concatenated=True, **options.for_decompressing())
         self._parser.allows_padding = True
+        self._parser.on_stripe = on_stripe or self._parser.on_stripe
         self._on_padding = on_padding
 
     def _finish(self) -> Iterator[bytes]:

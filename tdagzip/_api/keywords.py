@@ -29,6 +29,7 @@ class CompressingKeywords(SharedKeywords, total=False):
     rsyncable: bool
     unpack: bool
     index: bool
+    parity: float | None
     verify: bool
 
 

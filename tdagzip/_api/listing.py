@@ -1,13 +1,16 @@
 """Describes a compressed stream from its headers, without decoding it."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip import methods
 from tdagzip.container.blocks import Block, memory_to_decode
 from tdagzip.container.markers import FAR, BaseId
 from tdagzip.container.parser import Parser
 from tdagzip.errors import CorruptError, UnsupportedError
+
+if TYPE_CHECKING:
+    from tdagzip.container.parity.reading import Reading
 
 Contents = dict[str, tuple[int, int]]  # For each kind of data, its original and compressed bytes.
 
@@ -25,6 +28,7 @@ class Summary(NamedTuple):
     contents: Contents  # Empty unless it was asked for.
     window: int  # The longest of any frame.
     bases: tuple[BaseId, ...]  # The old files that it needs.
+    parity: float = 0  # The least percentage of any stripe, or 0 if it has none.
 
 
 def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summary:
@@ -38,26 +42,36 @@ def summarize(chunks: Iterable[bytes], *, with_contents: bool = False) -> Summar
     contents: Contents = {}
     if with_contents:
         parser.on_listing = lambda block: add_shares(contents, [("index", 0, len(block.payload))])
-    for chunk in chunks:
-        parser.feed(chunk)
-        while block := parser.next_block():
-            name, shares = _describe(block, with_contents)
-            names[name] = None
-            add_shares(contents, shares)
-            if block.header.prior:
-                priors[block.header.prior.hex()] = None
-            if block.frame.base:
-                bases[block.frame.base] = None
-            window = max(window, block.frame.window)
-            blocks += 1
-            original += block.header.size
-            memory = max(memory, memory_to_decode(block))
-    parser.finish()
+    parity = 0.0
+
+    def on_stripe(reading: "Reading", position: int) -> None:
+        nonlocal parity
+        stripe = reading.stripe
+        reading.warn(position)
+        parity = min(parity or stripe.percent, stripe.percent)
+        if with_contents:
+            add_shares(contents, [("parity", 0, stripe.size - stripe.length)])
+
+    parser.on_stripe = on_stripe
+    for block in parser.blocks(chunks):
+        name, shares = _describe(block, with_contents)
+        names[name] = None
+        add_shares(contents, shares)
+        if block.header.prior:
+            priors[block.header.prior.hex()] = None
+        if block.frame.base:
+            bases[block.frame.base] = None
+        window = max(window, block.frame.window)
+        blocks += 1
+        original += block.header.size
+        memory = max(memory, memory_to_decode(block))
     if with_contents:
         rest = parser.position - sum(compressed for _, compressed in contents.values())
         add_shares(contents, [("headers", 0, rest)])
     counts = parser.frames, blocks, parser.position, original
-    return Summary(*counts, tuple(names), memory, tuple(priors), contents, window, tuple(bases))
+    return Summary(
+        *counts, tuple(names), memory, tuple(priors), contents, window, tuple(bases), parity
+    )
 
 
 def add_shares(contents: Contents, shares: Iterable[tuple[str, int, int]]) -> None:

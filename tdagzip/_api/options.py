@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tdagzip.methods.prior import PrimedModel
 
 DEFAULT_MEMORY_LIMIT = 2 << 30
+DEFAULT_PARITY, LEAST_PARITY, MOST_PARITY = 2, 0.01, 100  # In percent.
 
 _SHARED = ("threads", "executor", "prior", "patch_from")
 _COMPRESSING = (
@@ -32,6 +33,7 @@ _COMPRESSING = (
     "rsyncable",
     "unpack",
     "index",
+    "parity",
     "verify",
     *_SHARED,
 )
@@ -61,6 +63,7 @@ class Options:
     rsyncable: bool = False
     unpack: bool = True
     index: bool = True
+    parity: float = 0  # In percent. True is DEFAULT_PARITY.
     verify: bool = False
 
     @classmethod
@@ -106,6 +109,9 @@ class Options:
             _require("block_size", self.block_size, 1, MAX_BLOCK_SIZE)
         if self.window is not None:
             _require("window", self.window, 0, MAX_WINDOW)
+        object.__setattr__(self, "parity", _percent(self.parity))
+        if self.rsyncable and self.parity:
+            raise ValueError("parity would undo rsyncable, as a change alters all later slices")
         if self.rsyncable and (self.window or self.patch_from):
             raise ValueError("rsyncable blocks are independent, so they have no window or old file")
         if self.executor is not None and not hasattr(self.executor, "submit"):
@@ -121,6 +127,15 @@ class Options:
     def primed(self) -> PrimedModel | None:
         """The prior's model."""
         return self.prior._primed if self.prior else None
+
+
+def _percent(parity: Any) -> float:
+    if not hasattr(parity, "__float__"):
+        raise TypeError(f"parity must be a number, not {type(parity).__name__}")
+    percent = float(DEFAULT_PARITY if parity is True else parity)
+    if percent and not LEAST_PARITY <= percent <= MOST_PARITY:
+        raise ValueError(f"parity must be {LEAST_PARITY} to {MOST_PARITY} percent, not {percent:g}")
+    return percent
 
 
 def _require(name: str, value: int, least: int, most: int | None = None) -> None:

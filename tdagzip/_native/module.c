@@ -76,6 +76,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(palette_decode) \
     LIST(palette_encode) \
     LIST(paper) \
+    LIST(parity) \
     LIST(pictures) \
     LIST(pixels) \
     LIST(quick) \

@@ -52,6 +52,7 @@ def _as_json(rows: list[tuple[str, Summary]]) -> str:
             "methods": one.methods,
             "priors": one.priors,
             "window_bytes": one.window,
+            "parity_percent": one.parity,
             "patch_from": [{"bytes": size, "sha256_start": id.hex()} for size, id in one.bases],
         }
         | ({"contents": _contents_as_json(one.contents)} if one.contents else {})
@@ -95,6 +96,8 @@ def _cells(name: str, one: Summary) -> tuple[str, ...]:
     """No cell but the name has a space in it, so that awk can split a row."""
     priors = "/".join(["prior", *one.priors])
     methods = (priors if method == "prior" else method for method in one.methods)
+    patches = (f"patch/{base.digest[:4].hex()}" for base in one.bases)
+    parity = [f"parity/{one.parity:g}%"] if one.parity else []
     return (
         str(one.compressed),
         str(one.original),
@@ -102,7 +105,7 @@ def _cells(name: str, one: Summary) -> tuple[str, ...]:
         str(one.frames),
         str(one.blocks),
         f"{-(-one.memory >> 20)}M",  # Rounded up, so that --memory-limit can be given just this.
-        ",".join([*methods, *(f"patch/{base.digest[:4].hex()}" for base in one.bases)]) or "-",
+        ",".join([*methods, *patches, *parity]) or "-",
         printable(name),
     )
 

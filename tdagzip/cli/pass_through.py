@@ -6,11 +6,20 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from tdagzip import Decompressor
-from tdagzip.container.markers import MAGIC
+from tdagzip.container.markers import MAGIC, STRIPE_SIGNATURE
 from tdagzip.errors import LimitError
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
+
+
+def _is_ours(start: bytes) -> bool:
+    """A stripe that has lost its first sector is known by a later label, if one is in hand."""
+    if start.startswith(MAGIC) or STRIPE_SIGNATURE not in start:
+        return start.startswith(MAGIC)
+    from tdagzip.container.parity.reading import labels_in
+
+    return any(not position for _, position in labels_in(start))
 
 
 class PassThrough:
@@ -32,7 +41,7 @@ class PassThrough:
         if self._decompressor:
             return self._decompressor.feed(data)
         self._held += data
-        if not self._copied and self._held.startswith(MAGIC):
+        if not self._copied and _is_ours(self._held):
             self._decompressor = self._new_decompressor()
             return self._decompressor.feed(self._held)
         undecided = not self._copied and MAGIC.startswith(self._held)

@@ -3,12 +3,16 @@
 import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from typing import IO, NamedTuple
+from functools import partial
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from tdagzip.container.blocks import Block
 from tdagzip.container.markers import BlockHeader
 from tdagzip.container.parser import Parser
-from tdagzip.errors import TruncatedError
+from tdagzip.errors import TdagzipError, TruncatedError
+
+if TYPE_CHECKING:
+    from tdagzip.container.parity.view import View
 
 _HEADER_READ = 256
 
@@ -25,7 +29,8 @@ class Index:
     def __init__(self, file: IO[bytes], admit: Callable[[BlockHeader], None]) -> None:
         self._file = file
         self._origin = self._next_read = file.tell()
-        self._parser = Parser(concatenated=True, admit=admit)
+        self._parser = Parser(concatenated=True, admit=admit, unwraps=False)
+        self._view: View | None = None  # Set once there may be parity. Positions are then its.
         self._entries: list[_Entry] = []
         self._listings: list[_Entry] = []
         self._known = 0  # The original bytes in those entries.
@@ -70,6 +75,23 @@ class Index:
 
     def _extend(self) -> bool:
         """Add the next block, if there is one."""
+        while True:
+            try:
+                return self._add_block()
+            except (TdagzipError, OSError):
+                if not (self._parser.is_between_frames and self._enter_stripe()):
+                    raise
+
+    def _enter_stripe(self) -> bool:
+        from tdagzip.container.parity.view import View
+
+        self._view = self._view or View(partial(read_at, self._file))
+        if found := self._view.enter(start := self._origin + self._parser.position):
+            self._parser.drop_unparsed()
+            self._next_read = start
+        return found
+
+    def _add_block(self) -> bool:
         while (block := self._parser.next_header()) is None:
             if not (data := self._read(self._next_read, _HEADER_READ)):
                 self._parser.finish()
@@ -86,10 +108,15 @@ class Index:
         return True
 
     def _read(self, position: int, count: int) -> bytes:
-        """Fewer than `count` bytes only at the end. A false count allocates little."""
-        self._file.seek(position)
-        pieces = []
-        while count and (piece := self._file.read(min(count, 32 << 20))):
-            pieces.append(piece)
-            count -= len(piece)
-        return b"".join(pieces)
+        view = self._view
+        return view.read(position, count) if view else read_at(self._file, position, count)
+
+
+def read_at(file: IO[bytes], position: int, count: int) -> bytes:
+    """Fewer than `count` bytes only at the end. A false count allocates little."""
+    file.seek(position)
+    pieces = []
+    while count and (piece := file.read(min(count, 32 << 20))):
+        pieces.append(piece)
+        count -= len(piece)
+    return b"".join(pieces)

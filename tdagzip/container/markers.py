@@ -17,6 +17,8 @@ from tdagzip.methods.prior import PRIOR_ID_LENGTH
 MAGIC = b"\x89TDZ"
 VERSION = 1
 INDEXED_VERSION = 2  # The same, but that it may have an index.
+STRIPE_SIGNATURE = MAGIC + b"\x30\xcf"  # Version 3 is no frame, but a stripe with parity.
+SLICE = 1024  # A stripe is made of these.
 MAX_BLOCK_SIZE = 1 << 30
 MAX_WINDOW = 1 << 40
 FAR = 7  # In the place of a method: the block has far copies, and a method for each of its parts.
@@ -113,6 +115,20 @@ def frame_header(frame: Frame = PLAIN) -> bytes:
     return header + check(header, FULL_CHECK) if fields else header
 
 
+def is_plain_start(data: bytes | bytearray, *, thorough: bool = False) -> bool:
+    """Whether this starts as a frame does, so far as it goes, and not as a stripe or damage.
+
+    To be `thorough` is to look for a stripe's later labels, behind a sector of another file.
+    """
+    start = data[: len(STRIPE_SIGNATURE)]
+    if len(start) < len(STRIPE_SIGNATURE):
+        return MAGIC.startswith(start[: len(MAGIC)])
+    if not start.startswith(MAGIC) or start[-2] ^ start[-1] != 0xFF:
+        return False
+    places = range(0, len(data) if thorough else 1, SLICE)
+    return not any(data.startswith(STRIPE_SIGNATURE, at) for at in places)
+
+
 def read_frame_header(data: bytes) -> tuple[int, Frame]:
     """Read a frame's header."""
     if not MAGIC.startswith(data[: len(MAGIC)]):
@@ -124,6 +140,8 @@ def read_frame_header(data: bytes) -> tuple[int, Frame]:
         raise fields.damaged("checksum mismatch")
     version, flags = divmod(descriptor, 16)
     indexed = version == INDEXED_VERSION
+    if data.startswith(STRIPE_SIGNATURE):
+        raise fields.damaged("it starts a stripe with parity that cannot be read")
     if version != VERSION and not indexed:
         raise UnsupportedError(f"format version {version} needs a newer tdagzip")
     if flags & ~(_STATED_WINDOW | _HAS_BASE):

@@ -1,13 +1,21 @@
 """Finds the blocks in a stream of frames. It does no I/O and decodes no payload."""
 
+from __future__ import annotations
+
 import io
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from tdagzip.container import foreign, markers
 from tdagzip.container.blocks import Block
 from tdagzip.container.fields import IncompleteError
 from tdagzip.errors import CorruptError, TdagzipError, TruncatedError
+
+if TYPE_CHECKING:
+    from tdagzip.container.parity.reading import Arrivals, Reading
+
+_SECTOR = 512  # A foreign start that is shorter than this is not taken for a lost sector.
 
 
 class Parser:
@@ -17,10 +25,17 @@ class Parser:
     It stops after one frame, unless `concatenated` is set. `admit` sees each block's header before
     its payload is gathered, and may refuse it by raising. If it `allows_padding`, it passes
     over zeros that run from the end of a frame to the end of the input.
+
+    If it `unwraps`, `next_block` also reads frames out of stripes with parity, and repairs them.
+    A damaged stripe may have to wait for `close` or a pause.
     """
 
     def __init__(
-        self, *, concatenated: bool, admit: Callable[[markers.BlockHeader], None] | None = None
+        self,
+        *,
+        concatenated: bool,
+        admit: Callable[[markers.BlockHeader], None] | None = None,
+        unwraps: bool = True,
     ) -> None:
         self._admit = admit
         self._concatenated = concatenated
@@ -34,6 +49,15 @@ class Parser:
         self.allows_padding = False
         self.padding = 0
         self.on_listing: Callable[[Block], None] | None = None  # Shown each block of an index.
+        # Shown each stripe that is whole or repaired, with its position.
+        self.on_stripe: Callable[[Reading, int], None] = lambda reading, at: reading.warn(at)
+        self.is_paused = False  # Set to say that more input may be long in coming.
+        self._is_closed = False
+        self._unwraps = unwraps
+        self._arrivals: Arrivals | None = None  # Set while input goes there, and not to `_input`.
+        self._share = 0  # That of the stripe from which `_input` came.
+        self._plain_at = -1  # The position at which no stripe was found.
+        self._beyond_repair: CorruptError | None = None  # To raise once `_input` is used up.
 
     @property
     def ended(self) -> bool:
@@ -43,14 +67,90 @@ class Parser:
     @property
     def unparsed(self) -> bytes:
         """The input past `position`."""
-        return bytes(self._input)
+        if self._arrivals is None:
+            return bytes(self._input)
+        from tdagzip.container.parity.stripes import seal
+
+        # The next frame may start in this stripe and end in another.
+        rest = seal(bytes(self._input), self._share) if self._input else ()
+        return b"".join([*rest, self._arrivals.held])
+
+    @property
+    def is_between_frames(self) -> bool:
+        return self._tally is None
 
     def feed(self, data: bytes | memoryview) -> None:
         """Add input."""
-        self._input += data
+        (self._arrivals.held if self._arrivals else self._input).extend(data)
+
+    def close(self) -> None:
+        """Say that the input has ended. `next_block` may then have more."""
+        self._is_closed = True
+
+    def blocks(self, chunks: Iterable[bytes]) -> Iterator[Block]:
+        """Each block of a whole input."""
+        for chunk in chunks:
+            self.feed(chunk)
+            yield from iter(self.next_block, None)
+        self.close()
+        yield from iter(self.next_block, None)
+        self.finish()
+
+    def drop_unparsed(self) -> None:
+        """Forget the input past `position`."""
+        self._input.clear()
 
     def next_block(self) -> Block | None:
         """Return the next block, or None if the input so far holds no more."""
+        while (block := self._next_block()) is None and self._unwrap():
+            pass
+        return block
+
+    def _unwrap(self) -> bool:
+        """Take in the next stripe, or go back to plain input. Returns whether it could."""
+        if self._arrivals is None or self.ended:
+            return False
+        if self._beyond_repair:
+            raise self._beyond_repair
+        held, ended = self._arrivals.held, self._is_closed
+        inside = self._tally is not None or bool(self._input)
+        if self._share and not inside:
+            self._input, self._arrivals, self._share = held, None, 0
+            return True
+        expected = inside or held.startswith(markers.STRIPE_SIGNATURE)
+        try:
+            reading = self._arrivals.peek(ended=ended, paused=self.is_paused, expected=expected)
+        except IncompleteError:
+            return False
+        position = self.position + len(self._input)
+        if reading and (inside or not (reading.damaged and is_plain(held, ended=ended))):
+            self._arrivals.drop(len(reading.raw))
+            self._take_stripe(reading, position)
+        elif ended and expected and len(held) < markers.SLICE:
+            raise TruncatedError(f"truncated: the data stops at byte {position + len(held)}")
+        elif inside:
+            raise CorruptError(f"damaged beyond repair: the stripe at byte {position} is lost")
+        else:
+            self._input, self._arrivals, self._plain_at = held, None, position
+        return True
+
+    def _take_stripe(self, reading: Reading, position: int) -> None:
+        if (data := reading.data) is None:
+            data, self._beyond_repair = reading.before_damage(), reading.error(position)
+        else:
+            self.on_stripe(reading, position)
+        self._input += data
+        self.position += reading.stripe.size - reading.stripe.length
+        self._share = reading.stripe.share
+
+    def _may_be_stripe(self) -> bool:
+        if not self._unwraps or self._arrivals or self.padding or self.position == self._plain_at:
+            return False
+        if not self.position and len(self._input) < _SECTOR:
+            return self._input.startswith(markers.STRIPE_SIGNATURE)
+        return not markers.is_plain_start(self._input, thorough=not self.position)
+
+    def _next_block(self) -> Block | None:
         while (block := self.next_header()) and (block := self._read_payload(block)):
             if not block.header.is_listing:
                 return block
@@ -85,6 +185,10 @@ class Parser:
 
     def finish(self) -> None:
         """Check that the input, all of it now parsed, stopped at the end of a frame."""
+        if self._beyond_repair:
+            raise self._beyond_repair
+        if self._arrivals and not self.ended:
+            raise TruncatedError("truncated: the data stops inside a stripe")
         if self._tally is None and not self.ended and foreign.is_foreign(self.unparsed):
             raise self._not_a_frame(self.unparsed)
         if self._tally is not None or (self._input and not self.ended):
@@ -94,8 +198,12 @@ class Parser:
             raise TruncatedError("truncated: the input is empty")
 
     def _read_marker(self) -> int:
+        if self._tally is None and self._may_be_stripe():
+            from tdagzip.container.parity.reading import Arrivals
+
+            self._arrivals, self._input = Arrivals(self._input), bytearray()
         data = bytes(self._input[: markers.MAX_MARKER_LENGTH])
-        if self._tally is None and self.allows_padding and self.frames:
+        if self._tally is None and self.allows_padding and self.frames and not self._arrivals:
             if data.startswith(b"\0"):
                 zeros = len(self._input) - len(self._input.lstrip(b"\0"))
                 self.padding += zeros
@@ -167,3 +275,19 @@ class Parser:
     def _advance(self, count: int) -> None:
         del self._input[:count]
         self.position += count
+
+
+def is_plain(data: bytes | bytearray, *, ended: bool) -> bool:
+    """Whether `data` starts with a frame whose markers are in order, and so with no stripe.
+
+    A frame may store part of a stripe just where that stripe would have it.
+    """
+    parser = Parser(concatenated=False, unwraps=False)
+    parser.feed(memoryview(data))
+    try:
+        while parser.next_header():
+            if parser.skip_payload():
+                return not ended
+    except TdagzipError:
+        return False
+    return not foreign.is_foreign(parser.unparsed.lstrip(b"\0")) if parser.ended else not ended
