@@ -11,6 +11,7 @@ from tdagzip.errors import (
     LimitError,
     PatchError,
     PriorError,
+    RepairWarning,
     TdagzipError,
     TruncatedError,
     UnsupportedError,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from tdagzip._api.open import open
     from tdagzip._api.prior import Prior, train
     from tdagzip._api.recovery import recover
+    from tdagzip._api.repairing import check, repair
     from tdagzip.models.alz import ActiveLeZi
     from tdagzip.models.definitions.predictor import Definitions
     from tdagzip.models.predictor.model import Predictor
@@ -54,15 +56,18 @@ __all__ = [
     "Predictor",
     "Prior",
     "PriorError",
+    "RepairWarning",
     "TdagzipError",
     "TdagzipFile",
     "TruncatedError",
     "UnsupportedError",
+    "check",
     "compress",
     "create_archive",
     "decompress",
     "open",
     "recover",
+    "repair",
     "train",
 ]
 
@@ -78,8 +83,10 @@ _LAZY = {
     "TDAG": "tdagzip.models.tdag",
     "TdagzipFile": "tdagzip._api.file",
     "create_archive": "tdagzip._api.archives.creating",
+    "check": "tdagzip._api.repairing",
     "open": "tdagzip._api.open",
     "recover": "tdagzip._api.recovery",
+    "repair": "tdagzip._api.repairing",
     "train": "tdagzip._api.prior",
 }
 

@@ -6,6 +6,7 @@ import sys
 from _thread import allocate_lock
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from tdagzip._api.buffers import chunks_of, convert, view_of
@@ -124,7 +125,7 @@ class Compressor:
         The next block's model learns from nothing, so frequent calls cost size.
         """
         with self._lock, self._pipeline.in_use():
-            return b"".join(self._verified(self._drain(last=False)))
+            return b"".join(self._output(self._drain(last=False), flush=True))
 
     def flush(self) -> bytes:
         """End the frame, and return the rest of it."""
@@ -138,13 +139,17 @@ class Compressor:
 
     def feed(self, data: ReadableBuffer) -> Iterator[bytes]:
         """`compress`, in pieces. Exhaust the iterator before the next call."""
-        return self._pipeline.in_pieces(self._verified(self._feed(chunks_of(data))))
+        return self._pipeline.in_pieces(self._output(self._feed(chunks_of(data))))
 
     def finish(self) -> Iterator[bytes]:
         """`flush`, in pieces."""
-        return self._pipeline.in_pieces(self._verified(self._finish(), last=True))
+        return self._pipeline.in_pieces(self._output(self._finish(), flush=True, last=True))
 
-    def _verified(self, pieces: Iterator[bytes], *, last: bool = False) -> Iterator[bytes]:
+    def _output(
+        self, pieces: Iterator[bytes], *, flush: bool = False, last: bool = False
+    ) -> Iterator[bytes]:
+        if self._stripes:
+            pieces = chain(self._stripes.feed(pieces), self._stripes.flush() if flush else ())
         return self._verifier.passing(pieces, last=last) if self._verifier else pieces
 
     def _feed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:

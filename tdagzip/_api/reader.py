@@ -221,14 +221,15 @@ class RawReader(io.RawIOBase):
 
     def _arriving(self) -> Iterator[tuple[int, Block]]:
         parser, start = Parser(concatenated=True, admit=self._limits.admit), 0
+        for block in parser.blocks(self._chunks()):
+            yield start, block
+            start += block.header.size
+
+    def _chunks(self) -> Iterator[bytes]:
         while data := self._read_some():
-            parser.feed(data)
-            while block := parser.next_block():
-                yield start, block
-                start += block.header.size
+            yield data
         if data is None:
             raise BlockingIOError("the compressed file is non-blocking, and has no data now")
-        parser.finish()
 
     def _read_some(self) -> bytes:
         """In a pipe, `read` would wait for a whole chunk."""

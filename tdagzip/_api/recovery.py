@@ -25,6 +25,7 @@ from tdagzip.container.ledger import Ledger
 from tdagzip.container.losses import LostRange
 from tdagzip.container.markers import FAR, MAX_MARKER_LENGTH, MAX_WINDOW, BlockHeader, Frame
 from tdagzip.container.nesting import Sieve
+from tdagzip.container.parity.salvage import Unwrapper
 from tdagzip.container.scanner import End, Find, Scanner, Start
 from tdagzip.errors import CorruptError, PatchError, PriorError, TruncatedError, UnsupportedError
 
@@ -93,7 +94,7 @@ class Recovery:
         rewrite: Rewrite | None = None,
         on_listing: Callable[[bytes, int], None] | None = None,
     ) -> None:
-        self._scanner, self._sieve = Scanner(), Sieve()
+        self._unwrapper, self._scanner, self._sieve = Unwrapper(), Scanner(), Sieve()
         self._ledger = Ledger(on_loss, keeps_offsets=fill)
         self._filler = Filler(Limits(options), rewrite) if fill else None
         self._on_loss, self._on_listing = on_loss, on_listing
@@ -121,13 +122,14 @@ class Recovery:
         chunk = as_bytes(data)
         self._first_bytes += chunk[: MAX_MARKER_LENGTH - len(self._first_bytes)]
         with self._pipeline.in_use():
-            self._scanner.feed(chunk)
+            self._scanner.feed(b"".join(self._unwrapper.feed(chunk)))
             yield from self._decode(self._finds())
             yield from self._keep(self._pipeline.ready())
 
     def finish(self) -> Iterator[bytes]:
         """Yield the remaining blocks. Raises if the input held nothing of our format."""
         with self._pipeline.in_use():
+            self._scanner.feed(b"".join(self._unwrapper.feed(b"", ended=True)))
             self._scanner.finish()
             yield from self._decode(self._finds())
             yield from self._decode(self._sieve.finish())

@@ -3,12 +3,25 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from hashlib import sha256
+from typing import TYPE_CHECKING
 
-from tdagzip._api.decompressor import Decompressor
+from tdagzip._api.decompressor import PaddedDecompressor
 from tdagzip._api.options import Options
 from tdagzip.errors import CorruptError, PatchError, TdagzipError
 
+if TYPE_CHECKING:
+    from tdagzip.container.parity.reading import Reading
+
 _ANY_MEMORY = 1 << 60
+
+
+def _refuse_padding(_count: int) -> None:
+    raise CorruptError("trailing garbage after the last frame")
+
+
+def _refuse_repair(reading: "Reading", position: int) -> None:
+    if reading.damaged:
+        raise CorruptError(f"the stripe at byte {position} is already damaged")
 
 
 class Verifier:
@@ -20,8 +33,8 @@ class Verifier:
     def __init__(self, options: Options) -> None:
         # Only a chosen block size can pass the default limit, and the encoder had the memory.
         limit = _ANY_MEMORY if options.block_size else None
-        keywords = replace(options, memory_limit=limit, max_output=None).for_decompressing()
-        self._decompressor = Decompressor(concatenated=True, **keywords)
+        unlimited = replace(options, memory_limit=limit, max_output=None)
+        self._decompressor = PaddedDecompressor(_refuse_padding, unlimited, _refuse_repair)
         self._expected, self._decoded = sha256(), sha256()
 
     def expect(self, original: bytes) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import tdagzip
 from tdagzip._api.buffers import Converter
+from tdagzip._api.damage import Damage
 from tdagzip._api.options import Options
 from tdagzip._api.resources import free_memory, usable_cores
 from tdagzip.cli.files.handles import FileError, OpenFile, Place
@@ -44,8 +45,10 @@ def ahead_for(request: Request, options: Options) -> "Ahead | None":
     if request.action == COMPRESS:
         converter: Callable[[], Converter] = partial(tdagzip.Compressor, **alone.for_compressing())
     else:  # A file that passes these limits is done in its turn, under the real ones.
+        from tdagzip._api.decompressor import PaddedDecompressor
+
         alone = replace(alone, memory_limit=_MEMORY_AHEAD, max_output=_OUTPUT_AHEAD)
-        converter = partial(tdagzip.Decompressor, concatenated=True, **alone.for_decompressing())
+        converter = partial(PaddedDecompressor, _leave_for_its_turn, alone, _leave_for_its_turn)
     return Ahead(
         threads,
         lambda place: (request.action == COMPRESS) != bool(request.suffix_of(place)),
@@ -53,11 +56,15 @@ def ahead_for(request: Request, options: Options) -> "Ahead | None":
     )
 
 
+def _leave_for_its_turn(*_: object) -> None:
+    raise tdagzip.TdagzipError("there is something to report about this file")
+
+
 def transfer(
     request: Request, options: Options, ahead: "Ahead | None", place: Place, source: OpenFile
 ) -> None:
     """Compress, decompress or test `source`, and then remove it if that is asked for and safe."""
-    padded, recovery = False, None
+    padded, recovery, damage = False, None, Damage()
 
     def on_padding(count: int) -> None:
         nonlocal padded
@@ -73,7 +80,7 @@ def transfer(
 
             verified = VerifiedOutput(target, options)
         pump = Pump(source, target, request, verified)
-        converter = partial(_converter, request, options, place, on_padding)
+        converter = partial(_converter, request, options, place, on_padding, damage)
         if request.recover:
             from tdagzip.cli.recovering import FileRecovery
 
@@ -89,10 +96,18 @@ def transfer(
             raise FileError(source.name, f"out of memory; {_advice(request, options)}") from error
     if recovery:
         recovery.conclude(pump.written)
+    if damage.slices and request.action == TEST:
+        raise FileError(source.name, f"repairable: it has {damage}; --repair mends it")
+    if damage.slices:
+        warn(f"{source.name}: warning: parity repaired {damage}; --repair mends the file itself")
+    elif damage.stripes and request.action == TEST:
+        warn(f"{source.name}: whole")
     if request.remove and target and (role := request.companion(source.status)):
         warn(f"{source.name}: kept, because it is {role}")
     elif request.remove and target and padded:
         warn(f"{source.name}: kept, because the zeros may be where more data was")
+    elif request.remove and target and damage.slices:
+        warn(f"{source.name}: kept, because it is damaged")
     elif request.remove and target:
         from tdagzip.cli.files.removal import remove_source
 
@@ -147,12 +162,13 @@ def _converter(
     options: Options,
     place: Place,
     on_padding: Callable[[int], None],
+    damage: Damage,
 ) -> Converter:
     if request.action == COMPRESS:
         return tdagzip.Compressor(**options.for_compressing())
     from tdagzip._api.decompressor import PaddedDecompressor
 
-    decompressor = partial(PaddedDecompressor, on_padding, options)
+    decompressor = partial(PaddedDecompressor, on_padding, options, damage.note)
     if request.passes_through(place):
         from tdagzip.cli.pass_through import PassThrough
 

@@ -70,7 +70,8 @@ def _times(row: int, factor: int) -> int:
     while factor and row:
         product ^= row * (factor & 1)
         carries = row >> (_BITS - 1) & _ONES
-        row, factor = (row << 1) ^ (carries * POLYNOMIAL), factor >> 1
+        row = (row << 1) ^ (carries << _BITS) ^ carries * (POLYNOMIAL & _ORDER)
+        factor >>= 1
     return product
 
 
