@@ -9,7 +9,7 @@ import click
 
 from tdagzip._api.archives import salvaging
 from tdagzip._api.archives.destination import Destination
-from tdagzip._api.archives.extraction import Extraction
+from tdagzip._api.archives.extraction import DISK_IS_FULL, Extraction
 from tdagzip._api.archives.names import Selection
 from tdagzip._api.options import Options
 from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming
@@ -48,15 +48,19 @@ def run_all(paths: Sequence[str], request: Request, options: Options) -> bool:
             bar if request.progress else nullcontext(),
         ):
             extraction = Extraction(source, destination, on_fault, on_done)
-            if request.recover:
-                if salvaging.run(source, extraction, selection):
+            try:
+                if not request.recover:
+                    extraction.run(selection)
+                elif salvaging.run(source, extraction, selection):
                     outcome = f"members saved: {done:,}" if faults else "no member was lost"
                     on_fault(file.name, f"damaged; {outcome}")
-            else:
-                try:
-                    extraction.run(selection)
-                except CorruptError as error:
-                    raise FileError(file.name, f"{error}; --recover saves what it can") from error
+            except CorruptError as error:
+                advice = "" if request.recover else "; --recover saves what it can"
+                raise FileError(file.name, f"{error}{advice}") from error
+            except OSError as error:
+                if error.errno not in DISK_IS_FULL or not error.strerror:
+                    raise
+                raise FileError(request.directory or os.curdir, error.strerror) from error
         for pattern in selection.unmatched if selection else ():
             on_fault(pattern, f"not found in {file.name}")
 

@@ -177,3 +177,21 @@ def test_names_that_mean_something_else_on_windows_are_refused_there(monkeypatch
     assert names.safe_path(b"./console/.null.c") == "console/.null.c"
     with pytest.raises(names.RefusedError, match="on Windows"):
         names.safe_path(name.encode())
+
+
+def test_a_file_system_with_no_hard_links_gets_a_copy(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr("os.link", refuse)
+    with tdagzip.Archive(GOLDEN / "indexed-tar.tdz") as archive:
+        archive.extractall(tmp_path, ["src/a.c", "hard"])
+        data = archive.extractfile("hard").read()
+    assert under(tmp_path) == {"src/a.c": data, "hard": data}
+
+
+def test_a_name_of_endless_folders_is_refused_at_once(tmp_path):
+    with pytest.raises(tdagzip.ExtractError) as caught:
+        tdagzip.Archive(packed({"a/" * 20_000 + "b": b""})).extractall(tmp_path)
+    assert "its name is too long" in caught.value.faults[0][1]
+    assert list(tmp_path.iterdir()) == []

@@ -278,3 +278,32 @@ def test_recovery_of_a_whole_archive_is_silent(extract):
 @pytest.mark.parametrize("flag", ["-c", "--rm", "-r", "--output=x"])
 def test_a_flag_that_means_nothing_here_is_refused(fail, flag):
     assert "cannot be used with --extract" in fail("--extract", flag, "a.tdz", status=2)
+
+
+@pytest.fixture
+def protected(run):
+    """An archive with parity, and what is in it."""
+    stored = noise(60)
+    tar = tar_of(*(entry(*one) for one in stored.items()))
+    return bytearray(run("-1", "--block-size=16K", "--parity=5", data=tar)), stored
+
+
+@pytest.mark.parametrize("name", ["a.tdz", "-"])
+@pytest.mark.parametrize("where", [0, 0.5, 0.93])
+def test_parity_repairs_what_is_listed_and_extracted(tell, protected, where, name):
+    packed, stored = protected
+    start = int(len(packed) * where)
+    packed[start : start + 4096] = bytes(4096)
+    Path("a.tdz").write_bytes(packed)
+    data = packed if name == "-" else None
+    assert tell("-l", "--members", name, data=data)[0].count(b"\n") == len(stored)
+    _, warnings = tell("--extract", name, "top", "-C", "out", data=data)
+    assert files() == stored and warnings.count("parity") == 1
+
+
+def test_recovery_reads_the_index_through_parity_that_is_overwhelmed(finish, protected):
+    packed, stored = protected
+    packed[50_000:80_000] = bytes(30_000)
+    status, _, errors = finish("--extract", "--recover", "-C", "out", data=packed)
+    assert status == 1 and files().items() < stored.items() and len(files()) > 35
+    assert all(f"{name}: lost".encode() in errors for name in stored.keys() - files().keys())

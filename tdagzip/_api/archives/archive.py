@@ -169,7 +169,7 @@ class Archive:
         if isinstance(member, _Info):
             return member.listed
         if isinstance(member, tarfile.TarInfo):
-            return self._named(member.name, before=member.offset + 1)
+            return self._named(member.name, member.offset + 1 if member.offset_data else math.inf)
         return self._named(member)
 
     def _real(self, listed: Member) -> Found:

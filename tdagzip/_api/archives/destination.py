@@ -6,6 +6,7 @@ file is made under a temporary name and then renamed, which replaces a link and 
 
 import errno
 import os
+import shutil
 import stat
 import tarfile
 from collections.abc import Iterable, Iterator
@@ -92,7 +93,7 @@ class Destination:
     def add_symbolic_link(self, name: str, member: Member, mtime_ns: int) -> None:
         """It may point anywhere, since nothing is written through it."""
         with self._placing(name) as temporary:
-            os.symlink(as_text(member.link), temporary)
+            os.symlink(as_text(member.link).replace("/", os.sep), temporary)
             if os.utime in os.supports_follow_symlinks:
                 with suppress(OSError, OverflowError):
                     os.utime(temporary, ns=(mtime_ns, mtime_ns), follow_symlinks=False)
@@ -103,8 +104,13 @@ class Destination:
         with self._placing(name) as temporary:
             if os.path.islink(old):  # Some systems would link to what it points at.
                 os.symlink(os.readlink(old), temporary)
-            else:
+                return
+            try:
                 os.link(old, temporary)
+            except OSError:  # FAT and some network file systems have no hard links.
+                self._claim(size := os.path.getsize(old))
+                shutil.copy2(old, temporary)
+                self.written += size
 
     def add_fifo(self, name: str, member: Member, mtime_ns: int) -> None:
         if not hasattr(os, "mkfifo"):

@@ -24,7 +24,7 @@ _NOT_MADE = {
     tarfile.BLKTYPE: "it is a device",
     b"M": "it is the rest of a file from another volume",
 }
-_DISK_IS_FULL = errno.ENOSPC, errno.EDQUOT
+DISK_IS_FULL = errno.ENOSPC, errno.EDQUOT
 LOST = "lost to damage"
 
 
@@ -151,7 +151,7 @@ class Extraction:
         except GapError:
             self.on_fault(as_text(member.name), LOST)
         except (OSError, ValueError) as error:
-            if isinstance(error, TdagzipError) or getattr(error, "errno", 0) in _DISK_IS_FULL:
+            if isinstance(error, TdagzipError) or getattr(error, "errno", 0) in DISK_IS_FULL:
                 raise
             self.on_fault(as_text(member.name), getattr(error, "strerror", None) or str(error))
 

@@ -9,6 +9,7 @@ from itertools import accumulate
 
 from tdagzip.formats.tar.headers import Member
 
+_LONGEST_NAME = 8192  # No system takes such a path, and checking its folders would take long.
 ON_WINDOWS = os.name == "nt"
 # A drive or a stream, another separator, what no name may hold, an end that Windows would drop,
 # and the devices, which are in every folder and under any extension.
@@ -36,6 +37,8 @@ def plain(name: str) -> str:
 def safe_path(stored: bytes, whose: str = "its name") -> str:
     """The `plain` name, if it can only mean a file under the folder that it is joined to."""
     name = plain(as_text(stored))
+    if len(name) > _LONGEST_NAME:
+        raise RefusedError(f"{whose} is too long")
     if name.startswith("/"):
         raise RefusedError(f"{whose} is absolute")
     if ".." in (parts := name.split("/")):
@@ -54,6 +57,7 @@ class Selection:
     def __init__(self, patterns: Iterable[str]) -> None:
         self._unmatched = {plain(pattern): pattern for pattern in patterns}
         self._names = set(self._unmatched)
+        self._longest = max(map(len, self._names), default=0)
         self._patterns = [
             (name, re.compile(fnmatch.translate(name)), re.compile(fnmatch.translate(name + "/*")))
             for name in self._names
@@ -62,7 +66,8 @@ class Selection:
 
     def __call__(self, member: Member) -> bool:
         name = plain(as_text(member.name))
-        matches = self._names.intersection(["", *accumulate(name.split("/"), "{}/{}".format)])
+        above = accumulate(name[: self._longest + 1].split("/"), "{}/{}".format)
+        matches = self._names.intersection(["", *above])
         matches.update(
             pattern for pattern, it, under in self._patterns if it.match(name) or under.match(name)
         )

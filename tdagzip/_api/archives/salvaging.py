@@ -13,6 +13,7 @@ from tdagzip._api.buffers import through
 from tdagzip._api.recovery import Recovery
 from tdagzip.container.markers import BlockHeader
 from tdagzip.container.nesting import Sieve
+from tdagzip.container.parity.salvage import Unwrapper
 from tdagzip.container.scanner import End, Find, Scanner
 from tdagzip.formats.tar.headers import Member, Walker
 
@@ -108,7 +109,7 @@ def _listings(source: Source) -> Iterator[bytes]:
 
 
 def _finds(source: Source) -> Iterator[Find]:
-    scanner, sieve = Scanner(), Sieve()
+    unwrapper, scanner, sieve = Unwrapper(), Scanner(), Sieve()
 
     def believed() -> Iterator[Find]:
         while find := scanner.next_find():
@@ -116,8 +117,9 @@ def _finds(source: Source) -> Iterator[Find]:
             yield from sieve.add(find if is_listing else find._replace(payload=b""))
 
     for chunk in source.chunks():
-        scanner.feed(chunk)
+        scanner.feed(b"".join(unwrapper.feed(chunk)))
         yield from believed()
+    scanner.feed(b"".join(unwrapper.feed(b"", ended=True)))
     scanner.finish()
     yield from believed()
     yield from sieve.finish()

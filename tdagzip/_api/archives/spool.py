@@ -5,9 +5,11 @@ from typing import IO
 
 from tdagzip._api.buffers import CHUNK_SIZE
 from tdagzip.container.far.window import scratch_errors, scratch_file
+from tdagzip.container.parity import stripes
 from tdagzip.errors import TdagzipError
 
-_RECENT = 4 << 20  # So much stays in memory, and a shorter stream needs no temporary file.
+# So much stays in memory. A reader of stripes with parity may look a whole one ahead, and go back.
+_RECENT = 3 * stripes.LONGEST
 
 
 class NotKeptError(TdagzipError):
