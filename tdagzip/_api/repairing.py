@@ -106,7 +106,7 @@ class Survey(Damage):
             yield from writer.flush()
             return
         for data, stripe in self._parts():
-            yield from seal(data, stripe.share) if stripe else [data]
+            yield from seal([data], stripe.share) if stripe else [data]
         yield from self._plain(self._end, self._end + self._padding)
 
     def _parts(self) -> Iterator[tuple[bytes, Stripe | None]]:

@@ -84,6 +84,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(repeats) \
     LIST(samples) \
     LIST(samples_detect) \
+    LIST(slices) \
     LIST(successors) \
     LIST(survey) \
     LIST(x86)

@@ -72,7 +72,7 @@ class Parser:
         from tdagzip.container.parity.stripes import seal
 
         # The next frame may start in this stripe and end in another.
-        rest = seal(bytes(self._input), self._share) if self._input else ()
+        rest = seal([bytes(self._input)], self._share) if self._input else ()
         return b"".join([*rest, self._arrivals.held])
 
     @property

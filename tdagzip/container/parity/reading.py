@@ -9,12 +9,12 @@ from tdagzip.container.fields import IncompleteError
 from tdagzip.container.markers import SLICE, STRIPE_SIGNATURE
 from tdagzip.container.parity import reed_solomon
 from tdagzip.container.parity.reed_solomon import ROW
+from tdagzip.container.parity.slices import checksums_of
 from tdagzip.container.parity.stripes import (
     LONGEST,
     WHOLE_SHARE,
     Bytes,
     Stripe,
-    checksums_of,
     read_label,
 )
 from tdagzip.errors import CorruptError, RepairWarning, TruncatedError

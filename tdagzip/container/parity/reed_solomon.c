@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     products of_basis[BITS]; /* Products are linear in the factor, so these make any point's. */
-    void (*add_times)(row *, const row *, const products *);
+    void (*butterflies)(row *rows, size_t half, const products *twiddle, bool inverse);
     void (*add)(row *, const row *);
 } field;
 
@@ -70,28 +70,57 @@ static void add_times(row *sum, const row *term, const products *table) {
     }
 }
 
+static void butterflies(row *rows, size_t half, const products *twiddle, bool inverse) {
+    for (row *low = rows; low < rows + half; low++) {
+        if (inverse) add(low + half, low);
+        add_times(low, low + half, twiddle);
+        if (!inverse) add(low + half, low);
+    }
+}
+
 #ifdef HAS_AVX2
 AVX2 static void add_avx2(row *sum, const row *term) { add_bytes(sum, term, sizeof(row)); }
 
-AVX2 static void add_times_avx2(row *sum, const row *term, const products *table) {
+AVX2 TDZ_INLINE __m256i load(const uint8_t *bytes) {
+    return _mm256_loadu_si256((const __m256i *)bytes);
+}
+
+AVX2 TDZ_INLINE void store(uint8_t *bytes, __m256i vector) {
+    _mm256_storeu_si256((__m256i *)bytes, vector);
+}
+
+/* Both steps in one pass over the rows. */
+AVX2 TDZ_INLINE void butterflies_in(row *rows, size_t half, const products *table, bool inverse) {
     __m256i lows[NIBBLES], highs[NIBBLES], mask = _mm256_set1_epi8(15);
     for (int n = 0; n < NIBBLES; n++) {
         lows[n] = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table->low[n]));
         highs[n] = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table->high[n]));
     }
-    for (int i = 0; i < PLANE; i += (int)sizeof(__m256i)) {
-        __m256i *low_at = (__m256i *)(sum->low + i), *high_at = (__m256i *)(sum->high + i);
-        __m256i low = _mm256_loadu_si256(low_at), high = _mm256_loadu_si256(high_at);
-        for (int n = 0; n < NIBBLES; n++) {
-            const uint8_t *plane = n < 2 ? term->low : term->high;
-            __m256i bytes = _mm256_loadu_si256((const __m256i *)(plane + i));
-            __m256i nibbles = _mm256_and_si256(n % 2 ? _mm256_srli_epi16(bytes, 4) : bytes, mask);
-            low = _mm256_xor_si256(low, _mm256_shuffle_epi8(lows[n], nibbles));
-            high = _mm256_xor_si256(high, _mm256_shuffle_epi8(highs[n], nibbles));
+    for (row *a = rows, *b = rows + half; a < rows + half; a++, b++)
+        for (int i = 0; i < PLANE; i += (int)sizeof(__m256i)) {
+            __m256i low = load(a->low + i), high = load(a->high + i);
+            __m256i other[2] = {load(b->low + i), load(b->high + i)};
+            if (inverse) {
+                store(b->low + i, other[0] = _mm256_xor_si256(other[0], low));
+                store(b->high + i, other[1] = _mm256_xor_si256(other[1], high));
+            }
+            for (int n = 0; n < NIBBLES; n++) {
+                __m256i bytes = n % 2 ? _mm256_srli_epi16(other[n / 2], 4) : other[n / 2];
+                __m256i nibbles = _mm256_and_si256(bytes, mask);
+                low = _mm256_xor_si256(low, _mm256_shuffle_epi8(lows[n], nibbles));
+                high = _mm256_xor_si256(high, _mm256_shuffle_epi8(highs[n], nibbles));
+            }
+            store(a->low + i, low), store(a->high + i, high);
+            if (!inverse) {
+                store(b->low + i, _mm256_xor_si256(other[0], low));
+                store(b->high + i, _mm256_xor_si256(other[1], high));
+            }
         }
-        _mm256_storeu_si256(low_at, low);
-        _mm256_storeu_si256(high_at, high);
-    }
+}
+
+AVX2 static void butterflies_avx2(row *rows, size_t half, const products *table, bool inverse) {
+    if (inverse) butterflies_in(rows, half, table, true);
+    else butterflies_in(rows, half, table, false);
 }
 #endif
 
@@ -99,9 +128,9 @@ static void start_field(field *gf, bool is_avx2) {
     uint32_t element = LAST_OF_BASIS;
     for (int bit = BITS; bit--; element ^= times(element, element))
         tabulate(&gf->of_basis[bit], element);
-    gf->add_times = add_times, gf->add = add;
+    gf->butterflies = butterflies, gf->add = add;
 #ifdef HAS_AVX2
-    if (is_avx2) gf->add_times = add_times_avx2, gf->add = add_avx2;
+    if (is_avx2) gf->butterflies = butterflies_avx2, gf->add = add_avx2;
 #else
     (void)is_avx2;
 #endif
@@ -119,10 +148,7 @@ static void evaluate(const field *gf, row *rows, size_t count, size_t first) {
     size_t half = count / 2;
     if (!half) return;
     products twiddle = point(gf, first >> low_zero_bits(half));
-    for (row *low = rows; low < rows + half; low++) {
-        gf->add_times(low, low + half, &twiddle);
-        gf->add(low + half, low);
-    }
+    gf->butterflies(rows, half, &twiddle, false);
     evaluate(gf, rows, half, first);
     evaluate(gf, rows + half, half, first + half);
 }
@@ -133,10 +159,7 @@ static void interpolate(const field *gf, row *rows, size_t count, size_t first) 
     interpolate(gf, rows, half, first);
     interpolate(gf, rows + half, half, first + half);
     products twiddle = point(gf, first >> low_zero_bits(half));
-    for (row *low = rows; low < rows + half; low++) {
-        gf->add(low + half, low);
-        gf->add_times(low, low + half, &twiddle);
-    }
+    gf->butterflies(rows, half, &twiddle, true);
 }
 
 static void differentiate(const field *gf, row *rows, size_t count) {
@@ -158,11 +181,12 @@ static void join(uint8_t *__restrict bytes, const row *__restrict source) {
 }
 
 static row scaled(const field *gf, const row *source, size_t factor) {
-    row product = {0};
+    row pair[2] = {0};
+    pair[1] = *source;
     products table;
     tabulate(&table, (uint32_t)factor);
-    gf->add_times(&product, source, &table);
-    return product;
+    gf->butterflies(pair, 1, &table, false);
+    return pair[0];
 }
 
 static size_t number_at(const uint8_t *numbers, size_t index) {

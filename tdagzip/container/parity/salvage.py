@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from tdagzip.container.fields import IncompleteError
 from tdagzip.container.markers import SLICE, STRIPE_SIGNATURE, is_plain_start
 from tdagzip.container.parity.reading import Arrivals, Reading, labels_in
-from tdagzip.container.parity.stripes import LABEL, Stripe
+from tdagzip.container.parity.slices import LABEL
+from tdagzip.container.parity.stripes import Stripe
 from tdagzip.container.parser import Parser, is_plain
 from tdagzip.errors import TdagzipError
 

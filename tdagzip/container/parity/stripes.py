@@ -12,6 +12,7 @@ from functools import cached_property
 from tdagzip.container.markers import SLICE, STRIPE_SIGNATURE
 from tdagzip.container.parity import reed_solomon
 from tdagzip.container.parity.reed_solomon import ROW
+from tdagzip.container.parity.slices import LABEL, WORD, checksums_of, slices_of
 
 Bytes = bytes | bytearray | memoryview
 
@@ -21,9 +22,8 @@ FEWEST_PARITY = 5  # A sector of 4,096 bytes can touch this many slices.
 WIDEST_SPACING = 32
 
 _FIELDS = struct.Struct("<6sIHHI")  # The signature, length, share, slice number and id.
-_WORD = struct.Struct("<I")
-LABEL = _FIELDS.size + _WORD.size
 _BLANK = bytes(LABEL)  # What the erasure code sees in a label's place.
+_SLICES_A_PIECE = 256  # Few enough to stay in the CPU's cache.
 
 
 @dataclass(frozen=True)
@@ -77,21 +77,24 @@ class Stripe:
 
     def label(self, number: int) -> bytes:
         fields = _FIELDS.pack(STRIPE_SIGNATURE, self.length, self.share, number, self.id)
-        return fields + _WORD.pack(zlib.crc32(fields))
+        return fields + WORD.pack(zlib.crc32(fields))
 
-    def rows(self, data: Bytes) -> bytes:
+    def rows(self, pieces: Iterable[Bytes]) -> bytes:
         """The data rows that hold these bytes."""
-        view, step = memoryview(data), self.spacing * ROW - LABEL
         parts: list[Bytes] = []
-        for start in range(0, self.length, step):
-            parts += _BLANK, view[start : start + step]
+        room = 0  # Before the next label.
+        for view in map(memoryview, pieces):
+            while view:
+                if not room:
+                    parts.append(_BLANK)
+                    room = self.spacing * ROW - LABEL
+                parts.append(part := view[:room])
+                view, room = view[room:], room - len(part)
         return b"".join([*parts, bytes(self.offset_of(self.data_slices) - self.length)])
 
-    def id_for(self, checksums: list[int]) -> int:
+    def id_for(self, checksums: bytes) -> int:
         """The id, from the CRC-32 of each data row."""
-        return zlib.crc32(
-            struct.pack(f"<{len(checksums) + 2}I", self.length, self.share, *checksums)
-        )
+        return zlib.crc32(WORD.pack(self.length) + WORD.pack(self.share) + checksums)
 
     def examine(self, raw: Bytes, first: int, end: int) -> tuple[list[Bytes], list[int]]:
         """What the slices from `first` to `end` hold, and the numbers of those that are damaged.
@@ -111,7 +114,7 @@ class Stripe:
             else:
                 checksum = zlib.crc32(content := view[at : at + ROW])
             contents.append(content)
-            if checksum ^ self.id ^ number != _WORD.unpack_from(view, at + ROW)[0]:
+            if checksum ^ self.id ^ number != WORD.unpack_from(view, at + ROW)[0]:
                 damaged.append(number)
         if present < end:  # What is left of the slice at a cut can still be of use.
             at = (present - first) * SLICE
@@ -130,16 +133,11 @@ def read_label(raw: Bytes, at: int = 0) -> tuple[Stripe, int] | None:
     return (stripe, number) if label == stripe.label(number) and number in stripe.labelled else None
 
 
-def checksums_of(rows: bytes) -> list[int]:
-    view = memoryview(rows)
-    return [zlib.crc32(view[at : at + ROW]) for at in range(0, len(rows), ROW)]
-
-
-def seal(data: Bytes, share: int) -> Iterator[bytes]:
-    """One stripe that holds `data`, in pieces."""
-    layout = Stripe(len(data), share)
-    rows = layout.rows(data)
-    del data
+def seal(pieces: list[Bytes], share: int) -> Iterator[bytes]:
+    """One stripe that holds these bytes, itself in pieces."""
+    layout = Stripe(sum(map(len, pieces)), share)
+    rows = layout.rows(pieces)
+    del pieces
     checksums = checksums_of(rows)
     stripe = Stripe(layout.length, share, layout.id_for(checksums))
     parity = reed_solomon.encode(rows, stripe.parity_slices)
@@ -147,18 +145,11 @@ def seal(data: Bytes, share: int) -> Iterator[bytes]:
     yield from _slices(stripe, parity, checksums_of(parity), stripe.data_slices)
 
 
-_SLICES_A_PIECE = 256  # Few enough to stay in the CPU's cache.
-
-
-def _slices(stripe: Stripe, rows: bytes, checksums: Iterable[int], first: int) -> Iterator[bytes]:
-    view, labelled = memoryview(rows), stripe.labelled
-    parts: list[Bytes] = []
-    for number, checksum in enumerate(checksums, first):
-        at, check = (number - first) * ROW, _WORD.pack(checksum ^ stripe.id ^ number)
-        if number in labelled:
-            parts += stripe.label(number), view[at + LABEL : at + ROW], check
-        else:
-            parts += view[at : at + ROW], check
-        if not (number + 1) % _SLICES_A_PIECE or at + ROW == len(rows):
-            yield b"".join(parts)
-            parts = []
+def _slices(stripe: Stripe, rows: bytes, checksums: bytes, number: int) -> Iterator[bytes]:
+    count, spacing = len(rows) // ROW, stripe.spacing
+    for start in range(0, count, _SLICES_A_PIECE):
+        end, first = min(start + _SLICES_A_PIECE, count), number + start
+        labelled = stripe.labelled[-(-first // spacing) : -(-(number + end) // spacing)]
+        labels = b"".join(map(stripe.label, labelled))
+        own = checksums[start * WORD.size : end * WORD.size]
+        yield slices_of(rows, start, own, first, stripe.id, labels, spacing)

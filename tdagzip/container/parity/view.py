@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from tdagzip.container.markers import SLICE
 from tdagzip.container.parity.reading import SEARCH, Reading, identify
-from tdagzip.container.parity.stripes import LABEL, Stripe, read_label
+from tdagzip.container.parity.slices import LABEL
+from tdagzip.container.parity.stripes import Stripe, read_label
 
 Read = Callable[[int, int], bytes]  # From a position and a count. It gives fewer only at the end.
 

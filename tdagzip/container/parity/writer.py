@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from tdagzip.container.parity.stripes import LONGEST, WHOLE_SHARE, seal
+from tdagzip.container.parity.stripes import LONGEST, WHOLE_SHARE, Bytes, seal
 
 # A stripe is written only when as much again is in hand, so the last is never short and weak.
 USUAL_LENGTH = LONGEST // 2
@@ -29,13 +29,14 @@ class StripeWriter:
         if self._length:
             yield from seal(self._take(self._length), self.share)
 
-    def _take(self, count: int) -> bytes:
+    def _take(self, count: int) -> list[Bytes]:
         self._length -= count
-        taken, kept = [], []
+        taken: list[Bytes] = []
+        kept = []
         for view in self._held:
             taken.append(view[:count])
             if len(view) > count:
                 kept.append(view[count:])
             count -= len(taken[-1])
         self._held = kept
-        return b"".join(taken)
+        return taken

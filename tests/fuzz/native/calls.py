@@ -30,6 +30,7 @@ TARGETS = {
     " numbers_encode numbers_decode",
     "deflate": "inflate deflate_correct deflate_rebuild deflate_next_header deflate_plausible"
     " next_base64",
+    "parity": "parity_encode parity_restore parity_checksums parity_slices",
     "pictures": "jpeg_blocks jpeg_gather jpeg_scatter jpeg_read_scan jpeg_write_scan unfilter_rows"
     " filter_rows",
     "transforms": "x86 arm64 columns rising_runs samples remove_repeats restore_repeats"

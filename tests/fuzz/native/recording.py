@@ -1,6 +1,7 @@
 """Seeds for the native targets: the calls that real work makes of the C functions."""
 
 import hashlib
+import io
 import random
 from collections import Counter
 from contextlib import ExitStack, suppress
@@ -81,6 +82,9 @@ def _work():
         for model in "tdag", "alz", "definitions":
             for coder in "huffman", "arithmetic":
                 tdagzip.decompress(tdagzip.compress(text, model=model, coder=coder))
+    for size in 10, 9000:
+        packed = tdagzip.compress(long[:size], level=1, parity=20)
+        tdagzip.check(io.BytesIO(bytes(2048) + packed[2048:]))
     prior = tdagzip.train([seeds.C[:200], seeds.C[200:500]])
     tdagzip.decompress(tdagzip.compress(seeds.C[100:600], prior=prior), prior=prior)
     for level in 1, 9:
