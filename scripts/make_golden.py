@@ -114,6 +114,9 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     yield entry("empty", b"")
     yield entry("stored", b"a")
     yield from quick()
+    yield entry("parity-small", b"a", parity=2)
+    noise = hashlib.shake_128(b"parity").digest(20_000)
+    yield entry("parity-spaced", noise, level=1, parity=25)
     for level in range(1, 10):
         yield entry(f"mix-{level}-short-text", ENGLISH[:700], level=level)
         yield entry(f"mix-{level}-short-binary", inputs["binary"][:700], level=level)

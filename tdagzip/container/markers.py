@@ -19,6 +19,7 @@ VERSION = 1
 INDEXED_VERSION = 2  # The same, but that it may have an index.
 STRIPE_SIGNATURE = MAGIC + b"\x30\xcf"  # Version 3 is no frame, but a stripe with parity.
 SLICE = 1024  # A stripe is made of these.
+_LOOKAHEAD = 256 * SLICE  # Labels are at most 32 slices apart.
 MAX_BLOCK_SIZE = 1 << 30
 MAX_WINDOW = 1 << 40
 FAR = 7  # In the place of a method: the block has far copies, and a method for each of its parts.
@@ -125,7 +126,7 @@ def is_plain_start(data: bytes | bytearray, *, thorough: bool = False) -> bool:
         return MAGIC.startswith(start[: len(MAGIC)])
     if not start.startswith(MAGIC) or start[-2] ^ start[-1] != 0xFF:
         return False
-    places = range(0, len(data) if thorough else 1, SLICE)
+    places = range(0, min(len(data), _LOOKAHEAD) if thorough else 1, SLICE)
     return not any(data.startswith(STRIPE_SIGNATURE, at) for at in places)
 
 

@@ -25,6 +25,7 @@ SHORT_RUNS = {
     "round_trip": 100,
     "recipes": 200,
     "priors": 200,
+    "parity": 100,
     "listing": 600,
     "walker": 600,
     **{f"{verb}_{one.name}": 200 for one in TRANSFORMS for verb in ("apply", "undo")},

@@ -10,7 +10,7 @@ import sanitized
 
 ROOT = Path(__file__).resolve().parents[2]
 # The others are spared seconds of instrumenting.
-MUCH_PYTHON = ("frames", "tree", "first_layout", "round_trip", "listing", "walker")
+MUCH_PYTHON = ("frames", "parity", "tree", "first_layout", "round_trip", "listing", "walker")
 FAMILIES = {"frames": "frames", "priors": "priors", "listing": "tars", "walker": "tars"}
 
 

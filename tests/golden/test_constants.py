@@ -29,7 +29,12 @@ FROZEN = {
         "FULL_BLOCK": 0xA0, "BRIEF_END": 0xC0, "FULL_END": 0xF0, "METHOD_MASK": 0x0F,
         "MAX_WINDOW": 2**40, "FAR": 7, "_WINDOWS": (0, 2**26, 2**28), "_STATED_WINDOW": 3,
         "_HAS_BASE": 4, "DIGEST_LENGTH": 16, "INDEXED_VERSION": 2, "INDEX": 9,
-        "LONGEST_LISTING": 2**24,
+        "LONGEST_LISTING": 2**24, "STRIPE_SIGNATURE": b"\x89TDZ\x30\xcf", "SLICE": 1024,
+    },
+    "container.parity.reed_solomon": {"ROW": 1020, "POLYNOMIAL": 0x1002D, "LAST_OF_BASIS": 0x800},
+    "container.parity.slices": {"LABEL": 22},
+    "container.parity.stripes": {
+        "LONGEST": 2**24, "WHOLE_SHARE": 10_000, "FEWEST_PARITY": 5, "WIDEST_SPACING": 32,
     },
     "container.far.copies": {"SHORTEST_COPY": 16},
     "container.far.context": {

@@ -1,6 +1,7 @@
 """Files as releases wrote them. If one stops decoding, mend the code: never the file."""
 
 import hashlib
+import io
 import json
 import pickle
 from pathlib import Path
@@ -76,3 +77,10 @@ def test_a_bad_file_is_refused(name):
 def test_a_pickled_prior_loads():
     pickled = (FOLDER / "small.prior.pickle").read_bytes()
     assert pickle.loads(pickled) == tdagzip.Prior.load(FOLDER / "small.prior")
+
+
+@pytest.mark.parametrize("name", ["parity-small.tdz", "parity-spaced.tdz"])
+def test_stored_parity_still_restores_its_file(name):
+    whole, mended = (FOLDER / name).read_bytes(), io.BytesIO()
+    assert tdagzip.repair(io.BytesIO(bytes(5120) + whole[5120:]), mended) == 5
+    assert mended.getvalue() == whole
