@@ -3,6 +3,7 @@
 import os
 from functools import partial
 
+from tdagzip._api.damage import Damage
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
 from tdagzip.cli import messages
@@ -38,12 +39,19 @@ class FileRecovery(Recovery):
     """Recovery from `source` to `target`, or to nowhere for -t."""
 
     def __init__(
-        self, options: Options, source: OpenFile, target: OpenFile | None, *, fill: bool
+        self,
+        options: Options,
+        source: OpenFile,
+        target: OpenFile | None,
+        damage: Damage,
+        *,
+        fill: bool,
     ) -> None:
         self._name, self._target, self._fills = source.name, target, fill
         self._faults = Faults(source.name)
         rewrite = partial(_rewrite, target) if target is None or target.is_new else None
         super().__init__(options, self._faults.report, fill=fill, rewrite=rewrite)
+        self._unwrapper.on_stripe = damage.note
 
     def conclude(self, written: int) -> None:
         """Sum up, and fail if there was any fault."""

@@ -84,7 +84,7 @@ def transfer(
         if request.recover:
             from tdagzip.cli.recovering import FileRecovery
 
-            recovery = FileRecovery(options, source, target, fill=request.fill)
+            recovery = FileRecovery(options, source, target, damage, fill=request.fill)
         try:
             pump.run(
                 recovery or (ahead.converter(converter) if ahead else converter()),

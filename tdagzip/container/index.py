@@ -7,14 +7,16 @@ from functools import partial
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from tdagzip.container.blocks import Block
-from tdagzip.container.markers import BlockHeader
-from tdagzip.container.parser import Parser
+from tdagzip.container.markers import SLICE, BlockHeader, is_plain_start
+from tdagzip.container.parser import Parser, is_plain
 from tdagzip.errors import TdagzipError, TruncatedError
 
 if TYPE_CHECKING:
     from tdagzip.container.parity.view import View
 
 _HEADER_READ = 256
+_LABELS_READ = 37 * SLICE  # A sector, and the most that lies between two labels of a stripe.
+_FRAME_READ = 17 << 20  # Enough to reach a frame's second marker, with blocks of the usual size.
 
 
 class _Entry(NamedTuple):
@@ -75,12 +77,25 @@ class Index:
 
     def _extend(self) -> bool:
         """Add the next block, if there is one."""
+        if self._next_read == self._origin and not self._view and self._is_disguised():
+            self._enter_stripe()
         while True:
             try:
                 return self._add_block()
             except (TdagzipError, OSError):
                 if not (self._parser.is_between_frames and self._enter_stripe()):
                     raise
+
+    def _is_disguised(self) -> bool:
+        """Whether a stripe's first sector has been replaced by the start of some frame."""
+        try:
+            head = self._read(self._origin, _LABELS_READ)
+            if not is_plain_start(head) or is_plain_start(head, thorough=True):
+                return False
+            head = self._read(self._origin, _FRAME_READ)
+        except OSError:  # If the bytes are needed, the error will come again.
+            return False
+        return not is_plain(head, ended=len(head) < _FRAME_READ)
 
     def _enter_stripe(self) -> bool:
         from tdagzip.container.parity.view import View

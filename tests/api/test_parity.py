@@ -53,7 +53,7 @@ def by_seeking(file):
         return opened.read()
 
 
-def assert_survives(damaged, packed, data, *, seeking=True):
+def assert_survives(damaged, packed, data):
     assert damaged != packed
     with pytest.warns(tdagzip.RepairWarning):
         assert tdagzip.decompress(damaged) == data
@@ -61,8 +61,7 @@ def assert_survives(damaged, packed, data, *, seeking=True):
     assert repaired(damaged) == packed
     assert recovered(damaged) == (data, [])
     assert tdagzip.open(io.BytesIO(damaged)).read() == data
-    if seeking:
-        assert by_seeking(io.BytesIO(damaged)) == data
+    assert by_seeking(io.BytesIO(damaged)) == data
 
 
 @pytest.fixture
@@ -105,7 +104,7 @@ def test_another_files_sector_is_only_damage(size, parity):
     packed, other = pack(data := noise(200_000)), pack(noise(size, 1), parity=parity)
     for at in range(0, min(len(other), 40_000), 8 * SECTOR):
         damaged = put(packed, at, other[at : at + SECTOR].ljust(SECTOR, b"\1"))
-        assert_survives(damaged, packed, data, seeking=bool(parity or at))
+        assert_survives(damaged, packed, data)
 
 
 def test_two_tiny_files_mixed_give_neither():

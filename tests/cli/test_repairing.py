@@ -58,8 +58,9 @@ def test_a_test_says_whole_repairable_or_lost(finish, tell, file):
     assert "c.tdz: damaged beyond repair" in third and "has lost 21 of" in third
 
 
-def test_rm_keeps_a_file_that_needed_repair(tell, file):
-    assert "kept, because it is damaged" in tell("-d", "--rm", "a.tdz")[1]
+@pytest.mark.parametrize("flags", [[], ["--recover"]])
+def test_rm_keeps_a_file_that_needed_repair(tell, file, flags):
+    assert "kept, because it is damaged" in tell("-d", "--rm", *flags, "a.tdz")[1]
     assert (Path("a").read_bytes(), file.read_bytes()) == (DATA, damaged())
 
 
@@ -97,6 +98,17 @@ def test_repair_adds_parity_only_when_asked(fail, tell, file):
     assert file.read_bytes() == WHOLE
     file.write_bytes(plain[:-1])
     assert "truncated" in fail("--repair", "--parity", "a.tdz")
+
+
+def test_a_damaged_archive_is_listed_and_extracted(run, tell):
+    os.mkdir("site")
+    Path("site/data").write_bytes(DATA)
+    run("--archive", "-1", "--parity", "site")
+    with open("site.tar.tdz", "r+b") as archive:
+        archive.write(bytes(4096))
+    assert b"site/data" in tell("-l", "--members", "site.tar.tdz")[0]
+    assert "parity restored 4 slices" in tell("--extract", "site.tar.tdz", "-C", "back")[1]
+    assert Path("back/site/data").read_bytes() == DATA
 
 
 def test_a_listing_shows_the_parity(run, file):

@@ -1,12 +1,11 @@
-"""The target for stripes. An input is a list of harms to do to a good file, with its real checks."""
+"""The target for stripes. An input is a list of harms to do to a good file, with real checks."""
 
 import io
+import random
 import struct
 import warnings
 import zlib
 from contextlib import suppress
-
-import seeds
 
 import tdagzip
 from tdagzip.container.markers import SLICE
@@ -14,8 +13,8 @@ from tdagzip.container.parity.stripes import Stripe, read_label
 
 warnings.simplefilter("ignore", tdagzip.RepairWarning)
 
-TEXT = seeds.NOISE * (30_000 // len(seeds.NOISE))
-_writer = tdagzip.Compressor(level=1, block_size=len(seeds.NOISE), parity=10, threads=1)
+TEXT = random.Random(0).randbytes(30_000)
+_writer = tdagzip.Compressor(level=1, block_size=2000, parity=10, threads=1)
 GOOD = _writer.compress(TEXT[:9000]) + _writer.end_block()
 GOOD += _writer.compress(TEXT[9000:]) + _writer.flush()
 FEWEST_PARITY = read_label(GOOD)[0].parity_slices

@@ -11,7 +11,13 @@ import sanitized
 ROOT = Path(__file__).resolve().parents[2]
 # The others are spared seconds of instrumenting.
 MUCH_PYTHON = ("frames", "parity", "tree", "first_layout", "round_trip", "listing", "walker")
-FAMILIES = {"frames": "frames", "priors": "priors", "listing": "tars", "walker": "tars"}
+FAMILIES = {
+    "parity": "parity",
+    "frames": "frames",
+    "priors": "priors",
+    "listing": "tars",
+    "walker": "tars",
+}
 
 
 def guiding():

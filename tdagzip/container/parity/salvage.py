@@ -1,6 +1,6 @@
 """Takes the frames' bytes out of any stripes for recovery: repaired, or else as they are."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from tdagzip.container.fields import IncompleteError
 from tdagzip.container.markers import SLICE, STRIPE_SIGNATURE, is_plain_start
@@ -15,6 +15,7 @@ class Unwrapper:
     """Other input passes unchanged. Its frames are followed, to know where a stripe may start."""
 
     def __init__(self) -> None:
+        self.on_stripe: Callable[[Reading, int], None] = Reading.warn  # As for a `Parser`.
         self._arrivals = Arrivals(bytearray())
         self._position = 0  # Of what is held.
         self._frame: Parser | None = None  # Set inside a frame that has no parity.
@@ -53,7 +54,7 @@ class Unwrapper:
         self._take(len(reading.raw))
         if reading.data is None:
             return reading.as_found()
-        reading.warn(self._position - len(reading.raw))
+        self.on_stripe(reading, self._position - len(reading.raw))
         return reading.data
 
     def _follow(self, frame: Parser) -> bytes:
