@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from tdagzip._api.archives.archive import Archive
     from tdagzip._api.archives.creating import create_archive
     from tdagzip._api.compressor import Compressor
+    from tdagzip._api.converting import convert
     from tdagzip._api.decompressor import Decompressor
     from tdagzip._api.file import TdagzipFile
     from tdagzip._api.keywords import CompressingKeywords, DecompressingKeywords
@@ -63,6 +64,7 @@ __all__ = [
     "UnsupportedError",
     "check",
     "compress",
+    "convert",
     "create_archive",
     "decompress",
     "open",
@@ -84,6 +86,7 @@ _LAZY = {
     "TdagzipFile": "tdagzip._api.file",
     "create_archive": "tdagzip._api.archives.creating",
     "check": "tdagzip._api.repairing",
+    "convert": "tdagzip._api.converting",
     "open": "tdagzip._api.open",
     "recover": "tdagzip._api.recovery",
     "repair": "tdagzip._api.repairing",
@@ -122,7 +125,7 @@ def decompress(data: ReadableBuffer, **keywords: Unpack[DecompressingKeywords]) 
 
     Raises a `TdagzipError` unless all of `data` is whole, intact frames, within the limits.
     """
-    from tdagzip._api.buffers import convert
+    from tdagzip._api import buffers
     from tdagzip._api.decompressor import Decompressor
 
-    return convert(Decompressor(concatenated=True, **keywords), data)
+    return buffers.convert(Decompressor(concatenated=True, **keywords), data)

@@ -14,9 +14,11 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip._api.buffers import CHUNK_SIZE, Converter, convert
+from tdagzip._api.options import Options
 from tdagzip.cli import messages
 from tdagzip.cli.files.handles import FileError, Place
 from tdagzip.cli.files.opening import open_source
+from tdagzip.errors import TdagzipError
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -107,6 +109,24 @@ class Ahead:
                     data = b"".join(reads) if source.status.st_size <= LARGEST else b""
                 return Guess(data, self._pool.submit(lambda: convert(self._converter(), data)))
         return None
+
+
+def recompressor(options: Options) -> Converter:
+    """Converts a file before its turn, but gives up on contents that are large or need a word."""
+    from tdagzip._api.converting import Recompressor
+    from tdagzip._api.unpacking import Unpacker
+
+    room = LARGEST
+
+    def count(piece: bytes) -> None:
+        nonlocal room
+        if (room := room - len(piece)) < 0:
+            raise TdagzipError("too large to convert ahead")
+
+    def on_padding(_: int) -> None:
+        raise TdagzipError("padding is reported in the file's turn")
+
+    return Recompressor(options, Unpacker(on_padding), count)
 
 
 def _with_own_folder(place: Place) -> Place | None:

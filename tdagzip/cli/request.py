@@ -16,6 +16,7 @@ from tdagzip.cli.files.handles import (
 from tdagzip.cli.files.opening import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.container import foreign
 from tdagzip.errors import LimitError, PatchError, PriorError, TdagzipError
 
 if TYPE_CHECKING:
@@ -53,7 +54,8 @@ class Request(NamedTuple):
     @property
     def derives_names(self) -> bool:
         """Whether each named input gets an output that is named after it."""
-        return self.action in (COMPRESS, DECOMPRESS) and not self.stdout and self.output is None
+        converts = self.action in (COMPRESS, DECOMPRESS, CONVERT)
+        return converts and not self.stdout and self.output is None
 
     def passes_through(self, place: Place) -> bool:
         """Whether input that is not ours is to be copied, as by `zcat -f`."""
@@ -68,6 +70,8 @@ class Request(NamedTuple):
             return Place(self.output)
         if self.action == COMPRESS:
             return place.renamed(place.path + self.suffix)
+        if self.action == CONVERT:
+            return place.renamed(foreign.name_of_contents(place.path) + self.suffix)
         suffix = self.suffix_of(place)
         return place.renamed(place.path.removesuffix(suffix)) if suffix else None
 
@@ -81,7 +85,7 @@ class Request(NamedTuple):
     def suffix_of(self, place: Place) -> str | None:
         """The end of the name that marks a compressed file, as it is spelled there."""
         base = os.path.basename(place.path)
-        for suffix in (self.suffix, SUFFIX):
+        for suffix in foreign.SUFFIXES if self.action == CONVERT else (self.suffix, SUFFIX):
             if len(base) > len(suffix) and base[-len(suffix) :].lower() == suffix.lower():
                 return base[-len(suffix) :]
         return None
@@ -144,7 +148,8 @@ def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], N
     found = bool(place.above)  # By -r, and not named by the user.
     suffix = request.suffix_of(place)
     if found and not suffix and request.action != COMPRESS and not request.passes_through(place):
-        report(f"{place.name}: skipped, because it does not end in {request.suffix}", VERBOSE)
+        wanted = ", ".join(foreign.SUFFIXES) if request.action == CONVERT else request.suffix
+        report(f"{place.name}: skipped, because it does not end in {wanted}", VERBOSE)
         return
     regular = found or request.derives_names
     with open_source(place, regular=regular, follow=not request.recursive) as source:

@@ -7,6 +7,7 @@ from tdagzip._api.options import Options
 from tdagzip._api.verifying import Verifier
 from tdagzip._disk import forget
 from tdagzip.cli.files.handles import OpenFile, blaming
+from tdagzip.errors import CorruptError
 
 
 class VerifiedOutput:
@@ -29,9 +30,13 @@ class VerifiedOutput:
         self._target.write(piece)
 
     def finish(self, verified: bytes | None = None) -> None:
-        """A file that holds just the bytes that are already `verified` need not be decoded."""
+        """If the output was `verified` when it was made, the file need only be compared with it."""
         if self._target.is_new:
-            if verified is not None and b"".join(self._read_back()) == verified:
+            if verified is not None:
+                if b"".join(self._read_back()) != verified:
+                    raise CorruptError(
+                        "verification failed: the file does not hold what was written"
+                    )
                 return
             for chunk in self._read_back():
                 self._verifier.check(chunk)
