@@ -97,7 +97,7 @@ class Scanner:
         find = Find(self.position, self.position + length + len(payload), marker, payload)
         # Bytes may be missing from a payload, and then the next marker lies within its length.
         self._in_step = True
-        next_is_due = not payload or self._marker_at(end) is not None
+        next_is_due = not payload or self._may_follow(marker, end)
         if isinstance(marker, BlockHeader) and marker.sole:
             mark = markers.end_mark(markers.Tally().add(marker))
             self._implied = Find(find.end, find.end, End(marker.size, mark), b"")
@@ -107,6 +107,13 @@ class Scanner:
         self._frame_is_due = isinstance(marker, End) or self._implied is not None
         self._advance(end if self._in_step else length)
         return find
+
+    def _may_follow(self, block: Start | BlockHeader | End, index: int) -> bool:
+        """One place in 256 passes for a brief end mark, so that must also state the block's end."""
+        _, marker = self._marker_at(index) or (0, None)
+        if isinstance(marker, End) and isinstance(block, BlockHeader):
+            return marker.marker[0] != BRIEF_END or marker.total == block.offset + block.size
+        return marker is not None
 
     def _marker_at(self, index: int) -> tuple[int, Start | BlockHeader | End] | None:
         data = bytes(self._input[index : index + MAX_MARKER_LENGTH])
