@@ -44,6 +44,11 @@ def test_streams_and_chosen_outputs(run):
     assert (os.listdir(), contents("out")) == (["out"], TEXT)
 
 
+def test_parity_is_added(run):
+    packed = run("--convert", "--parity", data=gzip.compress(TEXT))
+    assert packed == tdagzip.compress(TEXT, parity=2)
+
+
 def test_a_walk_converts_only_the_known_suffixes(run):
     os.makedirs("logs/old")
     files = {"a.gz": TEXT, "old/b.gz": bytes(LARGEST + 1), "c.svgz": TEXT}

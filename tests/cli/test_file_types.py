@@ -19,7 +19,7 @@ def _samples(_in_empty_folder):
     Path("plain").write_bytes(tdagzip.compress(b"text"))
     Path("tar").write_bytes(tdagzip.compress(tar.getvalue()))
     Path("patch").write_bytes(tdagzip.compress(tar.getvalue()[1:], patch_from=tar.getvalue()))
-    Path("parity").write_bytes(b"\x89TDZ\x30\xcf" + bytes(99))
+    Path("parity").write_bytes(tdagzip.compress(b"text", parity=2))
     Path("newer").write_bytes(b"\x89TDZ\x90\x6f" + bytes(99))
 
 

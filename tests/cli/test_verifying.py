@@ -46,6 +46,13 @@ def test_a_fault_leaves_the_source_and_no_output(prose, fault, count, flag):
     assert sorted(os.listdir()) == names
 
 
+def test_output_that_parity_could_repair_is_not_good_enough(run, book):
+    assert len(fail_with(BAD_DISK, "--verify", "--parity=50", "--rm", book)) == 1
+    assert os.listdir() == [book.name]
+    run("--verify", "--parity", "--rm", book)
+    assert os.listdir() == [f"{book.name}.tdz"]
+
+
 def test_a_pipe_is_verified_as_it_goes(run, book):
     assert run("--verify", "-c", book, book) == 2 * run("-c", book)
     assert len(fail_with(BAD_ENCODER, "--verify", "-c", book)) == 1
