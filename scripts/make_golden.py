@@ -21,11 +21,10 @@ from tdagzip.container import markers
 from tdagzip.container.far import copies
 from tdagzip.container.far.parts import Part, Parts
 from tdagzip.container.markers import BlockHeader
-from tdagzip.encoder import successors
-from tdagzip.encoder.quick_recipes import quick_recipe_for
+from tdagzip.encoder import alphabets
 from tdagzip.formats.streams import Kind
 from tdagzip.methods import TREE
-from tdagzip.methods.quick import QuickModel
+from tdagzip.methods.sorting import SortingModel
 from tdagzip.methods.tree.nodes import Leaf, Tree
 from tdagzip.methods.tree.payload import code_stream
 from tdagzip.methods.tree.payload import pack as pack_tree
@@ -71,17 +70,20 @@ def far() -> Iterator[tuple[str, bytes, bytes, dict[str, object]]]:
         yield f"patch-{name}", new, patch, {"patch_from": path.name, "repeated": times}
 
 
-def quick() -> Iterator[tuple[str, bytes, bytes]]:
+def sorting() -> Iterator[tuple[str, bytes, bytes]]:
     """Level 1 gives this model only long streams, over which Python would take too long."""
-    for kind, data in (Kind.PROSE, ENGLISH), (Kind.SOURCE, C), (Kind.TABLES, LISP[:9001]):
-        table = None if kind == Kind.TABLES else successors.list_successors(data, rarest=9)[0]
-        model = QuickModel.of(quick_recipe_for(kind, len(data)), table)
-        tree = Tree(Leaf(len(data), 0), [code_stream(kind, model, data)])
-        body = pack_tree(tree)
+    noise = bytes(random.Random(3).choices(range(256), range(256), k=70_000))
+    for name, data, alphabet in (
+        ("short", C[:1400], None),
+        ("pairs", ENGLISH + bytes(range(256)), alphabets.choose(ENGLISH)),
+        ("long", noise + bytes(40_000) + LISP, None),
+    ):
+        stream = code_stream(Kind.PROSE, SortingModel(alphabet), data)
+        body = pack_tree(Tree(Leaf(len(data), 0), [stream]))
         header = BlockHeader(TREE, 0, len(data), len(body), zlib.crc32(data))
         start = markers.frame_header() + markers.block_header(header)
         end = markers.end_mark(markers.Tally().add(header))
-        yield f"quick-{kind.name.lower()}", data, start + body + end
+        yield f"sorting-{name}", data, start + body + end
 
 
 def tar() -> bytes:
@@ -113,7 +115,7 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     inputs = golden_inputs.kinds()
     yield entry("empty", b"")
     yield entry("stored", b"a")
-    yield from quick()
+    yield from sorting()
     yield entry("parity-small", b"a", parity=2)
     noise = hashlib.shake_128(b"parity").digest(20_000)
     yield entry("parity-spaced", noise, level=1, parity=25)

@@ -75,6 +75,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(numbers_encode) \
     LIST(palette_decode) \
     LIST(palette_encode) \
+    LIST(pairs) \
     LIST(paper) \
     LIST(parity) \
     LIST(pictures) \
@@ -85,6 +86,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(samples) \
     LIST(samples_detect) \
     LIST(slices) \
+    LIST(sorting) \
     LIST(successors) \
     LIST(survey) \
     LIST(x86)

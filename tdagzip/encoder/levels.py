@@ -25,7 +25,7 @@ class Level(NamedTuple):
     searches_arrays: bool  # For arrays in parts, in 24 bits, and of multiples.
 
     # Which model a stream of bytes gets.
-    quick: bool  # Long streams take the `quick` model, and only short ones `mix`.
+    sorts: bool  # Long streams are coded by block sorting, and only short ones by `mix`.
     grade: int  # Which of the built-in recipes a short stream gets.
     small_tables: bool  # Even a built-in recipe gets a small hash table.
     tries_rivals: bool  # A short stream tries the recipes of other kinds on a sample.
@@ -66,10 +66,10 @@ Y, _ = True, False
 # fmt: off
 _TABLE = {
     # level                     1     2     3     4     5     6     7     8     9    9e
-    "block_mebibytes":    (     8,    8,   16,   16,   16,   16,   16,   32,   32,   64),
+    "block_mebibytes":    (    16,    8,   16,   16,   16,   16,   16,   32,   32,   64),
     "window_mebibytes":   (    64,   64,   64,  256,  256,  256,  256,  256,  256,  256),
     "anchor_spacing":     (   256,  256,  256,  128,  128,  128,  128,  128,  128,  128),
-    "shortest_repeat":    (  1024, 1024, 1024, 2048, 2048, 2048, 2048, 2048, 2048, 4096),
+    "shortest_repeat":    (   256, 1024, 1024, 2048, 2048, 2048, 2048, 2048, 2048, 4096),
     "primes_patches":     (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
 
     "unpacks":            (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
@@ -78,7 +78,7 @@ _TABLE = {
     "searches_tables":    (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "searches_arrays":    (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
 
-    "quick":              (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
+    "sorts":              (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
     "grade":              (     0,    0,    0,    1,    1,    1,    2,    2,    3,    3),
     "small_tables":       (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
     "tries_rivals":       (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),

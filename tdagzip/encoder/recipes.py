@@ -57,13 +57,11 @@ def model_for(stream: Stream, level: int) -> Model:
         return AS_IS
     if kind == Kind.SIDE:
         return MixModel(_with_small_table(BINARY[0], len(data)))
-    if LEVELS[level].quick and len(data) >= _SHORT:
-        from tdagzip.encoder.quick_recipes import quick_recipe_for
-        from tdagzip.methods.quick import QuickModel
+    if LEVELS[level].sorts and len(data) >= _SHORT:
+        from tdagzip.encoder import alphabets
+        from tdagzip.methods.sorting import SortingModel
 
-        return QuickModel.of(
-            quick_recipe_for(kind, len(data)), successors.choose(data, kind, level)
-        )
+        return SortingModel(alphabets.choose(data) if len(data) > 1 << 21 else None)
     recipe = recipe_for(kind, level, len(data), stride)
     guess = MixModel.of(recipe, successors.choose(data, kind, level))
     if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].follows_fields:

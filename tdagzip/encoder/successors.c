@@ -1,4 +1,4 @@
-/* The twin of the counting in encoder/successors.py. */
+/* The twin of the counting in encoder/successors.py and alphabets.py. */
 #include "_native/bindings.h"
 
 #include <stdlib.h>
@@ -17,7 +17,23 @@ static PyObject *count_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return result;
 }
 
+static PyObject *count_bytes(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    uint8_t *text;
+    Py_ssize_t size, i = 0;
+    if (!PyArg_ParseTuple(arguments, "y#", &text, &size)) return NULL;
+    ptrdiff_t counts[4][256] = {0}; /* In a run, one count would wait for itself. */
+    Py_BEGIN_ALLOW_THREADS
+    for (; i + 4 <= size; i += 4)
+        for (int j = 0; j < 4; j++) counts[j][text[i + j]]++;
+    Py_END_ALLOW_THREADS
+    for (; i < size; i++) counts[0][text[i]]++;
+    for (int byte = 0; byte < 256; byte++)
+        counts[0][byte] += counts[1][byte] + counts[2][byte] + counts[3][byte];
+    return tdz_list_of(counts[0], 256);
+}
+
 PyMethodDef tdz_successors_functions[] = {
     {"count_pairs", count_pairs, METH_VARARGS, NULL},
+    {"count_bytes", count_bytes, METH_VARARGS, NULL},
     {0},
 };

@@ -18,11 +18,13 @@ from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.side_data import SideData
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.quick import QuickModel, QuickRecipe
+from tdagzip.methods.sorting import SortingModel
 from tdagzip.methods.tree import first_layout, nodes, payload
 from tdagzip.methods.tree.repeats.encode import Search
 from tdagzip.methods.tree.split.encode import Cuts
 from tdagzip.methods.tree.stream_models import MODULES
 from tdagzip.methods.tree.transforms import REPEATS, SPLIT, TRANSFORMS
+from tdagzip.models.sorting.pairs import Alphabet, Pair
 
 _PROSE, _BINARY = StreamType(Kind.PROSE), StreamType(Kind.BINARY)
 _LONGEST_PAYLOAD = 7000  # Longer golden ones would slow every mutation.
@@ -45,6 +47,7 @@ def trees():
     models.append(MixModel.of(BUILT_IN[0], successors.list_successors(PROSE + C)[0]))
     quick = QuickRecipe(8, 0, 2, finder_order=3)
     models += QuickModel(quick), QuickModel.of(quick, successors.list_successors(text)[0])
+    models += SortingModel(), SortingModel(Alphabet(0, (Pair(1, *b"e "), Pair(*b"zh", 1))))
     made += (_finished(Stream(_PROSE, text), lambda _, model=model: model) for model in models)
     made.append(_finished(_nested()))
     _check_reach(made)

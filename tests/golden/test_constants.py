@@ -113,6 +113,17 @@ FROZEN = {
     "formats.deflate.syntax": {"LARGEST_BLOCK": 2**26},
     "formats.png.decode": {"CHUNK_NAMES": {b"idat": b"IDAT", b"fdat": b"fdAT"}},
     "formats.jpeg.markers": {"MOST_SEGMENTS": 4096, "MOST_SCANS": 64, "MOST_LOW": 10},
+    "coders.rans": {"SCALE_BITS": 15, "FLOOR": 2**16, "STATES": 2},
+    "methods.sorting": {"SECTION": 2**24},
+    "models.sorting.bwt": {"MOST_CHAINS": 32, "LEAST_SPACING_BITS": 14},
+    "models.sorting.pairs": {"ROUNDS": 3},
+    "models.sorting.runs": {
+        "CHUNK_RUNS": 2**16, "RATES": ((650, 375, 120), (550, 140, 180)),
+        "EXTRA_BITS": (
+            (0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 7),
+            (0, 0, 0, 0, 0, 0, 1, 1, 2, 3, 4, 5, 7, 9, 12, 24),
+        ),
+    },
     "models.quick.model": {
         "CURSORS": 32, "_HASH_NEWER": 0x9E3779B1, "_HASH_OLDER": 0x85EBCA6B,
         "_HASH_EXTRA": 0xC2B2AE35, "_RANK_BITS": 9, "_HIT_BITS": 2,
@@ -208,7 +219,7 @@ TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
     8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
 }
-STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick"}
+STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting"}
 KINDS = {
     0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
     8: "UTF16", 9: "RECORDS", 10: "X86", 11: "SAMPLES", 12: "ARM64", 13: "WASM", 14: "TABLES",

@@ -127,3 +127,27 @@ def any_quick_case(any_case):
         return Case(text * chance.randint(1, 3), recipe, table)
 
     return draw
+
+
+@pytest.fixture(scope="session")
+def any_text_to_sort():
+    """Makes a text of one of the shapes that are hard for a suffix sort, or for the runs' coder."""
+
+    def make(chance, longest):
+        size = chance.choice([1, 2, 9, chance.randint(1, longest // 8), chance.randint(1, longest)])
+        symbols = chance.sample(range(256), chance.choice([1, 2, 3, 70, 256]))
+        text = bytes(chance.choices(symbols, k=size))
+        match chance.randrange(5):
+            case 0:
+                text = text[: chance.randint(1, 30)] * size
+            case 1:  # A Fibonacci word, which makes the deepest recursion.
+                shorter, text = b"a", b"b"
+                while len(text) < size:
+                    shorter, text = text, text + shorter
+            case 2:
+                text = b"".join(bytes([byte]) * chance.choice([1, 2, 90]) for byte in text)
+            case 3:  # Every other suffix is leftmost, which leaves no spare room.
+                text = bytes(byte | 128 if at % 2 else byte & 7 for at, byte in enumerate(text))
+        return text[:size]
+
+    return make

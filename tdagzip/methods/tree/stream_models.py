@@ -13,6 +13,7 @@ MODULES = {
     2: "tdagzip.formats.numbers.stream",
     3: "tdagzip.methods.pictures",
     4: "tdagzip.methods.quick",
+    5: "tdagzip.methods.sorting",
 }
 
 

@@ -22,6 +22,7 @@
 
 #include "models/mix/loop.h"
 #include "models/quick/loop.h"
+#include "models/sorting/loop.h"
 
 #if defined(__clang__)
 #pragma clang attribute pop

@@ -7,6 +7,7 @@
 
 #include "models/mix/loop.h"
 #include "models/quick/loop.h"
+#include "models/sorting/loop.h"
 
 const mix_kernel *mix_neon(void) {
     static const mix_kernel kernel = KERNEL_NAMED("neon");

@@ -44,3 +44,14 @@ TDZ_INLINE vector v_lookup_low(const byte_table *table, vector index) {
 TDZ_INLINE vector v_lookup_high(const byte_table *table, vector index) {
     return v_lookup_low(table, v_left(index, 8));
 }
+
+TDZ_INLINE vector v_products(vector a) {
+    a = _mm256_blend_epi16(a, v_scale(a, _mm256_slli_epi32(a, 16)), 0xAA);
+    vector second = _mm256_set_epi64x(0x0B0A0B0A0B0A0B0A, 0x0302030203020302, 0x0B0A0B0A0B0A0B0A,
+                                      0x0302030203020302);
+    a = _mm256_blend_epi32(a, v_scale(a, _mm256_shuffle_epi8(a, second)), 0xAA);
+    a = _mm256_blend_epi32(a, v_scale(a, _mm256_shuffle_epi8(a, _mm256_set1_epi16(0x0706))), 0xCC);
+    vector eighth =
+        _mm256_shuffle_epi8(_mm256_permute4x64_epi64(a, 0x44), _mm256_set1_epi16(0x0F0E));
+    return _mm256_blend_epi32(a, v_scale(a, eighth), 0xF0);
+}

@@ -61,3 +61,17 @@ TDZ_INLINE vector v_lookup_high(const byte_table *table, vector index) {
     vector entries = v_lookup_low(table, index);
     return v_left(entries, 8);
 }
+
+TDZ_INLINE int16x8_t half_products(int16x8_t a) {
+    static const int16_t places[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    int16x8_t place = vld1q_s16(places);
+    a = vbslq_s16(vtstq_s16(place, vdupq_n_s16(1)), vqrdmulhq_s16(a, vtrn1q_s16(a, a)), a);
+    int16x8_t second = vcombine_s16(vdup_laneq_s16(a, 1), vdup_laneq_s16(a, 5));
+    a = vbslq_s16(vtstq_s16(place, vdupq_n_s16(2)), vqrdmulhq_s16(a, second), a);
+    return vbslq_s16(vtstq_s16(place, vdupq_n_s16(4)), vqrdmulhq_laneq_s16(a, a, 3), a);
+}
+
+TDZ_INLINE vector v_products(vector a) {
+    int16x8_t low = half_products(a.low);
+    return (vector){low, vqrdmulhq_laneq_s16(half_products(a.high), low, 7)};
+}

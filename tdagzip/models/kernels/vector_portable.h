@@ -67,3 +67,13 @@ static inline vector v_lookup_low(const byte_table *table, vector index) {
 static inline vector v_lookup_high(const byte_table *table, vector index) {
     return v_left(v_lookup_low(table, index), 8);
 }
+
+/* Each lane times all those before it. Whole halves are scaled by one number, so that rounding
+ * cannot make a lane greater than the one before. */
+static inline vector v_products(vector a) {
+    for (int width = 1; width < 16; width *= 2)
+        for (int i = 0; i < 16; i++)
+            if (i & width)
+                a.lane[i] = (int16_t)((a.lane[i] * a.lane[(i & -width) - 1] + 0x4000) >> 15);
+    return a;
+}

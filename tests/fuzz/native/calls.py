@@ -26,6 +26,7 @@ MOST_CALLS, DEEPEST, SIZE_BITS = 64, 4, 18
 TARGETS = {
     "mixers": "mix_encode mix_decode kept_new kept_copy kept_code kept_meter quick_code"
     " picture_code",
+    "sorting": "sorting_encode sorting_decode pack_pairs unpack_pairs count_bytes",
     "coders": "paper_encode paper_decode climb lzw_encode lzw_decode fgk_encode fgk_decode"
     " numbers_encode numbers_decode",
     "deflate": "inflate deflate_correct deflate_rebuild deflate_next_header deflate_plausible"

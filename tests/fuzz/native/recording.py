@@ -14,8 +14,9 @@ import tdagzip
 from tdagzip import _native
 from tdagzip.apps.explain import costs
 from tdagzip.bench import fgk, lzw
-from tdagzip.encoder import drafts
+from tdagzip.encoder import alphabets, drafts
 from tdagzip.methods.mix import engine
+from tdagzip.methods.sorting import SortingModel
 from tdagzip.methods.tree.transforms import TRANSFORMS
 
 LONGEST = 200_000
@@ -82,6 +83,8 @@ def _work():
         for model in "tdag", "alz", "definitions":
             for coder in "huffman", "arithmetic":
                 tdagzip.decompress(tdagzip.compress(text, model=model, coder=coder))
+        for model in SortingModel(), SortingModel(alphabets.choose(text)):
+            model.decode(model.encode(text, 3 * len(text)), len(text))
     for size in 10, 9000:
         packed = tdagzip.compress(long[:size], level=1, parity=20)
         tdagzip.check(io.BytesIO(bytes(2048) + packed[2048:]))

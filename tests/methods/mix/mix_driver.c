@@ -3,6 +3,7 @@
  * Build it with -DKERNEL=mix_NAME, and run it with the argument NAME. Each job on standard input is
  * a `job`, the numbers of a recipe, the table of successors and the input. Each answer is a status,
  * a length and that many bytes. A recipe as short as the `quick` model's is taken for one.
+ * With none, the answer is the code of block sorting, which must also decode.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -66,10 +67,32 @@ static void answer_quickly(const mix_kernel *kernel, const job *job) {
     free(recipe), free(table), free(input), free(output);
 }
 
+static void answer_sorted(const mix_kernel *kernel, const job *job) {
+    size_t size = job->input_size;
+    uint8_t *text = take(size), *back = malloc(size), *room = malloc(3 * size + 256);
+    uint32_t starts[MOST_CHAINS], *links = malloc((size + LINK_SLACK) * sizeof *links);
+    int32_t *column = calloc(size + SORTING_SLACK, sizeof *column);
+    run_model *first = tdz_pages_new(sizeof *first), *second = tdz_pages_new(sizeof *second);
+    if (!bwt_sort(text, (int32_t)size, column, starts)) exit(4);
+    runs_init(first), runs_init(second);
+    uint64_t head[] = {TDZ_OK, kernel->encode_runs(first, (uint8_t *)column, size, room)};
+    uint8_t *code = memcpy(calloc(head[1] + RUN_OVERREAD, 1), room + size, head[1]);
+    memcpy(second->queue, first->queue, first->known);
+    if (!kernel->decode_runs(second, code, head[1], links, size)) exit(5);
+    bwt_unsort(links, second->counts, size, starts, back);
+    if (memcmp(back, text, size)) exit(6);
+
+    fwrite(head, sizeof head, 1, stdout);
+    fwrite(code, 1, head[1], stdout);
+    tdz_pages_free(first, sizeof *first), tdz_pages_free(second, sizeof *second);
+    free(text), free(back), free(room), free(links), free(column), free(code);
+}
+
 int main(int count, char **arguments) {
     const mix_kernel *kernel = KERNEL();
     if (count != 2 || !kernel || strcmp(kernel->name, arguments[1])) return 1;
     for (job job; fread(&job, sizeof job, 1, stdin);)
-        (job.recipe_size == sizeof(quick_recipe) ? answer_quickly : answer)(kernel, &job);
+        if (!job.recipe_size) answer_sorted(kernel, &job);
+        else (job.recipe_size == sizeof(quick_recipe) ? answer_quickly : answer)(kernel, &job);
     return 0;
 }

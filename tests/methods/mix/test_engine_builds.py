@@ -43,6 +43,7 @@ def run(request, needs, tmp_path_factory):
     needs(f"the libraries for {compiler} {flags}", found=trial.returncode == 0)
     files = f"models/kernels/{name}", "models/mix/model", "models/quick/model", "_native/pages"
     sources = [DRIVER, *(SOURCES / f"{file}.c" for file in files)]
+    sources += (path for path in SOURCES.glob("models/sorting/*.c") if path.name != "pairs.c")
     subprocess.run([*command, f"-DKERNEL=mix_{name}", "-I", SOURCES, *sources], check=True)
 
     def call(jobs):
@@ -90,6 +91,12 @@ def test_the_quick_model_does_too(run, any_quick_case):
     codes = [QuickModel.of(*model).encode(text, 30 * len(text)) for text, *model in cases]
     assert run(map(job, cases)) == codes
     assert run(map(job, cases, codes)) == [text for text, _, _ in cases]
+
+
+def test_block_sorting_does_too(run, any_text_to_sort):
+    texts = [any_text_to_sort(random.Random(seed), 40_000) for seed in range(60)]
+    codes = [_native.core.sorting_encode(_native.kernel(), text)[2] for text in texts]
+    assert run(job((text, (), None)) for text in texts) == codes
 
 
 def test_facts_may_look_past_the_last_byte(run):
