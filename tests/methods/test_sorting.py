@@ -24,6 +24,28 @@ def any_alphabet(chance, text):
     return alphabet
 
 
+def fibonacci(size):
+    shorter, word = b"a", b"ab"
+    while len(word) < size:
+        shorter, word = word, word + shorter
+    return word[:size]
+
+
+def noise(size, seed=1):
+    return random.Random(seed).randbytes(size)
+
+
+# On each of these, comparing suffixes takes quadratic time.
+REPETITIVE = {
+    "fibonacci": fibonacci,
+    "one symbol": bytes,
+    "every other suffix is LMS": lambda size: b"ba" * (size // 2),
+    "a long period": lambda size: noise(size // 5) * 5,
+    "long runs": lambda size: (bytes(size // 5) + b"b") * 4 + bytes(size // 5),
+    "short repeats": lambda size: b"".join(b"xy" * 49 + noise(2, i) for i in range(size // 100)),
+}
+
+
 def check_round_trip(on_every_path, model, text):
     code = on_every_path(model.encode, text, 3 * len(text) + 999)
     assert sorting.read(Reader(model.pack())) == model
@@ -41,6 +63,18 @@ def test_every_kernel_writes_the_same_code_and_reads_it_back(on_every_path, any_
     text = any_text_to_sort(chance := random.Random(seed), 700)
     model = SortingModel(any_alphabet(chance, text) if seed % 2 else None)
     check_round_trip(on_every_path, model, text)
+
+
+@pytest.mark.parametrize("make", REPETITIVE.values(), ids=REPETITIVE)
+def test_they_agree_where_suffixes_are_left_tied(on_every_path, make):
+    check_round_trip(on_every_path, SortingModel(), make(2000))
+
+
+@pytest.mark.parametrize("make", REPETITIVE.values(), ids=REPETITIVE)
+def test_a_megabyte_of_repeats_comes_back(needs, make):
+    needs("the C extension", found=_native.in_use())
+    text = make(1 << 20)
+    assert SortingModel().decode(SortingModel().encode(text, len(text)), len(text)) == text
 
 
 def test_they_agree_on_several_chains_and_the_longest_runs(on_every_path):
