@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import IO
 
 from tdagzip._api.buffers import CHUNK_SIZE
+from tdagzip._disk import sync
 
 Endpoint = str | os.PathLike[str] | IO[bytes]
 
@@ -53,6 +54,8 @@ def _new_file(path: str, mode: int) -> Iterator[IO[bytes]]:
     try:
         with open(draft, "x+b", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
+            file.flush()
+            sync(file.fileno())  # After a power cut, a file that has the name must be whole.
         try:
             os.link(draft, path)  # Unlike renaming, this never replaces a file.
         except OSError:  # The name is taken, or this file system has no hard links.
