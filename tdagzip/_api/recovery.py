@@ -76,6 +76,10 @@ class _Parts(NamedTuple):
     literals: bytes | None
 
 
+class _Obstacle(str):
+    """A fault that need not be damage, such as a missing prior."""
+
+
 class Recovery:
     """Yields the blocks that pass their checksums, and tells `on_loss` of each fault in a line.
 
@@ -110,6 +114,7 @@ class Recovery:
         self._reached = 0  # The offset at which the last of those ends.
         self._unbroken = False  # Whether they have all followed on from their frame's header.
         self._salvage: Salvage | None = None  # That of the blocks being kept, if it has a window.
+        self.obstacle: str | None = None  # The latest cause of a loss that need not be damage.
         self.progress = 0
 
     @property
@@ -187,6 +192,8 @@ class Recovery:
             find, frame = self._in_flight.popleft()
             self.progress = max(self.progress, find.end)
             frames, fault = self._ledger.frames, result if isinstance(result, str) else None
+            if isinstance(result, _Obstacle):
+                self.obstacle = result
             intact = not isinstance(result, _Parts) or result.literals is not None
             kept = self._ledger.enter(find, fault, intact=intact)
             if frames != self._ledger.frames:
@@ -241,7 +248,7 @@ def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
     try:
         return decode_block(block, prior)
     except PriorError as error:
-        return f"their block cannot be decoded: {error}"
+        return _Obstacle(f"their block cannot be decoded: {error}")
     except (CorruptError, UnsupportedError) as error:
         return _fault(error)
 
@@ -259,5 +266,6 @@ def _parts_or_fault(block: Block, job: Callable[[], far.Decoded] | None) -> _Par
 
 
 def _fault(error: Exception) -> str:
-    is_newer = isinstance(error, UnsupportedError)
-    return "their block needs a newer tdagzip" if is_newer else "their block is damaged"
+    if isinstance(error, UnsupportedError):
+        return _Obstacle("their block needs a newer tdagzip")
+    return "their block is damaged"

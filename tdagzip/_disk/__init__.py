@@ -1,11 +1,19 @@
-"""Makes what was written survive a power cut."""
+"""Where systems differ about files: what is a link, and what survives a power cut."""
 
 import errno
 import os
+import stat
 import sys
 
+NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)  # Not every system has it.
+_JUNCTION = 0xA0000003
 # What a file system that has no full sync, such as a network's, answers to one.
 _REFUSALS = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY, errno.ENOSYS}
+
+
+def is_link(status: os.stat_result) -> bool:
+    """Whether it is a symbolic link, or one of Windows' junctions, which pass for folders."""
+    return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == _JUNCTION
 
 
 def sync(fd: int) -> None:

@@ -5,14 +5,8 @@ import stat
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from tdagzip.cli.files.handles import (
-    STANDARD_STREAM,
-    FileError,
-    OpenFile,
-    Place,
-    is_link,
-    is_terminal,
-)
+from tdagzip._disk import is_link
+from tdagzip.cli.files.handles import STANDARD_STREAM, FileError, OpenFile, Place, is_terminal
 from tdagzip.cli.files.opening import open_source
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.signals import stop_for_closed_pipe

@@ -307,3 +307,28 @@ def test_recovery_reads_the_index_through_parity_that_is_overwhelmed(finish, pro
     status, _, errors = finish("--extract", "--recover", "-C", "out", data=packed)
     assert status == 1 and files().items() < stored.items() and len(files()) > 35
     assert all(f"{name}: lost".encode() in errors for name in stored.keys() - files().keys())
+
+
+@pytest.mark.parametrize(
+    ("pattern", "chosen"),
+    [("d/[^a*]", ["d/1"]), ("d/[[:digit:]]", ["d/1"]), (r"d/\*", ["d/*"]), ("d/[!1*]", ["d/a"])],
+)
+@posix
+def test_patterns_are_spelled_as_in_the_shell(finish, pattern, chosen):
+    pack(entry("d/1"), entry("d/a"), entry("d/*"))
+    assert finish("--extract", "a.tdz", pattern, "-C", "out")[0] == 0
+    assert list(files()) == chosen
+
+
+def test_recovery_names_a_prior_that_is_missing(finish):
+    text = b"a line that the prior knows well\n" * 20
+    prior = tdagzip.train([tar_of(entry("a", text))])
+    Path("a.tdz").write_bytes(tdagzip.compress(tar_of(entry("a", text)), prior=prior))
+    status, _, errors = finish("--extract", "--recover", "a.tdz", "-C", "out")
+    assert (status, files()) == (1, {})
+    assert b"may be whole, but their block cannot be decoded: needs prior" in errors
+
+
+def test_a_folder_with_no_flag_is_pointed_to_archive(fail):
+    Path("folder").mkdir()
+    assert "--archive" in fail("folder")

@@ -14,10 +14,11 @@ from functools import cache
 from importlib import import_module
 from typing import IO, TYPE_CHECKING
 
-from tdagzip._api.archives.walking import NO_FOLLOW, Entry, Names, excluder, is_link, walk
+from tdagzip._api.archives.walking import Entry, Names, excluder, walk
 from tdagzip._api.buffers import CHUNK_SIZE, through
 from tdagzip._api.compressor import Compressor
 from tdagzip._api.endpoints import Endpoint, write_all, writing
+from tdagzip._disk import NO_FOLLOW, is_link
 from tdagzip.formats.tar import RECORD
 from tdagzip.formats.tar.headers import padded
 

@@ -14,13 +14,12 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from tdagzip._api.archives.names import RefusedError, as_text
-from tdagzip._disk import sync
+from tdagzip._disk import is_link, sync
 from tdagzip.errors import LimitError
 from tdagzip.formats.tar import RECORD
 from tdagzip.formats.tar.headers import Member
 
 _DUMPED_FOLDER = b"D"  # In GNU's incremental backups.
-_JUNCTION = 0xA0000003
 _FILE_BITS, _FOLDER_BITS = 0o777, 0o1777  # Never setuid or setgid.
 # Each name beyond so many counts as a record of output, or empty files would have no bound.
 _FREE_NAMES = 1000
@@ -218,8 +217,7 @@ def _status(path: str) -> os.stat_result | None:
 
 
 def _is_real_folder(status: os.stat_result) -> bool:
-    """Windows' junctions are links that pass for folders."""
-    return stat.S_ISDIR(status.st_mode) and getattr(status, "st_reparse_tag", 0) != _JUNCTION
+    return stat.S_ISDIR(status.st_mode) and not is_link(status)
 
 
 def _set_attributes(path: str, mode: int, mtime_ns: int) -> None:

@@ -18,6 +18,8 @@ _NOT_ON_WINDOWS = re.compile(
     r"|(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?",
     re.IGNORECASE | re.DOTALL,
 )
+_CLASSES = {"alpha": "a-zA-Z", "alnum": "a-zA-Z0-9", "digit": "0-9", "xdigit": "0-9a-fA-F"}
+_CLASSES |= {"lower": "a-z", "upper": "A-Z", "blank": " \t", "space": " \t-\r"}
 
 
 class RefusedError(Exception):
@@ -48,6 +50,18 @@ def safe_path(stored: bytes, whose: str = "its name") -> str:
     return name
 
 
+def as_regex(glob: str) -> str:
+    """A shell's pattern. Python's own lack the backslash, "[^" and "[:digit:]"."""
+    glob = re.sub(r"\[:(\w+):\]", lambda found: _CLASSES.get(found[1], found[0]), glob)
+
+    def respell(found: re.Match[str]) -> str:
+        if (escaped := found[1]) is None:
+            return re.sub(r"^\[\^", "[!", found[0])
+        return f"[{escaped}]" if escaped in "*?[" else escaped
+
+    return fnmatch.translate(re.sub(r"(?s)\\(.)|\[[!^]?.[^]]*\]", respell, glob))
+
+
 class Selection:
     """Selects the members that some names or patterns match, and all that is under those.
 
@@ -55,11 +69,11 @@ class Selection:
     """
 
     def __init__(self, patterns: Iterable[str]) -> None:
-        self._unmatched = {plain(pattern): pattern for pattern in patterns}
+        self._unmatched = {plain(pattern.replace(os.sep, "/")): pattern for pattern in patterns}
         self._names = set(self._unmatched)
         self._longest = max(map(len, self._names), default=0)
         self._patterns = [
-            (name, re.compile(fnmatch.translate(name)), re.compile(fnmatch.translate(name + "/*")))
+            (name, re.compile(as_regex(name)), re.compile(as_regex(name + "/*")))
             for name in self._names
             if set(name) & set("*?[")
         ]

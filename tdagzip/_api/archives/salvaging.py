@@ -28,6 +28,8 @@ def run(source: Source, extraction: Extraction, chosen: Chooser | None) -> bool:
     if unlisted:
         places = f"in {unlisted:,} places" if unlisted > 1 else "in one place"
         extraction.on_fault("", f"members may be lost {places} where no index has their names")
+    if wreck.obstacle:
+        extraction.on_fault("", f"some members may be whole, but {wreck.obstacle}")
     return wreck.is_damaged
 
 
@@ -38,6 +40,7 @@ class _Wreck:
         self._source = source
         self._payloads = list(_listings(source))
         self.is_damaged = False
+        self.obstacle: str | None = None
         self.unlisted = 0  # Gaps that hold a header which no listing tells of.
 
     def members(self) -> Iterator[Found | Member]:
@@ -86,7 +89,7 @@ class _Wreck:
 
     def _pieces(self) -> Pieces:
         def on_loss(_text: str) -> None:
-            self.is_damaged = True
+            self.is_damaged, self.obstacle = True, recovery.obstacle
 
         recovery, position = Recovery(self._source.options, on_loss, fill=True), 0
         for data in through(recovery, self._source.chunks()):

@@ -5,13 +5,10 @@ import re
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from fnmatch import translate
 from typing import NamedTuple
 
-_JUNCTION = 0xA0000003  # Windows' link to a folder, which passes for a folder.
-NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)
-_CLASSES = {"alpha": "a-zA-Z", "alnum": "a-zA-Z0-9", "digit": "0-9", "xdigit": "0-9a-fA-F"}
-_CLASSES |= {"lower": "a-z", "upper": "A-Z", "blank": " \t", "space": " \t-\r"}
+from tdagzip._api.archives.names import as_regex
+from tdagzip._disk import NO_FOLLOW, is_link
 
 Names = tuple[str, ...]  # A path down from the top folder, which is itself ().
 
@@ -23,11 +20,6 @@ class Entry(NamedTuple):
     status: os.stat_result
     path: str
     folder: int | None
-
-
-def is_link(status: os.stat_result) -> bool:
-    """Whether it is a symbolic link or a junction."""
-    return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == _JUNCTION
 
 
 def walk(
@@ -108,21 +100,9 @@ def excluder(patterns: Iterable[str], tops: Iterable[str]) -> Callable[[Names], 
     globs = [pattern.replace(os.sep, "/").rstrip("/") for pattern in patterns]
     starts = {top.replace(os.sep, "/").rstrip("/") + "/" for top in tops}
     rules = [
-        (re.compile("(?s:.*/)?" + translate(_for_fnmatch(glob))), starts if "/" in glob else {""})
+        (re.compile("(?s:.*/)?" + as_regex(glob)), starts if "/" in glob else {""})
         for glob in globs
     ]
     return lambda names: any(
         rule.match(start + "/".join(names)) for rule, starts in rules for start in starts
     )
-
-
-def _for_fnmatch(glob: str) -> str:
-    """Python's patterns lack the shell's backslash, "[^" and "[:digit:]"."""
-    glob = re.sub(r"\[:(\w+):\]", lambda found: _CLASSES.get(found[1], found[0]), glob)
-
-    def respell(found: re.Match[str]) -> str:
-        if (escaped := found[1]) is None:
-            return re.sub(r"^\[\^", "[!", found[0])
-        return f"[{escaped}]" if escaped in "*?[" else escaped
-
-    return re.sub(r"(?s)\\(.)|\[[!^]?.[^]]*\]", respell, glob)

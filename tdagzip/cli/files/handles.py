@@ -13,10 +13,8 @@ from tdagzip._api.buffers import CHUNK_SIZE
 STANDARD_STREAM = "-"
 
 # Not every system has these.
-NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)
 NO_WAIT = getattr(os, "O_NONBLOCK", 0)
 _ALWAYS = getattr(os, "O_BINARY", 0) | getattr(os, "O_NOCTTY", 0)
-_JUNCTION = 0xA0000003
 
 
 def is_terminal(fd: int) -> bool:
@@ -26,11 +24,6 @@ def is_terminal(fd: int) -> bool:
 
         return is_console(fd)
     return os.isatty(fd)
-
-
-def is_link(status: os.stat_result) -> bool:
-    """Whether it is a symbolic link, or one of Windows' junctions, which pass for folders."""
-    return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == _JUNCTION
 
 
 class FileError(Exception):

@@ -6,15 +6,8 @@ import stat
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from tdagzip.cli.files.handles import (
-    NO_FOLLOW,
-    NO_WAIT,
-    STANDARD_STREAM,
-    FileError,
-    OpenFile,
-    Place,
-    opened,
-)
+from tdagzip._disk import NO_FOLLOW
+from tdagzip.cli.files.handles import NO_WAIT, STANDARD_STREAM, FileError, OpenFile, Place, opened
 
 __all__ = ["STANDARD_STREAM", "FileError", "OpenFile", "open_source", "open_target"]
 
@@ -41,7 +34,7 @@ def open_source(
 
 def _require_regular(name: str, status: os.stat_result) -> None:
     if stat.S_ISDIR(status.st_mode):
-        raise FileError(name, "is a folder; use -r for the files in it, or tar for one archive")
+        raise FileError(name, "is a folder; use -r for the files in it, or --archive to pack it")
     if not stat.S_ISREG(status.st_mode):
         raise FileError(name, "not a regular file; choose the output with -o or -c")
 

@@ -8,17 +8,9 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import starmap, zip_longest
 
-from tdagzip._disk import sync
+from tdagzip._disk import NO_FOLLOW, sync
 from tdagzip.cli.files import attributes
-from tdagzip.cli.files.handles import (
-    NO_FOLLOW,
-    NO_WAIT,
-    FileError,
-    OpenFile,
-    Place,
-    blaming,
-    opened,
-)
+from tdagzip.cli.files.handles import NO_WAIT, FileError, OpenFile, Place, blaming, opened
 from tdagzip.cli.signals import if_stopped
 
 # The name owes nothing to the target's, which may already be as long as a name can be.

@@ -5,7 +5,8 @@ import stat
 from collections.abc import Iterator
 from contextlib import closing
 
-from tdagzip.cli.files.handles import NO_FOLLOW, FileError, Place, blaming, is_link
+from tdagzip._disk import NO_FOLLOW, is_link
+from tdagzip.cli.files.handles import FileError, Place, blaming
 from tdagzip.cli.files.replacing import is_temporary
 from tdagzip.cli.messages import VERBOSE, report, warn
 
