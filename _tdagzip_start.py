@@ -14,7 +14,33 @@ def tdagzip(*first: str) -> None:
     """`tdagzip`, with these arguments before the user's."""
     from tdagzip.cli import main
 
-    main(*first)
+    try:
+        main(*first)
+    except SystemExit as end:
+        if not end.code:
+            _exit_at_once()
+        raise
+
+
+def _exit_at_once() -> None:
+    """Exit with 0 and leave the objects to the system: freeing them takes milliseconds.
+
+    Returns if Python's own exit has more to do: a thread to await, a profile or a fault to report.
+    """
+    import atexit
+    import os
+    import sys
+    import threading
+
+    if threading.active_count() > 1 or sys.getprofile() or sys.gettrace():
+        return
+    atexit._run_exitfuncs()
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    except (AttributeError, OSError, ValueError):  # The stream is missing, full or closed.
+        return
+    os._exit(0)
 
 
 def tdzcat() -> None:

@@ -205,7 +205,8 @@ def test_decoding_loads_no_module_of_the_encoder(code):
 
 
 def test_the_command_loads_nothing_heavy_for_a_small_input():
-    loaded = modules_loaded_by("from tdagzip.cli import main; main()")
+    # It is the installed command's own exit that must run the handler which reports them.
+    loaded = modules_loaded_by("from _tdagzip_start import tdagzip; tdagzip('-ck')")
     assert "tdagzip._api.compressor" in loaded
-    heavy = {"tqdm", "concurrent.futures", "tempfile", "importlib.metadata", "dahuffman"}
+    heavy = {"tqdm", "concurrent.futures", "tempfile", "importlib.metadata", "dahuffman", "difflib"}
     assert not loaded & heavy

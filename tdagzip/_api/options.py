@@ -43,7 +43,7 @@ _LZMA_NAMES = {"preset": "level", "memlimit": "memory_limit"}
 _PRESET_EXTREME = 1 << 31  # As in `lzma`.
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)  # Each method slows the start.
 class Options:
     """The keywords of the public calls, checked."""
 

@@ -60,10 +60,12 @@ class LikeGzip(click.Command):
     """A command that also takes other compressors' flags."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        options = (one for one in self.params if isinstance(one, click.Option))
+        options = [one for one in self.params if isinstance(one, click.Option)]
         valued = {flag for one in options if not one.is_flag for flag in one.opts}
+        # click takes a short flag for a misspelt long one first, and loads difflib to name that.
+        longest = {flag: one.opts[-1] for one in options if one.is_flag for flag in one.opts}
         notes: list[str] = []
-        rest = super().parse_args(ctx, habits.rewritten(args, valued, notes.append))
+        rest = super().parse_args(ctx, habits.rewritten(args, valued, notes.append, longest))
         if not ctx.resilient_parsing and ctx.params.get("verbosity") != QUIET:
             for note in notes:
                 warn(note)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 from tdagzip.methods.choices import NUMBERS
 
@@ -48,8 +48,13 @@ def level_for(digits: str, spelled: str, note: Callable[[str], None]) -> int:
     return min(max(number, min(NUMBERS)), max(NUMBERS))
 
 
-def rewritten(args: list[str], valued: Collection[str], note: Callable[[str], None]) -> list[str]:
-    """`args` in our own flags. Those of ours that are `valued` take a value."""
+def rewritten(
+    args: list[str],
+    valued: Collection[str],
+    note: Callable[[str], None],
+    spellings: Mapping[str, str] = {},
+) -> list[str]:
+    """`args` in our own flags, with these `spellings`. Those that are `valued` take a value."""
     found: list[str] = []
     rest = args[::-1]
     while rest:
@@ -65,7 +70,7 @@ def rewritten(args: list[str], valued: Collection[str], note: Callable[[str], No
                 value = rest.pop()
             if flag == "-C" and {"--extract", "--archive"} & set(args):  # tar's, and not xz's.
                 flag = "--directory"
-            found += _ours(flag, value, note)
+            found += _ours(spellings.get(flag, flag), value, note)
     return found
 
 
