@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from functools import partial
 
 import click
 
@@ -20,8 +21,7 @@ from tdagzip.cli.files.handles import (
 from tdagzip.cli.files.opening import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.pump import Pump
-from tdagzip.cli.request import Request, refuse_terminal
-from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.cli.request import Request, attempt, refuse_terminal
 from tdagzip.cli.verifying import VerifiedOutput
 from tdagzip.errors import TdagzipError
 
@@ -40,13 +40,7 @@ def run_all(paths: Sequence[str], request: Request, options: Options) -> bool:
             raise click.UsageError(fault)
     succeeded = True
     for folder in paths:
-        try:
-            _archive(folder, request, options)
-        except FileError as error:
-            report(str(error))
-            succeeded = False
-        except BrokenPipeError:
-            stop_for_closed_pipe()
+        succeeded &= attempt(partial(_archive, folder, request, options))
     return succeeded
 
 

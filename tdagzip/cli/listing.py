@@ -8,10 +8,9 @@ from collections.abc import Iterable
 from tdagzip._api.listing import Contents, Summary, add_shares, summarize
 from tdagzip._api.options import Options
 from tdagzip.cli import messages
-from tdagzip.cli.files.handles import FileError, OpenFile, Place
-from tdagzip.cli.messages import printable, report
-from tdagzip.cli.request import Request, for_each_input
-from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.cli.files.handles import OpenFile, Place
+from tdagzip.cli.messages import printable, warnings_about
+from tdagzip.cli.request import Request, attempt, for_each_input
 
 _HEADINGS = ("compressed", "original", "ratio", "frames", "blocks", "memory", "method", "name")
 _NUMBER_COLUMNS = 6
@@ -23,19 +22,14 @@ def run_all(paths: Iterable[str], request: Request, _options: Options) -> bool:
 
     def add(_place: Place, source: OpenFile) -> None:
         verbose = messages.verbosity == messages.VERBOSE
-        rows.append((source.name, summarize(iter(source.read, b""), with_contents=verbose)))
+        with warnings_about(source.name):
+            rows.append((source.name, summarize(iter(source.read, b""), with_contents=verbose)))
 
     succeeded = for_each_input(paths, request, add)
     text = _as_json(rows) if request.json else _as_table(rows)
     encoding = sys.stdout.encoding if sys.stdout else "ascii"
-    try:
-        OpenFile(1, "stdout").write(text.encode(encoding, "backslashreplace"))
-    except FileError as error:
-        report(str(error))
-        return False
-    except BrokenPipeError:
-        stop_for_closed_pipe()
-    return succeeded
+    data = text.encode(encoding, "backslashreplace")
+    return attempt(lambda: OpenFile(1, "stdout").write(data)) and succeeded
 
 
 def _as_json(rows: list[tuple[str, Summary]]) -> str:

@@ -16,10 +16,9 @@ from tdagzip._api.archives.names import as_text
 from tdagzip._api.archives.source import Source
 from tdagzip._api.buffers import CHUNK_SIZE
 from tdagzip._api.options import Options
-from tdagzip.cli.files.handles import FileError, OpenFile, Place, blaming
-from tdagzip.cli.messages import printable, report, warn
-from tdagzip.cli.request import Request, for_each_input
-from tdagzip.cli.signals import stop_for_closed_pipe
+from tdagzip.cli.files.handles import OpenFile, Place, blaming
+from tdagzip.cli.messages import printable, warn, warnings_about
+from tdagzip.cli.request import Request, attempt, for_each_input
 from tdagzip.formats.tar.headers import Member
 
 # So much of a pipe is kept in a temporary file, in case something has to be decoded after all.
@@ -57,15 +56,8 @@ def run_all(paths: Iterable[str], request: Request, options: Options) -> bool:
                 separator = ",\n"
 
     succeeded = for_each_input(paths, request, show)
-    try:
-        with closing(output):
-            output.write("" if not request.json else "[]\n" if separator == "[\n" else "\n]\n")
-    except FileError as error:
-        report(str(error))
-        return False
-    except BrokenPipeError:
-        stop_for_closed_pipe()
-    return succeeded
+    output.write("" if not request.json else "[]\n" if separator == "[\n" else "\n]\n")
+    return attempt(output.close) and succeeded
 
 
 @contextmanager
@@ -75,7 +67,7 @@ def open_archive(file: OpenFile, options: Options, keep: int) -> Iterator[Source
         is_pipe = file.size is None and not stat.S_ISBLK(file.status.st_mode)
         stream = cast(IO[bytes], _Pipe(file)) if is_pipe else raw
         source = Source(stream, options, lambda text: warn(f"{file.name}: warning: {text}"), keep)
-        with closing(source):
+        with closing(source), warnings_about(file.name):
             yield source
 
 

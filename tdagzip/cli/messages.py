@@ -70,3 +70,11 @@ def erase_bar() -> None:
 def show_warnings_plainly() -> None:
     """Show Python's warnings without the file, line and source that it adds."""
     warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")
+
+
+@contextmanager
+def warnings_about(name: str) -> Iterator[None]:
+    """Name a file in Python's warnings, and show them though an earlier file had the same."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: warn(f"{name}: warning: {message}")
+        yield

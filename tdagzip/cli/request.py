@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip._disk import is_link
@@ -100,16 +101,20 @@ def for_each_input(
     succeeded = True
     places = _places(paths, request)
     for place in ahead.places(places) if ahead else places:
-        try:
-            if isinstance(place, FileError):
-                raise place
-            _work_on(place, request, work)
-        except FileError as error:
-            report(str(error))
-            succeeded = False
-        except BrokenPipeError:
-            stop_for_closed_pipe()
+        succeeded &= attempt(partial(_work_on, place, request, work))
     return succeeded
+
+
+def attempt(work: Callable[[], object]) -> bool:
+    """Report a file that fails, and return whether none did."""
+    try:
+        work()
+    except FileError as error:
+        report(str(error))
+        return False
+    except BrokenPipeError:
+        stop_for_closed_pipe()
+    return True
 
 
 def refuse_terminal(compressed: OpenFile, request: Request) -> None:
@@ -138,7 +143,11 @@ def _places(paths: Iterable[str], request: Request) -> Iterator[Place | FileErro
             yield place
 
 
-def _work_on(place: Place, request: Request, work: Callable[[Place, OpenFile], None]) -> None:
+def _work_on(
+    place: Place | FileError, request: Request, work: Callable[[Place, OpenFile], None]
+) -> None:
+    if isinstance(place, FileError):
+        raise place
     found = bool(place.above)  # By -r, and not named by the user.
     suffix = request.suffix_of(place)
     if found and not suffix and request.action != COMPRESS and not request.passes_through(place):

@@ -332,3 +332,11 @@ def test_recovery_names_a_prior_that_is_missing(finish):
 def test_a_folder_with_no_flag_is_pointed_to_archive(fail):
     Path("folder").mkdir()
     assert "--archive" in fail("folder")
+
+
+def test_a_list_of_members_names_each_archive_that_is_damaged(tell):
+    packed = pack(entry("a", b"1"), parity=2)
+    for name in "a.tdz", "b.tdz":
+        Path(name).write_bytes(bytes(512) + packed[512:])
+    lines = tell("-l", "--members", "a.tdz", "b.tdz")[1].splitlines()
+    assert [line.split(": ")[1:3] for line in lines] == [["a.tdz", "warning"], ["b.tdz", "warning"]]

@@ -124,3 +124,9 @@ def test_a_listing_shows_the_parity(run, file):
 )
 def test_senseless_flags_are_refused(fail, file, flags, words):
     assert words in fail(*flags, "a.tdz", status=2)
+
+
+def test_a_list_names_each_file_that_is_damaged(tell, file):
+    Path("b.tdz").write_bytes(damaged())
+    lines = tell("-l", file.name, "b.tdz")[1].splitlines()
+    assert [line.split(": ")[1:3] for line in lines] == [["a.tdz", "warning"], ["b.tdz", "warning"]]

@@ -4,6 +4,7 @@ import errno
 import tarfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from itertools import takewhile
 
 from tdagzip._api.archives.destination import Destination, is_folder
 from tdagzip._api.archives.names import RefusedError, as_text, plain, safe_path
@@ -156,12 +157,13 @@ class Extraction:
             self.on_fault(as_text(member.name), getattr(error, "strerror", None) or str(error))
 
     def _find(self, chosen: Chooser) -> Iterator[Found | Member]:
-        """Every member, with its real header if it is chosen."""
+        """The members up to the last that is chosen, with the real headers of those that are."""
         position = 0
         if (ranges := self._ranges(chosen)) is not None:
+            first, end = (ranges[0][0], ranges[-1][1]) if ranges else (0, 0)
             with closing(self._source.parts(ranges)) as tape:
-                for listed in self._source.members():
-                    if not chosen(listed):
+                for listed in takewhile(lambda one: one.start < end, self._source.members()):
+                    if listed.start < first or not chosen(listed):
                         yield listed
                     elif found := as_listed(listed, tape.read):
                         yield found
