@@ -83,7 +83,7 @@ class Stripe:
         """The data rows that hold these bytes."""
         parts: list[Bytes] = []
         room = 0  # Before the next label.
-        for view in map(memoryview, pieces):
+        for view in (memoryview(piece) for piece in pieces):
             while view:
                 if not room:
                     parts.append(_BLANK)
