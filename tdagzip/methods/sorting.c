@@ -55,18 +55,16 @@ static PyObject *sorting_decode(PyObject *Py_UNUSED(module), PyObject *arguments
     uint8_t *symbols;
     PyObject *result = tdz_bytes_new(count, &symbols);
     if (!result) return NULL;
-    size_t bytes =
-        sizeof(run_model) + (size + LINK_SLACK) * sizeof(uint32_t) + (size_t)length + RUN_OVERREAD;
+    size_t bytes = sizeof(run_model) + (size + LINK_SLACK) * sizeof(uint32_t);
     tdz_status status = TDZ_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
     run_model *model = tdz_pages_new(bytes);
     if (model) {
         uint32_t *links = (uint32_t *)(model + 1);
-        uint8_t *padded = memcpy(links + size + LINK_SLACK, code, (size_t)length);
         runs_init(model);
         memcpy(model->queue, queue, (size_t)known);
         status =
-            kernel->decode_runs(model, padded, (size_t)length, links, size) ? TDZ_OK : TDZ_CORRUPT;
+            kernel->decode_runs(model, code, (size_t)length, links, size) ? TDZ_OK : TDZ_CORRUPT;
         if (status == TDZ_OK) bwt_unsort(links, model->counts, size, starts, symbols);
     }
     tdz_pages_free(model, bytes);

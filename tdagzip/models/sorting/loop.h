@@ -5,6 +5,8 @@
 
 enum { RANK_STEP, LENGTH_STEP };
 
+#define RUN_OVERREAD 16 /* A run reads at most five words, and a chunk's states are four. */
+
 static const uint8_t extra_bits_of[2][OUTCOMES] = {
     {0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 7},
     {0, 0, 0, 0, 0, 0, 1, 1, 2, 3, 4, 5, 7, 9, 12, 24}};
@@ -109,18 +111,27 @@ TDZ_INLINE size_t run_length(const uint8_t *run, const uint8_t *end) {
     return (size_t)(next - run);
 }
 
-/* The runs' ranks, which end at `room + size`. Seen backwards, they are those of move-to-front. */
+/* The runs' ranks, which end at `room + size`. Seen backwards, they are those of move-to-front.
+ * Keeping each symbol's place, and not the queue, turns the search and the move into one loop with
+ * no branch, which compilers vectorise. Places count from INT8_MIN, as SSE2 compares with signs. */
 TDZ_INLINE const uint8_t *rank_runs(run_model *model, const uint8_t *column, size_t size,
                                     uint8_t *room) {
     uint8_t *first = room + size - 1;
     for (size_t i = size - 1; i > 0; i--) *first = column[i], first -= column[i] != column[i - 1];
     *first = column[0];
+    _Alignas(64) int8_t places[256];
+    for (int symbol = 0; symbol < 256; symbol++) places[symbol] = (int8_t)(INT8_MIN + symbol);
     size_t known = 0;
     for (uint8_t *run = room + size; run-- > first;) {
-        size_t rank = move_to_front(model->queue, known, *run);
+        int8_t own = places[*run];
+        for (int i = 0; i < 256; i++)
+            places[i] = places[i] == own ? INT8_MIN : (int8_t)(places[i] + (places[i] < own));
+        size_t rank = TDZ_MIN((size_t)(own - INT8_MIN), known);
         known += rank == known;
         *run = (uint8_t)TDZ_MAX(rank, 1);
     }
+    for (int symbol = 0; symbol < 256; symbol++)
+        model->queue[places[symbol] - INT8_MIN] = (uint8_t)symbol;
     model->known = (uint32_t)known;
     return first;
 }
@@ -174,17 +185,40 @@ TDZ_INLINE size_t decode_step(run_model *model, run_step *step, int which, uint3
     return outcome;
 }
 
+/* A run reads ahead with no check, so the code's last bytes move to a `tail` that has room for
+ * that. Returns false if the end has been passed. */
+TDZ_INLINE bool keep_readable(const uint8_t **code, const uint8_t **end, uint8_t *tail) {
+    ptrdiff_t left = *end - *code;
+    if (TDZ_RARELY(left < RUN_OVERREAD)) {
+        if (left < 0) return false;
+        *code = memmove(tail, *code, (size_t)left), *end = tail + left;
+    }
+    return true;
+}
+
+/* Whole groups of LINK_SLACK are written, so that most runs take one vector and no branch. */
+TDZ_INLINE void write_links(uint32_t *links, size_t length, uint32_t link) {
+    const uint32_t *end = links + length;
+    do {
+        uint32_t group[LINK_SLACK];
+        for (uint32_t i = 0; i < LINK_SLACK; i++) group[i] = link + (i << 8);
+        memcpy(links, group, sizeof group);
+        links += LINK_SLACK, link += LINK_SLACK << 8;
+    } while (TDZ_RARELY(links < end));
+}
+
 static bool decode_runs(run_model *model, const uint8_t *code, size_t code_length, uint32_t *links,
                         size_t size) {
     run_history past = {0};
     run_bounds stored = {.before.lane[15] = INT16_MIN};
-    uint8_t *queue = model->queue, symbol = queue[0];
+    uint8_t *queue = model->queue, symbol = queue[0], tail[2 * RUN_OVERREAD] = {0};
     const uint8_t *code_end = code + code_length;
     for (const uint32_t *end = links + size; links < end;) {
+        if (!keep_readable(&code, &code_end, tail)) return false;
         uint32_t states[2] = {load_word(code), load_word(code + 4)};
         code += sizeof states;
         for (size_t count = 0; count < CHUNK_RUNS && links < end; count++) {
-            if (TDZ_RARELY(code > code_end)) return false;
+            if (!keep_readable(&code, &code_end, tail)) return false;
             run_step first, second;
             choose_logits(model, &past, symbol, &first, &second);
             size_t by_rank = decode_step(model, &first, RANK_STEP, &states[0], &code, &stored);
@@ -200,11 +234,8 @@ static bool decode_runs(run_model *model, const uint8_t *code, size_t code_lengt
                           << RANS_SCALE_BITS;
             if (TDZ_RARELY(rank > 255 || length > (size_t)(end - links))) return false;
 
-            uint32_t link = model->counts[symbol] << 8 | symbol;
+            write_links(links, length, model->counts[symbol] << 8 | symbol);
             model->counts[symbol] += (uint32_t)length;
-            for (size_t done = 0; done < length; done += LINK_SLACK)
-                for (uint32_t i = 0; i < LINK_SLACK; i++)
-                    links[done + i] = link + (((uint32_t)done + i) << 8);
             links += length;
 
             uint8_t next = queue[1];

@@ -8,18 +8,24 @@ enum { ALONE = 1 << 8, EXCEPTION = 1 << 9 };
 
 /* One round. `joined` has what to write for each pair, first byte lowest: its value, or what stands
  * for its first byte and ALONE. A byte that ends the text has its own entry in `alone`. */
-static size_t join(const uint8_t *values, size_t size, const uint16_t *joined,
-                   const uint16_t *alone, uint8_t *output, uint8_t **exceptions) {
+TDZ_INLINE size_t join(const uint8_t *values, size_t size, const uint16_t *joined,
+                       const uint16_t *alone, uint8_t *output, uint8_t **exceptions) {
     size_t count = 0, is_free = 1; /* 0 if the pair before has taken this value */
-    for (size_t i = 0; i < size; i++) {
-        uint32_t entry =
-            TDZ_RARELY(i + 1 == size) ? alone[values[i]] : joined[values[i] | values[i + 1] << 8];
-        if (TDZ_RARELY(entry & EXCEPTION)) *(*exceptions)++ = values[i];
+    if (!size) return 0;
+    TDZ_UNROLL
+    for (size_t i = 0; i < size - 1; i++) {
+        uint16_t pair;
+        memcpy(&pair, values + i, sizeof pair);
+        size_t entry = joined[pair];
+        if (exceptions && TDZ_RARELY(entry & EXCEPTION)) *(*exceptions)++ = (uint8_t)pair;
         output[count] = (uint8_t)entry;
         count += is_free;
-        is_free = 1 & (entry >> 8 | ~is_free);
+        is_free = (entry >> 8 & 1) >= is_free;
     }
-    return count;
+    uint32_t last = alone[values[size - 1]];
+    if (exceptions && last & EXCEPTION) *(*exceptions)++ = values[size - 1];
+    output[count] = (uint8_t)last;
+    return count + is_free;
 }
 
 /* `pairs` has four bytes for each: its value, its two parts and its round. */
@@ -52,7 +58,8 @@ static PyObject *pack_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
             if (pairs[i + 3] == round)
                 joined[pairs[i + 1] | pairs[i + 2] << 8] =
                     round == ROUNDS ? alone[pairs[i]] & 255 : pairs[i];
-        count = join(round == 1 ? text : values, count, joined, alone, values, &end);
+        count = round == 1 ? join(text, count, joined, alone, values, &end)
+                           : join(values, count, joined, alone, values, NULL);
     }
     Py_END_ALLOW_THREADS
     PyObject *result = Py_BuildValue("y#y#", values, (Py_ssize_t)count, exceptions,

@@ -1,14 +1,6 @@
-/* The queue of symbols in runs.py. Ranks vary too much for a loop's end
- * to be guessed, so AVX2 always moves the first 64 bytes. */
+/* The decoder's queue of symbols in runs.py. Ranks vary too much for a loop's end to be guessed, so
+ * AVX2 always moves the first 64 bytes. */
 #include "_native/common.h"
-
-TDZ_INLINE size_t find_and_move(uint8_t *queue, size_t known, uint8_t symbol) {
-    const uint8_t *found = memchr(queue, symbol, known);
-    size_t rank = found ? (size_t)(found - queue) : known;
-    memmove(queue + 1, queue, rank);
-    queue[0] = symbol;
-    return rank;
-}
 
 #if defined(SPECIALIZED) && (defined(__x86_64__) || defined(_M_X64))
 /* Of the 32 bytes from `first`, those whose place is below `rank`. */
@@ -17,21 +9,6 @@ TDZ_INLINE __m256i places_below(size_t rank, int first) {
                                        0x0706050403020100);
     return _mm256_cmpgt_epi8(_mm256_set1_epi8((char)rank),
                              _mm256_add_epi8(places, _mm256_set1_epi8((char)first)));
-}
-
-/* Returns the rank that `symbol` had, which is `known` if it is new. */
-TDZ_INLINE size_t move_to_front(uint8_t *queue, size_t known, uint8_t symbol) {
-    __m256i *halves = (__m256i *)queue, own = _mm256_set1_epi8((char)symbol);
-    __m256i low = _mm256_loadu_si256(halves), high = _mm256_loadu_si256(halves + 1);
-    size_t rank =
-        low_zero_bits((uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(low, own)) |
-                      (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, own)) << 32);
-    if (TDZ_RARELY(rank >= TDZ_MIN(known, 64))) return find_and_move(queue, known, symbol);
-    __m256i later_low = _mm256_alignr_epi8(low, _mm256_permute2x128_si256(own, low, 0x21), 15);
-    __m256i later_high = _mm256_alignr_epi8(high, _mm256_permute2x128_si256(low, high, 0x21), 15);
-    _mm256_storeu_si256(halves, _mm256_blendv_epi8(low, later_low, places_below(rank, -1)));
-    _mm256_storeu_si256(halves + 1, _mm256_blendv_epi8(high, later_high, places_below(rank, 31)));
-    return rank;
 }
 
 /* Move `symbol` from the front to `rank`. */
@@ -51,10 +28,6 @@ TDZ_INLINE void move_back(uint8_t *queue, size_t rank, uint8_t symbol) {
 }
 
 #else
-TDZ_INLINE size_t move_to_front(uint8_t *queue, size_t known, uint8_t symbol) {
-    return find_and_move(queue, known, symbol);
-}
-
 TDZ_INLINE void move_back(uint8_t *queue, size_t rank, uint8_t symbol) {
     ((uint8_t *)memmove(queue, queue + 1, rank))[rank] = symbol;
 }

@@ -44,10 +44,9 @@ typedef struct {
 /* `room` has 3 * size + 256 bytes, and the code is left in it after the first `size`. Fills the
  * queue and `known`. Returns the code's length, or 0 if it does not fit. */
 typedef size_t run_encoder(run_model *model, const uint8_t *column, size_t size, uint8_t *room);
-/* RUN_OVERREAD bytes after the code may be read, and LINK_SLACK after the links written. */
+/* LINK_SLACK entries after the links may be written. */
 typedef bool run_decoder(run_model *model, const uint8_t *code, size_t length, uint32_t *links,
                          size_t size);
-#define RUN_OVERREAD 16
 #define LINK_SLACK 8
 
 void runs_init(run_model *model);

@@ -76,7 +76,7 @@ static void answer_sorted(const mix_kernel *kernel, const job *job) {
     if (!bwt_sort(text, (int32_t)size, column, starts)) exit(4);
     runs_init(first), runs_init(second);
     uint64_t head[] = {TDZ_OK, kernel->encode_runs(first, (uint8_t *)column, size, room)};
-    uint8_t *code = memcpy(calloc(head[1] + RUN_OVERREAD, 1), room + size, head[1]);
+    uint8_t *code = memcpy(malloc(head[1]), room + size, head[1]);
     memcpy(second->queue, first->queue, first->known);
     if (!kernel->decode_runs(second, code, head[1], links, size)) exit(5);
     bwt_unsort(links, second->counts, size, starts, back);
