@@ -123,4 +123,7 @@ TDZ_INLINE int bit_length(uint64_t value) {
 void *tdz_pages_new(size_t size);
 void tdz_pages_free(void *pages, size_t size);
 
+/* For another allocator's buffer that is about to be filled: it spares a fault for each 4 KiB. */
+void tdz_prefer_huge_pages(void *buffer, size_t size);
+
 #endif

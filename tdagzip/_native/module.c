@@ -18,6 +18,7 @@ PyObject *tdz_bytes_new(Py_ssize_t size, uint8_t **bytes) {
     }
     PyObject *object = PyBytes_FromStringAndSize(NULL, size);
     *bytes = object ? (uint8_t *)PyBytes_AsString(object) : NULL;
+    if (object) tdz_prefer_huge_pages(*bytes, (size_t)size);
     return object;
 }
 

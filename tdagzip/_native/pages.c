@@ -2,6 +2,24 @@
 #define _DEFAULT_SOURCE
 #include "_native/common.h"
 
+/* Below this, clearing whole huge pages costs more than the TLB misses that they save. */
+#define HUGE_PAGES_FROM (4 << 20)
+#define HUGE_PAGE (2 << 20)
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
+void tdz_prefer_huge_pages(void *buffer, size_t size) {
+#ifdef MADV_HUGEPAGE
+    size_t before = -(uintptr_t)buffer % HUGE_PAGE;
+    if (size >= HUGE_PAGES_FROM)
+        madvise((char *)buffer + before, (size - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+    (void)buffer, (void)size;
+#endif
+}
+
 #if defined(_WIN32)
 #include <windows.h>
 
@@ -30,9 +48,6 @@ void tdz_pages_free(void *pages, size_t size) {
 
 #else
 #include <sys/mman.h>
-
-/* Below this, clearing whole huge pages costs more than the TLB misses that they save. */
-#define HUGE_PAGES_FROM (4 << 20)
 
 /* For a small file, fresh pages take longer than the coding. So mappings from HUGE_PAGES_FROM up to
  * this size all have this size, and a few are kept for the next model. */

@@ -62,8 +62,12 @@ static PyObject *pack_pairs(PyObject *Py_UNUSED(module), PyObject *arguments) {
                            : join(values, count, joined, alone, values, NULL);
     }
     Py_END_ALLOW_THREADS
-    PyObject *result = Py_BuildValue("y#y#", values, (Py_ssize_t)count, exceptions,
-                                     (Py_ssize_t)(end - exceptions));
+    uint8_t *symbols;
+    PyObject *result = tdz_bytes_new((Py_ssize_t)count, &symbols);
+    if (result) {
+        memcpy(symbols, values, count);
+        result = Py_BuildValue("Ny#", result, exceptions, (Py_ssize_t)(end - exceptions));
+    }
     free(exceptions);
     tdz_pages_free(joined, room);
     return result;
