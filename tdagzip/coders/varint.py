@@ -41,6 +41,13 @@ class Reader:
         self.position += count
         return self.data[self.position - count : self.position]
 
+    def view(self, count: int) -> memoryview:
+        """`take`, without a copy."""
+        if count > self.left:
+            raise self.cut_short()
+        self.position += count
+        return memoryview(self.data)[self.position - count : self.position]
+
     def number(self, name: str = "a number", least: int = 0, most: int = MAX_VARINT) -> int:
         """The next varint, which must be in its shortest form, and lie from `least` to `most`."""
         number = 0

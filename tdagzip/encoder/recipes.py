@@ -107,8 +107,10 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
 def most_memory(level: int, size: int) -> int:
     """About the most bytes that the model of any stream of `size` bytes needs."""
     from tdagzip.encoder.menus import MENUS
+    from tdagzip.methods.sorting import SortingModel
 
-    return max(recipe_for(kind, level, size).memory(size) for kind in MENUS)
+    recipes = (recipe_for(kind, level, size) for kind in MENUS)
+    return max(SortingModel().memory(size), *(recipe.memory(size) for recipe in recipes))
 
 
 def _as_markup_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:

@@ -35,14 +35,8 @@ static PyObject *sorting_encode(PyObject *Py_UNUSED(module), PyObject *arguments
     return result;
 }
 
-static PyObject *sorting_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    const mix_kernel *kernel;
-    PyObject *rows;
-    const uint8_t *queue, *code;
-    Py_ssize_t known, length, count;
-    if (!PyArg_ParseTuple(arguments, "O&O!y#y#n", tdz_to_kernel, &kernel, &PyList_Type, &rows,
-                          &queue, &known, &code, &length, &count))
-        return NULL;
+static PyObject *unsorted(const mix_kernel *kernel, PyObject *rows, const uint8_t *queue,
+                          Py_ssize_t known, const Py_buffer *code, Py_ssize_t count) {
     if (count < 1 || count > MOST_SORTED || known > 256)
         return PyErr_Format(PyExc_ValueError, "too many or too few symbols");
     size_t size = (size_t)count;
@@ -63,13 +57,28 @@ static PyObject *sorting_decode(PyObject *Py_UNUSED(module), PyObject *arguments
         uint32_t *links = (uint32_t *)(model + 1);
         runs_init(model);
         memcpy(model->queue, queue, (size_t)known);
-        status =
-            kernel->decode_runs(model, code, (size_t)length, links, size) ? TDZ_OK : TDZ_CORRUPT;
+        status = kernel->decode_runs(model, code->buf, (size_t)code->len, links, size)
+                     ? TDZ_OK
+                     : TDZ_CORRUPT;
         if (status == TDZ_OK) bwt_unsort(links, model->counts, size, starts, symbols);
     }
     tdz_pages_free(model, bytes);
     Py_END_ALLOW_THREADS
     return tdz_decoded(status, result);
+}
+
+static PyObject *sorting_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const mix_kernel *kernel;
+    PyObject *rows;
+    const uint8_t *queue;
+    Py_buffer code;
+    Py_ssize_t known, count;
+    if (!PyArg_ParseTuple(arguments, "O&O!y#y*n", tdz_to_kernel, &kernel, &PyList_Type, &rows,
+                          &queue, &known, &code, &count))
+        return NULL;
+    PyObject *result = unsorted(kernel, rows, queue, known, &code, count);
+    PyBuffer_Release(&code);
+    return result;
 }
 
 PyMethodDef tdz_sorting_functions[] = {

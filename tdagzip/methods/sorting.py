@@ -47,17 +47,19 @@ class SortingModel:
             own = min(size - start, SECTION)
             count = reader.number("the count of symbols", 1 if self.alphabet else own, own)
             excepted = reader.number("the count of exceptions", 0, count if self.alphabet else 0)
-            lengths = excepted, reader.number("the queue's length", 1, 256), reader.number()
+            lengths = excepted, reader.number("the queue's length", 1, 256)
+            runs_length = reader.number()
             rows = [reader.number("a row", 1, count) for _ in range(0, count, bwt.spacing(count))]
-            exceptions, queue, runs = map(reader.take, lengths)
-            sections.append(self._unpacked(_unsort((rows, queue, runs), count), exceptions, own))
+            exceptions, queue = map(reader.take, lengths)
+            runs = reader.view(runs_length)
+            sections.append(self._unpacked(_unsort(rows, queue, runs, count), exceptions, own))
         if reader.left:
             raise CorruptError("the coded data is too long")
         return b"".join(sections)
 
     def memory(self, size: int) -> int:
-        # A link and a symbol for each symbol, a copy of the code, and the sections to be joined.
-        return _MODEL_BYTES + 6 * min(size, SECTION) + size * (size > SECTION)
+        # A link and a symbol for each symbol, and the sections to be joined.
+        return _MODEL_BYTES + 5 * min(size, SECTION) + size * (size > SECTION)
 
     def _packed(self, text: bytes) -> tuple[bytes, bytes]:
         return pack(text, self.alphabet) if self.alphabet else (text, b"")
@@ -110,11 +112,10 @@ def _sort(symbols: bytes) -> Sorted | None:
     return (rows, queue, code) if len(code) <= 2 * len(symbols) + 256 else None
 
 
-def _unsort(found: Sorted, count: int) -> bytes:
+def _unsort(rows: list[int], queue: bytes, code: memoryview, count: int) -> bytes:
     if _native.in_use():
-        return _native.core.sorting_decode(_native.kernel(), *found, count)
+        return _native.core.sorting_decode(_native.kernel(), rows, queue, code, count)
 
     from tdagzip.models.sorting import runs
 
-    rows, queue, code = found
-    return bwt.unsort(runs.decode(queue, code, count), rows)
+    return bwt.unsort(runs.decode(queue, bytes(code), count), rows)

@@ -115,7 +115,7 @@ FROZEN = {
     "formats.jpeg.markers": {"MOST_SEGMENTS": 4096, "MOST_SCANS": 64, "MOST_LOW": 10},
     "coders.rans": {"SCALE_BITS": 15, "FLOOR": 2**16, "STATES": 2},
     "methods.sorting": {"SECTION": 2**24},
-    "models.sorting.bwt": {"MOST_CHAINS": 32, "LEAST_SPACING_BITS": 14},
+    "models.sorting.bwt": {"MOST_CHAINS": 64, "LEAST_SPACING_BITS": 14},
     "models.sorting.pairs": {"ROUNDS": 3},
     "models.sorting.runs": {
         "CHUNK_RUNS": 2**16, "RATES": ((650, 375, 120), (550, 140, 180)),

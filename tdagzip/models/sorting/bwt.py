@@ -6,7 +6,7 @@ Each suffix of the text, the empty one too, has a *row*: its place among them in
 
 from itertools import accumulate
 
-MOST_CHAINS = 32
+MOST_CHAINS = 64
 LEAST_SPACING_BITS = 14
 
 

@@ -5,7 +5,7 @@
 #include "models/mix/mix.h"
 
 #define MOST_SORTED (1 << 24) /* an entry of the table of links has 24 bits for its count */
-#define MOST_CHAINS 32
+#define MOST_CHAINS 64
 #define LEAST_SPACING_BITS 14
 
 TDZ_INLINE int spacing_bits(size_t size) {
