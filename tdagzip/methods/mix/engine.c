@@ -166,23 +166,22 @@ static PyObject *kept_code(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return decoding ? tdz_decoded(status, result) : tdz_encoded(status, result, coder.position);
 }
 
-/* Like kept_code(), but return the bits that each byte costs, as floats. */
+/* Learn a record as kept_code() does, but return the bits that each byte costs, as floats. */
 static PyObject *kept_meter(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const mix_kernel *kernel;
-    mix_model *model, *original = NULL;
+    mix_model *model;
     uint8_t *text, *costs;
     Py_ssize_t size;
-    if (!PyArg_ParseTuple(arguments, "O&O&y#|O&", tdz_to_kernel, &kernel, to_model, &model, &text,
-                          &size, to_model, &original))
+    if (!PyArg_ParseTuple(arguments, "O&O&y#", tdz_to_kernel, &kernel, to_model, &model, &text,
+                          &size))
         return NULL;
-    if (!kept_can_take(model, (size_t)size, original)) return NULL;
+    if (!kept_can_take(model, (size_t)size, NULL)) return NULL;
     PyObject *result = tdz_bytes_new(size * (Py_ssize_t)sizeof(float), &costs);
     if (!result) return NULL;
 
     Py_BEGIN_ALLOW_THREADS
     model->length += RECORD_GAP;
     kernel->meter(model, text, (size_t)size, memset(costs, 0, (size_t)size * sizeof(float)));
-    if (original) mix_restore(model, original);
     Py_END_ALLOW_THREADS
     return result;
 }

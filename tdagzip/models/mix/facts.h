@@ -116,8 +116,10 @@ TDZ_NOINLINE void observe_structure(mix_model *model, mix_facts *facts, size_t p
     }
     if (USES(FACT_FIELD_NUMBER)) numerals_observe(model, &facts->by_field, byte, tracing);
     if (USES_FIELDS && fields_observe(model, &facts->fields, &facts->tokens, position, byte,
-                                      facts->history, tracing))
+                                      facts->history, tracing)) {
         facts->by_field.series = facts->fields.name;
+        TDZ_PREFETCH(series_of(&facts->by_field));
+    }
 }
 
 TDZ_NOINLINE void observe_instructions(const mix_model *model, mix_facts *facts, uint32_t byte) {

@@ -7,7 +7,6 @@
 
 #define NO_MATCH 0
 #define MISSED (CONFIDENCES - 1)
-#define NOT_STARTED STAGES
 
 /* A place in the text, and the byte that is being spelled there. */
 typedef struct mix_cursor {
@@ -63,6 +62,7 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
     cursor->predicted = 0;
     for (; position < cursor->end && cursor->match.distance; position++) {
         uint32_t predicted = cursor->predicted = text[position - cursor->match.distance];
+        match_prefetch_streaks(model, text + (position - cursor->match.distance));
         uint32_t miss = match_predict(model, &cursor->match, cursor->facts.history, predicted);
         if (variant.tracing) mix_touch(model, cursor->match.streak, 1);
         if (miss >= model->recipe.gate) {
@@ -87,13 +87,33 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
     return position < cursor->end;
 }
 
-TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage) {
+TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage,
+                            const mix_variant variant) {
+    step_prefetch_weights(model, &cursor->lookup, variant.contexts, variant.selectors);
     uint32_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE), confidence = cursor->confidence;
     uint32_t expected = model->spelling.symbols[stage][cursor->predicted_rank];
     uint32_t graded = (uint32_t)if_below(expected, NO_SYMBOL, confidence, NO_MATCH);
     cursor->stage = stage;
     cursor->lookup.match_node = &model->match_nodes[depth][confidence][expected];
     cursor->lookup.match_state = depth * CONFIDENCES + graded;
+}
+
+/* Cursors work while each other's lines come from memory. One that is alone must ask early: an
+ * encoder for the finders' slots of a later byte, and a decoder for the nodes of the low nibble,
+ * in the hope that the match has the high one right. */
+TDZ_INLINE void look_ahead(mix_model *model, const mix_job *job, const mix_cursor *cursor,
+                           const mix_variant variant) {
+    if (!variant.decoding) {
+        size_t later = cursor->position + SLOTS_AHEAD;
+        if (later < job->start + LONGEST_ORDER || later > job->end) return;
+        const uint8_t *there = job->source + (later - job->start);
+        mix_match unused;
+        match_probe(model, &unused, load_big(there - 8), there);
+    } else if (cursor->stage == STAGE_HIGH_NIBBLE && cursor->confidence != NO_MATCH) {
+        uint64_t salt = (STAGE_LOW_NIBBLE + (cursor->predicted >> 4)) * HASH_A;
+        EACH_INPUT (size_t i = 0; i < variant.contexts; i++)
+            TDZ_PREFETCH(bucket_of(model, cursor->lookup.hashes[i] + salt));
+    }
 }
 
 TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cursor,
@@ -116,7 +136,8 @@ TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cur
     if (!variant.decoding) cursor->rank = ranks[job->source[cursor->position - job->start]];
     match_probe(model, &cursor->match, history, job->text + cursor->position);
     cursor->predicted_rank = cursor->confidence == NO_MATCH ? NO_RANK : ranks[cursor->predicted];
-    enter_stage(model, cursor, model->spelling.first_stage);
+    enter_stage(model, cursor, model->spelling.first_stage, variant);
+    if (cursor->next == cursor) look_ahead(model, job, cursor, variant);
 }
 
 TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *cursor, uint32_t byte,
@@ -138,23 +159,21 @@ TDZ_INLINE void end_byte(mix_model *model, const mix_job *job, mix_cursor *curso
 TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
                         uint32_t symbol, const mix_variant variant) {
     uint32_t stage = cursor->stage;
-    if (!TDZ_RARELY(stage == NOT_STARTED)) {
-        match_prefetch(model, &cursor->next->match, job->text);
-        if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
-            stage = symbol + (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE
-                                                         : STAGE_SECOND_LIST - FIRST_LIST);
-            uint64_t salt = stage * HASH_A;
-            EACH_INPUT (size_t i = 0; i < variant.contexts; i++)
-                step_probe(model, &cursor->lookup, i, cursor->lookup.hashes[i] + salt);
-            for (size_t j = 0; j < variant.selectors; j++) cursor->lookup.selectors[j] += salt;
-            enter_stage(model, cursor, stage);
-            return true;
-        }
-        const uint8_t *successors = model->spelling.successors[cursor->facts.history & 255];
-        uint32_t byte = stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
-                                                  : successors[stage * FIRST_LIST + symbol];
-        end_byte(model, job, cursor, byte, variant);
+    match_prefetch(model, &cursor->next->match, job->text);
+    if (stage == STAGE_HIGH_NIBBLE || (stage == STAGE_FIRST_LIST && symbol >= FIRST_LIST)) {
+        stage = symbol +
+                (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
+        uint64_t salt = stage * HASH_A;
+        EACH_INPUT (size_t i = 0; i < variant.contexts; i++)
+            step_probe(model, &cursor->lookup, i, cursor->lookup.hashes[i] + salt);
+        for (size_t j = 0; j < variant.selectors; j++) cursor->lookup.selectors[j] += salt;
+        enter_stage(model, cursor, stage, variant);
+        return true;
     }
+    const uint8_t *successors = model->spelling.successors[cursor->facts.history & 255];
+    uint32_t byte = stage >= STAGE_LOW_NIBBLE ? (stage - STAGE_LOW_NIBBLE) << 4 | symbol
+                                              : successors[stage * FIRST_LIST + symbol];
+    end_byte(model, job, cursor, byte, variant);
     while (TDZ_RARELY(!pass_gate(model, coder, job, cursor, variant)))
         if (range_overrun(coder, variant.decoding) || !take_chunk(model, job, cursor)) return false;
     begin_byte(model, job, cursor, variant);
@@ -164,23 +183,39 @@ TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_
 /* Code one symbol. Returns false if it was the cursor's last. */
 TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mix_cursor *cursor,
                           const mix_variant variant) {
-    const bool late = variant.deferring && variant.decoding,
-               started = !TDZ_RARELY(cursor->stage == NOT_STARTED);
-    uint32_t symbol =
-        variant.decoding || !started ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
+    const bool late = variant.deferring && variant.decoding;
+    uint32_t symbol = variant.decoding ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
     mix_forward forward;
-    if (started && variant.deferring && !variant.decoding) {
+    if (variant.deferring && !variant.decoding) {
         backlog_add_step(job->backlog, model, coder, &cursor->lookup, symbol, variant.contexts,
                          variant.selectors);
-    } else if (started) {
+    } else {
         symbol = step_code(model, coder, &cursor->lookup, symbol, &forward, variant.decoding,
                            variant.contexts, variant.selectors, variant.tracing);
         if (!late) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
         if (variant.costs) variant.costs[cursor->position - job->start] += meter_read(coder);
     }
     bool goes_on = advance(model, coder, job, cursor, symbol, variant);
-    if (late && started) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
+    if (late) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
     return goes_on;
+}
+
+#define CONTEXTS ((size_t)model->recipe.context_count)
+#define SELECTORS ((size_t)model->recipe.selector_count)
+
+/* Link as many cursors as find a chunk, each at its first byte. False if there is no text. */
+TDZ_NOINLINE bool start_cursors(mix_model *model, mix_job *job, mix_cursor *ring, bool decoding) {
+    size_t count = 0;
+    for (; count < model->recipe.cursors; count++) {
+        mix_cursor *cursor = &ring[count];
+        *cursor = (mix_cursor){.number = count, .confidence = NO_MATCH};
+        cursor->match.short_slot = cursor->match.long_slot = TABLE_AT(model, POSITIONS);
+        if (!take_chunk(model, job, cursor)) break;
+        begin_byte(model, job, cursor, (mix_variant){decoding, CONTEXTS, .selectors = SELECTORS});
+    }
+    for (size_t i = 0; i < count; i++)
+        ring[i].next = &ring[(i + 1) % count], ring[i].next->previous = &ring[i];
+    return count > 0;
 }
 
 TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uint8_t *source,
@@ -195,11 +230,7 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
     uint8_t *text = TABLE_AT(model, TEXT);
     mix_job job = {text, source, start, start, chunk_size, start + size, &backlog, gauge};
     mix_cursor ring[MAX_CURSORS];
-    for (size_t i = 0; i < count; i++) {
-        ring[i] = (mix_cursor){&ring[(i + 1) % count], &ring[(i + count - 1) % count], i,
-                               .stage = NOT_STARTED};
-        ring[i].match.short_slot = ring[i].match.long_slot = TABLE_AT(model, POSITIONS);
-    }
+    if (!start_cursors(model, &job, ring, variant.decoding)) return TDZ_OK;
 
     range_coder coder = *shared_coder; /* a local copy can stay in registers */
     for (mix_cursor *cursor = ring; !TDZ_RARELY(range_overrun(&coder, decoding));
@@ -224,25 +255,28 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
     }
 #define LOOPS(name, ...) \
     LOOP(encode_##name, false, __VA_ARGS__) LOOP(decode_##name, true, __VA_ARGS__)
-#define CONTEXTS ((size_t)model->recipe.context_count)
-#define SELECTORS ((size_t)model->recipe.selector_count)
 
 LOOPS(traced, CONTEXTS, SELECTORS, .tracing = true)
 LOOPS(general, CONTEXTS, SELECTORS, .deferring = true)
 #ifdef SPECIALIZED
-/* The fast levels have few contexts, and gain most from loops that the compiler can unroll. */
+/* The compiler unrolls a loop whose count it knows. That is worth a copy for the fast levels, which
+ * gain most, and for the default, which has 6 contexts, or 9 for text with fields. */
 LOOPS(one_selector, CONTEXTS, 1, .deferring = true)
 LOOPS(no_selector, CONTEXTS, 0, .deferring = true)
 LOOPS(1, 1, .selectors = 0)
 LOOPS(2, 2, .selectors = 0)
 LOOPS(3, 3, .selectors = 0)
 LOOPS(4, 4, .selectors = 0)
+LOOPS(6, 6, 1, .deferring = true)
+LOOPS(9, 9, 1, .deferring = true)
 #endif
 
 static mix_loop *loop_for(const mix_model *model, bool decoding) {
 #define CHOOSE(name) return decoding ? decode_##name : encode_##name
     if (model->at[AT_TOUCHED]) CHOOSE(traced);
 #ifdef SPECIALIZED
+    if (SELECTORS == 1 && CONTEXTS == 6) CHOOSE(6);
+    if (SELECTORS == 1 && CONTEXTS == 9) CHOOSE(9);
     if (SELECTORS == 1) CHOOSE(one_selector);
     if (SELECTORS) CHOOSE(general);
     if (CONTEXTS == 1) CHOOSE(1);

@@ -2,6 +2,7 @@
 #include "models/mix/mix.h"
 
 #define VERIFIED 16 /* how many bytes of a candidate are compared */
+#define SLOTS_AHEAD 2 /* by how many bytes an encoder asks early for the finders' slots */
 
 typedef struct {
     size_t distance; /* back to the predicted byte, wrapping if that lies ahead; 0 for no match */
@@ -25,6 +26,12 @@ TDZ_INLINE uint32_t count_bits(uint32_t value) {
 TDZ_INLINE uint8_t *streak_line(mix_model *model, uint64_t earlier) {
     return (uint8_t *)TABLE_AT(model, STREAKS) +
            ((earlier & model->gate_mask) * HASH_A >> model->gate_shift & ~63ull);
+}
+
+/* A byte passes the gate sooner than a line comes. So ask for that of the third byte from here,
+ * supposing that the match holds. `predicted` is where the match is now. */
+TDZ_INLINE void match_prefetch_streaks(mix_model *model, const uint8_t *predicted) {
+    TDZ_PREFETCH(streak_line(model, load_big(predicted + 2 - 8)));
 }
 
 /* Returns the probability of a miss. A counter has it in 24 bits, above 8 that count updates. */

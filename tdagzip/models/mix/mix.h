@@ -10,7 +10,7 @@
 #define MAX_INPUTS (MAX_CONTEXTS + 1) /* the last input is the match model's */
 #define MAX_CURSORS 4
 #define MARGIN 32 /* zeros before the text, so that a look back needs no test */
-#define RECORD_GAP 24 /* zeros before each record of a prior: as far as a finder looks back */
+#define RECORD_GAP LONGEST_ORDER /* zeros before each record of a prior */
 #define COUNTS 8 /* a lane counts its updates in its low 3 bits */
 #define HIT_HISTORIES 64 /* a node's hit history has 6 bits */
 #define LOGIT_SHIFT 10 /* a mixed logit counts 1024ths of a bit */
@@ -21,6 +21,7 @@
 #define MATCH_GRADES 32
 #define STREAKS 128
 #define LONGEST_MATCH 64
+#define LONGEST_ORDER 24 /* the most bytes that a finder hashes */
 
 /* clang-format off */
 enum {

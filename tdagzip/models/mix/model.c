@@ -19,7 +19,7 @@ bool mix_recipe_is_valid(const mix_recipe *r) {
         if (r->first_rates[i] > 127) return false;
     return within(r->table_bits, 4, 24) && r->stride <= 1 << 24 &&
            within(r->cursors, 1, MAX_CURSORS) && within(r->chunk_bits, 4, 20) &&
-           r->short_order <= 8 && r->long_order <= 24 && within(r->finder_bits, 4, 26) &&
+           r->short_order <= 8 && r->long_order <= LONGEST_ORDER && within(r->finder_bits, 4, 26) &&
            r->shortest_match <= 16 && r->most_misses <= 32 && r->gate <= 32767 &&
            r->gate_order <= 7 && within(r->gate_bits, 6, 26) && r->match_rate <= 127 &&
            r->knee <= 32767 && r->drift <= 32767 && r->error_gain <= 32767 &&

@@ -8,9 +8,9 @@
 
 #include "models/mix/mix.h"
 
-#ifdef SPECIALIZED
-#define EACH_INPUT \
-    TDZ_UNROLL for
+#if defined(SPECIALIZED) && defined(__GNUC__)
+/* Far enough to unroll in full the loops of the default level, with up to 10 inputs. */
+#define EACH_INPUT _Pragma("GCC unroll 10") for
 #else
 #define EACH_INPUT for
 #endif
@@ -31,10 +31,29 @@ typedef struct {
 #define CHECK_OF(node) (((uint8_t *)(node))[0])
 #define HITS_OF(node) (((uint8_t *)(node))[1])
 
+TDZ_INLINE lanes *bucket_of(mix_model *model, uint64_t hash) {
+    return (lanes *)TABLE_AT(model, NODES) + 2 * (hash >> model->table_shift);
+}
+
+/* The weights, one for each input, that selector `j` picks by `hash`. */
+TDZ_INLINE lanes *selected_weights(mix_model *model, size_t j, uint64_t hash, size_t contexts) {
+    size_t set = j << SELECTOR_BITS | (size_t)(hash >> (64 - SELECTOR_BITS));
+    return (lanes *)TABLE_AT(model, WEIGHTS_BY_SELECTOR) + set * (contexts + 1);
+}
+
 TDZ_INLINE void step_probe(mix_model *model, mix_lookup *lookup, size_t input, uint64_t hash) {
     lookup->hashes[input] = hash;
-    lookup->buckets[input] = (lanes *)TABLE_AT(model, NODES) + 2 * (hash >> model->table_shift);
+    lookup->buckets[input] = bucket_of(model, hash);
     TDZ_PREFETCH(lookup->buckets[input]);
+}
+
+/* A selector's weights are too many for the nearer caches. */
+TDZ_INLINE void step_prefetch_weights(mix_model *model, const mix_lookup *lookup,
+                                      const size_t contexts, const size_t selectors) {
+    for (size_t j = 0; j < selectors; j++) {
+        const lanes *weights = selected_weights(model, j, lookup->selectors[j], contexts);
+        for (size_t i = 0; i <= contexts; i += LINE / sizeof(lanes)) TDZ_PREFETCH(weights + i);
+    }
 }
 
 typedef struct {
@@ -130,10 +149,8 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_lo
     lanes *by_order = (lanes *)TABLE_AT(model, WEIGHTS_BY_ORDER) + order_state * (contexts + 1);
     lanes **by_selector = forward->by_selector;
     forward->by_order = by_order;
-    for (size_t j = 0; j < selectors; j++) {
-        size_t set = j << SELECTOR_BITS | (size_t)(lookup->selectors[j] >> (64 - SELECTOR_BITS));
-        by_selector[j] = (lanes *)TABLE_AT(model, WEIGHTS_BY_SELECTOR) + set * (contexts + 1);
-    }
+    for (size_t j = 0; j < selectors; j++)
+        by_selector[j] = selected_weights(model, j, lookup->selectors[j], contexts);
     if (tracing) {
         for (size_t i = 0; i < contexts; i++) mix_touch(model, lookup->buckets[i], LINE);
         mix_touch(model, by_order, (contexts + 1) * sizeof(lanes));
