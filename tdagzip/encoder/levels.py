@@ -25,7 +25,11 @@ class Level(NamedTuple):
     searches_arrays: bool  # For arrays in parts, in 24 bits, and of multiples.
 
     # Which model a stream of bytes gets.
-    sorts: bool  # Long streams are coded by block sorting, and only short ones by `mix`.
+    sorts_from: int  # The KiB from which a stream may take block sorting. 0 for never.
+    # The percentage that `mix` must then save on a sample. It is slower, but a sample hides some
+    # of what it would learn, so this may be negative.
+    mix_gain: int
+    hurries: bool  # That sample is short, and sorting joins pairs of bytes first.
     grade: int  # Which of the built-in recipes a short stream gets.
     small_tables: bool  # Even a built-in recipe gets a small hash table.
     tries_rivals: bool  # A short stream tries the recipes of other kinds on a sample.
@@ -47,6 +51,7 @@ class Level(NamedTuple):
     match_cursors: int  # The most for kinds that lose by them, as they break matches up.
     text_cursors: int  # The most for source code, markup and lines, which lose most.
     splits_long_tables: bool  # Even so, long ones get two: a quarter faster, and 2% larger.
+    lean_samples: bool  # A long stream of samples gets four contexts, as more only learn sooner.
     full_x86: bool  # x86 code gives up no context for the time that parsing it takes.
 
     # The models of formats.
@@ -66,7 +71,7 @@ Y, _ = True, False
 # fmt: off
 _TABLE = {
     # level                     1     2     3     4     5     6     7     8     9    9e
-    "block_mebibytes":    (    16,    8,   16,   16,   16,   16,   16,   32,   32,   64),
+    "block_mebibytes":    (    16,   16,   16,   16,   16,   16,   16,   32,   32,   64),
     "window_mebibytes":   (    64,   64,   64,  256,  256,  256,  256,  256,  256,  256),
     "anchor_spacing":     (   256,  256,  256,  128,  128,  128,  128,  128,  128,  128),
     "shortest_repeat":    (   256, 1024, 1024, 2048, 2048, 2048, 2048, 2048, 2048, 4096),
@@ -74,11 +79,13 @@ _TABLE = {
 
     "unpacks":            (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "stores_jpeg":        (     Y,    Y,    Y,    _,    _,    _,    _,    _,    _,    _),
-    "splits_fastq":       (     _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
+    "splits_fastq":       (     _,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "searches_tables":    (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "searches_arrays":    (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
 
-    "sorts":              (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
+    "sorts_from":         (   256,  256,  256, 4096, 4096, 4096, 4096,    0,    0,    0),
+    "mix_gain":           (    25,    1,    1,    4,    0,   -2,   -4,    0,    0,    0),
+    "hurries":            (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
     "grade":              (     0,    0,    0,    1,    1,    1,    2,    2,    3,    3),
     "small_tables":       (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
     "tries_rivals":       (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
@@ -89,15 +96,16 @@ _TABLE = {
 
     "contexts":           (     2,    2,    3,    4,    5,    6,    8,   11,   14,   31),
     "selectors":          (     0,    0,    0,    0,    0,    1,    1,    2,    2,    6),
-    "gate":               ( 18000, 6000, 4000, 2000, 1500, 1000,  600,  300,  200,   60),
+    "gate":               (  6000, 6000, 4000, 3000, 2000, 1000,  600,  300,  200,   60),
     "fixed_gate":         (     Y,    Y,    Y,    _,    _,    _,    _,    _,    _,    _),
     "table_bits":         (    16,   17,   18,   19,   20,   20,   21,   21,   22,   24),
-    "finder_bits":        (    16,   18,   18,   20,   20,   21,   22,   22,   23,   24),
+    "finder_bits":        (    18,   18,   18,   20,   20,   21,   22,   22,   23,   24),
     "long_finder":        (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "cursors":            (     2,    3,    3,    4,    4,    4,    4,    3,    3,    1),
     "match_cursors":      (     2,    3,    3,    3,    2,    2,    2,    2,    2,    1),
-    "text_cursors":       (     2,    3,    3,    3,    2,    1,    1,    1,    1,    1),
+    "text_cursors":       (     2,    3,    3,    3,    1,    1,    1,    1,    1,    1),
     "splits_long_tables": (     _,    _,    _,    _,    _,    Y,    Y,    _,    _,    _),
+    "lean_samples":       (     _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y,    _),
     "full_x86":           (     _,    _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y),
 
     "image_groups":       (     3,    3,    3,    4,    4,    4,    6,    7,    8,    8),

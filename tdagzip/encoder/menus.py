@@ -168,7 +168,7 @@ PLAIN_LINES: Menu = (
 )
 
 # Following x86's instructions takes about as long as a context, which shows where there are few.
-# So levels 3 to 5 give one up for it, and level 2 has these two in its place.
+# So levels 3 to 5 give one up for it, and levels 1 and 2 have these two in its place.
 PLAIN_X86 = "last2 back1+back3"
 
 # Up to level 3, these kinds' long finder takes more time than it is worth.

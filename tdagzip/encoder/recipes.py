@@ -4,7 +4,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from tdagzip.encoder import successors, trials
-from tdagzip.encoder.levels import LEVELS, Level
+from tdagzip.encoder.levels import EXTREME, LEVELS, Level
 from tdagzip.formats.streams import CODES, STRUCTURED, TEXTS, Kind, Stream
 from tdagzip.methods.mix.built_in import BINARY, FIELDS, RICH_TEXT, SMALL_TEXT, TEXT
 from tdagzip.methods.mix.stream import MixModel
@@ -25,6 +25,12 @@ _SMALL_TEXT_SIZES = range(30_000, 1 << 17)  # Below these the table is small any
 _SMALL_TABLE_BITS = 17  # 8 MiB. A built-in recipe's table can be 64 MiB, too much for level 1.
 _TRIAL_SHARE, _SHORTEST_TRIAL = 16, 4096  # A trial takes a sixteenth of a stream, or this much.
 _LONGEST_RETRIAL = 1 << 16  # Trying it all takes about as long as starting the command.
+_LEAN = 4  # On a long stream of samples, no level's recipe is smaller than this one's.
+_SHORTEST_SPARSE = 1 << 14
+_SPARSE_TRIAL = 1 << 18  # Sparse data teaches slowly, so less would show only how a model starts.
+_SPARSE_RIVALS = 3, 6  # Levels whose models, with fewer contexts, may do better on it.
+_SPARSE_PROBES, _SPARSE_SHARE = 256, 3 / 4
+_LOOSE_GATE = 8192  # A quarter, so that it passes the common byte of any sparse stream.
 _BUILT_IN = {  # By grade.
     **dict.fromkeys(TEXTS, (*TEXT, RICH_TEXT)),
     **dict.fromkeys(STRUCTURED, (TEXT[0], *FIELDS, FIELDS[-1])),
@@ -57,11 +63,51 @@ def model_for(stream: Stream, level: int) -> Model:
         return AS_IS
     if kind == Kind.SIDE:
         return MixModel(_with_small_table(BINARY[0], len(data)))
-    if LEVELS[level].sorts and len(data) >= _SHORT:
-        from tdagzip.encoder import alphabets
-        from tdagzip.methods.sorting import SortingModel
+    may = LEVELS[level]
+    if not _may_sort(kind, len(data), may):
+        return _mix_for(stream, level)
 
-        return SortingModel(alphabets.choose(data) if len(data) > 1 << 21 else None)
+    from tdagzip.encoder import sorting
+
+    if may.hurries:  # A table of successors takes as long to make as the trial takes to run.
+        rival = MixModel(recipe_for(kind, level, len(data), stride))
+    else:
+        rival = _mix_for(stream, level)
+    if sorting.beats(rival, stream, may):
+        return sorting.model_for(data, may)
+    return _mix_for(stream, level) if may.hurries else rival
+
+
+def _may_sort(kind: Kind, size: int, may: Level) -> bool:
+    """Contexts that parse fields or instructions are always far ahead of sorting."""
+    parsed = (kind in STRUCTURED and may.follows_fields) or (kind in CODES and may.full_x86)
+    return 0 < may.sorts_from << 10 <= size and not parsed
+
+
+def _mix_for(stream: Stream, level: int) -> MixModel:
+    """The `mix` model that suits `stream`."""
+    model = _by_kind(stream, level)
+    if LEVELS[level].fixed_gate or not _is_sparse(stream.data):
+        return model
+    # Where the rare bytes come at random, the mixer only chases noise, and the gate does better.
+    loose = model._replace(recipe=model.recipe._replace(gate=_LOOSE_GATE))
+    size = len(stream.data)
+    length = min(max(size // _TRIAL_SHARE, _SPARSE_TRIAL), size)
+    lighter = (_by_kind(stream, lower) for lower in _SPARSE_RIVALS if lower < level % EXTREME)
+    return _best_on_a_sample([model, loose, *lighter], stream.data, length)
+
+
+def _is_sparse(data: bytes) -> bool:
+    """Whether it is long enough for a trial, and nearly all one byte."""
+    if len(data) < _SHORTEST_SPARSE:
+        return False
+    sample = bytes(data[place] for place in trials.spread(0, len(data), _SPARSE_PROBES))
+    return max(map(sample.count, set(sample))) > _SPARSE_SHARE * len(sample)
+
+
+def _by_kind(stream: Stream, level: int) -> MixModel:
+    """The model of the stream's own kind, unless that of another does better on a sample."""
+    (kind, stride, _), data = stream
     recipe = recipe_for(kind, level, len(data), stride)
     guess = MixModel.of(recipe, successors.choose(data, kind, level))
     if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].follows_fields:
@@ -97,7 +143,8 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
         if recipe is TEXT[1] and size in _SMALL_TEXT_SIZES:
             return SMALL_TEXT
         return _with_small_table(recipe, size) if LEVELS[level].small_tables else recipe
-    recipe = _from_menu(kind, level)
+    is_lean = kind == Kind.SAMPLES and size >= _CACHED and LEVELS[level].lean_samples
+    recipe = _from_menu(kind, _LEAN if is_lean else level)
     if size >= _LONG and kind in STRUCTURED and LEVELS[level].splits_long_tables:
         recipe = recipe._replace(cursors=_LONG_CURSORS, chunk_bits=_LONG_CHUNK_BITS)
     stride = stride or recipe.stride

@@ -1,10 +1,12 @@
 import lzma
+import random
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import tdagzip
+from tdagzip import _native
 from tdagzip.encoder.levels import EXTREME, LEVELS
 from tdagzip.encoder.settings import Settings
 from tdagzip.methods.choices import NUMBERS
@@ -29,6 +31,19 @@ def test_on_a_long_text_each_level_is_smaller_than_the_last(shared_data):
     """Levels share their recipes for short streams, so only a long one tells them all apart."""
     sizes = sizes_by_level((shared_data / "calgary/news").read_bytes()[:300_000])
     assert all(higher < lower for lower, higher in pairwise(sizes)), sizes
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.quick_seeds(4)
+def test_on_sparse_bytes_no_level_is_much_larger_than_a_lower_one(needs, seed):
+    needs("the C extension", found=_native.in_use())
+    draw = random.Random(seed)
+    values = draw.sample(range(256), draw.choice([11, 256]))
+    rare = 2 ** -draw.uniform(3, 8)
+    weights = [1 - rare] + [rare / (len(values) - 1)] * (len(values) - 1)
+    data = bytes(draw.choices(values, weights, k=draw.randrange(70_000, 400_000)))
+    sizes = [len(tdagzip.compress(data, level=level)) for level in (3, 4, 6, 7, 9)]
+    assert all(size <= 1.02 * min(sizes[: place + 1]) for place, size in enumerate(sizes)), sizes
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])

@@ -101,14 +101,7 @@ def copied_lines(letters):
     return b"".join(line + b"%d" % number for number, line in enumerate(chosen))
 
 
-FULL_TABLE = pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="`quick` has no finder for prose, so copies of a line reach its largest table",
-)
-
-
-@pytest.mark.parametrize("name", ["letters", pytest.param("copied_lines", marks=FULL_TABLE)])
+@pytest.mark.parametrize("name", ["letters", "copied_lines"])
 def test_level_1_keeps_its_tables_small_for_what_holds_little(needs, request, name):
     needs("the C extension", found=_native.in_use())
     data = request.getfixturevalue(name)

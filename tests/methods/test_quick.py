@@ -1,17 +1,13 @@
-"""The `quick` model, on every kernel."""
+"""The `quick` model, on every kernel. No level writes it, so these tests make their own code."""
 
 import random
 
 import pytest
 
-import tdagzip
 from tdagzip import CorruptError
 from tdagzip.coders.varint import Reader, pack_numbers
-from tdagzip.encoder.recipes import model_for
-from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.methods import quick
 from tdagzip.methods.quick import QuickModel
-from tdagzip.methods.tree import payload
 from tdagzip.models.quick.recipe import BOUNDS, QuickRecipe
 
 
@@ -74,18 +70,3 @@ def test_a_number_past_its_range_is_refused(place):
     numbers[place] = BOUNDS[place][2] + 1
     with pytest.raises(CorruptError, match=BOUNDS[place][0]):
         quick.read(Reader(pack_numbers(numbers)))
-
-
-def test_level_1_takes_it_for_long_streams_only(placed_blocks, prose):
-    def models(data, level):
-        ((_, _, block),) = placed_blocks(tdagzip.compress(data, level=level))
-        return [one.model.id for one in payload.read(block.payload, len(data)).streams]
-
-    assert [models(prose, 1), models(prose[:99_999], 1), models(prose, 2)] == [[4], [1], [1]]
-
-
-@pytest.mark.parametrize("kind", sorted(set(Kind) - {Kind.UNKNOWN, Kind.NUMBERS}))
-def test_level_1_takes_it_for_every_kind_that_has_no_model_of_its_own(kind):
-    own = {Kind.NOISE: 0, Kind.SIDE: 1, Kind.PIXELS: 3, Kind.JPEG: 3}
-    model = model_for(Stream(StreamType(kind), bytes(1 << 18)), 1)
-    assert model.id == own.get(kind, 4)

@@ -1,4 +1,4 @@
-"""`quick`, the model of level 1: two nodes of a TDAG, and no mixer.
+"""`quick`, a model that is read but no longer written: two nodes of a TDAG, and no mixer.
 
 docs/format/quick.md specifies it.
 """
