@@ -219,7 +219,9 @@ TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
     8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
 }
-STREAM_MODELS = {0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting"}
+STREAM_MODELS = {
+    0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting",
+}
 KINDS = {
     0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
     8: "UTF16", 9: "RECORDS", 10: "X86", 11: "SAMPLES", 12: "ARM64", 13: "WASM", 14: "TABLES",
