@@ -20,7 +20,7 @@ typedef uint64_t item;
 #define BUCKETS (1 << 16)
 #define FEW 16 /* items that are sorted by comparing each with each */
 #define VERY_FEW 6 /* the same, in a shorter loop */
-#define DEEP 256 /* symbols in common, from which a group is left tied */
+#define DEEP 1024 /* symbols in common, from which a group is left tied */
 #define BUDGET 3 /* loads for each symbol of the text, which cost about as much as ties would */
 #define STRIDE 64 /* symbols in common that are skipped at once */
 #define SAMPLED_SPLITS 24 /* partitions of one key by sampled pivots, which can be unlucky */
