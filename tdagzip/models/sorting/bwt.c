@@ -1,6 +1,8 @@
 /* The twin of `unsort` in models/sorting/bwt.py. */
 #include "models/sorting/sorting.h"
 
+#define CACHE_LINE 64
+
 typedef struct {
     const uint32_t *links;
     uint32_t first_rows[256], whole; /* `whole` is the row that the column leaves out */
@@ -26,16 +28,18 @@ void bwt_unsort(const uint32_t *links, const uint32_t *counts, size_t size, cons
 
     /* The last chain is short, so it joins the others once they have come down to its length. */
     size_t position = size;
-    for (; position % 8; position--) text[position - 1] = step_back(&table, &places[last]);
-    /* Chains lie a power of two apart, and so share a line of the cache. Writing eight bytes at a
+    for (; position % CACHE_LINE; position--) text[position - 1] = step_back(&table, &places[last]);
+    /* Chains lie a power of two apart, and so compete for one set of the cache. Writing a line at a
      * time spares that. */
-    for (size_t end = last ? step : position; end; end -= 8) {
+    for (size_t end = last ? step : position; end; end -= CACHE_LINE) {
         size_t chains = last + (last * step + end <= position);
-        uint64_t words[MOST_CHAINS] = {0};
-        for (int i = 0; i < 8; i++)
+        uint8_t lines[MOST_CHAINS][CACHE_LINE];
+        for (size_t i = CACHE_LINE; i-- > 0;) {
+            TDZ_UNROLL
             for (size_t chain = 0; chain < chains; chain++)
-                words[chain] = words[chain] << 8 | step_back(&table, &places[chain]);
+                lines[chain][i] = step_back(&table, &places[chain]);
+        }
         for (size_t chain = 0; chain < chains; chain++)
-            memcpy(text + chain * step + end - 8, &words[chain], 8);
+            memcpy(text + chain * step + end - CACHE_LINE, lines[chain], CACHE_LINE);
     }
 }
