@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { SHORTEST_COPY = 64, KEY = 64, LONGEST_STEP = 128, LONGEST_NUMBER = 5 };
+enum { SHORTEST_COPY = 64, KEY = 64, LONGEST_STEP = 128, LONGEST_NUMBER = 5, AHEAD = 16 };
 
 typedef struct {
     size_t shortest, unit, step;
@@ -50,6 +50,9 @@ static uint8_t *find_copies(const uint8_t *text, size_t size, search how, uint32
     uint32_t mask = (1u << how.bits) - 1;
     while (sought + KEY <= size) {
         TDZ_PREFETCH(text + TDZ_MIN(sought + 2048, size));
+        /* A second hash costs less than the wait for a large table. */
+        size_t soon = TDZ_MIN(sought + AHEAD * (how.step - 1), size - KEY);
+        TDZ_PREFETCH(places + (hash(text + soon) >> (64 - how.bits)));
         for (; noted * how.step < sought; noted++) {
             uint64_t value = hash(text + noted * how.step);
             places[value >> (64 - how.bits)] =
