@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { KEY = 64, LEAST_GAP = 16, CHECK_BITS = 16, BATCH = 256, AHEAD = 8 };
+enum { KEY = 64, LEAST_GAP = 16, CHECK_BITS = 16, BATCH = 256, AHEAD = 8, SMALL_PAGE = 4096 };
 #define MULTIPLIER 0x9E3779B97F4A7C15u
 
 typedef struct {
@@ -101,6 +101,9 @@ static PyObject *run(const uint8_t *data, size_t size, uint64_t *slots, noting h
     size_t count;
     Py_BEGIN_ALLOW_THREADS
     count = find(data, size, (size_t)how.spacing, anchors);
+    /* Anchors fall anywhere in the table, and each small page that they reach costs two faults. */
+    if (slots && 2 * count >= (sizeof *slots << how.bits) / SMALL_PAGE)
+        tdz_prefer_huge_pages(slots, sizeof *slots << how.bits);
     if (slots) count = note(slots, how, anchors, count);
     Py_END_ALLOW_THREADS
     PyObject *result =

@@ -80,6 +80,14 @@ static void keep_window(buffer *text) {
     text->size = WINDOW;
 }
 
+static PyObject *bytes_of(const buffer *text) {
+    PyObject *object = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)text->size);
+    if (!object) return NULL;
+    tdz_prefer_huge_pages(PyBytes_AsString(object), text->size);
+    memcpy(PyBytes_AsString(object), text->bytes, text->size);
+    return object;
+}
+
 static PyObject *inflate_blocks(PyObject *Py_UNUSED(module), PyObject *arguments) {
     uint8_t *data, *history;
     Py_ssize_t size, limit, remembered, enough, most, unpacked = 0, wasted = 0;
@@ -114,8 +122,8 @@ static PyObject *inflate_blocks(PyObject *Py_UNUSED(module), PyObject *arguments
     Py_ssize_t work = (Py_ssize_t)((bits.position - (uint64_t)start) / 8) + unpacked + wasted;
     PyObject *result = state == OUT_OF_MEMORY
                            ? PyErr_NoMemory()
-                           : Py_BuildValue("y#Knin", text.bytes, (Py_ssize_t)text.size,
-                                           (unsigned long long)end, unpacked, state, work);
+                           : Py_BuildValue("NKnin", bytes_of(&text), (unsigned long long)end,
+                                           unpacked, state, work);
     free(text.bytes);
     return result;
 }

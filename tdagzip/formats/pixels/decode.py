@@ -23,7 +23,7 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
     notes, pictures, rest = map(Reader, streams)
     data, left = io.BytesIO(), head[0]
     while notes.left:
-        data.write(rest.take(notes.number()))
+        data.write(rest.view(notes.number()))
         picture = Picture(*HEADER.unpack(pictures.take(HEADER.size)))
         bounds = ("depth", 16), ("palette", 1), ("filtering", BY_ROW), ("interlacing", 1)
         raster = Raster(*picture[:3], *(notes.number(f"a picture's {n}", 0, m) for n, m in bounds))

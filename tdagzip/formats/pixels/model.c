@@ -84,6 +84,7 @@ static tdz_status code(picture_coder *coder, uint8_t *text, size_t size) {
     continuous_tone continuous = {0};
     uint8_t header[HEADER_BYTES] = {0};
     tdz_status status = discrete.sources && picture.traces ? TDZ_OK : TDZ_NO_MEMORY;
+    if (discrete.sources) tdz_prefer_huge_pages(discrete.sources, 2 * sizeof(uint32_t) << bits);
     if (coder->counters.decoding) memset(text, 0, size);
     while (status == TDZ_OK && picture.place < size && !has_failed(&coder->counters)) {
         discrete.followers = discrete.sources + (1u << bits);

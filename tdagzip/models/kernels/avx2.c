@@ -11,10 +11,11 @@
 #endif
 
 #if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,popcnt"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt"))), \
+                             apply_to = function)
 #elif defined(__GNUC__)
 #pragma GCC push_options
-#pragma GCC target("avx2,bmi,bmi2,popcnt")
+#pragma GCC target("avx2,bmi,bmi2,lzcnt,popcnt")
 #endif
 
 #define SPECIALIZED
@@ -34,17 +35,20 @@
  * runs. */
 static bool has_avx2(void) {
     enum { POPCNT = 1 << 23, OSXSAVE = 1 << 27, AVX = 1 << 28 };
-    enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8 };
+    enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8, LZCNT = 1 << 5 };
     enum { BASIC = POPCNT | OSXSAVE | AVX, EXTENDED = BMI1 | AVX2 | BMI2, VECTOR_STATE = 6 };
-    int most[4], basic[4], extended[4];
+    int most[4], basic[4], extended[4], more[4];
 #if defined(_MSC_VER)
     __cpuidex(most, 0, 0), __cpuidex(basic, 1, 0), __cpuidex(extended, 7, 0);
+    __cpuidex(more, (int)0x80000001, 0);
 #else
     __cpuid_count(0, 0, most[0], most[1], most[2], most[3]);
     __cpuid_count(1, 0, basic[0], basic[1], basic[2], basic[3]);
     __cpuid_count(7, 0, extended[0], extended[1], extended[2], extended[3]);
+    __cpuid_count(0x80000001, 0, more[0], more[1], more[2], more[3]);
 #endif
-    if (most[0] < 7 || (basic[2] & BASIC) != BASIC || (extended[1] & EXTENDED) != EXTENDED)
+    if (most[0] < 7 || (basic[2] & BASIC) != BASIC || (extended[1] & EXTENDED) != EXTENDED ||
+        !(more[2] & LZCNT))
         return false;
     uint32_t saved; /* the registers that the system keeps across a switch of threads */
 #if defined(_MSC_VER) && !defined(__clang__)

@@ -312,6 +312,7 @@ TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64
     EACH_INPUT (size_t i = 0; i < contexts; i++)
         step_probe(model, &lookup, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
     lookup.selectors[0] = keys[0] + stage * HASH_A;
+    step_prefetch_weights(model, &lookup, contexts, 1);
     lookup.match_node = &model->match_nodes[depth][confidence][expected];
     lookup.match_state = depth * CONFIDENCES + (expected < NO_SYMBOL ? confidence : NO_MATCH);
     range_coder local = *coder;
@@ -320,20 +321,27 @@ TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64
     return symbol;
 }
 
+#define LONE_STEP_OF(decoding, contexts) \
+    lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, contexts)
+#ifdef SPECIALIZED
+/* These are the counts of the default level. */
 #define LONE_STEP(decoding) \
-    size_t contexts = (size_t)model->recipe.context_count; \
-    if (contexts == 3) \
-        return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, 3); \
-    return lone_step(model, coder, keys, stage, confidence, expected, symbol, decoding, contexts)
+    (CONTEXTS == 3   ? LONE_STEP_OF(decoding, 3) \
+     : CONTEXTS == 4 ? LONE_STEP_OF(decoding, 4) \
+     : CONTEXTS == 6 ? LONE_STEP_OF(decoding, 6) \
+                     : LONE_STEP_OF(decoding, CONTEXTS))
+#else
+#define LONE_STEP(decoding) LONE_STEP_OF(decoding, CONTEXTS)
+#endif
 
 static uint32_t encode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys,
                               uint32_t stage, uint32_t confidence, uint32_t expected,
                               uint32_t symbol) {
-    LONE_STEP(false);
+    return LONE_STEP(false);
 }
 
 static uint32_t decode_symbol(mix_model *model, range_coder *coder, const uint64_t *keys,
                               uint32_t stage, uint32_t confidence, uint32_t expected,
                               uint32_t symbol) {
-    LONE_STEP(true);
+    return LONE_STEP(true);
 }

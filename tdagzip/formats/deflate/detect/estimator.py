@@ -1,7 +1,8 @@
 """Estimates each deflate stream's parameters, by trying known ones on its start."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import lru_cache
 
 from tdagzip.formats.deflate.corrections import Corrections
 from tdagzip.formats.deflate.encode import correct
@@ -105,7 +106,9 @@ class Estimator:
         def attempt(candidates: Iterable[Parameters]) -> None:
             nonlocal best
             for params in candidates:
-                if params not in tried and len(best.code) > exact:
+                if len(best.code) <= exact:
+                    return
+                if params not in tried:
                     tried.add(params)
                     found = correct(packed, params, counters, enough, len(best.code) - 1)
                     self._credit -= size // 2 + _TRIAL_START
@@ -113,7 +116,7 @@ class Estimator:
 
         if self._credit > 0:
             attempt(self._recent)
-        if self._credit > size * _TRIALS_A_SEARCH // 2:
+        if len(best.code) > exact and self._credit > size * _TRIALS_A_SEARCH // 2:
             attempt(params for params in KNOWN if not params.loose)
             attempt(_variants(best.params, "max_distance"))
             attempt(_variants(best.params, "hash_bits"))
@@ -124,7 +127,8 @@ class Estimator:
         return best
 
 
-def _variants(params: Parameters, field: str) -> Iterator[Parameters]:
+@lru_cache(maxsize=1024)  # A PDF has thousands of short streams, which all ask for the same.
+def _variants(params: Parameters, field: str) -> tuple[Parameters, ...]:
     """The parameters with other likely values of one field."""
     values = {
         "hash_bytes": [3, 4],
@@ -140,4 +144,4 @@ def _variants(params: Parameters, field: str) -> Iterator[Parameters]:
         "loose": [0, 1],
     }.get(field, [])
     least, most = BOUNDS[Parameters._fields.index(field)]
-    return (params._replace(**{field: value}) for value in values if least <= value <= most)
+    return tuple(params._replace(**{field: value}) for value in values if least <= value <= most)
