@@ -268,6 +268,7 @@ LOOPS(2, 2, .selectors = 0)
 LOOPS(3, 3, .selectors = 0)
 LOOPS(4, 4, .selectors = 0)
 LOOPS(6, 6, 1, .deferring = true)
+LOOPS(6_at_once, 6, .selectors = 1) /* Four cursors hide the wait for memory by themselves. */
 LOOPS(9, 9, 1, .deferring = true)
 #endif
 
@@ -275,6 +276,7 @@ static mix_loop *loop_for(const mix_model *model, bool decoding) {
 #define CHOOSE(name) return decoding ? decode_##name : encode_##name
     if (model->at[AT_TOUCHED]) CHOOSE(traced);
 #ifdef SPECIALIZED
+    if (SELECTORS == 1 && CONTEXTS == 6 && model->recipe.cursors == MAX_CURSORS) CHOOSE(6_at_once);
     if (SELECTORS == 1 && CONTEXTS == 6) CHOOSE(6);
     if (SELECTORS == 1 && CONTEXTS == 9) CHOOSE(9);
     if (SELECTORS == 1) CHOOSE(one_selector);
