@@ -41,6 +41,17 @@ def test_every_path_sees_each_byte_of_a_fact_alike(on_every_path, fact, stride):
     assert on_every_path(engine.encode, text, recipe, None, 30 * len(text))
 
 
+@pytest.mark.parametrize(
+    ("count", "cursors", "size"), [(6, 1, 90), (6, 2, 90), (6, 4, 90), (6, 4, 20), (9, 1, 90)]
+)
+def test_the_loops_made_for_the_default_level_agree_too(on_every_path, count, cursors, size):
+    text = (b"12,north,7\n13,north,9\n" * 5)[:size]  # 20 bytes leave two cursors without a chunk.
+    *contexts, selector = (Context(0xFF, fact, 0xFFFF) for fact in list(FACTS)[-count - 1 :])
+    recipe = Recipe(tuple(contexts), (selector,), gate=8000, cursors=cursors, chunk_bits=4)
+    code = on_every_path(engine.encode, text, recipe, None, 30 * size)
+    assert on_every_path(engine.decode, code, recipe, None, size) == text
+
+
 def test_the_c_paths_agree_on_longer_texts(any_case, monkeypatch, needs):
     needs("the C extension", found=len(_native.kernels()) > 1)
     for seed in range(40):
