@@ -69,6 +69,16 @@ def far() -> Iterator[tuple[str, bytes, bytes, dict[str, object]]]:
         patch = tdagzip.compress(new, level=level, patch_from=path.read_bytes() * times)
         yield f"patch-{name}", new, patch, {"patch_from": path.name, "repeated": times}
 
+    old, new = golden_inputs.release(0), golden_inputs.release(1)
+    if not (path := GOLDEN / "patch-opened.old").exists():
+        path.write_bytes(old)
+    patch = tdagzip.compress(new, patch_from=path)
+    yield "patch-opened", new, patch, {"patch_from": path.name, "repeated": 1}
+    # A stream is sought only in 256 KiB of input, and a block must end between the two.
+    writer, first = tdagzip.Compressor(), bytes(1 << 18) + old
+    packed = writer.compress(first) + writer.end_block() + writer.compress(new) + writer.flush()
+    yield "far-opened", first + new, packed, {}
+
 
 def sorting() -> Iterator[tuple[str, bytes, bytes]]:
     """Level 1 gives this model only long streams, over which Python would take too long."""

@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 _RSYNCABLE_BLOCK_SIZE = 2 << 20  # Blocks are from a quarter of this up to all of it.
 # A block that resumes a deflate stream carries 32 KiB of it, which a smaller one would not repay.
 _SMALLEST_SCOUTED_BLOCK = 1 << 19
-_PATCH_DENSITY = 4  # A patch is mostly copies, so it repays this many times the anchors.
 
 
 class Compressor:
@@ -204,18 +203,15 @@ class Compressor:
             if sys.is_finalizing():  # Python can no longer import a model, and hides the error.
                 yield from self._write([*self._pipeline.drain(), store_block(cut.literals, offset)])
                 continue
-            settings = self._settings._replace(
-                resumes=cut.resumes, following=cut.following, unpacked=cut.unpacked
-            )
+            settings = cut.telling(self._settings)
             if cut.is_far:
                 from tdagzip.encoder.far.blocks import encode_far_block
 
                 job = partial(encode_far_block, cut, offset, settings)
             else:
                 job = partial(encode_block, cut.literals, offset, settings, cut.checksum)
-            size = len(cut.literals) + len(cut.context) + cut.unpacked
-            memory = partial(settings.memory, size)
-            yield from self._write(self._pipeline.run(job, size, memory, cut.size))
+            memory = partial(settings.memory, cut.held)
+            yield from self._write(self._pipeline.run(job, cut.held, memory, cut.size))
             yield from self._listings(last=False)
 
 
@@ -246,12 +242,10 @@ def _cutter_for(options: Options, settings: Settings) -> Cutter | ContentCutter:
     if window is None:
         independent = (asked is not None or options.model != "mix") and not base
         window = 0 if independent else level.window_mebibytes << 20
-    spacing = level.anchor_spacing // (_PATCH_DENSITY if base else 1)
     size = asked or settings.block_size
     scouts = settings.unpacks and size >= _SMALLEST_SCOUTED_BLOCK
-    cutting = Cutting(
-        size, window, base, spacing, scouts * min(asked or LONGEST_SPAN, LONGEST_SPAN)
-    )
+    longest_piece = scouts * min(asked or LONGEST_SPAN, LONGEST_SPAN)
+    cutting = Cutting(size, window, base, level.anchor_spacing, longest_piece)
     return Cutter(cutting, Limits(options).window_room)
 
 

@@ -14,6 +14,7 @@ from tdagzip.container.blocks import Block, decode_block
 from tdagzip.container.markers import FAR
 
 if TYPE_CHECKING:
+    from tdagzip.container.far.reference import Opener
     from tdagzip.container.far.window import Window
 
 
@@ -26,6 +27,7 @@ class Decoding(Pipeline[bytes]):
         self._prior, self._base = options.primed, options.patch_from
         self._started: deque[Block] = deque()  # With their payloads left out.
         self._window: Window | None = None
+        self._opener: Opener | None = None
         self._unbroken_to = 0  # How far the frame's blocks have been started, from its first on.
 
     @property
@@ -41,26 +43,42 @@ class Decoding(Pipeline[bytes]):
         header, memory = block.header, self._limits.memory_for(block)
         if self._window:
             self._window.shrink()  # This block may need memory that the window has.
-        job = self._job_for(block)  # For a patch, this already decodes the list of copies.
-        if header.offset in (0, self._unbroken_to):
-            self._unbroken_to = header.offset + header.size
-        self._started.append(block._replace(payload=b""))
-        return self.run(job, header.size, lambda: memory, len(block.payload))
+        if block.frame.base:
+            from tdagzip.container.far.base import require
+
+            require(block.frame.base, self._base)
+        if header.offset == 0:
+            self._opener = None
+        if header.method != FAR:
+            job = partial(decode_block, block, self._prior if header.prior else None)
+            return self._run(block, job, memory)
+        from tdagzip.container.far.blocks import opened_in_window
+
+        if opened_in_window(block):
+            return self._run_after_all(block, memory)
+        return self._run(block, self._far_job(block), memory)
 
     def close(self) -> None:
         super().close()
         self._drop_window()
 
-    def _job_for(self, block: Block) -> Callable[[], Any]:
-        if block.frame.base:
-            from tdagzip.container.far.base import require
+    def _run(self, block: Block, job: Callable[[], Any], memory: int) -> Iterator[bytes]:
+        header = block.header
+        if header.offset in (0, self._unbroken_to):
+            self._unbroken_to = header.offset + header.size
+        self._started.append(block._replace(payload=b""))
+        return self.run(job, header.size, lambda: memory, len(block.payload))
 
-            require(block.frame.base, self._base)
-        if block.header.method != FAR:
-            return partial(decode_block, block, self._prior if block.header.prior else None)
+    def _run_after_all(self, block: Block, memory: int) -> Iterator[bytes]:
+        yield from self.drain()
+        yield from self._run(block, self._far_job(block), memory)
+
+    def _far_job(self, block: Block) -> Callable[[], Any]:
         from tdagzip.container.far.blocks import job_for
+        from tdagzip.container.far.reference import Opener
 
-        return job_for(block, self._base)
+        self._opener = self._opener or Opener()
+        return job_for(block, self._base, self._opener, self._read)
 
     def _collect(self, result: Any) -> bytes:
         header, _, frame = self._started.popleft()

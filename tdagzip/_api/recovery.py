@@ -114,6 +114,7 @@ class Recovery:
         self._reached = 0  # The offset at which the last of those ends.
         self._unbroken = False  # Whether they have all followed on from their frame's header.
         self._salvage: Salvage | None = None  # That of the blocks being kept, if it has a window.
+        self._base_alone = Salvage(0, self._base, self._limits.window_room)
         self.obstacle: str | None = None  # The latest cause of a loss that need not be damage.
         self.progress = 0
 
@@ -164,6 +165,8 @@ class Recovery:
                 block = Block(find.marker, find.payload, self._frame_for(find.marker))
                 self._limits.admit(block.header)
                 size, memory = block.header.size, self._limits.memory_for(block)
+                if _opens_window(block):
+                    yield from self._keep(self._pipeline.drain())
                 job = self._job_for(block)
             self._in_flight.append((find._replace(payload=b""), self._frame))
             if isinstance(find.marker, End):
@@ -182,8 +185,12 @@ class Recovery:
     def _job_for(self, block: Block) -> Callable[[], object]:
         if block.header.method != FAR:
             return partial(_bytes_or_fault, block, self._prior)
+        # One that opens streams of the base alone need not wait for the frame's own salvage.
+        salvage = self._salvage if _opens_window(block) else None
+        salvage = salvage or self._base_alone
         try:
-            return partial(_parts_or_fault, block, far.job_for(block, self._base))
+            job = far.job_for(block, self._base, salvage.opener, salvage.read)
+            return partial(_parts_or_fault, block, job)
         except (CorruptError, UnsupportedError, PatchError):
             return partial(_parts_or_fault, block, None)
 
@@ -237,6 +244,13 @@ class Recovery:
             position = start + len(data)
             if data:
                 yield from self._save(start, data)
+
+
+def _opens_window(block: Block) -> bool:
+    try:
+        return bool(far.opened_in_window(block))
+    except (CorruptError, UnsupportedError):  # Its job will meet the same fault.
+        return False
 
 
 def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:

@@ -13,6 +13,14 @@ from tdagzip.encoder.payloads import encode
 from tdagzip.encoder.settings import Resume, Settings
 
 
+class Reference(NamedTuple):
+    """The contents of earlier deflate streams, which resemble those of a block's own."""
+
+    streams: bytes  # Their list.
+    text: bytes
+    has_pictures: bool
+
+
 class Cut(NamedTuple):
     """A block as it is cut, with all that a worker needs to compress it."""
 
@@ -24,6 +32,7 @@ class Cut(NamedTuple):
     resumes: tuple[Resume, ...] = ()
     following: bytes = b""
     unpacked: int = 0
+    reference: Reference | None = None
 
     @classmethod
     def whole(cls, data: bytes) -> "Cut":
@@ -32,7 +41,19 @@ class Cut(NamedTuple):
     @property
     def is_far(self) -> bool:
         """Whether it uses bytes from before it."""
-        return len(self.literals) < self.size or bool(self.context)
+        return len(self.literals) < self.size or bool(self.context or self.reference)
+
+    @property
+    def held(self) -> int:
+        """About how many bytes a worker must hold for it."""
+        known = len(self.context) + (len(self.reference.text) if self.reference else 0)
+        return len(self.literals) + self.unpacked + known
+
+    def telling(self, settings: Settings) -> Settings:
+        """`settings`, with what was learned of this block."""
+        return settings._replace(
+            resumes=self.resumes, following=self.following, unpacked=self.unpacked
+        )
 
 
 def encode_block(

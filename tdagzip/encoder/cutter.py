@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tdagzip.container.far.base import Base
     from tdagzip.container.far.copies import Copy
     from tdagzip.encoder.far.matching import Matcher
+    from tdagzip.encoder.far.references import References
     from tdagzip.encoder.scout import Piece, Scout
 
 # Halving a remainder under this fraction of a block would cost ratio, and save next to no time.
@@ -29,6 +30,7 @@ LONGEST_SPAN = 64 << 20
 _LONGEST_STEP, _SHORTEST_STEP = 1 << 20, 4096
 _SHORTEST_SCOUTED = 1 << 18  # Less input is one block, whatever it unpacks to.
 _LONGEST_HEADER = 1024  # Of a deflate stream.
+_SLIGHT_GAP = 64  # Copies may leave so many bytes of a stream, which is less than opening it costs.
 
 
 class Cutting(NamedTuple):
@@ -39,6 +41,7 @@ class Cutting(NamedTuple):
     base: Base | None = None
     spacing: int = 0  # Of the anchors by which far repeats are found.
     longest_piece: int = 0  # Of packed data that is kept together, or 0 if none is unpacked.
+    opens: bool = True  # Whether packed data may be coded against a reference.
 
 
 class Cutter:
@@ -58,6 +61,7 @@ class Cutter:
         # Each starts only once the input is long enough to need it.
         self._matcher: Matcher | None = None
         self._scout: Scout | None = None
+        self._references: References | None = None
         self._pieces: deque[Piece] = deque()
         self._growth = 0  # How much the pieces add to the load.
         self._needs_window = True
@@ -82,10 +86,10 @@ class Cutter:
     def flush(self, *, last: bool) -> Iterator[Cut]:
         """Yield all that is held. If this is not the `last` time, later blocks may copy from it."""
         self._look_at(self._pending.end_step(), may_be_all=last, settles=True)
-        if last and self._matcher:
-            self._matcher.end()
-        elif last:
+        if last and not self._matcher:
             self._needs_window = False
+        elif last and self._matcher and not self._pieces:  # They may need it for references.
+            self._matcher.end()
         load = self._load
         if load > self._whole_limit:
             load = (load + 1) // 2
@@ -93,10 +97,16 @@ class Cutter:
             load = self._cutting.block_size
             yield cut
             del cut
+        if last and self._matcher:
+            self._matcher.end()
 
     @property
     def _load(self) -> int:
         return len(self._pending) + self._growth - (self._matcher.copied if self._matcher else 0)
+
+    @property
+    def _is_packed(self) -> bool:
+        return self._growth > len(self._pending)
 
     def _is_full(self) -> bool:
         """Whether a pair of blocks can be cut. What the scout is still waiting on cannot."""
@@ -117,10 +127,11 @@ class Cutter:
             return
         cutting, pending = self._cutting, self._pending
         if self._matcher and step:
-            self._matcher.scan(step, floor=self._pieces[-1].end if self._pieces else 0)
+            floor = self._pieces[-1].end if self._pieces else 0
+            self._matcher.scan(step, floor, packed=self._is_packed)
         if self._scout:
             self._keep(self._scout.scan(step, last=settles))
-        elif cutting.longest_piece and len(pending) >= _SHORTEST_SCOUTED:
+        elif cutting.longest_piece and len(pending) >= (1 if cutting.base else _SHORTEST_SCOUTED):
             from tdagzip.encoder.scout import Scout
 
             self._scout = Scout(pending.start, cutting.block_size, cutting.longest_piece)
@@ -133,14 +144,20 @@ class Cutter:
 
             self._matcher = Matcher(*cutting[:4], self._room)
             for held in pending.steps:
-                self._matcher.scan(held, floor=0)
+                self._matcher.scan(held, 0, packed=self._is_packed)
             pieces, self._pieces, self._growth = self._pieces, deque(), 0
             self._keep(pieces)
 
     def _keep(self, pieces: Iterable[Piece]) -> None:
-        """A copy inside a piece would spoil it, so one of the two must go."""
+        """A copy inside a piece would spoil it, so one of the two must go.
+
+        What is left of a deflate stream is noise, while a reference finds the same repeats in it.
+        """
         for piece in pieces:
-            if not (self._matcher and self._matcher.wins(piece.start, piece.end)):
+            least = (piece.end - piece.start + 1) // 2
+            if piece.ranges and self._cutting.opens:
+                least = max(least, piece.end - piece.start - _SLIGHT_GAP)
+            if not (self._matcher and self._matcher.wins(piece.start, piece.end, least)):
                 self._pieces.append(piece)
                 self._growth += piece.unpacked - (piece.end - piece.start)
 
@@ -158,6 +175,12 @@ class Cutter:
         resumes = tuple(_resumes(pieces, copies, offset))
         if pieces and pieces[-1].end == end and self._pending:
             cut = cut._replace(following=self._pending.steps[0][:1])
+        if self._matcher and self._cutting.opens and any(piece.ranges for piece in pieces):
+            from tdagzip.encoder.far.references import References
+
+            self._references = self._references or References(self._matcher, *self._cutting[:4])
+            held = b"".join([*data, cut.following])
+            cut = cut._replace(reference=self._references.choose(pieces, held, offset))
         return cut._replace(resumes=resumes, unpacked=sum(piece.unpacked for piece in pieces))
 
     def _end_for(self, load: int) -> int:
@@ -179,9 +202,7 @@ class Cutter:
         return min(position + left, limit)
 
     def _spans_of_pieces(self) -> Iterator[tuple[int, int, int, bytes | None]]:
-        return (
-            (start, end, max(size, 1), history) for start, end, size, _, history in self._pieces
-        )
+        return ((one.start, one.end, max(one.unpacked, 1), one.history) for one in self._pieces)
 
 
 def _resumes(pieces: list[Piece], copies: list[Copy], offset: int) -> Iterator[Resume]:

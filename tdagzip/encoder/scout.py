@@ -6,18 +6,20 @@ is beyond the data if that runs out first, and its unpacked size, or None for a 
 
 A *resumable* stream, such as deflate's, can be cut, but only between its own blocks, and the rest
 can then be unpacked only with the bytes that came last. That format has `next_stream` and `walk`.
+An indivisible format that holds such a stream says where, by `stream_in`.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tdagzip.encoder.unpacking import LARGEST_PICTURE, find
 from tdagzip.formats import FORMATS
-from tdagzip.formats.transform import Transform
+from tdagzip.formats.transform import Transform, find
+
+LARGEST_PICTURE = 320 << 20  # Unpacked.
 
 _SCOUTED = [row for row in FORMATS if row.indivisible or row.resumable]
-_PIECES_A_BLOCK = 16
-_LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
+_PIECES_A_BLOCK, _LARGEST = 16, 4 << 20  # Of a stream's pieces, unpacked.
+LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
 # A stream is followed while all so far have inflated to under this much, plus so many times the
 # input. That bounds the time that a small input can take. Logs reach about 50 times.
 _FREE_BYTES, _MOST_RATIO = 64 << 20, 128
@@ -31,6 +33,9 @@ class Piece(NamedTuple):
     unpacked: int
     bit: int = 0
     history: bytes | None = None
+    # Where its deflate stream lies, from the stream's start on, and how much that has given before.
+    ranges: tuple[tuple[int, int], ...] = ()
+    skipped: int = 0
 
 
 class Scout:
@@ -38,10 +43,11 @@ class Scout:
 
     def __init__(self, position: int, block_size: int, longest: int) -> None:
         self.settled = position  # All pieces before this have been found.
-        self._piece_size, self._longest = block_size // _PIECES_A_BLOCK, longest
+        self._piece_size, self._longest = min(block_size // _PIECES_A_BLOCK, _LARGEST), longest
         self._waiting: list[bytes] = []  # The input from `settled` on.
         self._enough = 0  # How much must be waiting before it is worth another look.
         self._inside: tuple[Transform, int, bytes] | None = None  # A stream's bit and history.
+        self._origin = self._skipped = 0  # Where that stream starts, and how much it has given.
         self._credit = _FREE_BYTES
         self._done = 0  # How far the look at the waiting input has come.
 
@@ -73,18 +79,21 @@ class Scout:
                     places[row] = _next(row, data, self._done)
             row = min(places, key=places.__getitem__)
             if places[row] == len(data):
-                self._done = max(self._done, len(data) - (0 if last else _LONGEST_HEADER))
+                self._done = max(self._done, len(data) - (0 if last else LONGEST_HEADER))
                 return
             self._done = start = places[row]
             if row.resumable:
                 self._inside, places[row] = (row, 0, b""), -1
+                self._origin, self._skipped = self.settled + start, 0
                 continue
             end, unpacked = row.detector.measure(data, start) or (start, 0)
             if end > len(data) and self._may_wait(data, last):
                 return
             fits = start < end <= min(len(data), start + self._longest)
             if fits and unpacked <= LARGEST_PICTURE and self._credit > 0:
-                yield self._piece(end, unpacked)
+                inner = row.detector.stream_in(data, start) if row.holds_stream else ()
+                ranges = tuple((self.settled + first, self.settled + last) for first, last in inner)
+                yield self._piece(end, unpacked)._replace(ranges=ranges)
             else:
                 self._done += 1
 
@@ -95,8 +104,11 @@ class Scout:
             walk = row.detector.walk(data, self._done, bit, history, self._piece_size)
             self._inside = (row, walk.bit, walk.history) if walk.goes_on else None
             if walk.unpacked and 0 < walk.position - self._done <= self._longest:
-                yield self._piece(walk.position, walk.unpacked)._replace(bit=bit, history=history)
-            self._done = walk.position
+                ranges = ((self._origin, self.settled + walk.position + bool(walk.bit)),)
+                yield self._piece(walk.position, walk.unpacked)._replace(
+                    bit=bit, history=history, ranges=ranges, skipped=self._skipped
+                )
+            self._done, self._skipped = walk.position, self._skipped + walk.unpacked
             if walk.needs_more:
                 return
         self._inside = None
@@ -108,6 +120,25 @@ class Scout:
 
     def _may_wait(self, data: bytes, last: bool) -> bool:
         return not last and len(data) - self._done < self._longest
+
+
+def holds_item(data: bytes) -> bool:
+    """Whether some packed item seems to start in `data`."""
+    return any(_next(row, data, 0) < len(data) for row in _SCOUTED)
+
+
+def items_in(data: bytes) -> tuple[list[int], list[int]]:
+    """Where each picture and each whole stream starts, and where it ends."""
+    starts: list[int] = []
+    ends: list[int] = []
+    for piece in Scout(0, _PIECES_A_BLOCK * _LARGEST, len(data)).scan(data, last=True):
+        if piece.history and ends:
+            ends.pop()
+        else:
+            starts.append(piece.start)
+        # A stream's last byte may be only partly its own.
+        ends.append(max([piece.end, *(end for _, end in piece.ranges)]))
+    return starts, ends
 
 
 def _next(row: Transform, data: bytes, start: int) -> int:

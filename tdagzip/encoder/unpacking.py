@@ -6,13 +6,20 @@ the contents have gone to a stream of their own. The next round looks at that, s
 freely: a PNG in a zip in a .tar.gz needs no code of its own.
 """
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import cast
 
+from tdagzip.encoder import duplicates
 from tdagzip.encoder.drafts import Draft, Step
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
-from tdagzip.formats import FORMATS
+from tdagzip.formats import DEFLATE, FORMATS
 from tdagzip.formats.streams import UNKNOWN, Stream
+from tdagzip.formats.transform import Transform, find
+
+# Offers a step for some data, whose streams outgrow that by at most so many bytes.
+_Round = Callable[[bytes, int, Settings], Step | None]
 
 _UNPACKERS = [row for row in FORMATS if row.unpacks]
 
@@ -20,35 +27,48 @@ _MOST_ROUNDS = 12
 # However far it would inflate, a block grows by no more than the scout has measured, plus this many
 # times its level's block size for what lies deeper.
 _GROWTH = 3
-LARGEST_PICTURE = 320 << 20  # Unpacked.
 
 
 def unpack(data: bytes, settings: Settings) -> Draft:
     """The draft of all rounds. Its last leaf is what is left, and its type is still unknown."""
+    return _in_rounds(data, settings, [_any_step] * _MOST_ROUNDS, goes_on=False)
+
+
+def inflate(data: bytes, settings: Settings, *, pictures: bool) -> Draft:
+    """The same, but only as far as a reference is unpacked: to the contents of its streams."""
+    wrappers = [row for row in _UNPACKERS if row.holds_stream]
+    rows = [*(row for row in _UNPACKERS if row.outer), DEFLATE]
+    rows += [*wrappers, DEFLATE] if pictures else []
+    return _in_rounds(data, settings, [partial(_step, row) for row in rows], goes_on=True)
+
+
+def _in_rounds(
+    data: bytes, settings: Settings, rounds: Iterable[_Round], *, goes_on: bool
+) -> Draft:
     top: list[Draft] = [Stream(UNKNOWN, data)]
     last = top
     room = settings.unpacked + _GROWTH * LEVELS[settings.level].block_size
-    for _ in range(_MOST_ROUNDS):
-        if (step := _round(data, max(room, 0), settings)) is None:
+    for offer in rounds:
+        if step := offer(data, max(room, 0), settings):
+            streams = cast(list[Stream], step.children)
+            room -= sum(len(stream.data) for stream in streams) - len(data)
+            last[-1], last, data = step, step.children, streams[-1].data
+            if not step.transform.outer:  # These tell of the block as it was cut.
+                settings = settings._replace(resumes=(), following=b"")
+            del streams
+        elif not goes_on:
             break
-        streams = cast(list[Stream], step.children)
-        room -= sum(len(stream.data) for stream in streams) - len(data)
-        last[-1], last, data = step, step.children, streams[-1].data
-        settings = settings._replace(resumes=(), following=b"")  # They are of the block itself.
-        del streams
     return top[0]
 
 
-def find(signature: bytes, data: bytes, start: int = 0) -> int:
-    """`data.find`, which first skips to the signature's first byte, as that is far quicker."""
-    place = data.find(signature[0], start)
-    return place if place < 0 else data.find(signature, place)
+def _any_step(data: bytes, room: int, settings: Settings) -> Step | None:
+    """The first step that is offered. Duplicates go first, so that none is unpacked twice."""
+    if not settings.resumes and not settings.following and (step := duplicates.remove(data)):
+        return step
+    return next(filter(None, (_step(row, data, room, settings) for row in _UNPACKERS)), None)
 
 
-def _round(data: bytes, room: int, settings: Settings) -> Step | None:
-    """The first step that a detector offers. Its streams outgrow `data` by at most `room` bytes."""
-    for row in _UNPACKERS:
-        is_absent = row.signatures and all(find(one, data) < 0 for one in row.signatures)
-        if not is_absent and (step := row.detector.unpack(data, room, settings)):
-            return cast(Step, step)
-    return None
+def _step(row: Transform, data: bytes, room: int, settings: Settings) -> Step | None:
+    if row.signatures and all(find(one, data) < 0 for one in row.signatures):
+        return None
+    return cast(Step | None, row.detector.unpack(data, room, settings))

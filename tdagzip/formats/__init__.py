@@ -16,9 +16,16 @@ FORMATS = (
     PALETTE := Transform(8, "palette"),
     MULTIPLES := Transform(9, "multiples"),
     # Those that unpack are asked in this order.
+    ZIP := Transform(15, "zip", parses=True, unpacks=True, signatures=(b"PK\1\2",), outer=True),
     DEFLATE := Transform(10, "deflate", parses=True, unpacks=True, resumable=True),
     PNG := Transform(
-        11, "png", parses=True, unpacks=True, signatures=(b"\x89PNG\r\n\x1a\n",), indivisible=True
+        11,
+        "png",
+        parses=True,
+        unpacks=True,
+        signatures=(b"\x89PNG\r\n\x1a\n",),
+        indivisible=True,
+        holds_stream=True,
     ),
     PIXELS := Transform(12, "pixels", parses=True, unpacks=True, signatures=(b"IHDR", b"/Image")),
     JPEG := Transform(

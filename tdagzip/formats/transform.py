@@ -61,8 +61,12 @@ class Transform(NamedTuple):
     unpacks: bool = False
     # Its detector is loaded only for data that holds one of these. With none, it is always asked.
     signatures: tuple[bytes, ...] = ()
+    # It takes what lies around deflate streams, so it goes first, and moves none that is resumed.
+    outer: bool = False
     # An item starts with the first signature and must lie in one block. Its detector measures it.
     indivisible: bool = False
+    # Such an item holds a deflate stream in scattered ranges, which its detector lists.
+    holds_stream: bool = False
     # An item can be unpacked in pieces, in several blocks. Its detector walks along it.
     resumable: bool = False
     # It rewrites each segment of this kind in place, after the earlier rows of that kind.
@@ -91,3 +95,9 @@ class Transform(NamedTuple):
 
     def _load(self, module: str) -> ModuleType:
         return import_module(f"{self.parent}.{self.name}.{module}")
+
+
+def find(signature: bytes, data: bytes, start: int = 0) -> int:
+    """`data.find`, which first skips to the signature's first byte, as that is far quicker."""
+    place = data.find(signature[0], start)
+    return place if place < 0 else data.find(signature, place)

@@ -160,8 +160,12 @@ class Source:
                 _, block = next(index.blocks(start))
                 memory = limits.memory_for(block)
                 job: Callable[[], object] = partial(decode_block, block, options.primed)
-                if block.header.method == FAR:
-                    job = far.job_for(block, base) if needs_literals else partial(_copies, block)
+                if block.header.method == FAR and not needs_literals:
+                    job = partial(_copies, block)
+                elif block.header.method == FAR:
+                    if far.opened_in_window(block):
+                        yield from placed(pipeline.drain())
+                    job = far.job_for(block, base, salvage.opener, salvage.read)
                 started.append(block._replace(payload=b""))
                 yield from placed(pipeline.run(job, block.header.size, partial(int, memory)))
             yield from placed(pipeline.drain())

@@ -5,19 +5,28 @@ the copies alone, and damage to the literals does not lose what is only copied.
 """
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tdagzip import methods
-from tdagzip.coders.varint import pack_numbers
+from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.container.fields import Fields, IncompleteError, check, u32
-from tdagzip.container.markers import BRIEF_CHECK
+from tdagzip.container.markers import BRIEF_CHECK, FAR
 from tdagzip.errors import CorruptError, TdagzipError
 from tdagzip.methods import in_context
+from tdagzip.methods.stored import AS_IS
+from tdagzip.methods.tree import decoding
+from tdagzip.methods.tree import payload as trees
+from tdagzip.methods.tree.nodes import LARGEST_NODE, Tree
+
+# Both are part of the format.
+NESTED = 17  # A method of the literals: once unpacked, they are a patch against a reference.
+MOST_NESTING = 4
 
 # The most that a payload takes besides its parts' codes: a method, a size and a checksum for each,
 # then the first code's length and the check.
 MOST_OVERHEAD = 2 * (1 + 5 + 4) + 5 + BRIEF_CHECK
+_BYTES_A_LISTED_BYTE = 100  # Once a list of streams has become objects.
 
 
 class Part(NamedTuple):
@@ -32,33 +41,33 @@ class Part(NamedTuple):
     def of(cls, data: bytes, method: int, payload: bytes) -> "Part":
         return cls(method, len(data), zlib.crc32(data), payload)
 
-    @property
-    def needs_context(self) -> bool:
-        return self.method == in_context.ID
-
     def decode(self, context: bytes = b"") -> bytes:
-        """Its bytes, once they have passed its checksum."""
-        if self.needs_context:
-            data = in_context.decode(self.payload, self.size, context)
-        elif self.method == methods.PRIMED:
-            raise CorruptError("a part cannot use a prior")
-        else:
-            data = methods.decode(self.method, self.payload, self.size)
+        """Its bytes, unless it is NESTED."""
+        if self.method == in_context.ID:
+            return self.checked(in_context.decode(self.payload, self.size, context))
+        if self.method in (methods.PRIMED, NESTED):
+            raise CorruptError(f"this part cannot have method {self.method}")
+        return self.checked(methods.decode(self.method, self.payload, self.size))
+
+    def checked(self, data: bytes) -> bytes:
+        """`data`, if it is this part's."""
         if len(data) != self.size or zlib.crc32(data) != self.checksum:
             raise CorruptError("checksum mismatch")
         return data
 
-    def memory(self) -> int:
-        """About how many bytes `decode` needs."""
+    def memory(self, depth: int = 0) -> int:
+        """About how many bytes it takes to decode."""
         try:
-            if self.needs_context:
+            if self.method == in_context.ID:
                 return in_context.memory(self.payload, self.size)
+            if self.method == NESTED:
+                return read_nest(self, depth).memory(depth)
             return methods.find(self.method).memory(self.payload, self.size)
         except TdagzipError:  # `decode` will report it. The other part's need must still count.
             return self.size
 
     def contents(self) -> Iterable[tuple[str, int, int]]:
-        if self.needs_context:
+        if self.method in (in_context.ID, NESTED):
             return [("changes", self.size, len(self.payload))]
         return methods.find(self.method).contents(self.payload, self.size) if self.size else []
 
@@ -70,40 +79,96 @@ class Parts(NamedTuple):
     literals: Part
 
     def pack(self) -> bytes:
-        head = b"".join(pack_numbers([one.method, one.size]) + u32(one.checksum) for one in self)
-        head += pack_numbers([len(self.copies.payload)])
-        return b"".join([head, check(head, BRIEF_CHECK), *(part.payload for part in self)])
+        return _pack(self)
+
+
+class Nest(NamedTuple):
+    """Literals that are coded against a reference, taken apart.
+
+    The `tree` packs their contents up again. Those are its last stream, whose code is left out:
+    they come from `patch`, a block with far copies whose base is the reference.
+    """
+
+    reference_size: int
+    streams: Part  # The list that reference.py reads.
+    patch: Part
+    tree: Tree
+
+    def pack(self) -> bytes:
+        tree = trees.pack(self.tree_with(b""))
+        head = pack_numbers([self.reference_size, len(tree)])
+        return head + tree + _pack([self.streams, self.patch])
+
+    def tree_with(self, contents: bytes) -> Tree:
+        *others, last = self.tree.streams
+        return self.tree._replace(streams=[*others, last._replace(code=contents)])
+
+    def memory(self, depth: int) -> int:
+        patch = memory(self.patch.payload, self.patch.size, depth + 1)
+        listed = max(_BYTES_A_LISTED_BYTE * self.streams.size, self.streams.memory(MOST_NESTING))
+        return self.reference_size + max(listed, patch, decoding.memory(self.tree))
 
 
 def read(payload: bytes, size: int) -> Parts:
     """The parts of a block of `size` bytes."""
+    parts = Parts(*_read(payload, len(Parts._fields)))
+    if any(part.size > size for part in parts):
+        raise CorruptError("a part's size is out of range")
+    if parts.copies.method == in_context.ID:
+        raise CorruptError("the copies cannot have a context")
+    return parts
+
+
+def read_nest(literals: Part, depth: int) -> Nest:
+    """Take apart NESTED literals, which lie inside `depth` others."""
+    if depth >= MOST_NESTING:
+        raise CorruptError("patches are nested too deep")
+    reader = Reader(literals.payload)
+    reference_size = reader.number("the reference's size", 1, LARGEST_NODE)
+    tree = trees.read(reader.take(reader.number("the tree's length")), literals.size)
+    streams, patch = _read(reader.rest(), 2)
+    last = tree.streams[-1]
+    if streams.size > LARGEST_NODE or streams.method == in_context.ID:
+        raise CorruptError("the list of opened streams is out of range")
+    if (patch.method, patch.size, AS_IS, b"") != (FAR, last.size, last.model, last.code):
+        raise CorruptError("a nested patch does not fit its tree")
+    return Nest(reference_size, streams, patch, tree)
+
+
+def _pack(parts: Sequence[Part]) -> bytes:
+    head = b"".join(pack_numbers([one.method, one.size]) + u32(one.checksum) for one in parts)
+    head += pack_numbers(len(part.payload) for part in parts[:-1])
+    return b"".join([head, check(head, BRIEF_CHECK), *(part.payload for part in parts)])
+
+
+def _read(payload: bytes, count: int) -> list[Part]:
     fields = Fields(payload, "list of parts")
     try:
-        heads = [(fields.number(), fields.number(), fields.u32()) for _ in Parts._fields]
-        length = fields.number()
+        heads = [(fields.number(), fields.number(), fields.u32()) for _ in range(count)]
+        lengths = [fields.number() for _ in range(count - 1)]
         fields.verify(BRIEF_CHECK)
-        codes = fields.take(length), fields.rest()
+        codes = [*map(fields.take, lengths), fields.rest()]
     except IncompleteError:
         raise CorruptError("the payload ends early") from None
-    parts = Parts(*(Part(*head, code) for head, code in zip(heads, codes, strict=True)))
-    for part in parts:
-        if part.size > size or (not part.size and part.method != methods.STORED):
-            raise CorruptError("a part's size is out of range")
-    if parts.copies.needs_context:
-        raise CorruptError("the copies cannot have a context")
+    parts = [Part(*head, code) for head, code in zip(heads, codes, strict=True)]
+    if any(not part.size and part.method != methods.STORED for part in parts):
+        raise CorruptError("a part's size is out of range")
     return parts
 
 
 def name(payload: bytes, size: int) -> str:
     """The literals' method in a word."""
     literals = read(payload, size).literals
-    return "mix" if literals.needs_context else methods.find(literals.method).name(literals.payload)
+    if literals.method in (in_context.ID, NESTED):
+        return "mix"
+    return methods.find(literals.method).name(literals.payload)
 
 
-def memory(payload: bytes, size: int) -> int:
+def memory(payload: bytes, size: int, depth: int = 0) -> int:
     """About how many bytes it takes to decode both parts, and to rebuild the block from them."""
     parts = read(payload, size)
-    return sum(part.size for part in parts) + max(size + size // 8, *map(Part.memory, parts))
+    needs = parts.copies.memory(MOST_NESTING), parts.literals.memory(depth)
+    return sum(part.size for part in parts) + max(size + size // 8, *needs)
 
 
 def contents(payload: bytes, size: int) -> Iterable[tuple[str, int, int]]:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from tdagzip.container.far.base import Base
 from tdagzip.container.far.copies import Copy, CopyList
+from tdagzip.container.far.reference import Opener
 from tdagzip.container.far.window import Window
 from tdagzip.container.markers import BlockHeader
+from tdagzip.errors import CorruptError
 
 
 class _Good(NamedTuple):
@@ -25,12 +27,23 @@ class Salvage:
 
     def __init__(self, window: int, base: Base | None, room: Callable[[int], int]) -> None:
         self._window, self._base = Window(window, room), base
+        self.opener = Opener()
         self._good = [_Good(-base.id.size, 0, base.id.checksum)] if base else []
 
     def add(self, header: BlockHeader, data: bytes) -> None:
         """Take a block that needed no other."""
         end = header.offset + header.size
         self._remember(header, data, [_Good(header.offset, end, header.checksum)])
+
+    def read(self, position: int, count: int) -> bytes:
+        """Bytes for a reference. The literals' checksum will tell if they are another frame's."""
+        known = _overlaps(self._good, Copy(position, count, 0))
+        if (
+            sum(end - start for start, end, _ in known) < count
+            or 0 <= position < self._window.start
+        ):
+            raise CorruptError("an opened stream is lost")
+        return (self._base if self._base and position < 0 else self._window).read(position, count)
 
     def rebuild(
         self, header: BlockHeader, copies: CopyList, literals: bytes | None

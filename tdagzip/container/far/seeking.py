@@ -5,13 +5,15 @@ import zlib
 from array import array
 from bisect import bisect_right
 from collections import OrderedDict
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import NamedTuple
 
 from tdagzip.container.blocks import Block, blaming, decode_block
 from tdagzip.container.far import blocks as far
 from tdagzip.container.far.base import Base, require
 from tdagzip.container.far.copies import Copy
+from tdagzip.container.far.reference import Range
+from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.far.window import MOST_IN_MEMORY
 from tdagzip.container.index import Index
 from tdagzip.container.markers import FAR
@@ -53,6 +55,9 @@ class _BlockMap:
         return 3 * self.copied.itemsize * len(self.copied) + _BYTES_A_SOURCE * len(self.sources)
 
 
+_Kept = tuple[_BlockMap, bytes | None]  # A block's layout and, once they are needed, its literals.
+
+
 class _Wanted(NamedTuple):
     """Some bytes of the frame, and their place in the result. The last to end sorts first."""
 
@@ -86,9 +91,9 @@ class Seeker:
     ) -> None:
         self._index, self._prior, self._base = index, prior, base
         self._admit, self._room = admit, room
-        # By a block's start: its layout and, once they are needed, its literals.
-        self._kept: OrderedDict[int, tuple[_BlockMap, bytes | None]] = OrderedDict()
+        self._kept: OrderedDict[int, _Kept] = OrderedDict()  # By a block's start.
         self._held = 0
+        self._base_alone = Salvage(0, base, room)
 
     def read(self, position: int, count: int) -> bytes:
         """Up to `count` original bytes from `position`, but not past the end of their block."""
@@ -164,12 +169,35 @@ class Seeker:
         layout, literals = self._kept[start]
         if literals is None:
             block = self._load(start)
-            if block.header.method == FAR:
-                literals = far.job_for(block, self._base)().literals
-            else:
-                literals = decode_block(block, self._prior)
+            literals = self._decode(block, self._window_for(block, start - block.header.offset))
             self._keep(start, layout, literals)
         return literals
+
+    def _decode(self, block: Block, window: Salvage) -> bytes:
+        if block.header.method == FAR:
+            return far.job_for(block, self._base, window.opener, window.read)().literals
+        return decode_block(block, self._prior)
+
+    def _window_for(self, block: Block, origin: int) -> Salvage:
+        """A window that holds the streams which `block` opens.
+
+        Their blocks may open others in turn, without bound, so all are decoded from the first on.
+        """
+        if not (ranges := far.opened_in_window(block)):
+            return self._base_alone
+        window = Salvage(block.frame.window, block.frame.base and self._base, self._room)
+        kept = {start: one for start, one in self._kept.items() if one[1] is not None}
+        for start, needs_literals in needed_blocks(self._index, ranges, origin, kept):
+            earlier = self._load(start)
+            layout, literals = kept.get(start) or (self._layout(start), None)
+            if needs_literals and literals is None:
+                literals = self._decode(earlier, window)
+                self._keep(start, layout, literals)
+            if layout.starts:
+                window.rebuild(earlier.header, far.copies_of(earlier), literals)
+            elif literals:
+                window.add(earlier.header, literals)
+        return window
 
     def _load(self, start: int) -> Block:
         _, block = next(self._index.blocks(start))
@@ -183,34 +211,43 @@ class Seeker:
             self._held -= _size(*self._kept.popitem(last=False)[1])
 
 
-def needed_blocks(index: Index, ranges: Iterable[tuple[int, int]]) -> list[tuple[int, bool]]:
-    """The blocks on which some ranges of the first frame depend, in order.
+def needed_blocks(
+    index: Index, ranges: Iterable[Range], origin: int = 0, kept: Mapping[int, _Kept] = {}
+) -> list[tuple[int, bool]]:
+    """The blocks on which some ranges of the frame that starts at `origin` depend, in order.
 
-    Each is its start, and whether its literals are needed as well as its copies.
+    Each is its start, and whether its literals are needed as well as its copies. The literals of
+    those that are `kept` depend on nothing more.
     """
     waiting = [(-end, start) for start, end in ranges]  # The last to end sorts first.
     heapq.heapify(waiting)
     needed: dict[int, bool] = {}
-    layout = _BlockMap()
+    layout, opened = _BlockMap(), list[Range]()
     while waiting and waiting[0][0] < 0:  # All that is left then lies in the base.
         minus_end, first = heapq.heappop(waiting)
-        start, block = index.block_at(-minus_end - 1)
-        while waiting and -waiting[0][0] >= max(first, start + 1):
+        start, block = index.block_at(origin - minus_end - 1)
+        offset = start - origin
+        while waiting and -waiting[0][0] >= max(first, offset + 1):
             first = min(first, heapq.heappop(waiting)[1])
-        if first < start:
-            heapq.heappush(waiting, (-start, first))
-            first = start
-        if start != block.header.offset:
+        if first < offset:
+            heapq.heappush(waiting, (-offset, first))
+            first = offset
+        if offset != block.header.offset:
             continue
         if start not in needed:
-            needed[start], layout = False, _BlockMap()
-            if block.header.method == FAR:
-                copies = far.copies_of(next(index.blocks(start))[1])
+            needed[start], layout, opened = False, _BlockMap(), []
+            if start in kept:
+                layout = kept[start][0]
+            elif block.header.method == FAR:
+                _, block = next(index.blocks(start))
+                copies, opened = far.copies_of(block), far.opened_in_window(block)
                 with blaming(block.header):
                     layout = _BlockMap(copies)
         for position, end, distance, _ in layout.runs(first, -minus_end):
             if not distance:
                 needed[start] = True
+                while opened:
+                    heapq.heappush(waiting, (-opened[-1][1], opened.pop()[0]))
             elif position - distance < first:  # From `first` on, it is being followed already.
                 heapq.heappush(waiting, (-min(end - distance, first), position - distance))
     return sorted(needed.items())

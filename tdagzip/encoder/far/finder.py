@@ -21,7 +21,7 @@ _CHANGES = (1, 4, 16, 64)  # After a copy, it is tried again past a change of th
 _LONGEST_PAUSE = 1 << 14  # After hints that come to nothing, more and more are passed over.
 
 _MOST_TABLE_BITS = 21  # 16 MiB.
-_NEAR = 1 << 20
+_NEAR, _NEAREST = 1 << 20, 256
 
 
 class Source(Protocol):
@@ -58,7 +58,7 @@ class Finder:
         self._source, self._reach = source, reach
         slots = (reach.window + reach.base_size) // spacing
         self._table = Table(min(max(slots - 1, 255).bit_length(), _MOST_TABLE_BITS), spacing)
-        self._near = min(max(reach.block_size, 256), _NEAR)
+        self._near = min(max(reach.block_size, _NEAREST), _NEAR)
         self._last = Match(0, 0, 0)
         self._credit = _MOST_CREDIT if reach.base_size else 0
         self._pause = 0
@@ -71,13 +71,15 @@ class Finder:
         """Note a piece of the base."""
         self._table.note(data, position + self._reach.base_size, self._near, 0)
 
-    def scan(self, data: bytes, position: int, floor: int, block_start: int) -> None:
+    def scan(self, data: bytes, position: int, floor: int, block_start: int | None) -> None:
         """Find the matches in `data`, which `source` has too. None starts before `floor`.
 
-        `block_start` is about where the block will start that `data` goes into.
+        `block_start` is about where the block will start that `data` goes into. If it is None,
+        no repeat is left to the block's own model.
         """
         shift, end = self._reach.base_size, position + len(data)  # The table counts from the base.
-        hits = self._table.note(data, position + shift, self._near, shift)
+        near, block_start = (_NEAREST, end) if block_start is None else (self._near, block_start)
+        hits = self._table.note(data, position + shift, near, shift)
         self._earliest = self._source.start
         places, distances = hits[::2], hits[1::2]
         if self._last.distance and self._last.end == position:

@@ -17,6 +17,7 @@ _STEP = 1 << 20  # No step of the input is longer.
 # Before a run of literals this long, copies have removed whole frames of 1, 2, 3, 4, 6, 8, 12 or 16
 # bytes, so that samples and numbers stay in step.
 _LONG_RUN, _COMMON_FRAME = 4096, 48
+_PATCH_DENSITY = 4  # A patch is mostly copies, so it repays this many times the anchors.
 
 
 class Matcher:
@@ -33,6 +34,7 @@ class Matcher:
         self._block_size, self._base = block_size, base
         self._window = Window(window + _STEP, room)
         base_size = base.id.size if base else 0
+        spacing //= _PATCH_DENSITY if base else 1
         self._finder = Finder(self, Reach(window, base_size, block_size), spacing)
         for position in range(-base_size, 0, _STEP):
             assert base is not None
@@ -53,6 +55,9 @@ class Matcher:
         first = max(position - position % PAGE, -self._base.id.size)
         return first, self._base.read(first, min(PAGE, -first))
 
+    def read(self, position: int, count: int) -> bytes:
+        return (self._base if self._base and position < 0 else self._window).read(position, count)
+
     @property
     def copied(self) -> int:
         """How many of the bytes that are not yet cut have a match."""
@@ -63,23 +68,28 @@ class Matcher:
         """Those that are not yet cut."""
         return self._finder.matches
 
-    def scan(self, step: bytes, floor: int) -> None:
-        """Find the matches in the next step. None may reach back before `floor`."""
+    def scan(self, step: bytes, floor: int, *, packed: bool) -> None:
+        """Find the matches in the next step. None may reach back before `floor`.
+
+        Where the input is mostly `packed`, a block holds so little of it that no source is near.
+        """
         position = self._window.end
         if self._filling <= self._offset:
             is_full = position - self._offset - self.copied >= self._block_size
             self._filling = position if is_full else self._offset
         self._window.append(step)
-        self._finder.scan(step, position, max(self._offset, floor), self._filling)
+        self._finder.scan(
+            step, position, max(self._offset, floor), None if packed else self._filling
+        )
 
-    def wins(self, start: int, end: int) -> bool:
-        """Whether matches cover half of these bytes. If they do not, they are taken out of them."""
+    def wins(self, start: int, end: int, least: int) -> bool:
+        """Whether matches cover `least` of these bytes. If not, they are taken out of them."""
         matches = self._finder.matches
         first = bisect_right(matches, start, key=lambda match: match.end)
         last = bisect_right(matches, end - 1, key=lambda match: match.start)
         inside = matches[first:last]
         covered = sum(min(match.end, end) - max(match.start, start) for match in inside)
-        if 2 * covered >= end - start:
+        if covered >= least:
             return True
         if inside:
             outside = inside[0]._replace(end=start), inside[-1]._replace(start=end)

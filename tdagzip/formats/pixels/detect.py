@@ -5,8 +5,8 @@ import struct
 from collections.abc import Iterator
 
 from tdagzip.encoder import drafts
+from tdagzip.encoder.scout import LARGEST_PICTURE
 from tdagzip.encoder.settings import Settings
-from tdagzip.encoder.unpacking import LARGEST_PICTURE
 from tdagzip.formats import PIXELS
 from tdagzip.formats.pixels.rows import BY_ROW, NONE, SUB, Raster
 

@@ -7,6 +7,7 @@ from tdagzip.formats.pixels.detect import png_raster
 from tdagzip.formats.png.chunks import OPENING, walk
 
 _HEADER_BYTES = 13
+_ZLIB_HEADER = 2
 _MOST_INFLATION = 1032  # Deflate spends at least two bits on 258 bytes.
 
 
@@ -35,3 +36,14 @@ def measure(data: bytes, start: int) -> tuple[int, int] | None:
     if raster.size > _MOST_INFLATION * packed:
         return None
     return end, max(size, min(size * frames, _MOST_INFLATION * packed))
+
+
+def stream_in(data: bytes, start: int) -> list[tuple[int, int]]:
+    """Where the deflate stream of the file's first picture lies."""
+    ranges, header = [], _ZLIB_HEADER
+    for name, first, end in walk(data, start):
+        if name == b"IDAT":
+            if end - first > header:
+                ranges.append((first + header, end))
+            header = max(header - (end - first), 0)
+    return ranges

@@ -1,0 +1,1 @@
+"""The central directories of zip files. See docs/format/zip.md."""
