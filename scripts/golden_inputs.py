@@ -159,3 +159,21 @@ def packed_files() -> dict[str, bytes]:
         + saved(photo, "JPEG", progressive=True, subsampling=0)
         + saved(drawing.convert("L"), "JPEG", optimize=True),
     }
+
+
+def release(number: int) -> bytes:
+    """A zip of some files, a .gz and a picture. Each release changes all of them a little."""
+    edit = b"Release %d.\n" % number
+    rows = bytearray(random.Random(6).choices(range(4), k=60 * 60))
+    rows[number] += 1
+    Image.frombytes("L", (60, 60), bytes(rows)).save(picture := io.BytesIO(), "PNG")
+    members = {
+        "a.c": edit + C[:4000],
+        "b.lisp": LISP[:2000] + edit + LISP[2000:4000],
+        "c.txt.gz": gzip.compress(edit + ENGLISH[:6000], mtime=0) + bytes(300),
+        "d.png": picture.getvalue() + bytes(300),
+    }
+    with zipfile.ZipFile(archive := io.BytesIO(), "w") as writing:
+        for name, data in members.items():
+            writing.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return archive.getvalue()

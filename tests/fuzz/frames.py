@@ -29,7 +29,7 @@ zlib.crc32 = lambda *_: 0
 window.MOST_IN_MEMORY = seeking.MOST_IN_MEMORY = 2000  # So that short frames reach the disk.
 
 MOST_OUTPUT = 40_000
-OLD = seeds.NOISE + seeds.PROSE[:200]
+OLD = seeds.NOISE + seeds.PROSE[:200] + zlib.compress(seeds.PROSE[:2000])
 PRIOR = train([seeds.PROSE[:200]])
 LIMITED = Options.of(
     threads=1, prior=PRIOR, patch_from=OLD, memory_limit=32 << 20, max_output=MOST_OUTPUT
@@ -151,6 +151,9 @@ def _far_seeds(frame):
     patch = frame(OLD[:900] + seeds.PROSE[200:300] + OLD[900:], patch_from=OLD)
     assert len(far) < 5000 and len(patch) < 300, "there are no copies"
     yield from (far, patch, patch + far)
+    opened = frame(zlib.compress(b"A new line.\n" + seeds.PROSE[:2000]), patch_from=OLD)
+    assert len(opened) < 300, "no stream is opened"
+    yield opened
     base = LIMITED.patch_from.id
     for reach in markers.Frame(200), markers.Frame(64 << 20), markers.Frame(300, base):
         pieces, tally = [markers.frame_header(reach)], markers.Tally()

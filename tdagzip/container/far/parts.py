@@ -23,6 +23,8 @@ from tdagzip.methods.tree.nodes import LARGEST_NODE, Tree
 NESTED = 17  # A method of the literals: once unpacked, they are a patch against a reference.
 MOST_NESTING = 4
 
+_IN_CONTEXT = (in_context.ID, NESTED)
+
 # The most that a payload takes besides its parts' codes: a method, a size and a checksum for each,
 # then the first code's length and the check.
 MOST_OVERHEAD = 2 * (1 + 5 + 4) + 5 + BRIEF_CHECK
@@ -45,8 +47,8 @@ class Part(NamedTuple):
         """Its bytes, unless it is NESTED."""
         if self.method == in_context.ID:
             return self.checked(in_context.decode(self.payload, self.size, context))
-        if self.method in (methods.PRIMED, NESTED):
-            raise CorruptError(f"this part cannot have method {self.method}")
+        if self.method == methods.PRIMED:
+            raise CorruptError("a part cannot use a prior")
         return self.checked(methods.decode(self.method, self.payload, self.size))
 
     def checked(self, data: bytes) -> bytes:
@@ -67,7 +69,7 @@ class Part(NamedTuple):
             return self.size
 
     def contents(self) -> Iterable[tuple[str, int, int]]:
-        if self.method in (in_context.ID, NESTED):
+        if self.method in _IN_CONTEXT:
             return [("changes", self.size, len(self.payload))]
         return methods.find(self.method).contents(self.payload, self.size) if self.size else []
 
@@ -105,7 +107,7 @@ class Nest(NamedTuple):
 
     def memory(self, depth: int) -> int:
         patch = memory(self.patch.payload, self.patch.size, depth + 1)
-        listed = max(_BYTES_A_LISTED_BYTE * self.streams.size, self.streams.memory(MOST_NESTING))
+        listed = max(_BYTES_A_LISTED_BYTE * self.streams.size, self.streams.memory())
         return self.reference_size + max(listed, patch, decoding.memory(self.tree))
 
 
@@ -114,7 +116,7 @@ def read(payload: bytes, size: int) -> Parts:
     parts = Parts(*_read(payload, len(Parts._fields)))
     if any(part.size > size for part in parts):
         raise CorruptError("a part's size is out of range")
-    if parts.copies.method == in_context.ID:
+    if parts.copies.method in _IN_CONTEXT:
         raise CorruptError("the copies cannot have a context")
     return parts
 
@@ -128,7 +130,7 @@ def read_nest(literals: Part, depth: int) -> Nest:
     tree = trees.read(reader.take(reader.number("the tree's length")), literals.size)
     streams, patch = _read(reader.rest(), 2)
     last = tree.streams[-1]
-    if streams.size > LARGEST_NODE or streams.method == in_context.ID:
+    if streams.size > LARGEST_NODE or streams.method in _IN_CONTEXT:
         raise CorruptError("the list of opened streams is out of range")
     if (patch.method, patch.size, AS_IS, b"") != (FAR, last.size, last.model, last.code):
         raise CorruptError("a nested patch does not fit its tree")
@@ -159,7 +161,7 @@ def _read(payload: bytes, count: int) -> list[Part]:
 def name(payload: bytes, size: int) -> str:
     """The literals' method in a word."""
     literals = read(payload, size).literals
-    if literals.method in (in_context.ID, NESTED):
+    if literals.method in _IN_CONTEXT:
         return "mix"
     return methods.find(literals.method).name(literals.payload)
 
@@ -167,7 +169,7 @@ def name(payload: bytes, size: int) -> str:
 def memory(payload: bytes, size: int, depth: int = 0) -> int:
     """About how many bytes it takes to decode both parts, and to rebuild the block from them."""
     parts = read(payload, size)
-    needs = parts.copies.memory(MOST_NESTING), parts.literals.memory(depth)
+    needs = parts.copies.memory(), parts.literals.memory(depth)
     return sum(part.size for part in parts) + max(size + size // 8, *needs)
 
 
