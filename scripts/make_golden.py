@@ -122,6 +122,8 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
         return name, data, tdagzip.compress(data, **options)
 
     yield entry("indexed-tar", tar(), level=1, block_size=4096)
+    yield entry("linked", C[:700] + bytes(2000) + C[:99], level=1, block_size=400, rsyncable=True)
+    yield entry("linked-tar", tar(), level=1, block_size=4096, rsyncable=True)
     inputs = golden_inputs.kinds()
     yield entry("empty", b"")
     yield entry("stored", b"a")

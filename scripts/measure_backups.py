@@ -1,7 +1,8 @@
 """Measures far repeats, patches and --rsyncable beside their peers, for docs/guide/backups.md.
 
 Run it on a quiet machine. Each figure comes from a whole process on one thread, and each output is
-decoded again. It needs Linux, xz, zstd, rsync and pip, which fetches Django's wheels to build/.
+decoded again. It needs Linux, xz, gzip, zstd, rsync, borg, restic and pip, which fetches Django's
+wheels to build/.
 """
 
 import random
@@ -17,8 +18,9 @@ import zlib
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from os import mkfifo
+from os import devnull, environ, mkfifo
 from pathlib import Path
+from statistics import median_low
 
 import click
 from measure import FILES, RUNS, Result, head, in_turns, ours, round_trip, row, run
@@ -27,6 +29,13 @@ FOLDER = Path(__file__).resolve().parent.parent / "build" / "backups"
 RELEASES = ("5.0", "5.0.4", "5.1", "5.2")
 DEFAULT, XZ = ours("6"), "xz -9 -T1"
 PIECE = 1_000_000
+# The commands that make a repository, and that store stdin in it. Neither compresses.
+BORG = "borg init -e repokey repository", "borg create -C none repository::{} -"
+RESTIC = (
+    "restic -r repository init",
+    "restic -r repository --no-cache --compression off backup --stdin",
+)
+REPOSITORIES = 3  # Each cuts its chunks by a random key of its own.
 
 
 def tar_of(*releases: str) -> Path:
@@ -96,6 +105,32 @@ def sent_by_rsync(old: Path, new: Path) -> int:
     command = ["rsync", "--no-whole-file", "--ignore-times", "--stats", "--no-h", new, old]
     statistics = subprocess.run(list(map(str, command)), check=True, capture_output=True).stdout
     return sum(map(int, re.findall(rb"Total bytes (?:sent|received): (\d+)", statistics)))
+
+
+def added_to_store(store: tuple[str, str], old: Path, new: Path) -> int:
+    """The median growth of a new repository that holds `old`, when it is given `new`."""
+
+    def once(folder: str) -> int:
+        settings = {"BORG_BASE_DIR": folder, "BORG_PASSPHRASE": "x", "RESTIC_PASSWORD": "x"}
+
+        def size_after(command: str, source: Path) -> int:
+            with source.open("rb") as file:
+                words, env = command.split(), {"PATH": environ["PATH"], **settings}
+                subprocess.run(
+                    words, stdin=file, cwd=folder, env=env, check=True, capture_output=True
+                )
+            paths = Path(folder, "repository").rglob("*")
+            return sum(path.stat().st_size for path in paths if path.is_file())
+
+        size_after(store[0], Path(devnull))
+        before, after = (size_after(store[1].format(path.name), path) for path in (old, new))
+        return after - before
+
+    growths = []
+    for _ in range(REPOSITORIES):
+        with tempfile.TemporaryDirectory() as folder:
+            growths.append(once(folder))
+    return median_low(growths)
 
 
 def memory(result: Result) -> tuple[int, int]:
@@ -183,23 +218,31 @@ def scale(level: str) -> None:
 
 @main.command()
 @click.argument("file", required=False, type=click.Path(dir_okay=False, path_type=Path))
-def rsync(file: Path | None) -> None:
-    """What rsync sends after a line is inserted a tenth of the way into a release, or FILE."""
-    file = file or tar_of(RELEASES[-1])
-    head("options", "bytes", "sent by rsync", "÷ the bytes")
+@click.option("--level", default="1")
+def rsync(file: Path | None, level: str) -> None:
+    """What rsync sends, and borg and restic add, for a line inserted a tenth of the way into FILE.
+
+    The default is the four releases in one tar.
+    """
+    file = file or tar_of(*RELEASES)
+    peers = "gzip -n --rsyncable", "zstd -3 --rsyncable"
+    commands = {peer: peer for peer in peers}
+    commands |= {f"tdagzip -{level}{f}": ours(level) + f for f in ("", " --rsyncable")}
+    head(file.name, "bytes", "rsync sends", "borg adds", "restic adds")
     with tempfile.TemporaryDirectory() as folder:
         changed, old, new = (Path(folder, name) for name in ("changed", "old", "new"))
         with file.open("rb") as source, changed.open("wb") as target:
             target.write(source.read(file.stat().st_size // 10) + b"one more line\n")
             shutil.copyfileobj(source, target)
-        for flag in "", "--rsyncable":
-            run(f"{DEFAULT} {flag}", file, old)
-            run(f"{DEFAULT} {flag}", changed, new)
-            size, sent = new.stat().st_size, sent_by_rsync(old, new)
-            run(f"{DEFAULT} -d", old, restored := Path(folder, "restored"))
+        for name, command in commands.items():
+            run(command, file, old)
+            run(command, changed, new)
+            added = [added_to_store(store, old, new) for store in (BORG, RESTIC)]
+            sent = sent_by_rsync(old, new)
+            run(f"{command} -d", old, restored := Path(folder, "restored"))
             if checksum_of(restored) != checksum_of(changed):
                 raise click.ClickException("the file that rsync made restores other bytes")
-            row(flag or "none", size, sent, f"{sent / size:.3f}")
+            row(name, new.stat().st_size, sent, *added)
 
 
 if __name__ == "__main__":

@@ -106,6 +106,7 @@ class Compressor:
         self._offset = self._fed = 0
         self._opening = b"" if options.index else None  # Held until it shows whether it is a tar.
         self._indexer: Indexer | None = None
+        self._is_rsyncable = options.rsyncable
         self._lock = allocate_lock()
         self._verifier: Verifier | None = None
         if verify:
@@ -167,7 +168,7 @@ class Compressor:
             if self._opening is None and tar.is_header(chunk) and not sys.is_finalizing():
                 from tdagzip.encoder.indexer import Indexer
 
-                self._indexer = Indexer()
+                self._indexer = Indexer(at_end=self._is_rsyncable)
         if self._indexer:
             self._indexer.feed(chunk)
 

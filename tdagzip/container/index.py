@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 from tdagzip.container.blocks import Block
 from tdagzip.container.markers import SLICE, BlockHeader, is_plain_start
 from tdagzip.container.parser import Parser, is_plain
-from tdagzip.errors import TdagzipError, TruncatedError
+from tdagzip.errors import CorruptError, TdagzipError, TruncatedError
 
 if TYPE_CHECKING:
     from tdagzip.container.parity.view import View
@@ -26,7 +26,10 @@ class _Entry(NamedTuple):
 
 
 class Index:
-    """The blocks from the file's present position on. It reads no further than it is asked to."""
+    """The blocks from the file's present position on.
+
+    It reads no further than it is asked to, or than the end mark of a linked frame.
+    """
 
     def __init__(self, file: IO[bytes], admit: Callable[[BlockHeader], None]) -> None:
         self._file = file
@@ -36,11 +39,14 @@ class Index:
         self._entries: list[_Entry] = []
         self._listings: list[_Entry] = []
         self._known = 0  # The original bytes in those entries.
+        self._misplaced: CorruptError | None = None  # Set if an end mark belies their offsets.
 
     def reach(self, offset: int | None = None) -> int:
         """`offset`, or the original length if that is less or none is given."""
         while (offset is None or self._known < offset) and self._extend():
             pass
+        if self._misplaced:
+            raise self._misplaced
         return self._known if offset is None else min(offset, self._known)
 
     def blocks(self, offset: int) -> Iterator[tuple[int, Block]]:
@@ -76,7 +82,18 @@ class Index:
         return self._entries[bisect_right(self._entries, offset, key=lambda entry: entry.start) - 1]
 
     def _extend(self) -> bool:
-        """Add the next block, if there is one."""
+        """Add the next block, if there is one, and the rest of its frame if that is linked."""
+        added = self._step()
+        # Links miss the loss of all from one block to its twin, which only the end mark shows.
+        try:
+            while added and self._parser.frame.linked and not self._parser.is_between_frames:
+                self._step()
+        except (TdagzipError, OSError) as error:  # It will come again, if those blocks are needed.
+            if isinstance(error, CorruptError) and self._parser.is_at_end_mark:
+                self._misplaced = error
+        return added
+
+    def _step(self) -> bool:
         if self._next_read == self._origin and not self._view and self._is_disguised():
             self._enter_stripe()
         while True:

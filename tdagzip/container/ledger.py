@@ -22,6 +22,7 @@ class Ledger:
         self._is_exact = True  # Whether the length of each earlier frame is known.
         self._tally: markers.Tally | None = None  # None between frames.
         self._whole = True  # Whether the tally has seen each of the frame's headers, once.
+        self._next_link: int | None = None  # That which follows the latest block that is adrift.
         self._seen: dict[BlockHeader, bool] = {}  # With whether each was kept.
         self.losses = Losses()
         self.frames = 0
@@ -51,6 +52,8 @@ class Ledger:
             if in_step:
                 self._report(f"a frame header is missing at input byte {find.start}")
             tally = self._open()
+        if find.is_adrift and not self._enter_adrift(marker, tally, in_step=in_step):
+            return False
         if offset > tally.total:
             self.lose(tally.total, offset, "no intact header for them")
             self._whole = False
@@ -66,6 +69,30 @@ class Ledger:
         """End a stream of `length` bytes."""
         self._skip_to(length)
         self._abandon()
+
+    def _enter_adrift(
+        self, marker: BlockHeader | End, tally: markers.Tally, *, in_step: bool
+    ) -> bool:
+        """Report what a linked frame leaves unknown. Returns whether to go on with the marker."""
+        if isinstance(marker, End):
+            self._report(
+                f"frame {self.frames} should hold {marker.total} bytes, but has {tally.total}: "
+                "from some place on, its bytes and the ranges named are at wrong offsets"
+            )
+            return True
+        follows = in_step and marker.link == self._next_link
+        self._next_link, self._whole = marker.next_link, False
+        if self._keeps_offsets:
+            if not follows:
+                self._report("left out blocks of unknown offset: recover without filling for them")
+            return False
+        if not follows:
+            self._report(
+                f"lost an unknown number of bytes at offset {self.frame_start + tally.total}: "
+                "the offsets that follow count them as none, until a gap whose end is known"
+            )
+            self.losses.break_off()
+        return True
 
     def _add(self, header: BlockHeader, tally: markers.Tally, fault: str | None) -> bool:
         start, end = header.offset, header.offset + header.size

@@ -15,8 +15,9 @@ from tdagzip.methods import PRIMED
 from tdagzip.methods.prior import PRIOR_ID_LENGTH
 
 MAGIC = b"\x89TDZ"
-VERSION = 1
-INDEXED_VERSION = 2  # The same, but that it may have an index.
+# By whether the frame may have an index, and whether its markers have links in place of offsets.
+_VERSIONS = {(False, False): 1, (True, False): 2, (False, True): 4, (True, True): 5}
+_KINDS = {version: kind for kind, version in _VERSIONS.items()}
 STRIPE_SIGNATURE = MAGIC + b"\x30\xcf"  # Version 3 is no frame, but a stripe with parity.
 SLICE = 1024  # A stripe is made of these.
 _LOOKAHEAD = 256 * SLICE  # Labels are at most 32 slices apart.
@@ -37,12 +38,17 @@ BRIEF_CHECK = 2
 FULL_CHECK = 4
 
 # Any two tags differ in two bits or more. A block's tag has its method in the low four bits.
+LINKED_END = 0x30
+LINKED_BLOCK = 0x50
 SOLE_BLOCK = 0x60
 BRIEF_BLOCK = 0x90
 FULL_BLOCK = 0xA0
 BRIEF_END = 0xC0
 FULL_END = 0xF0
 METHOD_MASK = 0x0F
+
+_ONE_BLOCK = 1 << 32  # A link has a checksum in its low 32 bits, and a count of blocks above them.
+UNPLACED = -1  # The offset of a linked block, until a reader works it out.
 
 MAX_MARKER_LENGTH = max(
     len(MAGIC) + 2 + 2 * MAX_VARINT_BYTES + DIGEST_LENGTH + FULL_CHECK,
@@ -71,6 +77,7 @@ class Frame(NamedTuple):
     window: int = 0
     base: BaseId | None = None
     indexed: bool = False
+    linked: bool = False
 
 
 PLAIN = Frame()
@@ -86,6 +93,14 @@ class BlockHeader(NamedTuple):
     checksum: int  # CRC-32 of the original bytes.
     prior: bytes = b""  # The id of the prior, if the method needs one.
     sole: bool = False  # It is the frame's only block, and no end mark follows.
+    link: int | None = None  # If it has one, that is stored and the offset is not.
+
+    @property
+    def next_link(self) -> int:
+        """The link of the marker after it: its checksum, and how many blocks in a row have that."""
+        if self.link is not None and self.link % _ONE_BLOCK == self.checksum:
+            return self.link + _ONE_BLOCK
+        return self.checksum + _ONE_BLOCK
 
     @property
     def is_listing(self) -> bool:
@@ -111,7 +126,7 @@ def frame_header(frame: Frame = PLAIN) -> bytes:
     if frame.base:
         flags |= _HAS_BASE
         fields += pack_numbers([frame.base.size]) + frame.base.digest
-    descriptor = (INDEXED_VERSION if frame.indexed else VERSION) << 4 | flags
+    descriptor = _VERSIONS[frame.indexed, frame.linked] << 4 | flags
     header = MAGIC + bytes([descriptor, descriptor ^ 0xFF]) + fields
     return header + check(header, FULL_CHECK) if fields else header
 
@@ -140,15 +155,15 @@ def read_frame_header(data: bytes) -> tuple[int, Frame]:
     if descriptor ^ complement != 0xFF:
         raise fields.damaged("checksum mismatch")
     version, flags = divmod(descriptor, 16)
-    indexed = version == INDEXED_VERSION
     if data.startswith(STRIPE_SIGNATURE):
         raise fields.damaged("it starts a stripe with parity that cannot be read")
-    if version != VERSION and not indexed:
+    if version not in _KINDS:
         raise UnsupportedError(f"format version {version} needs a newer tdagzip")
-    if flags & ~(_STATED_WINDOW | _HAS_BASE):
+    indexed, linked = _KINDS[version]
+    if flags & ~(_STATED_WINDOW | _HAS_BASE) or (flags and linked):
         raise UnsupportedError(f"frame flags {flags:#x} need a newer tdagzip")
     if flags < _STATED_WINDOW:
-        return fields.position, Frame(_WINDOWS[flags], None, indexed)
+        return fields.position, Frame(_WINDOWS[flags], None, indexed, linked)
     code = flags & _STATED_WINDOW
     window = fields.number() if code == _STATED_WINDOW else _WINDOWS[code]
     base = BaseId(fields.number(), fields.take(DIGEST_LENGTH)) if flags & _HAS_BASE else None
@@ -164,6 +179,9 @@ def block_header(header: BlockHeader) -> bytes:
     states_length = header.sole or header.is_listing
     stated = header.payload_size if states_length else header.size - header.payload_size
     rest = pack_numbers([header.size, stated]) + u32(header.checksum) + header.prior
+    if header.link is not None:
+        body = bytes([LINKED_BLOCK | header.method]) + pack_numbers([header.link]) + rest
+        return body + check(body, FULL_CHECK)
     if header.offset == 0 and header.size <= MAX_BRIEF_SIZE:
         body = bytes([(SOLE_BLOCK if header.sole else BRIEF_BLOCK) | header.method]) + rest
         return body + check(body, BRIEF_CHECK)
@@ -176,23 +194,28 @@ def read_block_header(data: bytes) -> tuple[int, BlockHeader]:
     fields = Fields(data, "block header")
     (tag,) = fields.take(1)
     form, method = tag & ~METHOD_MASK, tag & METHOD_MASK
-    if form not in (SOLE_BLOCK, BRIEF_BLOCK, FULL_BLOCK):
+    if form not in (SOLE_BLOCK, BRIEF_BLOCK, FULL_BLOCK, LINKED_BLOCK):
         raise fields.damaged(f"unknown tag {tag:#04x}")
-    brief, sole = form != FULL_BLOCK, form == SOLE_BLOCK
-    offset = 0 if brief else fields.number()
+    brief, sole = form in (SOLE_BLOCK, BRIEF_BLOCK), form == SOLE_BLOCK
+    place = 0 if brief else fields.number()
+    offset, link = (UNPLACED, place) if form == LINKED_BLOCK else (place, None)
     size, stated, checksum = fields.number(), fields.number(), fields.u32()
     prior = fields.take(PRIOR_ID_LENGTH if method == PRIMED else 0)
     fields.verify(BRIEF_CHECK if brief else FULL_CHECK)
     if method == INDEX and not (brief or size) and offset and stated <= LONGEST_LISTING:
-        return fields.position, BlockHeader(method, offset, 0, stated, checksum)
+        return fields.position, BlockHeader(method, offset, 0, stated, checksum, link=link)
     if not 1 <= size <= (MAX_BRIEF_SIZE if brief else MAX_BLOCK_SIZE) or stated > size:
         raise fields.damaged("impossible size")
     payload_size = stated if sole else size - stated
-    return fields.position, BlockHeader(method, offset, size, payload_size, checksum, prior, sole)
+    header = BlockHeader(method, offset, size, payload_size, checksum, prior, sole, link)
+    return fields.position, header
 
 
-def end_mark(tally: Tally) -> bytes:
+def end_mark(tally: Tally, link: int | None = None) -> bytes:
     """The bytes that end a frame."""
+    if link is not None:
+        body = bytes([LINKED_END]) + pack_numbers([link, tally.total]) + u32(tally.digest)
+        return body + check(body, FULL_CHECK)
     if tally.total <= MAX_BRIEF_SIZE:
         body = bytes([BRIEF_END]) + pack_numbers([tally.total])
         return body + check(body + u32(tally.digest), BRIEF_CHECK)
@@ -202,13 +225,20 @@ def end_mark(tally: Tally) -> bytes:
 
 def is_end_mark(data: bytes) -> bool:
     """Whether the marker at the start of `data` has an end mark's tag."""
-    return bool(data) and data[0] in (BRIEF_END, FULL_END)
+    return bool(data) and data[0] in (BRIEF_END, FULL_END, LINKED_END)
+
+
+def link_of_end_mark(data: bytes) -> int | None:
+    """The link, if it has one, of an end mark that `read_end_mark` has passed."""
+    return Fields(data[1:], "end mark").number() if data[0] == LINKED_END else None
 
 
 def read_end_mark(data: bytes, digest: int) -> tuple[int, Tally]:
     """Read an end mark. The brief form stores no digest, and is checked against the one given."""
     fields = Fields(data, "end mark")
     (tag,) = fields.take(1)
+    if tag == LINKED_END:
+        fields.number()
     total = fields.number()
     if tag == BRIEF_END:
         fields.verify(BRIEF_CHECK, implied=u32(digest))

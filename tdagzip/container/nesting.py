@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tdagzip.container.markers import BlockHeader
+from tdagzip.container.placing import Placer
 from tdagzip.container.scanner import End, Find, Start
 
 # How far to read on before a find is believed, unless a block was larger. No level's is.
@@ -32,13 +33,25 @@ class Sieve:
     """Holds back what a search has found, until it is known not to be inside a payload."""
 
     def __init__(self) -> None:
+        self._placer = Placer()
         self._believed = _Run(0)
         self._doubted: deque[_Run] = deque()
         self._end = 0
         self._reach = _LEAST_REACH
 
     def add(self, find: Find) -> Iterator[Find]:
-        """Take the next find, and yield those that are now believed."""
+        """Take the next find, and yield those that are now believed, each with its offset."""
+        for placed in self._placer.add(find):
+            yield from self._sift(placed)
+
+    def finish(self) -> Iterator[Find]:
+        """Yield all that is held."""
+        for placed in self._placer.finish():
+            yield from self._sift(placed)
+        for run in self._doubted:
+            yield from run.finds
+
+    def _sift(self, find: Find) -> Iterator[Find]:
         marker = find.marker
         if isinstance(marker, Start):
             if find.start != self._end:
@@ -64,11 +77,6 @@ class Sieve:
         ):
             self._believed = self._doubted.popleft()
             yield from self._release()
-
-    def finish(self) -> Iterator[Find]:
-        """Yield all that is held."""
-        for run in self._doubted:
-            yield from run.finds
 
     def _release(self) -> list[Find]:
         finds, self._believed.finds = self._believed.finds, []

@@ -44,6 +44,7 @@ class Parser:
         self.frame = markers.PLAIN  # The latest.
         self._tally: markers.Tally | None = None  # None between frames.
         self._header: markers.BlockHeader | None = None  # Set while its payload arrives.
+        self._link: int | None = None  # That which the next marker must have.
         self._payload = io.BytesIO()
         self.position = 0  # Bytes of input parsed.
         self.allows_padding = False
@@ -78,6 +79,16 @@ class Parser:
     @property
     def is_between_frames(self) -> bool:
         return self._tally is None
+
+    @property
+    def is_at_end_mark(self) -> bool:
+        """Whether the next marker is an intact end mark that links to the latest block."""
+        data = bytes(self._input[: markers.MAX_MARKER_LENGTH])
+        try:
+            markers.read_end_mark(data, 0)
+        except (CorruptError, IncompleteError):
+            return False
+        return self._link is not None and markers.link_of_end_mark(data) == self._link
 
     def feed(self, data: bytes | memoryview) -> None:
         """Add input."""
@@ -220,7 +231,7 @@ class Parser:
         if foreign.is_foreign(data):
             raise IncompleteError if foreign.may_be_named(data) else self._not_a_frame(data)
         length, self.frame = markers.read_frame_header(data)
-        self._tally = markers.Tally()
+        self._tally, self._link = markers.Tally(), None
         return length
 
     def _not_a_frame(self, data: bytes) -> TdagzipError:
@@ -230,6 +241,9 @@ class Parser:
 
     def _start_block(self, data: bytes, tally: markers.Tally) -> int:
         length, header = markers.read_block_header(data)
+        self._check_link(header.link, tally)
+        if header.link is not None:
+            header = header._replace(offset=tally.total)
         if header.offset != tally.total:
             raise CorruptError(
                 "a block is missing, repeated or out of order: "
@@ -240,7 +254,14 @@ class Parser:
         if self._admit:
             self._admit(header)
         self._header, self._tally = header, tally.add(header)
+        self._link = header.next_link if self.frame.linked else None
         return length
+
+    def _check_link(self, link: int | None, tally: markers.Tally) -> None:
+        if link != self._link:
+            raise CorruptError(
+                f"a block is missing, repeated or out of order: wrong link at offset {tally.total}"
+            )
 
     def _end_frame(self, data: bytes, tally: markers.Tally) -> int:
         length, stated = markers.read_end_mark(data, tally.digest)
@@ -248,8 +269,10 @@ class Parser:
             raise CorruptError(
                 f"wrong length: the frame should hold {stated.total} bytes, but has {tally.total}"
             )
+        self._check_link(markers.link_of_end_mark(data), tally)
         if stated.digest != tally.digest:
-            raise CorruptError("a block belongs to another frame")
+            moved = " or is out of order" if self.frame.linked else ""
+            raise CorruptError(f"a block belongs to another frame{moved}")
         self._tally = None
         self.frames += 1
         return length

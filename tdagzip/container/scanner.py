@@ -13,8 +13,10 @@ from tdagzip.errors import TdagzipError, UnsupportedError
 # which cannot be checked without its block, only before a frame or the end of the stream.
 _VARINT = rb"[\x80-\xff]{0,8}[\x00-\x7f]"
 _BRIEF_END = rb"\xc0[\x80-\xff]?[\x00-\x7f]..(?=%b|\Z)" % MAGIC
+_LINKED = rb"[\x30\x50-\x5f][\x80-\xff]{4,8}[\x00-\x7f]"  # A link is 2^32 or more.
 _LIKELY = re.compile(
-    rb"%b|[\xa0-\xaf](?:%b){3}|\xf0%b|%b" % (MAGIC, _VARINT, _VARINT, _BRIEF_END), re.DOTALL
+    rb"%b|[\xa0-\xaf](?:%b){3}|\xf0%b|%b|%b" % (MAGIC, _VARINT, _VARINT, _BRIEF_END, _LINKED),
+    re.DOTALL,
 )
 _BARE_HEADER = len(markers.frame_header())
 
@@ -31,6 +33,10 @@ class End(NamedTuple):
     total: int
     marker: bytes  # To be checked against the frame's digest, if no block was lost.
 
+    @property
+    def link(self) -> int | None:
+        return markers.link_of_end_mark(self.marker)
+
 
 class Find(NamedTuple):
     """A marker, with its payload if it has one, and where they lie in the stream."""
@@ -39,6 +45,7 @@ class Find(NamedTuple):
     end: int
     marker: Start | BlockHeader | End
     payload: bytes  # Short if the stream ends inside it.
+    is_adrift: bool = False  # The offset that links give it is a guess, or is not the one stated.
 
 
 class Scanner:

@@ -12,6 +12,7 @@ class FrameWriter:
     def __init__(self) -> None:
         self._tally = markers.Tally()
         self._sole = False
+        self._link: int | None = None  # That of the next marker.
         self.frame = markers.PLAIN  # Set before the first block.
         self.final_total: int | None = None  # Set once the length of the whole input is known.
 
@@ -26,13 +27,15 @@ class FrameWriter:
             # An end mark would add a sixth to a record that its prior predicts well.
             whole = header.size == self.final_total and not self.frame.indexed
             self._sole = whole and bool(header.prior) and header.size <= markers.MAX_BRIEF_SIZE
-            yield self._opening() + markers.block_header(header._replace(sole=self._sole))
+            stated = header._replace(sole=self._sole, link=self._link)
+            yield self._opening() + markers.block_header(stated)
             self._tally = self._tally.add(header)
+            self._link = stated.next_link if self.frame.linked else None
             yield payload
 
     def end(self) -> bytes:
         """The last bytes of the frame."""
-        return b"" if self._sole else self._opening() + markers.end_mark(self._tally)
+        return b"" if self._sole else self._opening() + markers.end_mark(self._tally, self._link)
 
     def _opening(self) -> bytes:
         return b"" if self.total else markers.frame_header(self.frame)

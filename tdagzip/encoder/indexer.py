@@ -15,16 +15,24 @@ from tdagzip.formats.tar.headers import Member, Walker
 # A listing ends once its members' text is this long, which bounds the memory on both sides.
 _ENOUGH_TEXT = 1 << 20
 _NUMBERS_TEXT = 32  # About what a member's numbers add.
+_MOST_LISTINGS_AT_END = 256  # Some four million members. A reader finds any more by decoding.
 
 
 class Indexer:
-    """Holds each listing until the blocks catch up with it, so its place is always the same."""
+    """Holds each listing until the blocks catch up with it, so its place is always the same.
 
-    def __init__(self) -> None:
+    A listing states an offset, which an insertion changes. If they all go `at_end`, that leaves
+    the stretches of blocks between them as they were.
+    """
+
+    def __init__(self, *, at_end: bool = False) -> None:
+        self._at_end = at_end
         self._walker = Walker()
         self._start, self._length = 0, 0
         self._members: list[Member] = []
-        self._waiting: deque[tuple[int, bytes]] = deque()  # Where each is due, and its text.
+        self._waiting: deque[tuple[int, bytes]] = (
+            deque()
+        )  # Where each is due, and its text, zipped.
 
     def feed(self, data: bytes) -> None:
         for member in self._walker.feed(data):
@@ -38,12 +46,13 @@ class Indexer:
         """The text of each listing that belongs after the block that ends at `offset`."""
         if last and (self._members or self._start):
             self._end_listing(due=0, last=self._walker.ended)
-        while self._waiting and (last or self._waiting[0][0] <= offset):
-            yield self._waiting.popleft()[1]
+        while self._waiting and (last or (not self._at_end and self._waiting[0][0] <= offset)):
+            yield zlib.decompress(self._waiting.popleft()[1])
 
     def _end_listing(self, *, due: int, last: bool = False) -> None:
         listing = Listing(self._start, self._members, last)
-        self._waiting.append((due, members.as_text(listing)))
+        if not self._at_end or len(self._waiting) < _MOST_LISTINGS_AT_END:
+            self._waiting.append((due, zlib.compress(members.as_text(listing), 1)))
         self._start, self._length, self._members = listing.end, 0, []
 
 

@@ -100,7 +100,7 @@ def test_a_window_that_finds_nothing_costs_nothing(prose):
 @pytest.mark.parametrize("options", [{}, {"window": 0}, {"rsyncable": True}])
 def test_blocks_that_are_asked_for_stay_independent(data, placed_blocks, options):
     blocks = placed_blocks(tdagzip.compress(data, level=1, block_size=20_000, **options))
-    assert {block.frame for *_, block in blocks} == {markers.PLAIN}
+    assert {block.frame for *_, block in blocks} == {markers.Frame(linked="rsyncable" in options)}
     assert all(b.header.method != markers.FAR and b.header.size <= 20_000 for *_, b in blocks)
 
 

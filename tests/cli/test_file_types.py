@@ -20,6 +20,8 @@ def _samples(_in_empty_folder):
     Path("tar").write_bytes(tdagzip.compress(tar.getvalue()))
     Path("patch").write_bytes(tdagzip.compress(tar.getvalue()[1:], patch_from=tar.getvalue()))
     Path("parity").write_bytes(tdagzip.compress(b"text", parity=2))
+    for name, data in ("linked", bytes(9000)), ("linked-tar", tar.getvalue()):
+        Path(name).write_bytes(tdagzip.compress(data, level=1, block_size=4096, rsyncable=True))
     Path("newer").write_bytes(b"\x89TDZ\x90\x6f" + bytes(99))
 
 
@@ -31,8 +33,9 @@ def output_of(*command, **given):
 def test_file_names_each_version(needs):
     needs("file")
     file = ["file", "-b", "-m", SHARE / "tdagzip.magic"]
-    names = ["plain", "tar", "patch", "parity", "newer"]
+    names = ["plain", "tar", "patch", "parity", "newer", "linked", "linked-tar"]
     details = ["", ", tar archive with an index", ", patch", ", with parity", ", version 9"]
+    details += [", rsyncable", ", tar archive with an index, rsyncable"]
     assert output_of(*file, *names).splitlines() == [f"tdagzip compressed data{x}" for x in details]
     assert set(output_of(*file, "--mime-type", *names).split()) == {"application/x-tdagzip"}
 

@@ -137,6 +137,9 @@ def _seeds():
     yield from (sole, sole + stored + sole, frame(short, prior=PRIOR, block_size=60))
     yield frame(bytes(markers.MAX_BRIEF_SIZE + 1), level=1)
     yield from _far_seeds(frame)
+    linked = frame(seeds.NOISE[:90], block_size=20, rsyncable=True)
+    yield from (linked, linked + blocks + linked, linked[:40] + linked[70:])
+    yield _forged(STORED, len(linked), linked)
     # A stream stored inside another, whose markers recovery must not take for the outer one's.
     yield _forged(STORED, len(blocks), blocks)
     for size in 0, 1, markers.MAX_BRIEF_SIZE, markers.MAX_BLOCK_SIZE, markers.MAX_BLOCK_SIZE + 1:

@@ -24,11 +24,13 @@ from tdagzip.models.mix.recipe import BOUNDS, Context, Recipe
 # fmt: off
 FROZEN = {
     "container.markers": {
-        "MAGIC": b"\x89TDZ", "VERSION": 1, "MAX_BLOCK_SIZE": 2**30, "MAX_BRIEF_SIZE": 16383,
+        "MAGIC": b"\x89TDZ", "MAX_BLOCK_SIZE": 2**30, "MAX_BRIEF_SIZE": 16383,
         "BRIEF_CHECK": 2, "FULL_CHECK": 4, "SOLE_BLOCK": 0x60, "BRIEF_BLOCK": 0x90,
         "FULL_BLOCK": 0xA0, "BRIEF_END": 0xC0, "FULL_END": 0xF0, "METHOD_MASK": 0x0F,
         "MAX_WINDOW": 2**40, "FAR": 7, "_WINDOWS": (0, 2**26, 2**28), "_STATED_WINDOW": 3,
-        "_HAS_BASE": 4, "DIGEST_LENGTH": 16, "INDEXED_VERSION": 2, "INDEX": 9,
+        "_HAS_BASE": 4, "DIGEST_LENGTH": 16, "LINKED_END": 0x30, "LINKED_BLOCK": 0x50, "INDEX": 9,
+        "_VERSIONS": {(False, False): 1, (True, False): 2, (False, True): 4, (True, True): 5},
+        "_ONE_BLOCK": 2**32,
         "LONGEST_LISTING": 2**24, "STRIPE_SIGNATURE": b"\x89TDZ\x30\xcf", "SLICE": 1024,
     },
     "container.parity.reed_solomon": {"ROW": 1020, "POLYNOMIAL": 0x1002D, "LAST_OF_BASIS": 0x800},
