@@ -31,7 +31,7 @@ class Faults:
         sizes = [one.size for one in lost if one.size]
         if sizes and self.count > 1:
             ranges = f"{len(sizes):,} range{'s' * (len(sizes) > 1)}"
-            more = ", and whatever came before a missing end mark" * (len(sizes) < len(lost))
+            more = ", and a gap of unknown length" * (len(sizes) < len(lost))
             report(f"{self._name}: in all, lost {sum(sizes):,} bytes in {ranges}{more}")
 
 

@@ -22,7 +22,9 @@ class Ledger:
         self._is_exact = True  # Whether the length of each earlier frame is known.
         self._tally: markers.Tally | None = None  # None between frames.
         self._whole = True  # Whether the tally has seen each of the frame's headers, once.
-        self._next_link: int | None = None  # That which follows the latest block that is adrift.
+        self._frame: markers.Frame | None = None  # Unless its header is lost.
+        self._next_link: int | None = None  # That which follows the latest block.
+        self._is_adrift = False  # Whether that block's offset is a guess.
         self._seen: dict[BlockHeader, bool] = {}  # With whether each was kept.
         self.losses = Losses()
         self.frames = 0
@@ -40,7 +42,7 @@ class Ledger:
         self._accounted = find.end
         tally = self._tally
         if isinstance(marker, Start):
-            self._open()
+            self._open(marker.frame)
             return False
         offset = marker.total if isinstance(marker, End) else marker.offset
         if tally is not None and offset < tally.total and not in_step:
@@ -52,7 +54,7 @@ class Ledger:
             if in_step:
                 self._report(f"a frame header is missing at input byte {find.start}")
             tally = self._open()
-        if find.is_adrift and not self._enter_adrift(marker, tally, in_step=in_step):
+        if not self._follow_link(find, marker, tally, in_step=in_step):
             return False
         if offset > tally.total:
             self.lose(tally.total, offset, "no intact header for them")
@@ -70,28 +72,36 @@ class Ledger:
         self._skip_to(length)
         self._abandon()
 
-    def _enter_adrift(
-        self, marker: BlockHeader | End, tally: markers.Tally, *, in_step: bool
+    def _follow_link(
+        self, find: Find, marker: BlockHeader | End, tally: markers.Tally, *, in_step: bool
     ) -> bool:
-        """Report what a linked frame leaves unknown. Returns whether to go on with the marker."""
+        """Report what links show or leave unknown. Returns whether to go on with the marker."""
+        expected = self._next_link if self._frame is None or self._frame.linked else None
+        was_adrift, self._is_adrift = self._is_adrift, find.is_adrift
+        self._next_link = None if isinstance(marker, End) else marker.next_link
+        if not find.is_adrift:
+            offset = marker.total if isinstance(marker, End) else marker.offset
+            seems_next = self._frame and self._whole and in_step and offset == tally.total
+            if seems_next and marker.link != expected:
+                self._report(f"the link at input byte {find.start} is wrong")
+            return True
         if isinstance(marker, End):
             self._report(
                 f"frame {self.frames} should hold {marker.total} bytes, but has {tally.total}: "
                 "from some place on, its bytes and the ranges named are at wrong offsets"
             )
             return True
-        follows = in_step and marker.link == self._next_link
-        self._next_link, self._whole = marker.next_link, False
+        self._whole = False
+        if was_adrift and in_step and marker.link == expected:
+            return not self._keeps_offsets
         if self._keeps_offsets:
-            if not follows:
-                self._report("left out blocks of unknown offset: recover without filling for them")
+            self._report("left out blocks of unknown offset: recover without filling for them")
             return False
-        if not follows:
-            self._report(
-                f"lost an unknown number of bytes at offset {self.frame_start + tally.total}: "
-                "the offsets that follow count them as none, until a gap whose end is known"
-            )
-            self.losses.break_off()
+        self._report(
+            f"lost an unknown number of bytes at offset {self.frame_start + tally.total}: "
+            "the offsets that follow count them as none, until a gap whose end is known"
+        )
+        self.losses.break_off()
         return True
 
     def _add(self, header: BlockHeader, tally: markers.Tally, fault: str | None) -> bool:
@@ -115,8 +125,9 @@ class Ledger:
             self._report(f"found {self.describe(start, end)} out of order{outcome}")
         return True
 
-    def _open(self) -> markers.Tally:
+    def _open(self, frame: markers.Frame | None = None) -> markers.Tally:
         self._abandon()
+        self._frame, self._next_link, self._is_adrift = frame, None, False
         self._tally, self._whole = markers.Tally(), True
         self._seen.clear()
         self.frame_start = self.losses.length

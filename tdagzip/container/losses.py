@@ -8,8 +8,8 @@ from typing import NamedTuple
 class LostRange(NamedTuple):
     """Original bytes from `start` up to, and not including, `end`.
 
-    `end` is None where a frame's end mark is missing, so that any number may be lost, or none.
-    Later offsets then count that as none.
+    `end` is None where a frame's end mark is missing, or a linked frame has several gaps, so that
+    any number may be lost, or none. Later offsets then count that as none.
     """
 
     start: int

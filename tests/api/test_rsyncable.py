@@ -15,6 +15,7 @@ from tdagzip._api.recovery import Recovery
 from tdagzip.container import markers, members
 from tdagzip.container.index import Index
 from tdagzip.encoder import indexer
+from tdagzip.encoder.far import anchors
 
 OPTIONS = {"level": 1, "block_size": 8000, "rsyncable": True}
 
@@ -68,16 +69,18 @@ def read_at(packed, offset):
         return file.read(10)
 
 
-@pytest.mark.parametrize("inserted", [b"", b"more" * 99], ids=["deletion", "insertion"])
+@pytest.mark.parametrize("inserted", [b"", b"more" * 299], ids=["deletion", "insertion"])
 @pytest.mark.parametrize("kind", ["noise", "packed", "recurring"])
 def test_the_output_is_soon_the_same_again(kind, inserted, prose):
-    chance = random.Random(2)
+    chance, plenty = random.Random(2), noise(2_000_000)
+    places, hashes = anchors.find(plenty, 256)
+    least = plenty[min(zip(hashes, places, strict=True))[1] :][: anchors.KEY]
     data = {
         "noise": noise(150_000),
         "packed": b"".join(gzip.compress(prose[n * 9000 :][:9000]) for n in range(15)) * 2,
-        "recurring": b"".join(noise(4000)[:700] + chance.randbytes(100) for _ in range(300)),
+        "recurring": b"".join(least + chance.randbytes(200) for _ in range(600)),
     }[kind]
-    changed = data[:9000] + inserted + data[9100:]
+    changed = data[:9000] + inserted + data[9600:]
     old, new = (tdagzip.compress(one, **OPTIONS) for one in (data, changed))
     assert new[len(new) // 2 : -20] in old
     assert tdagzip.decompress(new) == changed
@@ -118,6 +121,17 @@ def test_a_loss_between_twins_is_refused_by_a_seek_and_reported_by_recovery():
     recovery = Recovery(Options.of(), lines.append, fill=True)
     assert len(b"".join([*recovery.feed(packed), *recovery.finish()])) == 45
     assert "wrong offsets" in lines[0]
+
+
+def test_recovery_reports_a_wrong_link_that_loses_nothing(frame):
+    _, tally = markers.read_end_mark(frame.end, 0)
+    packed = frame.of(range(7)).removesuffix(frame.end) + markers.end_mark(tally, 1 << 32)
+    with pytest.raises(tdagzip.CorruptError, match="wrong link"):
+        tdagzip.decompress(packed)
+    lines = []
+    recovery = Recovery(Options.of(), lines.append)
+    assert b"".join([*recovery.feed(packed), *recovery.finish()]) == frame.data
+    assert "is wrong" in lines[0]
 
 
 def test_a_seek_reads_what_lies_before_damage(frame):
