@@ -1,4 +1,5 @@
 import os
+import random
 import re
 import runpy
 import shutil
@@ -93,6 +94,22 @@ def test_the_tutorials_commands_run(needs, tmp_path):
     original = (ROOT / "corpora/sample.lisp").read_bytes()
     for restored in "copy.lisp", "corpora/sample.lisp":
         assert (tmp_path / "play" / restored).read_bytes() == original
+
+
+def test_the_week_of_backups_restores_thursdays_file(needs, tmp_path):
+    needs("bash")
+    (home := tmp_path / "home").mkdir()
+    (home / "photo").write_bytes(random.Random(1).randbytes(50_000))
+    script = "".join(re.findall(r"^```sh\n(.*?)^```", PAGES["docs/guide/backups.md"], re.S | re.M))
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    done = subprocess.run(
+        ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"home/photo" in done.stdout
+    assert os.listdir(tmp_path / "restored/home") == ["diary.txt"]
+    assert (tmp_path / "restored/home/diary.txt").read_text() == "Tuesday\nWednesday\nThursday\n"
+    assert (tmp_path / "fri.tdz").stat().st_size < 1000
 
 
 def test_every_path_that_a_page_names_exists():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import weakref
 from _thread import allocate_lock
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
@@ -10,6 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from tdagzip._api.buffers import chunks_of, convert, view_of
+from tdagzip._api.decoding import newest_base
 from tdagzip._api.limits import Limits, warn_if_over_default
 from tdagzip._api.options import Options
 from tdagzip._api.pipeline import Pipeline
@@ -52,8 +54,9 @@ class Compressor:
 
     Repeats are found up to `window` bytes back. With a `block_size` and no `window`, or a window of
     0, blocks are independent; `rsyncable` also cuts them by content. `patch_from` is an older
-    version, as a path, bytes or a binary file, which decoding then needs too. From level 4, zip,
-    gzip, PDF, pictures and base64 are unpacked and later rebuilt, unless `unpack` is false.
+    version, as a path, bytes or a binary file, which decoding then needs too. A .tdz means its
+    contents, and a list is a chain of patches. From level 4, zip, gzip, PDF, pictures and base64
+    are unpacked and later rebuilt, unless `unpack` is false.
     A tar gets an index of its members, unless `index` is false. `parity` adds that many percent
     (2 if True) of an erasure code, from which decoding restores lost sectors.
     With `verify`, the output is decoded as it is made, and a `CorruptError` says if it differs.
@@ -101,6 +104,7 @@ class Compressor:
         self._settings = settings_for(options)
         self._cutter = _cutter_for(options, self._settings)
         self._pipeline: Pipeline[Block] = Pipeline(options)
+        self._old_files = options.patch_from
         self._writer = FrameWriter()
         self._stripes = _stripes_for(options)
         self._offset = self._fed = 0
@@ -184,6 +188,8 @@ class Compressor:
     def _finish(self) -> Iterator[bytes]:
         self._writer.final_total = self._fed
         yield from self._drain(last=True)
+        if self._old_files and not sys.is_finalizing():
+            self._old_files.require_unchanged()
         self._pipeline.close()
         yield self._writer.end()
 
@@ -239,10 +245,12 @@ def _cutter_for(options: Options, settings: Settings) -> Cutter | ContentCutter:
         from tdagzip.encoder.rsyncable import ContentCutter
 
         return ContentCutter(asked or _RSYNCABLE_BLOCK_SIZE)
-    level, base, window = LEVELS[settings.level], options.patch_from, options.window
+    level, base, window = LEVELS[settings.level], newest_base(options), options.window
     if window is None:
         independent = (asked is not None or options.model != "mix") and not base
         window = 0 if independent else level.window_mebibytes << 20
+    if base:  # The matcher lingers until cycles are collected, and a temporary file should not.
+        base = weakref.proxy(base)
     size = asked or settings.block_size
     scouts = settings.unpacks and size >= _SMALLEST_SCOUTED_BLOCK
     longest_piece = scouts * min(asked or LONGEST_SPAN, LONGEST_SPAN)

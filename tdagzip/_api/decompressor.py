@@ -39,7 +39,7 @@ class Decompressor:
     A `LimitError` refuses a block that needs more than `memory_limit` bytes (2 GiB if not given;
     `memlimit` is `lzma`'s name for it), or that would take the whole output past `max_output`.
     A `PriorError` refuses one that needs a prior other than `prior`, and a `PatchError` a patch
-    against an old file other than `patch_from`.
+    whose old file `patch_from` neither is nor holds. That may be a list, for a chain of patches.
     """
 
     def __init__(

@@ -13,6 +13,7 @@ from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakSet
 
 from tdagzip._api.buffers import CHUNK_SIZE, as_bytes, size_of
+from tdagzip._api.decoding import newest_base
 from tdagzip._api.options import Options
 from tdagzip._api.reader import RawReader, position_if_seekable
 
@@ -73,9 +74,11 @@ class TdagzipFile(io.BufferedIOBase):
             raise ValueError(f"mode must be one of {', '.join(_MODES)}, not {mode!r}")
         reading = mode.startswith("r")
         options = Options.of(**keywords)  # Checked before "w" empties the file.
+        if not reading:
+            newest_base(options)  # Likewise.
         self._owns_file = isinstance(filename, str | bytes | os.PathLike)
         if isinstance(filename, str | bytes | os.PathLike):
-            if mode[0] == "w" and options.patch_from and options.patch_from.is_at(filename):
+            if mode[0] in "wa" and options.patch_from and options.patch_from.is_at(filename):
                 raise ValueError("the file to be written is also patch_from")
             self._file = open(filename, mode[0] + "b")  # noqa: SIM115
         elif isinstance(filename, io.TextIOBase):

@@ -1,13 +1,14 @@
 """The keywords of the public calls, for type checkers. See docs/guide/library.md."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from os import PathLike
 from typing import IO, TypedDict
 
 from tdagzip._api.prior import Prior
 
-Old = str | PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+OldFile = str | PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+Old = OldFile | Sequence[OldFile]
 
 
 class SharedKeywords(TypedDict, total=False):

@@ -1,13 +1,18 @@
 """Refuses a block, before it is decoded, if it would take too much memory or give too much."""
 
+from __future__ import annotations
+
 import sys
 import warnings
+from typing import TYPE_CHECKING
 
-from tdagzip._api.options import DEFAULT_MEMORY_LIMIT, Options
-from tdagzip._api.resources import free_memory
+from tdagzip._api.resources import DEFAULT_MEMORY_LIMIT, free_memory
 from tdagzip.container.blocks import Block, memory_to_decode
 from tdagzip.container.markers import BlockHeader
 from tdagzip.errors import LimitError
+
+if TYPE_CHECKING:
+    from tdagzip._api.options import Options
 
 _UNNOTICED = 32 << 20  # A window this small is kept without asking the system what is free.
 

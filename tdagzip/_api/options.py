@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from tdagzip._api.buffers import integer
@@ -14,11 +14,10 @@ from tdagzip.methods.parameters import Value
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from tdagzip._api.old_files import OldFiles
     from tdagzip._api.prior import Prior
-    from tdagzip.container.far.base import Base
     from tdagzip.methods.prior import PrimedModel
 
-DEFAULT_MEMORY_LIMIT = 2 << 30
 DEFAULT_PARITY, LEAST_PARITY, MOST_PARITY = 2, 0.01, 100  # In percent.
 
 _SHARED = ("threads", "executor", "prior", "patch_from")
@@ -59,7 +58,7 @@ class Options:
     executor: Executor | None = None
     prior: Prior | None = None
     window: int | None = None  # None leaves it to the level, unless blocks are asked for.
-    patch_from: Base | None = None
+    patch_from: OldFiles | None = None
     rsyncable: bool = False
     unpack: bool = True
     index: bool = True
@@ -85,11 +84,14 @@ class Options:
             from tdagzip._api.prior import as_prior
 
             given["prior"] = as_prior(given["prior"])
-        if "patch_from" in given:
-            from tdagzip.container.far.base import Base
+        old = given.pop("patch_from", ())
+        options = cls(**given)
+        if isinstance(old, list | tuple) and not old:
+            return options
+        from tdagzip._api.old_files import OldFiles
 
-            given["patch_from"] = Base.of(given["patch_from"])
-        return cls(**given)
+        old = old if isinstance(old, OldFiles) else OldFiles(old, options)
+        return replace(options, patch_from=old)
 
     def for_compressing(self) -> dict[str, Any]:
         """The keywords for a `Compressor`."""

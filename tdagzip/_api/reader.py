@@ -12,12 +12,12 @@ from contextlib import closing, suppress
 from typing import IO, TYPE_CHECKING, Any
 
 from tdagzip._api.buffers import CHUNK_SIZE
-from tdagzip._api.decoding import Decoding
+from tdagzip._api.decoding import Decoding, find_base
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
 from tdagzip.container.blocks import Block
 from tdagzip.container.index import Index
-from tdagzip.container.markers import FAR, MAX_BLOCK_SIZE
+from tdagzip.container.markers import FAR, MAX_BLOCK_SIZE, BaseId
 from tdagzip.container.parser import Parser
 from tdagzip.errors import TdagzipError
 
@@ -59,6 +59,7 @@ class RawReader(io.RawIOBase):
         self._failure: BaseException | None = None
         self._process = os.getpid()
         self._seeker: Seeker | None = None
+        self._seekers_base: BaseId | None = None
 
     def readable(self) -> bool:
         return True
@@ -171,10 +172,12 @@ class RawReader(io.RawIOBase):
 
     def _follow_copies(self, index: Index, wanted: int | None) -> None:
         """With no window to copy from, rebuild just what is wanted: more, as reads go on."""
-        if self._seeker is None:
+        wanted_base = index.block_at(self._position)[1].frame.base
+        if self._seeker is None or wanted_base != self._seekers_base:
             from tdagzip.container.far.seeking import Seeker
 
-            needs = self._options.primed, self._options.patch_from
+            needs = self._options.primed, wanted_base and find_base(self._options, wanted_base)
+            self._seekers_base = wanted_base
             self._seeker = Seeker(index, *needs, self._limits.memory_for, self._limits.window_room)
         goes_on = self._position == self._start + len(self._block)
         count = max(wanted or MAX_BLOCK_SIZE, 2 * len(self._block) * goes_on)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from tdagzip._api.buffers import as_bytes, through
+from tdagzip._api.decoding import find_base, newest_base
 from tdagzip._api.endpoints import Endpoint, chunks_in, reading, write_all, writing
 from tdagzip._api.filling import Filler, Rewrite
 from tdagzip._api.limits import Limits
@@ -18,7 +19,6 @@ from tdagzip._api.pipeline import Pipeline
 from tdagzip.container import foreign
 from tdagzip.container.blocks import Block, decode_block
 from tdagzip.container.far import blocks as far
-from tdagzip.container.far.base import require
 from tdagzip.container.far.copies import CopyList
 from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.ledger import Ledger
@@ -35,7 +35,10 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
     from tdagzip._api.keywords import DecompressingKeywords
+    from tdagzip.container.far.base import Base
     from tdagzip.methods.prior import PrimedModel
+
+_UNKNOWN = Frame(MAX_WINDOW)  # Where a frame's header is lost, its copies may reach anywhere.
 
 
 def recover(
@@ -105,16 +108,15 @@ class Recovery:
         self._limits = Limits(options)
         self._prior = options.primed
         self._pipeline: Pipeline[bytes | str | _Parts] = Pipeline(options)
-        self._in_flight: deque[tuple[Find, Frame]] = deque()
+        self._in_flight: deque[tuple[Find, Frame, Base | None]] = deque()
         self._first_bytes = b""
-        self._base = options.patch_from
-        # Where a frame's header is lost, its copies may reach anywhere.
-        self._unknown = Frame(MAX_WINDOW, self._base.id if self._base else None)
-        self._frame = self._unknown  # That of the blocks being started.
+        self._options = options
+        self._frame = _UNKNOWN  # That of the blocks being started.
+        self._base: Base | None = None  # Likewise.
         self._reached = 0  # The offset at which the last of those ends.
         self._unbroken = False  # Whether they have all followed on from their frame's header.
         self._salvage: Salvage | None = None  # That of the blocks being kept, if it has a window.
-        self._base_alone = Salvage(0, self._base, self._limits.window_room)
+        self._base_alone = Salvage(0, None, self._limits.window_room)
         self.obstacle: str | None = None  # The latest cause of a loss that need not be damage.
         self.progress = 0
 
@@ -158,9 +160,8 @@ class Recovery:
             job: Callable[[], object] = bytes  # Other markers only keep their place in line.
             size = memory = 0
             if isinstance(find.marker, Start):
-                self._frame, self._reached, self._unbroken = find.marker.frame, 0, True
-                if self._frame.base:
-                    require(self._frame.base, self._base)
+                frame, self._reached, self._unbroken = find.marker.frame, 0, True
+                self._enter(frame, frame.base and find_base(self._options, frame.base))
             elif isinstance(find.marker, BlockHeader):
                 block = Block(find.marker, find.payload, self._frame_for(find.marker))
                 self._limits.admit(block.header)
@@ -168,15 +169,23 @@ class Recovery:
                 if _opens_window(block):
                     yield from self._keep(self._pipeline.drain())
                 job = self._job_for(block)
-            self._in_flight.append((find._replace(payload=b""), self._frame))
+            self._in_flight.append((find._replace(payload=b""), self._frame, self._base))
             if isinstance(find.marker, End):
-                self._frame = self._unknown
+                self._frame = _UNKNOWN
             yield from self._keep(self._pipeline.run(job, size, partial(int, memory)))
+
+    def _enter(self, frame: Frame, base: Base | None) -> None:
+        if base is not self._base:
+            self._base_alone = Salvage(0, base, self._limits.window_room)
+        self._frame, self._base = frame, base
 
     def _frame_for(self, header: BlockHeader) -> Frame:
         """What the next block's copies may reach."""
         if header.offset < self._reached:  # An end mark and the next frame's header may be lost.
-            self._frame = self._unknown
+            self._frame = _UNKNOWN
+        if self._frame is _UNKNOWN:
+            base = self._base or newest_base(self._options)
+            self._enter(Frame(MAX_WINDOW, base.id if base else None), base)
         self._unbroken &= header.offset == self._reached
         self._reached = header.offset + header.size
         # After a gap it may be another frame's block, with another window. Its sources will tell.
@@ -196,7 +205,7 @@ class Recovery:
 
     def _keep(self, results: Iterable[bytes | str | _Parts]) -> Iterator[bytes]:
         for result in results:
-            find, frame = self._in_flight.popleft()
+            find, frame, base = self._in_flight.popleft()
             self.progress = max(self.progress, find.end)
             frames, fault = self._ledger.frames, result if isinstance(result, str) else None
             if isinstance(result, _Obstacle):
@@ -212,7 +221,7 @@ class Recovery:
                     self._on_listing(result, self._ledger.frame_start)
                 continue
             if self._salvage is None and (frame.window or frame.base or isinstance(result, _Parts)):
-                self._salvage = Salvage(frame.window, self._base, self._limits.window_room)
+                self._salvage = Salvage(frame.window, base, self._limits.window_room)
             if isinstance(result, _Parts):
                 yield from self._rebuild(find.marker, result)
                 continue

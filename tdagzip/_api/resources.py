@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
+DEFAULT_MEMORY_LIMIT = 2 << 30  # For decoding one block.
 PROC_ROOT = "/proc"
 
 # In each pair, the first is for cgroup v2 and the second for v1.

@@ -21,7 +21,7 @@ from tdagzip.cli.files.handles import (
 from tdagzip.cli.files.opening import open_target
 from tdagzip.cli.messages import VERBOSE, report, warn
 from tdagzip.cli.pump import Pump
-from tdagzip.cli.request import Request, attempt, refuse_terminal
+from tdagzip.cli.request import Request, attempt, explained, refuse_terminal
 from tdagzip.cli.verifying import VerifiedOutput
 from tdagzip.errors import TdagzipError
 
@@ -79,9 +79,8 @@ def _archive(folder: str, request: Request, options: Options) -> None:
         tar = FolderTar(folder, request.exclude, on_error, on_skip)
     place = _place_for(tar, folder, request)
     chosen, durable = request.output is not None, request.synchronous
+    request.protect_companions(place)
     if not place.is_standard and (old := place.status(follow=chosen)):
-        if role := request.companion(old):
-            raise FileError(place.name, f"is both {role} and the output")
         tar.leave_out(old, os.path.basename(os.path.realpath(place.path)))
     source = _TarSource(folder, chunks := tar.chunks())
     output = open_target(place, source, force=request.force, chosen=chosen, durable=durable)
@@ -99,7 +98,7 @@ def _archive(folder: str, request: Request, options: Options) -> None:
             if verified:
                 verified.finish()
         except TdagzipError as error:
-            raise FileError(folder, str(error)) from error
+            raise FileError(folder, explained(error)) from error
         except MemoryError as error:
             raise FileError(folder, "out of memory; try fewer threads, or a lower level") from error
     sizes = f"{pump.read:,} -> {pump.written:,} bytes, ratio {pump.read / pump.written:.2f}"

@@ -77,6 +77,7 @@ def _destination(request: Request, options: Options) -> Destination:
             how_to_overwrite="-f",
             sparse=request.sparse,
             durable=request.synchronous,
+            old_files=options.patch_from,
         )
 
 

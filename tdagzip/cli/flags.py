@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from tdagzip import __version__, _native
-from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
+from tdagzip._api.resources import DEFAULT_MEMORY_LIMIT
 from tdagzip.cli import habits
 from tdagzip.cli.messages import QUIET, VERBOSE, fail, warn
 from tdagzip.container.markers import MAX_BLOCK_SIZE, MAX_WINDOW
@@ -262,7 +262,9 @@ companion_flags = _together(
         "--patch-from",
         type=click.Path(readable=False),
         metavar="OLD",
-        help="Store only how each file differs from OLD, or restore it from that.",
+        multiple=True,
+        help="Store only how each file differs from OLD, or restore it from that. "
+        "A .tdz means its contents. Repeat it for a chain of patches.",
     ),
 )
 

@@ -59,6 +59,7 @@ def _open_output(
     request: Request, place: Place, source: OpenFile, elsewhere: Place | None
 ) -> AbstractContextManager[OpenFile]:
     if elsewhere:
+        request.protect_companions(elsewhere)
         return open_target(elsewhere, source, force=request.force, chosen=True, durable=True)
     # A symbolic link that was named stays one. Nothing that -r finds is a link.
     real = place if place.above else Place(os.path.realpath(place.path))

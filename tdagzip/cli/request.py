@@ -77,6 +77,19 @@ class Request(NamedTuple):
                 return role
         return None
 
+    def protect_companions(self, target: Place) -> None:
+        """Refuse an output that would replace one, or be appended to one."""
+        if not self.companions:
+            return
+        if target.is_standard:
+            name, status = "stdout", OpenFile(1, "stdout").status
+            role = self.companion(status) if stat.S_ISREG(status.st_mode) else None
+        else:
+            name, existing = target.name, target.status(follow=self.output is not None)
+            role = self.companion(existing) if existing else None
+        if role:
+            raise FileError(name, f"is both {role} and the output")
+
     def suffix_of(self, place: Place) -> str | None:
         """The end of the name that marks a compressed file, as it is spelled there."""
         base = os.path.basename(place.path)
@@ -115,6 +128,17 @@ def attempt(work: Callable[[], object]) -> bool:
     except BrokenPipeError:
         stop_for_closed_pipe()
     return True
+
+
+def explained(error: TdagzipError) -> str:
+    """The error, and the flag that bears on it."""
+    if isinstance(error, LimitError):
+        return f"{error}; --{error.limit.replace('_', '-')} sets the limit"
+    if isinstance(error, PriorError):
+        return f"{error}; --prior names the file"
+    if isinstance(error, PatchError):
+        return f"{error}; --patch-from names the old file"
+    return str(error)
 
 
 def refuse_terminal(compressed: OpenFile, request: Request) -> None:
@@ -163,14 +187,7 @@ def _work_on(
             refuse_terminal(source, request)
         try:
             work(place, source)
-        except LimitError as error:
-            flag = "--" + error.limit.replace("_", "-")
-            raise FileError(source.name, f"{error}; {flag} sets the limit") from error
-        except PriorError as error:
-            raise FileError(source.name, f"{error}; --prior names the file") from error
-        except PatchError as error:
-            raise FileError(source.name, f"{error}; --patch-from names the old file") from error
         except TdagzipError as error:
-            raise FileError(source.name, str(error)) from error
+            raise FileError(source.name, explained(error)) from error
         except MemoryError as error:
             raise FileError(source.name, "out of memory") from error

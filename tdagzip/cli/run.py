@@ -45,9 +45,9 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
     _settle_model(given, compressing=request.action in ENCODING)
     if request.action != LIST:
         flags.from_environment(given, compressing=request.action in ENCODING)
-    roles = {"prior": "the prior", "patch_from": "the old file"}
-    companions = tuple((role, given[name]) for name, role in roles.items() if name in given)
-    request = request._replace(companions=companions)
+    companions = [("the prior", given["prior"])] if "prior" in given else []
+    companions += [("the old file", path) for path in given.get("patch_from", ())]
+    request = request._replace(companions=tuple(companions))
     _check(request, files)
     try:
         options = Options.of(parameters=parameters, **given)
@@ -57,7 +57,8 @@ def run(files: tuple[str, ...], verbosity: int | None, **given: Any) -> None:
         raise click.UsageError(str(error)) from None
     # Neither is an error: `tar -I` gives the same flags both ways, and an alias gives them always.
     if request.action in ENCODING and given.keys() & {"memory_limit", "max_output"}:
-        messages.warn("--memory-limit and --max-output do not limit compression")
+        but = ", but only the decoding of an old file" if options.patch_from else ""
+        messages.warn(f"--memory-limit and --max-output do not limit compression{but}")
     if request.action in (TEST, LIST) and request.remove:
         messages.warn("--rm removes nothing with -t or -l")
     if request.flush_timeout and request.action == COMPRESS and _writes_files(request, files):

@@ -191,10 +191,7 @@ def _open_output(
         raise FileError(source.name, _why_unnamed(source, request.suffix))
     if request.action == CONVERT and not target.is_standard:
         run.claim(target)
-    if request.companions and not target.is_standard:
-        existing = target.status(follow=request.output is not None)
-        if existing and (role := request.companion(existing)):
-            raise FileError(target.name, f"is both {role} and the output")
+    request.protect_companions(target)
     return open_target(
         target,
         source,

@@ -11,7 +11,7 @@ from tdagzip import _native
 from tdagzip._api import limits
 from tdagzip._api.decompressor import Decompressor
 from tdagzip._api.listing import summarize
-from tdagzip._api.options import DEFAULT_MEMORY_LIMIT
+from tdagzip._api.resources import DEFAULT_MEMORY_LIMIT
 from tdagzip.container import markers
 from tdagzip.container.parser import Parser
 from tdagzip.encoder.settings import Settings

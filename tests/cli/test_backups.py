@@ -3,6 +3,7 @@ import os
 import random
 import re
 import sys
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -80,6 +81,52 @@ def test_the_old_file_is_never_replaced_or_removed(fail, tell):
     assert "old: kept, because it is the old file" in tell("--patch-from=old", "--rm", *names())[1]
     assert "both the old file and the output" in fail("-df", "--patch-from=old", "old.tdz")
     assert (names(), Path("old").read_bytes()) == (["new.tdz", "old", "old.tdz"], old)
+
+
+CHAIN = "--patch-from=a.tdz", "--patch-from=b.tdz"
+
+
+@pytest.fixture
+def chain():
+    """The old file, the new as a patch against it, and c.tdz, a third version of the same."""
+    old, new = Path("old").read_bytes(), Path("new").read_bytes()
+    files = {"a.tdz": tdagzip.compress(old), "b.tdz": tdagzip.compress(new, patch_from=old)}
+    files["c.tdz"] = tdagzip.compress(new + b"more", patch_from=new)
+    for name, data in files.items():
+        Path(name).write_bytes(data)
+    return files
+
+
+def test_a_broken_chain_is_named_and_gives_no_output(chain, fail):
+    before = names()
+    for flags in ["new"], ["-d", "c.tdz"], ["--archive", ".", "-o", "out"]:
+        message = fail("--patch-from=b.tdz", *flags)
+        assert "missing: b.tdz is a patch against 60,000 bytes" in message
+        assert "--patch-from names" in message
+    Path("c.tdz").write_bytes(tdagzip.compress(b"small", patch_from="new"))
+    assert "a.tdz: cannot decode" in (message := fail("-t", *CHAIN, "--max-output=9K", "c.tdz"))
+    assert "--max-output sets the limit" in message
+    assert names() == before
+
+
+def test_no_link_is_replaced_appended_to_or_removed(chain, run, fail, tell):
+    both = "both the old file and the output"
+    for link in "a.tdz", "b.tdz":
+        for flags in (
+            ["new"],
+            ["-d", "c.tdz"],
+            ["--archive", "."],
+            ["--repair", "--parity", "c.tdz"],
+        ):
+            assert both in fail(*CHAIN, "-fo", link, *flags)
+        with open(link, "ab") as output:
+            assert both in fail(*CHAIN, "-c", "new", stdout=output)
+    assert tell(*CHAIN, "-d", "--rm", "a.tdz", "b.tdz")[1].count("kept, because it is the old") == 2
+    with tarfile.open("trap.tar", "w") as tar:
+        tar.add("new", "a.tdz")
+    run(*CHAIN, "trap.tar")
+    assert "would replace the old file" in fail(*CHAIN, "-f", "--extract", "trap.tar.tdz")
+    assert {name: Path(name).read_bytes() for name in chain} == chain
 
 
 @pytest.mark.parametrize("fault", ["File too large", "No such file"])

@@ -145,7 +145,12 @@ class Archive:
     def _extraction(self, path: StrOrBytesPath, overwrite: bool) -> Iterator[Extraction]:
         source, faults = self._source, list[tuple[str, str]]()
         folder = os.fsdecode(path) or os.curdir
-        destination = Destination(folder, overwrite=overwrite, max_output=source.max_output)
+        destination = Destination(
+            folder,
+            overwrite=overwrite,
+            max_output=source.max_output,
+            old_files=source.options.patch_from,
+        )
         yield Extraction(source, destination, lambda *fault: faults.append(fault))
         if faults:
             more = f" (and {len(faults) - 1:,} more)" if faults[1:] else ""

@@ -11,13 +11,16 @@ import stat
 import tarfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from tdagzip._api.archives.names import RefusedError, as_text
 from tdagzip._disk import is_link, sync
 from tdagzip.errors import LimitError
 from tdagzip.formats.tar import RECORD
 from tdagzip.formats.tar.headers import Member
+
+if TYPE_CHECKING:
+    from tdagzip._api.old_files import OldFiles
 
 _DUMPED_FOLDER = b"D"  # In GNU's incremental backups.
 _FILE_BITS, _FOLDER_BITS = 0o777, 0o1777  # Never setuid or setgid.
@@ -43,6 +46,7 @@ class Destination:
         how_to_overwrite: str = "overwrite=True",
         sparse: bool = True,
         durable: bool = False,
+        old_files: "OldFiles | None" = None,
     ) -> None:
         self._root, self._overwrite, self._max_output = (
             os.path.abspath(folder),
@@ -50,7 +54,7 @@ class Destination:
             max_output,
         )
         self._exists = f"it already exists; use {how_to_overwrite} to replace it"
-        self._sparse, self._durable = sparse, durable
+        self._sparse, self._durable, self._old_files = sparse, durable, old_files
         self._made: set[str] = set() if os.path.isdir(folder) else {""}  # These may be replaced.
         self._checked = {""}  # Real folders, as are all those above them.
         self._folders: dict[str, tuple[int, int]] = {}  # The mode and time that each is to get.
@@ -165,6 +169,8 @@ class Destination:
     def _require_replaceable(self, name: str) -> None:
         if not self._overwrite and name not in self._made:
             raise RefusedError(self._exists)
+        if self._old_files and self._old_files.is_at(os.path.join(self._root, name)):
+            raise RefusedError("it would replace the old file, which the archive needs")
 
     def _path(self, name: str, *, create: bool = False) -> str:
         """Where `name` is, once each folder above it has proved to be a real one."""

@@ -11,6 +11,7 @@ from typing import IO, Any, cast
 from tdagzip._api.archives.spool import Spool
 from tdagzip._api.archives.tape import Pieces, Tape, cut_short, walk
 from tdagzip._api.buffers import CHUNK_SIZE, through
+from tdagzip._api.decoding import find_base
 from tdagzip._api.decompressor import PaddedDecompressor
 from tdagzip._api.limits import Limits
 from tdagzip._api.options import Options
@@ -19,7 +20,6 @@ from tdagzip._api.reader import RawReader, position_if_seekable
 from tdagzip.container import members
 from tdagzip.container.blocks import Block, decode_block
 from tdagzip.container.far import blocks as far
-from tdagzip.container.far.base import require
 from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.far.seeking import needed_blocks
 from tdagzip.container.index import Index
@@ -141,7 +141,7 @@ class Source:
     def _some_pieces(self, ranges: Iterable[tuple[int, int]]) -> Pieces:
         index, limits, options = self._index, Limits(self.options), self.options
         frame = index.block_at(0)[1].frame
-        base = frame.base and require(frame.base, options.patch_from)
+        base = frame.base and find_base(options, frame.base)
         salvage = Salvage(frame.window, base, limits.window_room)
         started: deque[Block] = deque()
 

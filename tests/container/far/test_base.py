@@ -2,13 +2,16 @@ import io
 import os
 import random
 import tracemalloc
+import zlib
 from concurrent.futures import ProcessPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import tdagzip
 from tdagzip import PatchError
 from tdagzip._api.listing import summarize
+from tdagzip.container.far import base
 
 
 class Pipe(io.BytesIO):
@@ -69,20 +72,91 @@ def test_what_cannot_be_an_old_file_is_refused(given, error, cause):
         tdagzip.Compressor(patch_from=given)
 
 
-def test_an_old_file_that_changes_is_an_error_and_not_a_useless_patch(pair, tmp_path):
+@pytest.mark.parametrize("form", ["path", "open file", "file in memory", "compressed", "link"])
+@pytest.mark.parametrize("change", ["first byte", "last byte", "longer", "shorter"])
+def test_an_old_file_that_changes_is_an_error_and_not_a_useless_patch(form, change, pair, tmp_path):
+    old, new = pair
+    stored = tdagzip.compress(old, level=1) if form in ("compressed", "link") else old
+    (path := tmp_path / "old").write_bytes(stored)
+    os.utime(path, (1, 1))
+    with io.BytesIO(old) if form == "file in memory" else path.open("r+b", buffering=0) as file:
+        given = {"path": path, "link": [path, tdagzip.compress(new, patch_from=old, level=1)]}
+        compressor = tdagzip.Compressor(patch_from=given.get(form, file), level=1)
+        if change == "shorter":
+            file.truncate(len(stored) - 1)
+        else:
+            place = {"first byte": 0, "last byte": len(stored) - 1, "longer": len(stored)}[change]
+            file.seek(place)
+            file.write(b"b" if stored[place : place + 1] == b"a" else b"a")
+        os.utime(path, (1, 1))
+        with pytest.raises(PatchError, match="has changed"):
+            compressor.compress(new) + compressor.flush()
+
+
+def test_a_change_is_noticed_though_no_copy_reads_it(pair):
+    file = io.BytesIO(bytes(2 << 20))
+    compressor = tdagzip.Compressor(patch_from=file, level=1)
+    file.getbuffer()[1 << 20] = 1
+    with pytest.raises(PatchError, match="has changed"):
+        compressor.compress(pair[1]) + compressor.flush()
+
+
+def test_a_change_that_is_undone_is_noticed_by_the_read_that_meets_it(pair):
+    old, new = pair
+    compressor = tdagzip.Compressor(patch_from=(file := io.BytesIO(old)), level=1, block_size=999)
+    file.getbuffer()[25_000] ^= 1
+    with pytest.raises(PatchError, match="has changed"):
+        compressor.compress(new) + compressor.end_block()
+
+
+def test_an_old_file_that_is_only_touched_is_no_error(pair, tmp_path):
     old, new = pair
     (path := tmp_path / "old").write_bytes(old)
-    os.utime(path, (1, 1))
     compressor = tdagzip.Compressor(patch_from=path)
-    path.write_bytes(old[::-1])
+    os.utime(path, (1, 1))
+    assert compressor.compress(new) + compressor.flush() == tdagzip.compress(new, patch_from=old)
+
+
+def test_a_buffer_may_be_reused_once_it_has_been_given(pair):
+    old, new = pair
+    compressor = tdagzip.Compressor(patch_from=(buffer := bytearray(old)))
+    buffer[:] = new + b"longer"
+    assert tdagzip.decompress(compressor.compress(new) + compressor.flush(), patch_from=old) == new
+
+
+def test_a_buffer_that_changes_while_it_is_copied_is_an_error(monkeypatch):
+    buffer = bytearray(1000)
+
+    def crc32_after_a_write(data):
+        buffer[500] = 1
+        return zlib.crc32(data)
+
+    monkeypatch.setattr(base, "zlib", SimpleNamespace(crc32=crc32_after_a_write))
     with pytest.raises(PatchError, match="has changed"):
-        compressor.compress(new) + compressor.flush()
+        tdagzip.Compressor(patch_from=buffer)
 
 
-def test_opening_a_file_does_not_empty_its_own_old_file(tmp_path):
+@pytest.mark.parametrize("size", [1, 63, 64, 65, 256, 257, 1000])
+def test_pages_grow_with_the_file_and_still_check_every_byte(size, monkeypatch):
+    for name, value in ("_SHORTEST_PAGE", 16), ("_MOST_PAGES", 4), ("_STEP", 37):
+        monkeypatch.setattr(base, name, value)
+    chance = random.Random(size)
+    old = base.Base.of(file := io.BytesIO(data := chance.randbytes(size)))
+    for start in range(size):
+        count = chance.randint(1, size - start)
+        assert old.read(start - size, count) == data[start : start + count]
+        file.getbuffer()[place := start + chance.randrange(count)] ^= 1
+        with pytest.raises(PatchError, match="has changed"):
+            old.read(start - size, count)
+        file.getbuffer()[place] ^= 1
+
+
+@pytest.mark.parametrize("mode", ["w", "a"])
+def test_opening_a_file_does_not_write_to_its_own_old_file(mode, tmp_path):
     (path := tmp_path / "old").write_bytes(b"precious")
-    with pytest.raises(ValueError, match="also patch_from"):
-        tdagzip.open(path, "w", patch_from=path)
+    for given in path, [path, b"later"]:
+        with pytest.raises(ValueError, match="also patch_from"):
+            tdagzip.open(path, mode, patch_from=given)
     assert path.read_bytes() == b"precious"
 
 
