@@ -69,6 +69,13 @@ def far() -> Iterator[tuple[str, bytes, bytes, dict[str, object]]]:
         patch = tdagzip.compress(new, level=level, patch_from=path.read_bytes() * times)
         yield f"patch-{name}", new, patch, {"patch_from": path.name, "repeated": times}
 
+    # Every 40th byte is one more than it was, or else is 0: the two forms of corrections.
+    for name, kept in ("added", 1), ("replaced", 0):
+        near = bytearray(noise)
+        near[::40] = bytes((kept * (byte + 1)) % 256 for byte in noise[::40])
+        patch = tdagzip.compress(near, patch_from=path)
+        yield f"patch-{name}", bytes(near), patch, {"patch_from": path.name, "repeated": 1}
+
     old, new = golden_inputs.release(0), golden_inputs.release(1)
     if not (path := GOLDEN / "patch-opened.old").exists():
         path.write_bytes(old)

@@ -127,8 +127,34 @@ def parity_restore(known: bytes, factors: bytes, wanted: bytes, is_avx2: bool, /
 def next_base64(data: bytes, start: int, /) -> int: ...
 def find_anchors(data: bytes, spacing: int, /) -> bytes: ...  # Pairs of 64-bit numbers.
 def note_anchors(  # The same.
-    table: mmap, data: bytes, bits: int, spacing: int, position: int, near: int, first: int, /
+    table: mmap,
+    data: bytes,
+    bits: int,
+    spacing: int,
+    key: int,
+    position: int,
+    near: int,
+    first: int,
+    /,
 ) -> bytes: ...
-def agreement(
-    ours: bytes, here: int, theirs: bytes, there: int, most: int, backwards: bool, /
-) -> int: ...
+def extend_match(
+    ours: bytes,
+    here: int,
+    theirs: bytes,
+    there: int,
+    most: int,
+    backwards: bool,
+    penalty: int,
+    drop: int,
+    behind: int,
+    /,
+) -> tuple[int, int, int]: ...
+def find_changes(
+    ours: bytes, here: int, theirs: bytes, there: int, count: int, position: int, /
+) -> bytes: ...
+def pack_changes(changes: bytes, position: int, replaces: bool, /) -> bytes: ...
+def count_surprises(data: bytes, /) -> int: ...
+def read_corrections(packed: bytes, size: int, /) -> bytes | None: ...
+def apply_corrections(
+    target: bytearray | memoryview, corrections: memoryview, shift: int, replaces: bool, /
+) -> None: ...

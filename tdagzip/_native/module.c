@@ -58,7 +58,9 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
 
 /* Each file that faces Python has a list of its functions, named tdz_NAME_functions. */
 #define EACH_LIST(LIST) \
+    LIST(alignment) \
     LIST(anchors) \
+    LIST(far_corrections) \
     LIST(base64) \
     LIST(arm64) \
     LIST(baseline) \

@@ -33,6 +33,7 @@ class Cut(NamedTuple):
     following: bytes = b""
     unpacked: int = 0
     reference: Reference | None = None
+    corrections: tuple[bytes, ...] = ()  # Of the copies, in each form that they can take.
 
     @classmethod
     def whole(cls, data: bytes) -> "Cut":
@@ -47,7 +48,7 @@ class Cut(NamedTuple):
     def held(self) -> int:
         """About how many bytes a worker must hold for it."""
         known = len(self.context) + (len(self.reference.text) if self.reference else 0)
-        return len(self.literals) + self.unpacked + known
+        return len(self.literals) + self.unpacked + known + sum(map(len, self.corrections))
 
     def telling(self, settings: Settings) -> Settings:
         """`settings`, with what was learned of this block."""

@@ -114,6 +114,7 @@ class Cutter:
         return (
             self._load - unsettled >= 2 * self._cutting.block_size
             or len(self._pending) - unsettled >= 2 * self._longest
+            or bool(self._matcher and self._matcher.filled_at(2) <= self._settled)
         )
 
     @property
@@ -188,6 +189,7 @@ class Cutter:
         offset = position = self._pending.start
         limit, left, item_start = min(self._settled, offset + self._longest), load, None
         matches = self._matcher.matches if self._matcher else []
+        limit = min(limit, self._matcher.filled_at(1)) if self._matcher else limit
         spans = [*((*match[:2], 0, None) for match in matches), *self._spans_of_pieces()]
         for start, end, weight, history in sorted(spans, key=lambda span: span[0]):
             if start >= limit or start - position > left:

@@ -165,8 +165,13 @@ def _far_seeds(frame):
             if offset:  # A copy from the block before or the base, and one from the block itself.
                 distance = offset + 500 if reach.base and offset % 300 else 120
                 numbers = [2, 0, base.checksum, 5, 100, 2 * distance, 5, 40, 2 * distance - 81]
-                parts = (Part.of(one, STORED, one) for one in (pack_numbers(numbers), OLD[:10]))
-                method, payload = markers.FAR, Parts(*parts).pack()
+                listed, literals = pack_numbers(numbers), Part.of(OLD[:10], STORED, OLD[:10])
+                copies = Part.of(listed, STORED, listed)
+                if offset % 450 == 0:  # Corrections in both copies, and in either form.
+                    corrections = [offset // 450 % 2, 4 * 20 + 1, 7, 8, 4 * 95, 9]
+                    listed = pack_numbers([len(listed), *numbers, *corrections])
+                    copies = Part.of(listed, STORED, listed).as_corrected()
+                method, payload = markers.FAR, Parts(copies, literals).pack()
             header = markers.BlockHeader(method, offset, 150, len(payload), 0)
             pieces += markers.block_header(header), payload
             tally = tally.add(header)

@@ -39,6 +39,7 @@ FROZEN = {
         "LONGEST": 2**24, "WHOLE_SHARE": 10_000, "FEWEST_PARITY": 5, "WIDEST_SPACING": 32,
     },
     "container.far.copies": {"SHORTEST_COPY": 16},
+    "container.far.corrections": {"LONGEST_RUN": 4},
     "container.far.context": {
         "_LONGEST": 2**24, "_WHOLE_BASE": 2**20, "_RADIUS": 2048, "_SLIGHT_CHANGE": 8,
     },

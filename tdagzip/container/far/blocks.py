@@ -65,7 +65,8 @@ def collect(header: BlockHeader, decoded: Decoded, read: Read) -> bytes:
 
 def _copies(block: Block) -> CopyList:
     copies, literals = parts.read(block.payload, block.header.size)
-    return CopyList(copies.decode(), literals.size, block.header, block.frame)
+    packed, is_corrected = copies.unmarked().decode(), copies.method == parts.CORRECTED
+    return CopyList(packed, literals.size, block.header, block.frame, is_corrected=is_corrected)
 
 
 def _opened(block: Block, nest: Nest) -> list[Opened]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.container.far.corrections import Corrections
 from tdagzip.container.markers import BlockHeader, Frame
 from tdagzip.errors import CorruptError
 
@@ -44,9 +45,16 @@ def pack(sources: list[int], copies: Iterable[Copy], offset: int) -> bytes:
 class CopyList:
     """A list as it was read. Going through it checks each copy against its block and its frame."""
 
-    def __init__(self, packed: bytes, literals: int, header: BlockHeader, frame: Frame) -> None:
+    def __init__(
+        self, packed: bytes, literals: int, header: BlockHeader, frame: Frame, *, is_corrected: bool
+    ) -> None:
         self._literals, self._header, self._frame = literals, header, frame
+        self.corrections = Corrections()
         reader = Reader(packed)
+        if is_corrected:
+            listed = reader.take(reader.number("the list's length"))
+            self.corrections = Corrections.read(reader, header.offset, header.size)
+            reader = Reader(listed)
         count = reader.number("the count of sources", 0, header.size)
         self.sources = {reader.number("a source", 0, 0xFFFFFFFF) for _ in range(count)}
         self._packed = reader.rest()
@@ -73,20 +81,24 @@ class CopyList:
             raise CorruptError("the copies do not add up to the block")
 
 
-def rebuild(header: BlockHeader, copies: Iterable[Copy], literals: bytes, read: Read) -> bytes:
+def rebuild(header: BlockHeader, copies: CopyList, literals: bytes, read: Read) -> bytes:
     """The block's bytes. `read` gives those from before it."""
     block, left = io.BytesIO(), memoryview(literals)
     for start, length, distance in copies:
+        end = start + length
         left = left[block.write(left[: start - header.offset - block.tell()]) :]
         source = start - distance
         if (earlier := min(header.offset - source, length)) > 0:
             block.write(read(source, earlier))
             source, length = source + earlier, length - earlier
         if length:
-            end = block.tell()
+            place = block.tell()
             block.seek(source - header.offset)
             own = block.read(length)
-            block.seek(end)
+            block.seek(place)
             block.write(own)
+        if copies.corrections:
+            with block.getbuffer() as view:
+                copies.corrections.apply(view, start, end, -header.offset)
     block.write(left)
     return block.getvalue()

@@ -19,8 +19,9 @@ from tdagzip.methods.tree import decoding
 from tdagzip.methods.tree import payload as trees
 from tdagzip.methods.tree.nodes import LARGEST_NODE, Tree
 
-# Both are part of the format.
+# These are part of the format.
 NESTED = 17  # A method of the literals: once unpacked, they are a patch against a reference.
+CORRECTED = 18  # A method of the copies: their list has corrections, and a method of its own.
 MOST_NESTING = 4
 
 _IN_CONTEXT = (in_context.ID, NESTED)
@@ -29,6 +30,7 @@ _IN_CONTEXT = (in_context.ID, NESTED)
 # then the first code's length and the check.
 MOST_OVERHEAD = 2 * (1 + 5 + 4) + 5 + BRIEF_CHECK
 _BYTES_A_LISTED_BYTE = 100  # Once a list of streams has become objects.
+_BYTES_A_CORRECTING_BYTE = 10  # Once corrections have been read.
 
 
 class Part(NamedTuple):
@@ -42,6 +44,19 @@ class Part(NamedTuple):
     @classmethod
     def of(cls, data: bytes, method: int, payload: bytes) -> "Part":
         return cls(method, len(data), zlib.crc32(data), payload)
+
+    def as_corrected(self) -> "Part":
+        """This list of copies, marked as one that has corrections."""
+        return self._replace(method=CORRECTED, payload=pack_numbers([self.method]) + self.payload)
+
+    def unmarked(self) -> "Part":
+        """This list of copies, with the method that codes it."""
+        if self.method != CORRECTED:
+            return self
+        reader = Reader(self.payload)
+        if (method := reader.number()) in (*_IN_CONTEXT, CORRECTED):
+            raise CorruptError("the copies cannot have this method")
+        return self._replace(method=method, payload=reader.rest())
 
     def decode(self, context: bytes = b"") -> bytes:
         """Its bytes, unless it is NESTED."""
@@ -169,8 +184,11 @@ def name(payload: bytes, size: int) -> str:
 def memory(payload: bytes, size: int, depth: int = 0) -> int:
     """About how many bytes it takes to decode both parts, and to rebuild the block from them."""
     parts = read(payload, size)
-    needs = parts.copies.memory(), parts.literals.memory(depth)
-    return sum(part.size for part in parts) + max(size + size // 8, *needs)
+    needs = parts.copies.unmarked().memory(), parts.literals.memory(depth)
+    held = sum(part.size for part in parts)
+    if parts.copies.method == CORRECTED:
+        held += _BYTES_A_CORRECTING_BYTE * parts.copies.size
+    return held + max(size + size // 8, *needs)
 
 
 def contents(payload: bytes, size: int) -> Iterable[tuple[str, int, int]]:

@@ -58,6 +58,10 @@ class Salvage:
                 joined = good.pop().start if good and good[-1].end == start else start
                 good.append(_Good(joined, start + len(data), header.checksum))
 
+        def put_copy(start: int, data: bytes | bytearray) -> None:
+            put(start, data)
+            copies.corrections.apply(block, start, start + len(data), -offset)
+
         position, used = offset, 0
         for copy in chain(copies, [Copy(offset + header.size, 0, 0)]):  # The last literals too.
             gap = copy.start - position
@@ -66,9 +70,9 @@ class Salvage:
                 # A block of another frame can stand where the true source was lost.
                 if checksum in copies.sources and (start < 0 or start >= self._window.start):
                     source = self._base if self._base and start < 0 else self._window
-                    put(start + copy.distance, source.read(start, end - start))
+                    put_copy(start + copy.distance, source.read(start, end - start))
             for start, end, _ in list(_overlaps(good, copy)):
-                put(start + copy.distance, block[start - offset : end - offset])
+                put_copy(start + copy.distance, block[start - offset : end - offset])
             position, used = copy.end, used + gap
 
         data = bytes(block)

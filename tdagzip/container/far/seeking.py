@@ -11,7 +11,8 @@ from typing import NamedTuple
 from tdagzip.container.blocks import Block, blaming, decode_block
 from tdagzip.container.far import blocks as far
 from tdagzip.container.far.base import Base, require
-from tdagzip.container.far.copies import Copy
+from tdagzip.container.far.copies import CopyList
+from tdagzip.container.far.corrections import Corrections
 from tdagzip.container.far.reference import Range
 from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.far.window import MOST_IN_MEMORY
@@ -26,11 +27,12 @@ _BYTES_A_SOURCE = 100  # A number, and its place in a set.
 class _BlockMap:
     """Where a block's bytes come from. Its copies are in arrays, as there can be millions."""
 
-    def __init__(self, copies: Iterable[Copy] = (), sources: Set[int] = frozenset()) -> None:
+    def __init__(self, copies: CopyList | None = None, sources: Set[int] = frozenset()) -> None:
         self.sources = sources  # The checksums of the blocks that its copies may use, with its own.
         self.starts, self.distances = array("q"), array("q")
         self.copied = array("q", [0])  # Before each copy, and after the last.
-        for copy in copies:
+        self.corrections = copies.corrections if copies else Corrections()
+        for copy in copies or ():
             self.starts.append(copy.start)
             self.distances.append(copy.distance)
             self.copied.append(self.copied[-1] + copy.length)
@@ -52,7 +54,8 @@ class _BlockMap:
 
     @property
     def memory(self) -> int:
-        return 3 * self.copied.itemsize * len(self.copied) + _BYTES_A_SOURCE * len(self.sources)
+        arrays = 3 * self.copied.itemsize * len(self.copied) + self.corrections.memory
+        return arrays + _BYTES_A_SOURCE * len(self.sources)
 
 
 _Kept = tuple[_BlockMap, bytes | None]  # A block's layout and, once they are needed, its literals.
@@ -73,6 +76,25 @@ class _Repeat(NamedTuple):
     place: int
     source: int
     length: int
+
+    def apply(self, result: bytearray) -> None:
+        place, source, length = self
+        result[place : place + length] = result[source : source + length]
+
+
+class _Correcting(NamedTuple):
+    """Corrections for some bytes of the result, once those have been copied."""
+
+    corrections: Corrections
+    start: int
+    end: int
+    shift: int
+
+    def apply(self, result: bytearray) -> None:
+        self.corrections.apply(result, self.start, self.end, self.shift)
+
+
+_Later = _Repeat | _Correcting  # What must wait for bytes that are still wanted.
 
 
 class Seeker:
@@ -103,16 +125,16 @@ class Seeker:
         base = block.frame.base and require(block.frame.base, self._base)
         first = position - origin
         waiting = [_Wanted(-first - len(result), first, -first, {header.checksum})]
-        repeats: list[_Repeat] = []
+        later: list[_Later] = []
         # Copies only point back, so going from the end visits each block once.
         while waiting and waiting[0].start >= 0:
-            self._visit(result, origin, waiting, repeats)
+            self._visit(result, origin, waiting, later)
         for minus_end, first, shift, sources in waiting:  # All that is left lies in the base.
             assert base is not None
             _require_source(base.id.checksum, sources)
             result[first + shift : shift - minus_end] = base.read(first, -minus_end - first)
-        for place, source, length in reversed(repeats):
-            result[place : place + length] = result[source : source + length]
+        for step in reversed(later):
+            step.apply(result)
         if len(result) < header.size:
             return bytes(result)
         with blaming(header):
@@ -123,7 +145,7 @@ class Seeker:
         return whole
 
     def _visit(
-        self, result: bytearray, origin: int, waiting: list[_Wanted], repeats: list[_Repeat]
+        self, result: bytearray, origin: int, waiting: list[_Wanted], later: list[_Later]
     ) -> None:
         """Take the last range that is wanted. Put in its literals, and ask for what it copies."""
         start, block = self._index.block_at(origin - waiting[0].minus_end - 1)
@@ -141,13 +163,15 @@ class Seeker:
         # Bytes that are wanted twice are followed once, or copies of copies would take for ever.
         while waiting and -waiting[0].minus_end > first:
             position, end, other_shift = take(first)
-            repeats.append(_Repeat(position + other_shift, position + shift, end - position))
+            later.append(_Repeat(position + other_shift, position + shift, end - position))
 
         layout = self._layout(start)
         for position, end, distance, copied in layout.runs(first, last):
             if distance:
                 source = distance - end, position - distance, shift + distance
                 heapq.heappush(waiting, _Wanted(*source, layout.sources))
+                if own := layout.corrections.within(position, end):
+                    later.append(_Correcting(own, position, end, shift))
             else:
                 before = header.offset + copied
                 literals = self._literals(start)[position - before : end - before]

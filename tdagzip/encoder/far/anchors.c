@@ -1,9 +1,16 @@
-/* The twin of encoder/far/anchors.py, and of `agreement` in finder.py. */
+/* The twin of encoder/far/anchors.py. */
 #include "_native/bindings.h"
 
 #include <stdlib.h>
 
-enum { KEY = 64, LEAST_GAP = 16, CHECK_BITS = 16, BATCH = 256, AHEAD = 8, SMALL_PAGE = 4096 };
+enum {
+    LONGEST_KEY = 64,
+    LEAST_GAP = 16,
+    CHECK_BITS = 16,
+    BATCH = 256,
+    AHEAD = 8,
+    SMALL_PAGE = 4096
+};
 #define MULTIPLIER 0x9E3779B97F4A7C15u
 
 typedef struct {
@@ -22,9 +29,9 @@ TDZ_INLINE bool is_anchor(const uint8_t *eight, uint16_t below) {
     return (uint16_t)total < below;
 }
 
-TDZ_INLINE uint64_t hash(const uint8_t *key) {
+TDZ_INLINE uint64_t hash(const uint8_t *key, size_t length) {
     uint64_t value = 0;
-    for (int place = 0; place < KEY; place += 8) {
+    for (size_t place = 0; place < length; place += 8) {
         value = (value + load_little(key + place)) * MULTIPLIER;
         value ^= value >> 29;
     }
@@ -40,10 +47,10 @@ static void test_places(const uint8_t *data, uint16_t below, uint16_t *pairs) {
 }
 
 /* `found` has room for size / LEAST_GAP anchors. Returns their count. */
-static size_t find(const uint8_t *data, size_t size, size_t spacing, anchor *found) {
+static size_t find(const uint8_t *data, size_t size, size_t spacing, size_t key, anchor *found) {
     uint16_t below = (uint16_t)(65536 / spacing);
     size_t count = 0, next = 0, start = 0;
-    for (; start + BATCH + KEY <= size; start += BATCH) {
+    for (; start + BATCH + key <= size; start += BATCH) {
         uint16_t pairs[BATCH / 2];
         test_places(data + start, below, pairs);
         for (size_t eight = 0; eight < BATCH; eight += 8)
@@ -51,13 +58,13 @@ static size_t find(const uint8_t *data, size_t size, size_t spacing, anchor *fou
                  marks &= marks - 1) {
                 size_t place = start + eight + low_zero_bytes(marks);
                 if (place < next) continue;
-                found[count++] = (anchor){place, hash(data + place)};
+                found[count++] = (anchor){place, hash(data + place, key)};
                 next = place + LEAST_GAP;
             }
     }
-    for (size_t place = TDZ_MAX(start, next); place + KEY <= size; place++)
+    for (size_t place = TDZ_MAX(start, next); place + key <= size; place++)
         if (is_anchor(data + place, below)) {
-            found[count++] = (anchor){place, hash(data + place)};
+            found[count++] = (anchor){place, hash(data + place, key)};
             place += LEAST_GAP - 1;
         }
     return count;
@@ -66,7 +73,7 @@ static size_t find(const uint8_t *data, size_t size, size_t spacing, anchor *fou
 TDZ_INLINE uint32_t rank(uint64_t check) { return low_zero_bits(check | 256); }
 
 typedef struct {
-    unsigned long long bits, spacing, position, near, first;
+    unsigned long long bits, spacing, key, position, near, first;
 } noting;
 
 /* Each hit takes the place of an anchor: its position, and the distance back. Returns their count.
@@ -96,11 +103,13 @@ static size_t note(uint64_t *slots, noting how, anchor *anchors, size_t count) {
 static PyObject *run(const uint8_t *data, size_t size, uint64_t *slots, noting how) {
     if (how.spacing < 2 || how.spacing > 65536)
         return PyErr_Format(PyExc_ValueError, "the spacing is out of range");
+    if (!how.key || how.key > LONGEST_KEY || how.key % 8)
+        return PyErr_Format(PyExc_ValueError, "the key's length is out of range");
     anchor *anchors = malloc((size / LEAST_GAP + 1) * sizeof *anchors);
     if (!anchors) return PyErr_NoMemory();
     size_t count;
     Py_BEGIN_ALLOW_THREADS
-    count = find(data, size, (size_t)how.spacing, anchors);
+    count = find(data, size, (size_t)how.spacing, (size_t)how.key, anchors);
     /* Anchors fall anywhere in the table, and each small page that they reach costs two faults. */
     if (slots && 2 * count >= (sizeof *slots << how.bits) / SMALL_PAGE)
         tdz_prefer_huge_pages(slots, sizeof *slots << how.bits);
@@ -115,7 +124,7 @@ static PyObject *run(const uint8_t *data, size_t size, uint64_t *slots, noting h
 static PyObject *find_anchors(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const uint8_t *data;
     Py_ssize_t size;
-    noting how = {0};
+    noting how = {.key = LONGEST_KEY};
     if (!PyArg_ParseTuple(arguments, "y#K", &data, &size, &how.spacing)) return NULL;
     return run(data, (size_t)size, NULL, how);
 }
@@ -125,8 +134,8 @@ static PyObject *note_anchors(PyObject *Py_UNUSED(module), PyObject *arguments) 
     const uint8_t *data;
     Py_ssize_t size;
     noting how;
-    if (!PyArg_ParseTuple(arguments, "w*y#KKKKK", &table, &data, &size, &how.bits, &how.spacing,
-                          &how.position, &how.near, &how.first))
+    if (!PyArg_ParseTuple(arguments, "w*y#KKKKKK", &table, &data, &size, &how.bits, &how.spacing,
+                          &how.key, &how.position, &how.near, &how.first))
         return NULL;
     bool fits = how.bits >= 1 && how.bits <= 27 && table.len == 8 << how.bits &&
                 (uintptr_t)table.buf % 8 == 0;
@@ -136,31 +145,8 @@ static PyObject *note_anchors(PyObject *Py_UNUSED(module), PyObject *arguments) 
     return result;
 }
 
-static PyObject *agreement(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    const uint8_t *ours, *theirs;
-    Py_ssize_t our_size, their_size, here, there, most, count = 0;
-    int backwards;
-    if (!PyArg_ParseTuple(arguments, "y#ny#nnp", &ours, &our_size, &here, &theirs, &their_size,
-                          &there, &most, &backwards))
-        return NULL;
-    if (here < 0 || here >= our_size || there < 0 || there >= their_size ||
-        most >
-            (backwards ? TDZ_MIN(here, there) + 1 : TDZ_MIN(our_size - here, their_size - there)))
-        return PyErr_Format(PyExc_ValueError, "the places are out of range");
-    ours += here;
-    theirs += there;
-    while (!backwards && count + 8 <= most &&
-           load_little(ours + count) == load_little(theirs + count))
-        count += 8;
-    for (Py_ssize_t step = backwards ? -1 : 1;
-         count < most && ours[step * count] == theirs[step * count];)
-        count++;
-    return PyLong_FromSsize_t(count);
-}
-
 PyMethodDef tdz_anchors_functions[] = {
     {"find_anchors", find_anchors, METH_VARARGS, NULL},
     {"note_anchors", note_anchors, METH_VARARGS, NULL},
-    {"agreement", agreement, METH_VARARGS, NULL},
     {0},
 };

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tdagzip import _native
 
-KEY = 64  # The bytes from an anchor on that are hashed.
+KEY = 64  # The bytes from an anchor on that are hashed, unless a table has a shorter key.
 _LEAST_GAP = 16  # Bounds the work where every place would be an anchor.
 _WEIGHTS = (40503, 28493, 55009, 13657)  # Any large odd numbers would do.
 _MULTIPLIER = 0x9E3779B97F4A7C15
@@ -30,10 +30,14 @@ def find(data: bytes, spacing: int) -> Anchors:
     if _native.in_use():
         pairs = memoryview(_native.core.find_anchors(data, spacing)).cast("Q")
         return Anchors(pairs[::2], pairs[1::2])
+    return _find(data, spacing, KEY)
+
+
+def _find(data: bytes, spacing: int, key: int) -> Anchors:
     found, place = array("Q"), 0
-    while place + KEY <= len(data):
+    while place + key <= len(data):
         if _is_anchor(data[place : place + 8], spacing):
-            found.extend((place, _hash(data[place : place + KEY])))
+            found.extend((place, _hash(data[place : place + key])))
             place += _LEAST_GAP - 1
         place += 1
     return Anchors(memoryview(found)[::2], memoryview(found)[1::2])
@@ -49,7 +53,7 @@ def _is_anchor(eight: bytes, spacing: int) -> bool:
 
 def _hash(key: bytes) -> int:
     value = 0
-    for place in range(0, KEY, 8):
+    for place in range(0, len(key), 8):
         value = (value + int.from_bytes(key[place : place + 8], "little")) * _MULTIPLIER & _MASK_64
         value ^= value >> 29
     return value * _MULTIPLIER & _MASK_64
@@ -63,8 +67,8 @@ class Table:
     its slot from a lower one for twice as long, and the far past stays known, only more thinly.
     """
 
-    def __init__(self, bits: int, spacing: int) -> None:
-        self._bits, self._spacing = bits, spacing
+    def __init__(self, bits: int, spacing: int, key: int = KEY) -> None:
+        self._bits, self._spacing, self._key = bits, spacing, key
         # Mapped memory costs nothing until it is used.
         self._slots = mmap.mmap(-1, 8 << bits, access=mmap.ACCESS_COPY)
 
@@ -74,11 +78,11 @@ class Table:
         The result has two numbers for each: its position, and the distance back. One that was seen
         less than `near` bytes before, at `first` or later, is left to the block's own model.
         """
-        numbers = self._bits, self._spacing, position, near, first
+        numbers = self._bits, self._spacing, self._key, position, near, first
         if _native.in_use():
             return memoryview(_native.core.note_anchors(self._slots, data, *numbers)).cast("Q")
         hits, slots = array("Q"), memoryview(self._slots).cast("Q")
-        for place, value in zip(*find(data, self._spacing), strict=True):
+        for place, value in zip(*_find(data, self._spacing, self._key), strict=True):
             slot, check = value >> 64 - self._bits, value >> 16 & (1 << _CHECK_BITS) - 1
             before, old_check = divmod(slots[slot], 1 << _CHECK_BITS)
             age = position + place + 1 - before

@@ -8,6 +8,7 @@ import sys
 from functools import partial
 
 from tdagzip import methods
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.container.blocks import Block
 from tdagzip.container.far.base import Base
 from tdagzip.container.far.parts import MOST_NESTING, NESTED, Nest, Part, Parts
@@ -30,6 +31,7 @@ _LEAST_COPIED = 16
 _DOUBTFUL_FRACTION = 8
 # Beyond this, a nested patch learns from a context only in the time that its copies have saved.
 _FREE_CONTEXT = 2 << 20
+_SAMPLE, _SAMPLE_LEVEL = 1 << 16, 1  # On which the forms of corrections are compared.
 
 
 def encode_far_block(cut: Cut, offset: int, settings: Settings) -> Block:
@@ -47,9 +49,19 @@ def encode_far_block(cut: Cut, offset: int, settings: Settings) -> Block:
 
 
 def _parts(cut: Cut, settings: Settings, depth: int) -> Parts:
-    return Parts(
-        _listed(cut.copies, settings), Part.of(cut.literals, *_literals(cut, settings, depth))
-    )
+    return Parts(_copies(cut, settings), Part.of(cut.literals, *_literals(cut, settings, depth)))
+
+
+def _copies(cut: Cut, settings: Settings) -> Part:
+    if not cut.corrections:
+        return _listed(cut.copies, settings)
+
+    def cost(form: bytes) -> int:
+        sample = form[max(len(form) - _SAMPLE, 0) // 2 :][:_SAMPLE]
+        return len(encode(sample, Settings(_SAMPLE_LEVEL))[1])
+
+    numbers = pack_numbers([len(cut.copies)]) + cut.copies + min(cut.corrections, key=cost)
+    return _listed(numbers, settings).as_corrected()
 
 
 def _listed(numbers: bytes, settings: Settings) -> Part:

@@ -11,6 +11,7 @@ from tdagzip.container.far.base import Base
 from tdagzip.container.far.copies import SHORTEST_COPY, Copy
 from tdagzip.container.far.window import PAGE, Window
 from tdagzip.encoder.blocks import Cut
+from tdagzip.encoder.far import alignment
 from tdagzip.encoder.far.finder import Finder, Match, Reach
 
 _STEP = 1 << 20  # No step of the input is longer.
@@ -18,6 +19,12 @@ _STEP = 1 << 20  # No step of the input is longer.
 # bytes, so that samples and numbers stay in step.
 _LONG_RUN, _COMMON_FRAME = 4096, 48
 _PATCH_DENSITY = 4  # A patch is mostly copies, so it repays this many times the anchors.
+# A block may have a match, and a changed byte, for every so many bytes of its usual size. That
+# bounds the memory that they take.
+_BYTES_A_MATCH, _BYTES_A_CHANGE, _USUAL_BLOCK = 256, 8, 16 << 20
+_CHANGE_WEIGHT = 4  # A changed byte costs about as much as so many of packed data.
+_LONGEST_HEADER = 192  # Of an item in an archive, but for a rare one.
+_MOST_PAGES = 64  # Of the base, that are kept at hand.
 
 
 class Matcher:
@@ -32,6 +39,7 @@ class Matcher:
         room: Callable[[int], int],
     ) -> None:
         self._block_size, self._base = block_size, base
+        self._pages: dict[int, bytes] = {}
         self._window = Window(window + _STEP, room)
         base_size = base.id.size if base else 0
         spacing //= _PATCH_DENSITY if base else 1
@@ -53,7 +61,11 @@ class Matcher:
         if self._base is None or position >= 0:
             return self._window.piece_at(position)
         first = max(position - position % PAGE, -self._base.id.size)
-        return first, self._base.read(first, min(PAGE, -first))
+        if first not in self._pages:
+            if len(self._pages) == _MOST_PAGES:
+                del self._pages[next(iter(self._pages))]
+            self._pages[first] = self._base.read(first, min(PAGE, -first))
+        return first, self._pages[first]
 
     def read(self, position: int, count: int) -> bytes:
         return (self._base if self._base and position < 0 else self._window).read(position, count)
@@ -67,6 +79,14 @@ class Matcher:
     def matches(self) -> list[Match]:
         """Those that are not yet cut."""
         return self._finder.matches
+
+    def filled_at(self, blocks: int) -> int:
+        """Where so many blocks will have all the matches or changes that they may."""
+        room = blocks * max(self._block_size, _USUAL_BLOCK)
+        matches = self.matches[room // _BYTES_A_MATCH :][:1]
+        changes, most = self._finder.changes, room // _BYTES_A_CHANGE
+        ends = [alignment.position_of(changes[most])] if most < len(changes) else []
+        return min([*ends, *(match.start for match in matches)], default=sys.maxsize)
 
     def scan(self, step: bytes, floor: int, *, packed: bool) -> None:
         """Find the matches in the next step. None may reach back before `floor`.
@@ -87,14 +107,19 @@ class Matcher:
         matches = self._finder.matches
         first = bisect_right(matches, start, key=lambda match: match.end)
         last = bisect_right(matches, end - 1, key=lambda match: match.start)
-        inside = matches[first:last]
-        covered = sum(min(match.end, end) - max(match.start, start) for match in inside)
-        if covered >= least:
+        covered = _covered(matches[first:last], start, end)
+        changed = alignment.between(self._finder.changes, start, end)
+        if covered - _CHANGE_WEIGHT * (changed.stop - changed.start) >= least:
             return True
-        if inside:
+        # Unpacking needs the header too, so a match that is little more than that goes as well.
+        first = bisect_right(matches, start - _LONGEST_HEADER, key=lambda match: match.start)
+        start = min(start, matches[first].start) if first < last else start
+        first = bisect_right(matches, start, key=lambda match: match.end)
+        del self._finder.changes[alignment.between(self._finder.changes, start, end)]
+        if inside := matches[first:last]:
             outside = inside[0]._replace(end=start), inside[-1]._replace(start=end)
             matches[first:last] = [match for match in outside if match.start < match.end]
-            self._taken += covered
+            self._taken += _covered(inside, start, end)
         return False
 
     def cut(self, pieces: list[bytes]) -> tuple[Cut, list[Copy]]:
@@ -107,16 +132,27 @@ class Matcher:
         packed = copies.pack(self._sources(found, offset), found, offset)
         self._offsets.append(offset)
         self._checksums.append(checksum)
-        if sum(copy.length for copy in found) < len(packed) + parts.MOST_OVERHEAD:
-            found, packed = [], copies.pack([], [], offset)
+        forms = self._take_corrections(offset)
+        listed = len(packed) + max(map(len, forms), default=0)
+        if sum(copy.length for copy in found) < listed + parts.MOST_OVERHEAD * (1 + bool(forms)):
+            found, packed, forms = [], copies.pack([], [], offset), ()
         if sys.is_finalizing():  # Blocks are then stored, and copies would be in the way.
             return Cut.whole(b"".join(pieces)), []
         known = context.gather(self._base, found, offset, size) if self._base else b""
-        return Cut(size, _literals(pieces, found, offset), checksum, packed, known), found
+        literals = _literals(pieces, found, offset)
+        return Cut(size, literals, checksum, packed, known, corrections=forms), found
 
     def end(self) -> None:
         """No more will be scanned."""
         self._window.close()
+
+    def _take_corrections(self, offset: int) -> tuple[bytes, ...]:
+        """Both forms of those from `offset` up to the next block, if there are any."""
+        own = alignment.between(self._finder.changes, offset, self._offset)
+        changes = self._finder.changes[own].tobytes()
+        del self._finder.changes[own]
+        forms = (False, True) if changes else ()
+        return tuple(alignment.pack_changes(changes, offset, replaces) for replaces in forms)
 
     def _take_copies(self) -> Iterator[Copy]:
         """The matches before the next block, in pieces that do not overlap their sources."""
@@ -152,6 +188,10 @@ class Matcher:
         if self._base and any(copy.source < 0 for copy in found):
             checksums.add(self._base.id.checksum)
         return sorted(checksums)
+
+
+def _covered(matches: list[Match], start: int, end: int) -> int:
+    return sum(min(match.end, end) - max(match.start, start) for match in matches)
 
 
 def _in_step(found: list[Copy], block_end: int) -> Iterator[Copy]:

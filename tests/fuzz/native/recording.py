@@ -88,6 +88,9 @@ def _work():
     for size in 10, 9000:
         packed = tdagzip.compress(long[:size], level=1, parity=20)
         tdagzip.check(io.BytesIO(bytes(2048) + packed[2048:]))
+    near = seeds.C[:3000].replace(b";", b",")
+    for old in seeds.C[:3000], seeds.C[:600]:
+        tdagzip.decompress(tdagzip.compress(near, patch_from=old), patch_from=old)
     prior = tdagzip.train([seeds.C[:200], seeds.C[200:500]])
     tdagzip.decompress(tdagzip.compress(seeds.C[100:600], prior=prior), prior=prior)
     for level in 1, 9:
