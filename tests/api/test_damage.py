@@ -26,7 +26,10 @@ FILES = {
     "prior in blocks": (TEXT, {"prior": PRIOR, "block_size": 70}),
     "stored": (random.Random(0).randbytes(40), {}),
     "far": (NOISE[:100] * 70, {"block_size": 3000, "window": 5000}),
-    "patch": (OLD[:300] + TEXT[:70] + OLD[300:], {"patch_from": OLD, "window": 5000}),
+    "patch": (
+        OLD[:300] + b" ".join(TEXT.split()[::-1]) + OLD[300:],
+        {"patch_from": OLD, "window": 5000},
+    ),
     "blocks": (TEXT, {"block_size": 70, "level": 1}),
     **{f"mix -{level}": (TEXT, {"level": level}) for level in (1, 6, 9)},
     **{

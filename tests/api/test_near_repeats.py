@@ -11,7 +11,7 @@ from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
 from tdagzip.coders.varint import Reader
 from tdagzip.container import markers
-from tdagzip.container.far import parts
+from tdagzip.container.far import parts, window
 from tdagzip.container.far.blocks import copies_of
 from tdagzip.container.far.corrections import Corrections
 from tdagzip.encoder.far import matching
@@ -68,6 +68,14 @@ def test_a_near_patch_is_the_same_on_every_path(on_every_path):
     patch = on_every_path(tdagzip.compress, new, level=1, patch_from=old)
     assert len(patch) < len(new) // 4
     assert on_every_path(tdagzip.decompress, patch, patch_from=old) == new
+
+
+def test_a_window_on_disk_changes_nothing(monkeypatch):
+    data = b"".join([*builds(200), *snapshots(2000, 3)])
+    options = {"level": 1, "block_size": 50_000, "window": 1 << 20}
+    packed = tdagzip.compress(data, **options)
+    monkeypatch.setattr(window, "MOST_IN_MEMORY", 0)
+    assert tdagzip.compress(data, **options) == packed
 
 
 def test_a_table_with_a_change_in_each_row_takes_few_copies(placed_blocks):

@@ -20,9 +20,10 @@ from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.payloads import encode, model_in_context
 from tdagzip.encoder.recipes import model_for
 from tdagzip.encoder.settings import Settings
-from tdagzip.formats.streams import UNKNOWN
+from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.methods import in_context
 from tdagzip.methods.stored import AS_IS
+from tdagzip.methods.tree import payload as trees
 
 # A nested patch must copy this fraction of its bytes, or the copies only break up their context.
 _LEAST_COPIED = 16
@@ -58,10 +59,19 @@ def _copies(cut: Cut, settings: Settings) -> Part:
 
     def cost(form: bytes) -> int:
         sample = form[max(len(form) - _SAMPLE, 0) // 2 :][:_SAMPLE]
-        return len(encode(sample, Settings(_SAMPLE_LEVEL))[1])
+        return len(_as_binary(sample, _SAMPLE_LEVEL).payload)
 
     numbers = pack_numbers([len(cut.copies)]) + cut.copies + min(cut.corrections, key=cost)
-    return _listed(numbers, settings).as_corrected()
+    return _as_binary(numbers, settings.level).as_corrected()
+
+
+def _as_binary(data: bytes, level: int) -> Part:
+    """The planner would take stretches of corrections for other kinds, and lose by it."""
+    tree = drafts.finish(Stream(StreamType(Kind.BINARY), data), partial(model_for, level=level))
+    code = trees.pack(tree)
+    return Part.of(
+        data, *((methods.TREE, code) if len(code) < len(data) else (methods.STORED, data))
+    )
 
 
 def _listed(numbers: bytes, settings: Settings) -> Part:

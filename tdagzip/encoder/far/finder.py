@@ -161,8 +161,8 @@ class Finder:
         return one.score - (_SHORTEST_RESUMED if is_resumed else _SHORTEST_IN_CHAIN)
 
     def _is_binary(self, place: int) -> bool:
-        start, piece = self._source.piece_at(place)
-        return bool(_BINARY.search(piece, place - start, place - start + _BINARY_SAMPLE))
+        sample = self._source.read(place, min(_BINARY_SAMPLE, self._end - place))
+        return bool(_BINARY.search(sample))
 
     def _take(self, one: _Try, *, goes_on: bool = False) -> bool:
         """Add the match if it is worth a copy, as it is if it `goes_on` with the last."""
