@@ -43,7 +43,7 @@ _MANY_CHANGES, _SAMPLE, _LEAST_EASE = 16, 1 << 14, 2
 _WINDOW_FRACTION = 6
 
 # The search is in Python, so it is rationed: one try for so many anchors, and so many saved up.
-_ANCHORS_A_TRY, _ANCHORS_A_PATCH_TRY, _MOST_SAVED_TRIES = 8, 1, 1 << 13
+_ANCHORS_A_TRY, _ANCHORS_A_PATCH_TRY, _MOST_SAVED_TRIES = 4, 1, 1 << 13
 
 _KEY, _PATCH_KEY = 24, 24  # A key must fit between two changes.
 _MOST_TABLE_BITS = 21  # 16 MiB.
