@@ -19,6 +19,7 @@ from tdagzip._api.recovery import Recovery
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.container import markers
 from tdagzip.container.far import seeking, window
+from tdagzip.container.far.base import Base
 from tdagzip.container.far.blocks import copies_of
 from tdagzip.container.far.parts import Part, Parts
 from tdagzip.container.parser import Parser
@@ -157,7 +158,7 @@ def _far_seeds(frame):
     opened = frame(zlib.compress(b"A new line.\n" + seeds.PROSE[:2000]), patch_from=OLD)
     assert len(opened) < 300, "no stream is opened"
     yield opened
-    base = LIMITED.patch_from.id
+    base = Base.of(OLD).id
     for reach in markers.Frame(200), markers.Frame(64 << 20), markers.Frame(300, base):
         pieces, tally = [markers.frame_header(reach)], markers.Tally()
         for offset in range(0, 3000, 150):

@@ -25,6 +25,7 @@ def install():
     assert NAME not in sys.modules
     spec = importlib.util.spec_from_file_location(NAME, PATH)
     core = sys.modules[NAME] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(core)
     for name, function in list(vars(core).items()):
         if isinstance(function, BuiltinFunctionType):
             setattr(core, name, _with_exact_inputs(function))
