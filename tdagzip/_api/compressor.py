@@ -199,6 +199,8 @@ class Compressor:
         yield from self._write(self._pipeline.drain())
 
     def _write(self, blocks: Iterable[Block]) -> Iterator[bytes]:
+        if self._indexer and self._cutter.frame.base:
+            blocks = filter(self._indexer.affords, blocks)
         return self._writer.blocks(map(warn_if_over_default, blocks))
 
     def _encode(self, cuts: Iterable[Cut]) -> Iterator[bytes]:

@@ -16,6 +16,9 @@ from tdagzip.formats.tar.headers import Member, Walker
 _ENOUGH_TEXT = 1 << 20
 _NUMBERS_TEXT = 32  # About what a member's numbers add.
 _MOST_LISTINGS_AT_END = 256  # Some four million members. A reader finds any more by decoding.
+# A patch may be far smaller than the list of its members. So its listings are kept only while they
+# take no more than so many bytes, and this fraction of the rest.
+_FREE_IN_PATCH, _PATCH_FRACTION = 4096, 200
 
 
 class Indexer:
@@ -30,9 +33,9 @@ class Indexer:
         self._walker = Walker()
         self._start, self._length = 0, 0
         self._members: list[Member] = []
-        self._waiting: deque[tuple[int, bytes]] = (
-            deque()
-        )  # Where each is due, and its text, zipped.
+        # Where each listing is due, and its text, zipped.
+        self._waiting: deque[tuple[int, bytes]] = deque()
+        self._allowance = _FREE_IN_PATCH * _PATCH_FRACTION
 
     def feed(self, data: bytes) -> None:
         for member in self._walker.feed(data):
@@ -48,6 +51,13 @@ class Indexer:
             self._end_listing(due=0, last=self._walker.ended)
         while self._waiting and (last or (not self._at_end and self._waiting[0][0] <= offset)):
             yield zlib.decompress(self._waiting.popleft()[1])
+
+    def affords(self, block: Block) -> bool:
+        """Whether a patch should have this, its next block."""
+        cost = len(block.payload) * (_PATCH_FRACTION if block.header.is_listing else -1)
+        if fits := cost <= self._allowance:
+            self._allowance -= cost
+        return fits
 
     def _end_listing(self, *, due: int, last: bool = False) -> None:
         listing = Listing(self._start, self._members, last)

@@ -49,8 +49,12 @@ def memory(paper: Paper, numbers: dict[str, int], size: int, *, decoding: bool) 
     """About the most bytes that the C twin needs for a block of `size` bytes."""
     if "max_nodes" not in numbers:
         return (4 << 20) + size * (2 if decoding else _BYTES_A_CLIMBED_BYTE)
+    return 2 * size + _BYTES_A_NODE * _most_nodes(numbers, size)
+
+
+def _most_nodes(numbers: dict[str, int], size: int) -> int:
     depth = numbers.get("max_height") or numbers["max_window"]
-    return 2 * size + _BYTES_A_NODE * min(numbers["max_nodes"], 257 + depth * size)
+    return min(numbers["max_nodes"], 257 + depth * size)
 
 
 def earliest(model: str, changes: dict[str, int]) -> Paper:
@@ -65,6 +69,9 @@ def earliest(model: str, changes: dict[str, int]) -> Paper:
 def encode(paper: Paper, coder: str, changes: dict[str, int], data: bytes) -> bytes | None:
     """Return a payload that is shorter than `data`, or None."""
     numbers = with_defaults(paper, changes)
+    usual = with_defaults(paper, {}).get("max_nodes")
+    if usual and _most_nodes(numbers, len(data)) < min(usual, numbers["max_nodes"]):
+        numbers["max_nodes"] = usual  # Neither limit can be reached, so none need be stated.
     flags, listed = CODERS.index(coder), []
     for place, parameter in enumerate(paper.parameters):
         if numbers[parameter.name] != parameter.default:

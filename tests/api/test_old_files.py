@@ -191,6 +191,16 @@ def test_members_are_listed_with_no_old_file_and_read_with_the_chain(days, tmp_p
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [days[3]]
 
 
+def test_a_patch_of_many_members_does_without_its_index():
+    names = [random.Random(seed).randbytes(20).hex() for seed in range(400)]
+    old, new = (tar_of(**dict.fromkeys(names, b""), last=text) for text in (b"old", b"new"))
+    patch = compress(new, patch_from=old)
+    assert len(patch) < 300
+    assert tdagzip.Archive(io.BytesIO(patch), patch_from=old).getnames() == [*names, "last"]
+    with pytest.raises(PatchError, match="none was given"):
+        tdagzip.Archive(io.BytesIO(patch)).getnames()
+
+
 def test_a_chain_needs_room_for_two_versions_and_decodes_each_link_once(versions, scratch_files):
     links = chain_of(tar_of(file=day) for day in versions(5000, 6))  # All have one size.
     scratch_files.clear()

@@ -139,6 +139,7 @@ def test_list_as_json_decodes_nothing_and_leaves_out_what_fails(start, damaged, 
         "frames": 1,
         "methods": ["mix"],
         "priors": [],
+        "parity_percent": 0,
         "window_bytes": 0,
         "patch_from": [],
     }

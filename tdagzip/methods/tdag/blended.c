@@ -4,8 +4,8 @@
 #include "models/blend.h"
 
 #define SHARE_SHIFT 30
-#define NODES_A_BYTE 3 /* what text usually needs, with the room that siblings keep to grow into \
-                        */
+/* What text usually needs, with the room that siblings keep to grow into. */
+#define NODES_A_BYTE 3
 
 typedef struct {
     tdag_parameters parameters;
