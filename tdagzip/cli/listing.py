@@ -11,6 +11,7 @@ from tdagzip.cli import messages
 from tdagzip.cli.files.handles import OpenFile, Place
 from tdagzip.cli.messages import printable, warnings_about
 from tdagzip.cli.request import Request, attempt, for_each_input
+from tdagzip.cli.titles import title_of
 
 _HEADINGS = ("compressed", "original", "ratio", "frames", "blocks", "memory", "method", "name")
 _NUMBER_COLUMNS = 6
@@ -57,7 +58,12 @@ def _as_json(rows: list[tuple[str, Summary]]) -> str:
 
 def _contents_as_json(contents: Contents) -> list[dict[str, object]]:
     return [
-        {"kind": kind, "compressed_bytes": compressed, "original_bytes": original}
+        {
+            "kind": kind,
+            "title": title_of(kind),
+            "compressed_bytes": compressed,
+            "original_bytes": original,
+        }
         for kind, (original, compressed) in _largest_first(contents)
     ]
 
@@ -74,7 +80,9 @@ def _as_table(rows: list[tuple[str, Summary]]) -> str:
     table: list[tuple[str, ...]] = [_HEADINGS]
     for name, one in rows:
         table.append(_cells(name, one))
-        table += (_kind_cells(kind, *sizes) for kind, sizes in _largest_first(one.contents))
+        titled: Contents = {}
+        add_shares(titled, ((title_of(kind), *sizes) for kind, sizes in one.contents.items()))
+        table += (_kind_cells(title, *sizes) for title, sizes in _largest_first(titled))
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = []
     for *cells, name in table:
@@ -104,9 +112,9 @@ def _cells(name: str, one: Summary) -> tuple[str, ...]:
     )
 
 
-def _kind_cells(kind: str, original: int, compressed: int) -> tuple[str, ...]:
+def _kind_cells(title: str, original: int, compressed: int) -> tuple[str, ...]:
     ratio = f"{original / compressed:.2f}" if original and compressed else "-"
-    return str(compressed), str(original), ratio, "-", "-", "-", "-", f"  {kind}"
+    return str(compressed), str(original), ratio, "-", "-", "-", "-", f"  {title}"
 
 
 def _total(summaries: list[Summary]) -> Summary:

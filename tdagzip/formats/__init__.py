@@ -9,27 +9,40 @@ from tdagzip.formats.transform import Transform
 
 FORMATS = (
     X86 := Transform(3, "x86", kind=Kind.X86),
-    SAMPLES := Transform(4, "samples"),
+    SAMPLES := Transform(4, "samples", "sound or image samples"),
     ARM64 := Transform(5, "arm64", kind=Kind.ARM64, located=True),
     UNWIND := Transform(6, "unwind", kind=Kind.TABLES, parses=True),
     COLUMNS := Transform(7, "columns", kind=Kind.TABLES),
-    PALETTE := Transform(8, "palette"),
-    MULTIPLES := Transform(9, "multiples"),
+    PALETTE := Transform(8, "palette", "arrays of numbers"),
+    MULTIPLES := Transform(9, "multiples", "arrays of numbers"),
     # Those that unpack are asked in this order.
-    ZIP := Transform(15, "zip", parses=True, unpacks=True, signatures=(b"PK\1\2",), outer=True),
-    DEFLATE := Transform(10, "deflate", parses=True, unpacks=True, resumable=True),
+    ZIP := Transform(
+        15, "zip", "zip headers", parses=True, unpacks=True, signatures=(b"PK\1\2",), outer=True
+    ),
+    DEFLATE := Transform(
+        10, "deflate", "deflate streams", parses=True, unpacks=True, resumable=True
+    ),
     PNG := Transform(
         11,
         "png",
+        "PNG chunks",
         parses=True,
         unpacks=True,
         signatures=(b"\x89PNG\r\n\x1a\n",),
         indivisible=True,
         holds_stream=True,
     ),
-    PIXELS := Transform(12, "pixels", parses=True, unpacks=True, signatures=(b"IHDR", b"/Image")),
-    JPEG := Transform(
-        14, "jpeg", parses=True, unpacks=True, signatures=(b"\xff\xd8\xff",), indivisible=True
+    PIXELS := Transform(
+        12, "pixels", "pictures", parses=True, unpacks=True, signatures=(b"IHDR", b"/Image")
     ),
-    BASE64 := Transform(13, "base64", parses=True, unpacks=True),
+    JPEG := Transform(
+        14,
+        "jpeg",
+        "JPEG pictures",
+        parses=True,
+        unpacks=True,
+        signatures=(b"\xff\xd8\xff",),
+        indivisible=True,
+    ),
+    BASE64 := Transform(13, "base64", "base64", parses=True, unpacks=True),
 )

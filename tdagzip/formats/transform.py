@@ -54,6 +54,7 @@ class Transform(NamedTuple):
 
     id: int  # Part of the format.
     name: str  # Of its folder.
+    title: str = ""  # What it takes, in a user's words, for `list -v`. One with a `kind` has none.
     # It reads another program's format, so the encoder undoes it and compares before trusting it.
     parses: bool = False
     # It takes packed items out of some data. The first number of its head is how many bytes they

@@ -33,6 +33,8 @@ def _shares(node: Node, tree: Tree) -> Iterator[Share]:
         *own, rest = node.children
         yield Share(node.transform.name, node.head[0], sum(_cost(one, tree) for one in own))
         yield from _shares(rest, tree)
+    elif node.transform.kind:  # It passes over all of a kind, though it may rewrite little.
+        yield Share(_NAMES[node.transform.kind], node.size, _cost(node, tree))
     elif not node.transform.structural:
         yield Share(node.transform.name, node.size, _cost(node, tree))
     else:

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import tdagzip
+from tdagzip.cli.titles import title_of
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.container import markers
+from tdagzip.formats import FORMATS
 from tdagzip.methods import TREE
 from tdagzip.methods.tree.payload import seal
 
@@ -57,12 +59,29 @@ def test_each_kind_is_listed_with_its_sizes_and_the_largest_comes_first(kinds_in
 
 def test_the_table_has_the_same_rows_under_each_file_and_under_the_total(run, kinds_in, mixed):
     rows = kinds_in(mixed)
-    _, *lines = (line.split() for line in run("list", "-v", mixed, mixed).decode().splitlines())
-    assert [line[-1] for line in lines] == [mixed, *rows, mixed, *rows, "(total)", *rows]
+    table = run("list", "-v", mixed, mixed).decode().splitlines()
+    _, *lines = (line.split(maxsplit=7) for line in table)
+    titles = list(map(title_of, rows))
+    assert [line[-1] for line in lines] == [mixed, *titles, mixed, *titles, "(total)", *titles]
     assert {len(line) for line in lines} == {8}
     numbers = [(int(line[0]), int(line[1])) for line in lines]
     assert numbers[1:5] == numbers[6:10] == list(rows.values())
     assert numbers[10:] == [(2 * packed, 2 * size) for packed, size in numbers[:5]]
+
+
+def test_kinds_have_titles_in_a_user_s_words(run, mixed):
+    (record,) = json.loads(run("list", "-v", "--json", mixed))
+    titles = {row["kind"]: row["title"] for row in record["contents"]}
+    assert (titles["noise"], titles["text"]) == ("compressed or random data", "text")
+
+
+def test_each_format_that_is_listed_by_its_own_name_has_a_title():
+    assert [row.name for row in FORMATS if not row.title and not row.kind] == []
+
+
+def test_data_that_lies_beside_unwind_tables_is_not_listed_as_them(kinds_in):
+    rows = kinds_in(shutil.copy(GOLDEN / "tree-arm64.tdz", "."))
+    assert "tables" in rows and not {"unwind", "columns"} & set(rows)
 
 
 def test_without_the_flag_no_kinds_are_listed(run, mixed):
