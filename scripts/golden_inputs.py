@@ -129,8 +129,21 @@ def arrays() -> dict[str, bytes]:
     }
 
 
+def spellings() -> Iterable[bytes]:
+    """Each alphabet and each part of a layout. The last one's bytes are set apart."""
+    packed = [zlib.compress(LISP[start : start + 1200]) for start in range(0, 700, 100)]
+    yield base64.encodebytes(packed[0]).replace(b"/", b"\\/").replace(b"\n", b"\\n")
+    yield base64.urlsafe_b64encode(packed[1]).rstrip(b"=")
+    yield packed[2].hex("\n", -32).upper().encode()
+    yield ",\n".join(packed[3].hex("\n", -12).split()).encode()
+    yield packed[4].hex(":").encode()
+    yield base64.a85encode(packed[5] + bytes(20), wrapcol=72, adobe=True)
+    yield base64.a85encode(packed[6] + bytes(20)).replace(b"z", b"!!!!!")
+    yield base64.b64encode(C[:400])
+
+
 def packed_files() -> dict[str, bytes]:
-    """Deflate streams in their wrappers, base64, and pictures."""
+    """Deflate streams in their wrappers, spelled bytes, and pictures."""
     chance = random.Random(5)
 
     def saved(picture: Image.Image, form: str, **options: Any) -> bytes:
@@ -153,7 +166,7 @@ def packed_files() -> dict[str, bytes]:
     return {
         "zip": archive.getvalue(),
         "gzip": gzip.compress(ENGLISH[:4000] + flushed, mtime=0),
-        "base64": ENGLISH[:300] + base64.encodebytes(gzip.compress(LISP[:5000], mtime=0)),
+        "spelled": b"\0".join(spellings()),
         "png": b"".join(saved(one, "PNG") for one in (photo, drawing, drawing.quantize(4))),
         "jpeg": saved(photo, "JPEG", quality=92, restart_marker_rows=1)
         + saved(photo, "JPEG", progressive=True, subsampling=0)

@@ -61,7 +61,8 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(alignment) \
     LIST(anchors) \
     LIST(far_corrections) \
-    LIST(base64) \
+    LIST(ascii85) \
+    LIST(spelled_probe) \
     LIST(arm64) \
     LIST(baseline) \
     LIST(columns) \

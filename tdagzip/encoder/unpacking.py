@@ -21,7 +21,7 @@ from tdagzip.formats.transform import Transform, find
 # Offers a step for some data, whose streams outgrow that by at most so many bytes.
 _Round = Callable[[bytes, int, Settings], Step | None]
 
-_UNPACKERS = [row for row in FORMATS if row.unpacks]
+_UNPACKERS = [row for row in FORMATS if row.unpacks and not row.retired]
 
 _MOST_ROUNDS = 12
 # However far it would inflate, a block grows by no more than the scout has measured, plus this many

@@ -44,5 +44,6 @@ FORMATS = (
         signatures=(b"\xff\xd8\xff",),
         indivisible=True,
     ),
-    BASE64 := Transform(13, "base64", "base64", parses=True, unpacks=True),
+    SPELLED := Transform(16, "spelled", "base64, hex or ASCII85", parses=True, unpacks=True),
+    BASE64 := Transform(13, "base64", "base64", parses=True, unpacks=True, retired=True),
 )

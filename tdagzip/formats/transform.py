@@ -76,6 +76,8 @@ class Transform(NamedTuple):
     located: bool = False
     # It only cuts bytes up, so a listing looks through it to the kinds of data in its streams.
     structural: bool = False
+    # Another has taken over from it, so it has only a decoder, for the files that were stored.
+    retired: bool = False
     parent: str = "tdagzip.formats"  # The package that holds its folder.
 
     @property

@@ -1,17 +1,17 @@
-import base64
-
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.formats.base64.decode import Dialect
-from tdagzip.formats.base64.encode import Run
+from tdagzip.formats.streams import SIDE, UNKNOWN, Stream
+from tdagzip.formats.transform import Applied
 
 
 def cases(chance):
     dialects = Dialect(), Dialect(1), Dialect(0, 76, 76, b"\r\n"), Dialect(0, 5, 61, b'\\n",\n  "')
-    data, runs = b"", []
+    data, notes, rest, taken = b"", b"", b"", 0
     for dialect in dialects:
-        data += chance.randbytes(chance.randrange(9))
-        text = dialect.write(chance.randbytes(chance.randint(100, 300)))
-        runs.append(Run(len(data), len(data) + len(text), dialect))
-        data += text
-    yield data, runs
-    unpadded = base64.b64encode(chance.randbytes(100)).rstrip(b"=")
-    yield unpadded + b" and so on", [Run(0, len(unpadded), Dialect())]
+        gap, content = (chance.randbytes(chance.randint(*span)) for span in ((0, 8), (100, 300)))
+        numbers = len(gap), len(content), *dialect[:3], len(dialect.line_break)
+        notes += pack_numbers(numbers) + dialect.line_break
+        rest += gap + content
+        data += gap + dialect.write(content)
+        taken += dialect.length(len(content))
+    yield data, Applied((taken,), [Stream(SIDE, notes), Stream(UNKNOWN, rest)])

@@ -28,7 +28,8 @@ SHORT_RUNS = {
     "parity": 100,
     "listing": 600,
     "walker": 600,
-    **{f"{verb}_{one.name}": 200 for one in TRANSFORMS for verb in ("apply", "undo")},
+    **{f"apply_{one.name}": 200 for one in TRANSFORMS if not one.retired},
+    **{f"undo_{one.name}": 200 for one in TRANSFORMS},
 }
 
 

@@ -41,6 +41,11 @@ def spelled_recipes(facts=FACTS):
         yield Recipe(each_fact, selectors=each_fact[-MAX_SELECTORS:], gate=20_000)
 
 
+def applied(transform, text, choice):
+    """A case's head and streams."""
+    return choice if transform.retired else transform.encoder.apply(text, choice)
+
+
 def cases_of(transform):
     """Pairs of some bytes and a choice for the transform's `apply`."""
     module = runpy.run_path(TESTS / "cases" / f"{transform.name}.py")

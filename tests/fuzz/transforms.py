@@ -72,7 +72,7 @@ def _apply_seeds(transform):
 def _undo_seeds(transform):
     """Each case as it was applied. The first also has each number of its head at either bound."""
     for number, (text, choice) in enumerate(cases_of(transform)):
-        head, streams = transform.encoder.apply(text, choice)
+        head, streams = seeds.applied(transform, text, choice)
         heads = [head]
         for place, (_, *bounds) in enumerate(transform.decoder.HEAD if number == 0 else ()):
             heads += ([*head[:place], bound, *head[place + 1 :]] for bound in bounds)
@@ -85,4 +85,5 @@ TARGETS = {
     f"{target.__name__}_{one.name}": (partial(target, one), partial(make_seeds, one))
     for one in TRANSFORMS
     for target, make_seeds in [(apply, _apply_seeds), (undo, _undo_seeds)]
+    if target is undo or not one.retired
 }

@@ -38,9 +38,9 @@ def trees():
         for level in (1, 5, 9)
     ]
     made = [
-        _finished(drafts.apply(transform, *case))
+        _finished(drafts.Step(len(text), transform, *seeds.applied(transform, text, choice)))
         for transform in TRANSFORMS
-        for case in seeds.cases_of(transform)
+        for text, choice in seeds.cases_of(transform)
     ]
     text = PROSE[:150] * 2 + C[:300] + PROSE[:150]
     models = [MixModel(recipe) for recipe in seeds.spelled_recipes()]

@@ -1,1 +1,1 @@
-"""Base64, as mail, notebooks and data URLs have it. See docs/format/base64.md."""
+"""Base64 as earlier releases stored it. See docs/format/base64.md."""

@@ -16,7 +16,7 @@ SHORTEST_RUN, SHORTEST_LINE, LONGEST_BREAK = 48, 16, 64
 
 HEAD = [("the bytes of base64", 1, 1 << 30)]
 
-_TO_URL, FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
+_TO_URL = bytes.maketrans(b"+/", b"-_")
 
 
 class Dialect(NamedTuple):

@@ -28,7 +28,7 @@ _FRAME = re.compile(rb"fcTL\0\0\0\x1a.{4}(.{8}).{14}fdat" + _ROWS, re.DOTALL)
 
 _PDF_IMAGE = re.compile(rb"/Subtype\s{0,9}/Image\b")
 _PDF_STREAM = re.compile(rb">>\s{0,9}stream\r?\n")
-_PDF_END = re.compile(rb"\s{0,2}endstream")
+_PDF_END = re.compile(rb"\s{0,2}(?:~?>\s{0,2})?endstream")  # ASCII85 and hex end so.
 _LONGEST_DICTIONARY = 4096  # It may hold a palette.
 _FEWEST_PDF_BYTES = 256
 _TIFF_PREDICTOR, _FIRST_PNG_PREDICTOR = 2, 10

@@ -29,8 +29,8 @@ TARGETS = {
     "sorting": "sorting_encode sorting_decode pack_pairs unpack_pairs count_bytes",
     "coders": "paper_encode paper_decode climb lzw_encode lzw_decode fgk_encode fgk_decode"
     " numbers_encode numbers_decode",
-    "deflate": "inflate deflate_correct deflate_rebuild deflate_next_header deflate_plausible"
-    " next_base64",
+    "deflate": "inflate deflate_correct deflate_rebuild deflate_next_header deflate_plausible",
+    "spellings": "next_spelled spell_ascii85 read_ascii85",
     "parity": "parity_encode parity_restore parity_checksums parity_slices",
     "pictures": "jpeg_blocks jpeg_gather jpeg_scatter jpeg_read_scan jpeg_write_scan unfilter_rows"
     " filter_rows",

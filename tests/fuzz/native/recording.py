@@ -69,7 +69,7 @@ def _work():
     for transform in TRANSFORMS:
         for text, choice in seeds.cases_of(transform):
             texts.add(text)
-            if step := drafts.apply(transform, text, choice):
+            if not transform.retired and (step := drafts.apply(transform, text, choice)):
                 transform.decoder.undo(step.head, [one.data for one in step.children], len(text))
     for text in sorted(texts):
         for level in 1, 6:

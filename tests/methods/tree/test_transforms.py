@@ -24,6 +24,10 @@ def cases_of(transform, seed):
     return found
 
 
+def applied(transform, data, choice):
+    return choice if transform.retired else transform.encoder.apply(data, choice)
+
+
 def undone(transform, head, streams, size):
     """As a decoder does it."""
     head = transform.read_head(Reader(pack_numbers(head)))
@@ -42,7 +46,7 @@ def test_every_folder_has_one_row_and_every_row_its_own_id():
 @pytest.mark.parametrize("seed", range(2))
 def test_every_kernel_makes_the_same_streams_and_undoes_them(on_every_path, transform, seed):
     for data, choice in cases_of(transform, seed):
-        head, streams = on_every_path(transform.encoder.apply, data, choice)
+        head, streams = on_every_path(applied, transform, data, choice)
         streams = [stream.data for stream in streams]
         assert on_every_path(undone, transform, head, streams, len(data)) == data
 
@@ -51,7 +55,7 @@ def test_every_kernel_makes_the_same_streams_and_undoes_them(on_every_path, tran
 def test_undoing_takes_no_more_memory_than_is_stated(needs, transform):
     needs("the C extension", found=_native.in_use())
     for data, choice in cases_of(transform, 0):
-        head, streams = transform.encoder.apply(data, choice)
+        head, streams = applied(transform, data, choice)
         streams = [stream.data for stream in streams]
         undone(transform, head, streams, len(data))  # The first call may load modules.
         tracemalloc.start()
@@ -68,7 +72,7 @@ def test_undoing_takes_no_more_memory_than_is_stated(needs, transform):
 def test_damaged_streams_are_refused_or_give_the_stated_size(verdicts, transform):
     chance, outcomes = random.Random(1), set()
     for data, choice in cases_of(transform, 1):
-        head, streams = transform.encoder.apply(data, choice)
+        head, streams = applied(transform, data, choice)
         assert verdicts(undone, transform, head, [one.data for one in streams], len(data)) == data
         for removed in 0, 0, 0, 1:
             damaged = [stream.data for stream in streams]
