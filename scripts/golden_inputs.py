@@ -145,6 +145,7 @@ def spellings() -> Iterable[bytes]:
 def packed_files() -> dict[str, bytes]:
     """Deflate streams in their wrappers, spelled bytes, and pictures."""
     chance = random.Random(5)
+    fonts = runpy.run_path(str(ROOT / "tests" / "cases" / "type1.py"))["cases"]
 
     def saved(picture: Image.Image, form: str, **options: Any) -> bytes:
         picture.save(file := io.BytesIO(), form, **options)
@@ -166,6 +167,7 @@ def packed_files() -> dict[str, bytes]:
     return {
         "zip": archive.getvalue(),
         "gzip": gzip.compress(ENGLISH[:4000] + flushed, mtime=0),
+        "type1": b"".join(data for data, _ in fonts(random.Random(7))),
         "spelled": b"\0".join(spellings()),
         "png": b"".join(saved(one, "PNG") for one in (photo, drawing, drawing.quantize(4))),
         "jpeg": saved(photo, "JPEG", quality=92, restart_marker_rows=1)

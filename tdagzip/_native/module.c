@@ -63,6 +63,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(far_corrections) \
     LIST(ascii85) \
     LIST(spelled_probe) \
+    LIST(type1) \
     LIST(arm64) \
     LIST(baseline) \
     LIST(columns) \

@@ -45,5 +45,8 @@ FORMATS = (
         indivisible=True,
     ),
     SPELLED := Transform(16, "spelled", "base64, hex or ASCII85", parses=True, unpacks=True),
+    TYPE1 := Transform(
+        17, "type1", "Type 1 fonts", parses=True, unpacks=True, signatures=(b"currentfile eexec",)
+    ),
     BASE64 := Transform(13, "base64", "base64", parses=True, unpacks=True, retired=True),
 )

@@ -108,6 +108,8 @@ FROZEN = {
     },
     "formats.arm64.decode": {"PAGE": 4096, "BYTES_A_PIECE": 1024, "_LAST_ADDRESS": 2**31},
     "formats.columns.decode": {"MOST_COLUMNS": 8},
+    "formats.type1.cipher": {"EEXEC_KEY": 55665, "CHARSTRING_KEY": 4330},
+    "formats.type1.decode": {"MOST_PIECES": 4096},
     "formats.spelled.decode": {"SHORTEST_RUN": 48},
     "formats.spelled.spelling": {"LONGEST_MARK": 64, "MOST_ESCAPES": 8},
     "formats.base64.decode": {"SHORTEST_RUN": 48, "SHORTEST_LINE": 16, "LONGEST_BREAK": 64},
@@ -223,7 +225,7 @@ RECIPES = [
 TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
     8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
-    16: "spelled",
+    16: "spelled", 17: "type1",
 }
 STREAM_MODELS = {
     0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting",

@@ -30,7 +30,7 @@ TARGETS = {
     "coders": "paper_encode paper_decode climb lzw_encode lzw_decode fgk_encode fgk_decode"
     " numbers_encode numbers_decode",
     "deflate": "inflate deflate_correct deflate_rebuild deflate_next_header deflate_plausible",
-    "spellings": "next_spelled spell_ascii85 read_ascii85",
+    "spellings": "next_spelled spell_ascii85 read_ascii85 type1_cipher",
     "parity": "parity_encode parity_restore parity_checksums parity_slices",
     "pictures": "jpeg_blocks jpeg_gather jpeg_scatter jpeg_read_scan jpeg_write_scan unfilter_rows"
     " filter_rows",
