@@ -1,10 +1,12 @@
 """Measures far repeats, patches and --rsyncable beside their peers, for docs/guide/backups.md.
 
-Run it on a quiet machine. Each figure comes from a whole process on one thread, and each output is
-decoded again. It needs Linux, xz, gzip, zstd, rsync, borg, restic and pip, which fetches Django's
-wheels to build/.
+Run it on a quiet machine. Each figure comes from a whole process on one thread, and each of our
+outputs is decoded again. It needs Linux, xz, gzip, zstd, xdelta3, bsdiff, zpaq, rsync, borg, restic
+and pip, which fetches wheels to build/.
 """
 
+import gzip
+import io
 import random
 import re
 import shlex
@@ -35,6 +37,22 @@ RESTIC = (
     "restic -r repository init",
     "restic -r repository --no-cache --compression off backup --stdin",
 )
+# Each makes `patch` from `old` and `new`. zpaq's is the growth of its archive, so it is apart.
+PATCHERS = {
+    "zstd -19": "zstd -19 -qq --patch-from=old new -o patch",
+    "xdelta3 -9": "xdelta3 -9 -S lzma -s old new patch",
+    "bsdiff": "bsdiff old new patch",
+}
+X86, ARM64 = "manylinux2014_x86_64", "manylinux2014_aarch64"
+# Nothing was tuned on these.
+PAIRS = (
+    ("a tar", "sqlalchemy", "2.0.29", "2.0.30", "any"),
+    ("a .tar.gz", "sqlalchemy", "2.0.29", "2.0.30", "any"),
+    ("a wheel", "sqlalchemy", "2.0.29", "2.0.30", "any"),
+    ("a wheel", "rpds-py", "0.18.0", "0.18.1", X86),
+    ("a program", "grpcio", "1.62.1", "1.62.2", X86),
+    ("a program", "watchfiles", "0.23.0", "0.24.0", ARM64),
+)
 REPOSITORIES = 3  # Each cuts its chunks by a random key of its own.
 
 
@@ -55,12 +73,43 @@ def tar_of(*releases: str) -> Path:
     return path
 
 
-def wheel_of(release: str) -> Path:
-    folder = FOLDER / release
+def wheel_of(release: str, project: str = "Django", platform: str = "any") -> Path:
+    folder = FOLDER / f"{project}-{release}-{platform}"
     if not any(folder.glob("*.whl")):
         pip = [sys.executable, "-m", "pip", "download", "-q", "--no-deps", "--only-binary=:all:"]
-        subprocess.run([*pip, "-d", folder, f"Django=={release}"], check=True)
+        target = ["--python-version=3.11", f"--platform={platform}"]
+        subprocess.run([*pip, *target, "-d", folder, f"{project}=={release}"], check=True)
     return next(folder.glob("*.whl"))
+
+
+def saved_as(form: str, wheel: Path) -> bytes:
+    """A wheel as it is, its files in a tar, or its largest library."""
+    with zipfile.ZipFile(wheel) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        if form == "a program":
+            libraries = (member for member in members if ".so" in member.filename)
+            return archive.read(max(libraries, key=lambda member: member.file_size))
+        with tarfile.open(fileobj=(tar := io.BytesIO()), mode="w") as writing:
+            for member in members:
+                (info := tarfile.TarInfo(member.filename)).size = member.file_size
+                writing.addfile(info, archive.open(member))
+    if form == "a .tar.gz":
+        return gzip.compress(tar.getvalue(), mtime=0)
+    return tar.getvalue() if form == "a tar" else wheel.read_bytes()
+
+
+def peers_patches(folder: Path) -> Iterator[int]:
+    """The size of each peer's patch from `old` to `new` in `folder`."""
+
+    def size_after(command: str, made: str) -> int:
+        subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+        return (folder / made).stat().st_size
+
+    for command in PATCHERS.values():
+        yield size_after(command, "patch")
+        (folder / "patch").unlink()
+    before, after = (size_after(f"zpaq a all.zpaq {one} -m4", "all.zpaq") for one in ("old", "new"))
+    yield after - before
 
 
 def noise(megabytes: int, seed: int = 1) -> Iterator[bytes]:
@@ -159,14 +208,24 @@ def versions(files: tuple[Path, ...], levels: str, runs: int) -> None:
 @main.command()
 @FILES
 def patches(files: tuple[Path, ...]) -> None:
-    """Each release, or each of FILES, against the one before."""
-    head("new file", "bytes", "zstd -19", "size ÷ zstd's", "CPU time ÷ zstd's")
-    for old, new in pairwise(files or [tar_of(release) for release in RELEASES]):
-        flag = f"--patch-from={shlex.quote(str(old))}"
-        zstd = f"zstd -19 -qq --stream-size={new.stat().st_size}"
-        one, peer = (round_trip(f"{command} {flag}", new) for command in (DEFAULT, zstd))
-        ratios = f"{one.size / peer.size:.3f}", one.encoding.cpu / peer.encoding.cpu
-        row(new.name, one.size, peer.size, *ratios)
+    """Patches between some releases, or from each of FILES to the next, beside other programs'."""
+
+    def pairs() -> Iterator[tuple[str, bytes, bytes]]:
+        for old, new in pairwise(files):
+            yield new.name, old.read_bytes(), new.read_bytes()
+        for form, project, *releases, platform in () if files else PAIRS:
+            old, new = (saved_as(form, wheel_of(one, project, platform)) for one in releases)
+            cpu = {X86: ", x86-64", ARM64: ", ARM64"}.get(platform, "")
+            yield f"{project} {' to '.join(releases)}, {form}{cpu}", old, new
+
+    head("pair", "new file", "tdagzip", *PATCHERS, "zpaq -m4")
+    for name, *both in pairs():
+        with tempfile.TemporaryDirectory() as folder:
+            old, new = Path(folder, "old"), Path(folder, "new")
+            for path, data in zip((old, new), both, strict=True):
+                path.write_bytes(data)
+            own = round_trip(f"{DEFAULT} --patch-from={shlex.quote(str(old))}", new)
+            row(name, len(both[1]), own.size, *peers_patches(Path(folder)))
 
 
 @main.command("long")

@@ -113,7 +113,7 @@ def transfer(
         warn(f"{source.name}: warning: ignored {count:,} zero bytes after the end of the data")
 
     def watch(data: bytes) -> None:
-        if pump.read == len(data):
+        if pump.read == len(data) and not options.patch_from:
             run.hint(source.name, data)
         if verified:
             verified.expect(data)

@@ -18,7 +18,7 @@ _NUMBERS_TEXT = 32  # About what a member's numbers add.
 _MOST_LISTINGS_AT_END = 256  # Some four million members. A reader finds any more by decoding.
 # A patch may be far smaller than the list of its members. So its listings are kept only while they
 # take no more than so many bytes, and this fraction of the rest.
-_FREE_IN_PATCH, _PATCH_FRACTION = 4096, 200
+_FREE_IN_PATCH, _PATCH_FRACTION = 512, 200
 
 
 class Indexer:

@@ -104,6 +104,13 @@ def test_releases_in_one_tar_cost_what_their_contents_do(releases, archive, plac
     assert tdagzip.decompress(archive) == tar_of(*releases)
 
 
+def test_two_releases_in_one_block_both_use_the_reference():
+    old, *new = (gz(edited(text_of(1, 1_100_000), 10**n)) for n in (1, 2, 3))
+    patch = tdagzip.compress(b"".join(new), level=4, patch_from=old)
+    assert len(patch) < 1000
+    assert tdagzip.decompress(patch, patch_from=old) == b"".join(new)
+
+
 def test_workers_change_nothing(releases, archive):
     with ProcessPoolExecutor(2) as executor:
         assert tdagzip.compress(tar_of(*releases), executor=executor, **OPTIONS) == archive

@@ -102,7 +102,9 @@ def _literals(block: Block, known: Known, depth: int) -> bytes:
     nest = parts.read_nest(literals, depth)
     method, size, checksum, payload = nest.patch
     base = Base.of(known.reference)
-    inner = Block(BlockHeader(method, 0, size, len(payload), checksum), payload, Frame(0, base.id))
+    inner = Block(
+        BlockHeader(method, 0, size, len(payload), checksum), payload, Frame(size, base.id)
+    )
     own = _known(inner, base, Opener(), base.read, depth + 1)
     own = own._replace(context=known.context + own.context)
     contents = rebuild(inner.header, _copies(inner), _literals(inner, own, depth + 1), base.read)

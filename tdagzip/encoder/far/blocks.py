@@ -116,7 +116,8 @@ def _nested(cut: Cut, reference: Reference, settings: Settings, depth: int) -> b
 def _patch(contents: bytes, reference: bytes, settings: Settings, *, opens: bool) -> Cut | None:
     """All of `contents` as one block of a patch, if the reference is of use."""
     level = LEVELS[settings.level]
-    cutting = Cutting(sys.maxsize, 0, Base.of(reference), level.anchor_spacing, LONGEST_SPAN, opens)
+    reach = len(contents), Base.of(reference)
+    cutting = Cutting(sys.maxsize, *reach, level.anchor_spacing, LONGEST_SPAN, opens)
     cutter = Cutter(cutting, lambda _: sys.maxsize)
     cut, *more = *cutter.feed(memoryview(contents)), *cutter.flush(last=True)
     if more or not (cut.reference or _LEAST_COPIED * (cut.size - len(cut.literals)) >= cut.size):
