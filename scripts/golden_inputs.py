@@ -164,12 +164,17 @@ def packed_files() -> dict[str, bytes]:
     for _ in range(30):
         corners = [chance.randrange(90) for _ in range(4)]
         ImageDraw.Draw(drawing).line(corners, chance.choice(["red", "navy", "#0804"]), 2)
+    predicted = {"compression": "tiff_lzw", "tiffinfo": {317: 2}, "strip_size": 4000}
     return {
         "zip": archive.getvalue(),
         "gzip": gzip.compress(ENGLISH[:4000] + flushed, mtime=0),
         "type1": b"".join(data for data, _ in fonts(random.Random(7))),
         "spelled": b"\0".join(spellings()),
         "png": b"".join(saved(one, "PNG") for one in (photo, drawing, drawing.quantize(4))),
+        "bitmaps": saved(photo.crop((0, 0, 31, 20)), "BMP")
+        + saved(drawing.convert("1"), "PPM")
+        + saved(drawing.convert("L").convert("I").convert("I;16"), "TIFF", **predicted),
+        "lzw": saved(drawing, "GIF", interlace=True) + saved(drawing, "TIFF", **predicted),
         "jpeg": saved(photo, "JPEG", quality=92, restart_marker_rows=1)
         + saved(photo, "JPEG", progressive=True, subsampling=0)
         + saved(drawing.convert("L"), "JPEG", optimize=True),

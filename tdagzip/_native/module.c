@@ -66,12 +66,14 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(type1) \
     LIST(arm64) \
     LIST(baseline) \
+    LIST(bitmaps) \
     LIST(columns) \
     LIST(corrections) \
     LIST(deflate_headers) \
     LIST(explain) \
     LIST(inflating) \
     LIST(jpeg_image) \
+    LIST(lzw) \
     LIST(mix) \
     LIST(multiples_decode) \
     LIST(multiples_encode) \

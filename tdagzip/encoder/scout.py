@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tdagzip.formats import FORMATS
-from tdagzip.formats.transform import Transform, find
+from tdagzip.formats.transform import Transform
 
 LARGEST_PICTURE = 320 << 20  # Unpacked.
 
@@ -146,5 +146,5 @@ def _next(row: Transform, data: bytes, start: int) -> int:
     if row.resumable:
         place: int = row.detector.next_stream(data, start)
     else:
-        place = find(row.signatures[0], data, start)
+        place = row.next_item(data, start)
     return place if place >= 0 else len(data)

@@ -11,7 +11,7 @@ from functools import partial
 from typing import cast
 
 from tdagzip.encoder import duplicates
-from tdagzip.encoder.drafts import Draft, Step
+from tdagzip.encoder.drafts import Draft, Step, streams_of
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import DEFLATE, FORMATS
@@ -50,9 +50,11 @@ def _in_rounds(
     room = settings.unpacked + _GROWTH * LEVELS[settings.level].block_size
     for offer in rounds:
         if step := offer(data, max(room, 0), settings):
-            streams = cast(list[Stream], step.children)
+            streams = list(streams_of(step))
             room -= sum(len(stream.data) for stream in streams) - len(data)
             last[-1], last, data = step, step.children, streams[-1].data
+            while isinstance(last[-1], Step):  # A detector may offer several steps as one.
+                last = last[-1].children
             if not step.transform.outer:  # These tell of the block as it was cut.
                 settings = settings._replace(resumes=(), following=b"")
             del streams

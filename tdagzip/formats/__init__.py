@@ -32,6 +32,10 @@ FORMATS = (
         indivisible=True,
         holds_stream=True,
     ),
+    BITMAPS := Transform(20, "bitmaps", "pictures", parses=True, unpacks=True, indivisible=True),
+    LZW := Transform(
+        19, "lzw", "LZW streams", parses=True, unpacks=True, signatures=(b"/LZWDecode",)
+    ),
     PIXELS := Transform(
         12, "pixels", "pictures", parses=True, unpacks=True, signatures=(b"IHDR", b"/Image")
     ),

@@ -64,7 +64,8 @@ class Transform(NamedTuple):
     signatures: tuple[bytes, ...] = ()
     # It takes what lies around deflate streams, so it goes first, and moves none that is resumed.
     outer: bool = False
-    # An item starts with the first signature and must lie in one block. Its detector measures it.
+    # An item must lie in one block, and its detector measures it. It starts with the first
+    # signature or, if there is none, where the detector's `next_item` says.
     indivisible: bool = False
     # Such an item holds a deflate stream in scattered ranges, which its detector lists.
     holds_stream: bool = False
@@ -91,6 +92,12 @@ class Transform(NamedTuple):
     @property
     def detector(self) -> ModuleType:
         return self._load("detect")
+
+    def next_item(self, data: bytes, start: int) -> int:
+        """Where the next indivisible item seems to start, or -1."""
+        if self.signatures:
+            return find(self.signatures[0], data, start)
+        return int(self.detector.next_item(data, start))
 
     def read_head(self, reader: Reader) -> Head:
         """Read the head's numbers, each within its bounds."""

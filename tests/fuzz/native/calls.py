@@ -34,6 +34,7 @@ TARGETS = {
     "parity": "parity_encode parity_restore parity_checksums parity_slices",
     "pictures": "jpeg_blocks jpeg_gather jpeg_scatter jpeg_read_scan jpeg_write_scan unfilter_rows"
     " filter_rows",
+    "bitmaps": "next_bitmap lzw_unpack lzw_repack",
     "transforms": "x86 arm64 columns rising_runs samples remove_repeats restore_repeats"
     " multiples_join multiples_split palette_expand palette_distinct palette_indices survey_windows"
     " survey_words survey_lags survey_samples survey_strides count_pairs"

@@ -91,7 +91,7 @@ def _after_picture(data: bytes, done: int, header: int, places: dict[Transform, 
     """
     for row, place in places.items():
         if place < done:
-            places[row] = data.find(row.signatures[0], done) % (len(data) + 1)
+            places[row] = row.next_item(data, done) % (len(data) + 1)
     row = min(places, key=places.__getitem__)
     if (start := places[row]) >= header:
         return 0
