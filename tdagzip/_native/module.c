@@ -96,6 +96,7 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(sorting) \
     LIST(successors) \
     LIST(survey) \
+    LIST(transform) \
     LIST(x86)
 #define DECLARED(name) extern PyMethodDef tdz_##name##_functions[];
 #define NAMED(name) tdz_##name##_functions,

@@ -1,12 +1,14 @@
 """Tells a kind of data from the counts of its bytes."""
 
+from operator import sub
+
 from tdagzip.encoder.survey import FLAT, WASM_DIALECT, WINDOW, X86_DIALECT, Counts
 from tdagzip.formats.streams import CODES, Kind
 
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
 # take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
 _FEWEST_PAIRS_AGAIN, _MOST_PAIRS_AGAIN = 200, 500
-GLIMPSE = 128
+_GLIMPSE = 128
 
 # Of 24 signs, nine in ten windows of machine code show 16 or more, and other data rarely shows 13.
 SURE_SIGNS, LIKELY_SIGNS = 16, 12
@@ -19,6 +21,12 @@ _CALLS = 400  # x86 code has more near calls.
 # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
 _BLANKS_A_ZERO_PAIR, _ZEROS_A_BLANK = 16, 32
 _BASES = 5 / 8  # The least share of DNA that is bases, as listings add spaces and numbers.
+_BLANKS = 16  # Text in an alphabet has more spaces.
+_STRAY_BYTES = 32  # Text in UTF-8 has fewer bytes that are no part of a character.
+_STRAY_CONTROLS = 128  # Text in an older encoding has fewer control bytes.
+
+# Of one byte in every _PRIME_STEP, this share is a small step from the same byte of the next pixel.
+_SMOOTH, _SMALL_STEPS, _PIXEL_BYTES, _PRIME_STEP = 5 / 8, frozenset(range(-8, 9)), (1, 3, 4), 47
 
 # Of noise, for each window.
 _LEAST_CHI_SQUARE = 128  # A histogram that is flatter than this comes from a counter or a table.
@@ -27,10 +35,10 @@ _MOST_STUFFED = 6  # JPEG keeps its codes throughout, so a model learns them.
 _JPEG_CHI_SQUARE = 5 * FLAT
 
 
-def family_of(window: Counts, glimpse: bytes) -> Kind:
+def family_of(window: Counts, data: bytes) -> Kind:
     """A window's kind, with PROSE for all of TEXTS, and BINARY for records and arrays too.
 
-    `glimpse` is its first bytes.
+    `data` is its bytes.
     """
     size, controls, zeros, _, _, bases, _, chi_square, calls, zero_pairs, wide_blanks = window[:11]
     if chi_square < FLAT and size == WINDOW and is_noise(window):
@@ -42,13 +50,39 @@ def family_of(window: Counts, glimpse: bytes) -> Kind:
         return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if _CONTROLS * (controls + zeros - zero_pairs) < size - zero_pairs:
-        if _HIGHEST * window.highest > size:
+        if _HIGHEST * window.highest > size or _only_looks_like_text(window, data):
             return Kind.BINARY
         return Kind.DNA if bases > _BASES * size else Kind.PROSE
     # A byte of some slowly changing numbers may be E8, but code has no byte that stays the same.
-    if _CALLS * calls > size and all(len(set(glimpse[lane::8])) > 2 for lane in range(8)):
+    if _CALLS * calls > size and all(len(set(data[i:_GLIMPSE:8])) > 2 for i in range(8)):
         return Kind.X86
     return Kind.BINARY
+
+
+def is_surely_text(glimpse: bytes) -> bool:
+    """Whether it is UTF-8 with blanks, or ASCII, and has no zero. Numbers hardly ever are."""
+    return 0 not in glimpse and (glimpse.isascii() or (b" " in glimpse and _is_utf8(glimpse)))
+
+
+def _only_looks_like_text(window: Counts, data: bytes) -> bool:
+    """Bright pixels, and numbers whose high bytes are letters, have few control bytes too.
+
+    Text that is not UTF-8 has blanks or, if its script does without them, no control bytes and no
+    smoothness.
+    """
+    if data.isascii():
+        return False
+    spaced = data[::_PRIME_STEP]
+    if _BLANKS * spaced.count(b" ") > len(spaced) or _is_utf8(data):
+        return False
+    if _STRAY_CONTROLS * window.controls > window.size:
+        return True
+    steps = (map(sub, spaced, data[lag::_PRIME_STEP]) for lag in _PIXEL_BYTES)
+    return any(sum(map(_SMALL_STEPS.__contains__, own)) > _SMOOTH * len(spaced) for own in steps)
+
+
+def _is_utf8(data: bytes) -> bool:
+    return _STRAY_BYTES * (len(data) - len(data.decode(errors="ignore").encode())) < len(data)
 
 
 def code_kind(window: Counts) -> Kind:
@@ -83,5 +117,5 @@ def is_noise(counts: Counts) -> bool:
 
 def is_jpeg(window: Counts) -> bool:
     """Whether it is nearly flat, and most bytes FF have a 0 after them, as in JPEG's codes."""
-    is_stuffed = 2 * window.highest <= 3 * window.stuffed + 2
+    is_stuffed = window.stuffed > 0 and 2 * window.highest <= 3 * window.stuffed + 2
     return is_stuffed and window.size == WINDOW and window.chi_square < _JPEG_CHI_SQUARE

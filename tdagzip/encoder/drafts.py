@@ -7,7 +7,7 @@ from tdagzip import _crew
 from tdagzip.errors import CorruptError
 from tdagzip.formats.streams import Stream, StreamType
 from tdagzip.formats.transform import Head, Transform
-from tdagzip.methods.tree import payload
+from tdagzip.methods.tree import nodes, payload
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Node, Tree
 from tdagzip.methods.tree.stream_models import Model
 
@@ -46,6 +46,45 @@ def streams_of(draft: Draft) -> Iterator[Stream]:
     else:
         for child in draft.children:
             yield from streams_of(child)
+
+
+def walk(draft: Draft, depth: int = 0) -> Iterator[tuple[Draft, int]]:
+    """Each node and the count of steps above it, before its children."""
+    yield draft, depth
+    if isinstance(draft, Step):
+        for child in draft.children:
+            yield from walk(child, depth + 1)
+
+
+def retyped(draft: Draft, change: Callable[[StreamType], StreamType]) -> Draft:
+    """The same draft, with another type for each leaf."""
+    if isinstance(draft, Stream):
+        return Stream(change(draft.type), draft.data)
+    return draft._replace(children=[retyped(child, change) for child in draft.children])
+
+
+def size_of(draft: Draft) -> int:
+    return draft.size if isinstance(draft, Step) else len(draft.data)
+
+
+class Excess(NamedTuple):
+    """By how much a draft is over each of the format's bounds."""
+
+    depth: int
+    nodes: int
+    unpacked: int
+    streams: int
+
+
+def excess(draft: Draft) -> Excess:
+    every = list(walk(draft))
+    overs = (
+        max(depth for _, depth in every) - nodes.MOST_DEPTH,
+        len(every) - nodes.MOST_NODES,
+        sum(size_of(one) for one, _ in every) - nodes.most_unpacked(size_of(draft)),
+        len({stream.type for stream in streams_of(draft)}) - nodes.MOST_STREAMS,
+    )
+    return Excess._make(max(over, 0) for over in overs)
 
 
 def finish(draft: Draft, model_for: Callable[[Stream], Model]) -> Tree:

@@ -50,7 +50,7 @@ _DIGITS, _SMALL = b"0123456789", b"abcdefghijklmnopqrstuvwxyz"
 
 def model_for(stream: Stream, level: int) -> Model:
     """The model that suits `stream`."""
-    (kind, stride, form), data = stream
+    (kind, stride, form, _), data = stream
     if form:
         from tdagzip.formats.numbers.stream import NumbersModel
 
@@ -107,7 +107,7 @@ def _is_sparse(data: bytes) -> bool:
 
 def _by_kind(stream: Stream, level: int) -> MixModel:
     """The model of the stream's own kind, unless that of another does better on a sample."""
-    (kind, stride, _), data = stream
+    (kind, stride, _, _), data = stream
     recipe = recipe_for(kind, level, len(data), stride)
     guess = MixModel.of(recipe, successors.choose(data, kind, level))
     if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].follows_fields:

@@ -38,16 +38,20 @@ def follow(route: Route, data: bytes, level: int) -> Draft:
     """The draft for `data` along `route`."""
     if route.then:
         return _chained(route, route.then, data, level)
-    kind, stride, _ = route.type
+    kind, stride, _, _ = route.type
     shortest = _SHORTEST_STORED_REPEAT if kind == Kind.NOISE else LEVELS[level].shortest_repeat
-    unit = stride or _UNITS.get(kind, 1)
     shortest = max(shortest, _SHORTEST_IN_STRIDES * stride)
-    step = drafts.apply(REPEATS, data, Search(shortest, unit, route.type))
+    step = drafts.apply(REPEATS, data, Search(shortest, unit_of(route.type), route.type))
     if step is None:
         return _transformed(route, data)
     _, literals = drafts.streams_of(step)
     step.children[-1] = _transformed(route, literals.data)
     return step
+
+
+def unit_of(stream_type: StreamType) -> int:
+    """Bytes of this type stay in step if only multiples of so many are left out."""
+    return stream_type.stride or _UNITS.get(stream_type.kind, 1)
 
 
 def cost(route: Route, sample: bytes, level: int) -> int:

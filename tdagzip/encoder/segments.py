@@ -53,7 +53,7 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
         return [Segment(0, len(data), hinted)]
     windows = survey(data)
     labels: list[int] = [
-        classify.family_of(window, data[place * WINDOW : place * WINDOW + classify.GLIMPSE])
+        classify.family_of(window, data[place * WINDOW : (place + 1) * WINDOW])
         for place, window in enumerate(windows)
     ]
     for place, label in enumerate(labels):  # FASTQ's qualities may be spelled like bases.

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from tdagzip.encoder.survey import WINDOW, Counts, total
+from tdagzip.encoder.survey import WINDOW, Counts, survey, total
 from tdagzip.formats.streams import Kind
 
 _SPAN = 16  # Windows that are judged together.
@@ -39,6 +39,11 @@ def text_kinds(data: bytes, windows: list[Counts], places: list[int]) -> list[Ki
     sizes = Counter(kinds)
     least = max(_SHORTEST_STREAM, len(kinds) // _RAREST_STREAM)
     return [kind if sizes[kind] >= least else max(sizes, key=sizes.__getitem__) for kind in kinds]
+
+
+def is_wordy(sample: bytes) -> bool:
+    """Whether some text is prose or source code."""
+    return _kind_of(total(survey(sample)), sample, 0) == Kind.UNKNOWN
 
 
 def parts_of_reads(data: bytes, start: int, end: int) -> Iterator[tuple[int, int, Kind]]:

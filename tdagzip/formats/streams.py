@@ -43,6 +43,7 @@ class StreamType(NamedTuple):
     kind: Kind
     stride: int = 0
     form: "Form | None" = None  # How NUMBERS are stored and predicted.
+    owner: int = 0  # Tells unrelated files apart, which would only mislead each other's model.
 
 
 UNKNOWN, SIDE = StreamType(Kind.UNKNOWN), StreamType(Kind.SIDE)

@@ -13,6 +13,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple, Protocol, cast
 
+from tdagzip import _native
 from tdagzip.coders.varint import Reader
 from tdagzip.formats.streams import Kind, Stream
 
@@ -108,6 +109,7 @@ class Transform(NamedTuple):
 
 
 def find(signature: bytes, data: bytes, start: int = 0) -> int:
-    """`data.find`, which first skips to the signature's first byte, as that is far quicker."""
-    place = data.find(signature[0], start)
-    return place if place < 0 else data.find(signature, place)
+    """`data.find`, but far quicker. The twin is formats/transform.c."""
+    if _native.in_use():
+        return _native.core.find_signature(signature, data, start)
+    return data.find(signature, start)

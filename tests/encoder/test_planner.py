@@ -157,7 +157,7 @@ def test_planning_stops_after_its_last_round_and_takes_the_rest_as_it_is(unwrapp
     assert shape(WRAPPER * 50 + prose[:3000]) == (["x86"] * rounds, [Kind.BINARY])
 
 
-def test_a_plan_that_outgrows_a_bound_of_the_format_is_given_up(unwrapping, prose, monkeypatch):
+def test_a_plan_that_outgrows_a_bound_of_the_format_keeps_what_fits(unwrapping, prose, monkeypatch):
     monkeypatch.setattr(nodes, "MOST_DEPTH", 2)
     assert shape(WRAPPER * 2 + prose[:3000])[0] == ["x86", "x86"]
-    assert shape(WRAPPER * 3 + prose[:3000]) == ([], [Kind.BINARY])
+    assert shape(WRAPPER * 3 + prose[:3000])[0] == ["x86", "x86"]

@@ -10,6 +10,7 @@ import pytest
 from tdagzip.encoder import segments, survey
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats.streams import Kind
+from tdagzip.formats.transform import find
 
 WINDOW = survey.WINDOW
 NOISE = random.Random(1).randbytes(40 * WINDOW)
@@ -72,3 +73,26 @@ def test_a_long_stretch_is_cut_out_and_a_short_one_is_not(prose):
 )
 def test_order_behind_a_flat_histogram_is_not_taken_for_noise(data):
     assert Kind.NOISE not in kinds_in(data)
+
+
+@pytest.mark.parametrize("level", [1, 6])
+@pytest.mark.parametrize("darkest", [40, 130])
+def test_bright_pixels_are_taken_for_neither_text_nor_jpeg(darkest, level):
+    draw, span = random.Random(1), 240 - darkest
+    shades = (abs((i // 9 + i % 3 * 50) % (2 * span) - span) for i in range(30 * WINDOW))
+    pixels = bytes(darkest + shade + draw.randrange(6) for shade in shades)
+    (segment,) = segments.divide(pixels, Settings(level))
+    assert segment.route.type.kind == Kind.SAMPLES
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "shift_jis", "euc_jp", "gb18030"])
+def test_a_script_without_blanks_is_text_in_any_encoding(encoding):
+    text = "".join(random.Random(1).choices("モデルは次の記号をその前から予測します。", k=20_000))
+    assert kinds_in(text.encode(encoding)) == [Kind.PROSE]
+
+
+def test_every_path_finds_a_signature_at_the_same_place(on_every_path):
+    for place in (0, 1, 123, 127, 128, 300, 395):
+        data = (b"ust_r" * 80)[:place] + b"ustar" + bytes(395 - place)
+        for start in (0, place, place + 1, 400, 999):
+            assert on_every_path(find, b"ustar", data, start) == data.find(b"ustar", start)

@@ -87,9 +87,9 @@ class Meter:
         for cut in segments.divide(text, Settings(level)):
             if cut.route.type.kind != Kind.NOISE:
                 # Only `mix` gives a cost for each byte, and to it an array is a row of records.
-                kind, stride, form = cut.route.type
+                kind, stride, form, _ = cut.route.type
                 sizes[StreamType(Kind.RECORDS if form else kind, stride)] += cut.end - cut.start
-        kind, stride, _ = max(sizes, key=sizes.__getitem__, default=StreamType(Kind.BINARY))
+        kind, stride, *_ = max(sizes, key=sizes.__getitem__, default=StreamType(Kind.BINARY))
         # With one cursor the model reads in order, so a byte is explained by those before it.
         recipe = recipes.recipe_for(kind, level, len(text), stride)._replace(cursors=1)
         recipe, table = recipe.fitted(len(text)), successors.choose(text, kind, level)
