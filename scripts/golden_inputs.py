@@ -5,6 +5,7 @@ import gzip
 import io
 import math
 import random
+import re
 import runpy
 import struct
 import zipfile
@@ -179,6 +180,12 @@ def packed_files() -> dict[str, bytes]:
         + saved(photo, "JPEG", progressive=True, subsampling=0)
         + saved(drawing.convert("L"), "JPEG", optimize=True),
     }
+
+
+def jpeg_with_strays() -> bytes:
+    """With fill before its restart markers, and zeros before its Huffman tables."""
+    filled = re.sub(rb"(?=\xff[\xd0-\xd7])", b"\xff", packed_files()["jpeg"])
+    return filled.replace(b"\xff\xc4", b"\0\0\xff\xc4")
 
 
 def release(number: int) -> bytes:

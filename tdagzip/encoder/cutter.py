@@ -76,7 +76,7 @@ class Cutter:
         """Take more of the stream, and yield the blocks that it completes."""
         size = self._cutting.block_size
         for step in self._pending.feed(data):
-            self._look_at(step, may_be_all=True)
+            self._look_at(step)
             while self._is_full() and (first := self._release(size)):
                 self._whole_limit = size // TINY_FRACTION
                 yield first
@@ -85,7 +85,7 @@ class Cutter:
 
     def flush(self, *, last: bool) -> Iterator[Cut]:
         """Yield all that is held. If this is not the `last` time, later blocks may copy from it."""
-        self._look_at(self._pending.end_step(), may_be_all=last, settles=True)
+        self._look_at(self._pending.end_step(), last=last, pauses=not last)
         if last and not self._matcher:
             self._needs_window = False
         elif last and self._matcher and not self._pieces:  # They may need it for references.
@@ -121,7 +121,7 @@ class Cutter:
     def _settled(self) -> int:
         return self._scout.settled if self._scout else self._pending.end
 
-    def _look_at(self, step: bytes, *, may_be_all: bool, settles: bool = False) -> None:
+    def _look_at(self, step: bytes, *, last: bool = False, pauses: bool = False) -> None:
         """Show the newest step to the scout and the matcher, or start them on all that is held."""
         if sys.is_finalizing():  # Python can import nothing now, so blocks are only stored.
             self._scout = None
@@ -130,16 +130,18 @@ class Cutter:
         if self._matcher and step:
             floor = self._pieces[-1].end if self._pieces else 0
             self._matcher.scan(step, floor, packed=self._is_packed)
+        # A stream that starts before a pause can be resumed only if it was followed from there.
+        shortest = 1 if cutting.base or pauses else _SHORTEST_SCOUTED
         if self._scout:
-            self._keep(self._scout.scan(step, last=settles))
-        elif cutting.longest_piece and len(pending) >= (1 if cutting.base else _SHORTEST_SCOUTED):
+            self._keep(self._scout.scan(step, last=last, pauses=pauses))
+        elif cutting.longest_piece and len(pending) >= shortest:
             from tdagzip.encoder.scout import Scout
 
             self._scout = Scout(pending.start, cutting.block_size, cutting.longest_piece)
-            self._keep(self._scout.scan(b"".join(pending.steps), last=settles))
+            self._keep(self._scout.scan(b"".join(pending.steps), last=last, pauses=pauses))
 
         # An input that turns out to be one block has no far repeats, so that search waits.
-        is_one_block = may_be_all and self._load <= cutting.block_size and not cutting.base
+        is_one_block = not pauses and self._load <= cutting.block_size and not cutting.base
         if self._looks_back and pending and not self._matcher and not is_one_block:
             from tdagzip.encoder.far.matching import Matcher
 

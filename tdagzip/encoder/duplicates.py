@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.encoder.budget import Budget
 from tdagzip.encoder.drafts import Step
 from tdagzip.formats.streams import SIDE, UNKNOWN, Stream
 from tdagzip.methods.tree.repeats import encode as repeats
@@ -18,7 +19,7 @@ _LONGEST_LOOK = 1 << 16  # How much of a repeat is searched for the start of an 
 _Repeat = tuple[int, int, int]  # Its start, end and distance.
 
 
-def remove(data: bytes) -> Step | None:
+def remove(data: bytes, budget: Budget | None) -> Step | None:
     """The step that leaves out each repeat which holds whole items, if there is one."""
     if not (found := list(_repeats(data))):
         return None
@@ -27,7 +28,7 @@ def remove(data: bytes) -> Step | None:
     looks = (data[start:end][: min(distance, _LONGEST_LOOK)] for start, end, distance in found)
     if not any(map(scout.holds_item, looks)):
         return None
-    starts, ends = scout.items_in(data)
+    starts, ends = scout.items_in(data, budget)
     copies, literals, done = bytearray(), bytearray(), 0
     for start, end, distance in found:
         first, last = bisect_left(starts, start), bisect_right(ends, end)

@@ -7,11 +7,15 @@ is beyond the data if that runs out first, and its unpacked size, or None for a 
 A *resumable* stream, such as deflate's, can be cut, but only between its own blocks, and the rest
 can then be unpacked only with the bytes that came last. That format has `next_stream` and `walk`.
 An indivisible format that holds such a stream says where, by `stream_in`.
+
+At a *pause*, all the input so far goes out in blocks. The scout keeps its place, and gives up only
+the piece that the pause falls in.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from tdagzip.encoder.budget import Budget, Search
 from tdagzip.formats import FORMATS
 from tdagzip.formats.transform import Transform
 
@@ -23,6 +27,10 @@ LONGEST_HEADER = 1024  # One that starts this near the end of what has come is l
 # A stream is followed while all so far have inflated to under this much, plus so many times the
 # input. That bounds the time that a small input can take. Logs reach about 50 times.
 _FREE_BYTES, _MOST_RATIO = 64 << 20, 128
+_MOST_INFLATION = 1032  # Deflate spends at least two bits on 258 bytes.
+# A block that resumes a stream must store its history. That is repaid by so many times as much.
+_LEAST_RESUMED = 2
+_COPIED_A_UNIT = 4  # Each look copies the waiting input, so many bytes for a unit of work.
 
 
 class Piece(NamedTuple):
@@ -39,30 +47,47 @@ class Piece(NamedTuple):
 
 
 class Scout:
-    """Takes the input from `position` on. No piece that it finds is over `longest` bytes."""
+    """Takes the input from `position` on. No piece that it finds is over `longest` bytes.
 
-    def __init__(self, position: int, block_size: int, longest: int) -> None:
-        self.settled = position  # All pieces before this have been found.
+    If it shares a `budget`, the input has only those `longest` bytes.
+    """
+
+    def __init__(
+        self, position: int, block_size: int, longest: int, budget: Budget | None = None
+    ) -> None:
         self._piece_size, self._longest = min(block_size // _PIECES_A_BLOCK, _LARGEST), longest
-        self._waiting: list[bytes] = []  # The input from `settled` on.
+        self._searches = {row: Search(longest if budget else 0, budget) for row in _SCOUTED}
+        self._first = position  # The searches count their places from here.
+        self._waiting: list[bytes] = []  # The input from `_start` up to `_end`.
+        self._start = self._end = self._pause = position
         self._enough = 0  # How much must be waiting before it is worth another look.
+        self._affordable = position  # From where a pause can pay for an earlier look than that.
         self._inside: tuple[Transform, int, bytes] | None = None  # A stream's bit and history.
         self._origin = self._skipped = 0  # Where that stream starts, and how much it has given.
+        self._is_paused = False  # Whether it has given no piece since a pause.
         self._credit = _FREE_BYTES
         self._done = 0  # How far the look at the waiting input has come.
 
-    def scan(self, step: bytes, *, last: bool = False) -> list[Piece]:
-        """The pieces that `step` completes. If it is the `last` for now, all is then settled."""
+    @property
+    def settled(self) -> int:
+        """All pieces before this place have been found."""
+        return max(self._start, self._pause)
+
+    def scan(self, step: bytes, *, last: bool = False, pauses: bool = False) -> list[Piece]:
+        """The pieces that `step` completes. If it is the `last`, or `pauses`, all is settled."""
         self._waiting.append(step)
+        self._end += len(step)
         self._credit += _MOST_RATIO * len(step)
-        if not last and sum(map(len, self._waiting)) < self._enough:
-            return []
-        data = b"".join(self._waiting)
-        self._done = 0
-        pieces = list(self._pieces(data, last))
-        self._waiting, self.settled = [data[self._done :]], self.settled + self._done
-        # Waiting for half as much again keeps the time linear, however long an item goes on.
-        self._enough = min((len(data) - self._done) * 3 // 2, self._longest)
+        is_due = self._end - self._start >= self._enough
+        pieces = []
+        if last or is_due or (pauses and self._end >= self._affordable):
+            data, self._done = b"".join(self._waiting), 0
+            pieces = [piece for piece in self._pieces(data, last) if piece.start >= self._pause]
+            self._waiting, self._start = [data[self._done :]], self._start + self._done
+            # Waiting for half as much again keeps the time linear, however long an item goes on.
+            self._enough = min((len(data) - self._done) * 3 // 2, self._longest)
+        if pauses:
+            self._pause, self._is_paused = self._end, True
         return pieces
 
     def _pieces(self, data: bytes, last: bool) -> Iterator[Piece]:
@@ -71,55 +96,82 @@ class Scout:
         while True:
             if self._inside:
                 yield from self._stream(data)
-                if self._inside and self._may_wait(data, last):
+                if self._inside and self._waits(self._inside[0], data, last):
                     return
+                if self._inside:
+                    self._fail(self._inside[0])
                 self._inside = None
             for row, place in places.items():
-                if place < self._done:
-                    places[row] = _next(row, data, self._done)
+                floor = max(self._done, self._first + self._searches[row].floor - self._start)
+                if place < min(floor, len(data)):
+                    places[row] = _next(row, data, floor)
             row = min(places, key=places.__getitem__)
-            if places[row] == len(data):
+            if places[row] == len(data) or self._credit <= 0:
                 self._done = max(self._done, len(data) - (0 if last else LONGEST_HEADER))
                 return
             self._done = start = places[row]
             if row.resumable:
                 self._inside, places[row] = (row, 0, b""), -1
-                self._origin, self._skipped = self.settled + start, 0
+                self._origin, self._skipped = self._start + start, 0
                 continue
-            end, unpacked = row.detector.measure(data, start) or (start, 0)
-            if end > len(data) and self._may_wait(data, last):
+            end, unpacked = row.detector.measure(data, start, self._searches[row]) or (start, 0)
+            fits = start < end <= start + self._longest
+            if fits and end > len(data) and self._waits(row, data, last):
                 return
-            fits = start < end <= min(len(data), start + self._longest)
-            if fits and unpacked <= LARGEST_PICTURE and self._credit > 0:
+            if fits and end <= len(data) and unpacked <= LARGEST_PICTURE:
+                self._searches[row].suppose(end - start)
                 inner = row.detector.stream_in(data, start) if row.holds_stream else ()
-                ranges = tuple((self.settled + first, self.settled + last) for first, last in inner)
+                ranges = tuple((self._start + first, self._start + last) for first, last in inner)
                 yield self._piece(end, unpacked)._replace(ranges=ranges)
             else:
+                self._fail(row)
                 self._done += 1
 
     def _stream(self, data: bytes) -> Iterator[Piece]:
         """Follows a stream, and leaves `_inside` set only if `data` ends first."""
         while self._inside and self._credit > 0:
             row, bit, history = self._inside
-            walk = row.detector.walk(data, self._done, bit, history, self._piece_size)
+            # What starts before a pause is lost, so that must reach only one block beyond it.
+            behind = self._pause - self._start - self._done
+            size = behind // _MOST_INFLATION + 1 if behind > 0 else self._piece_size
+            walk = row.detector.walk(data, self._done, bit, history, size)
             self._inside = (row, walk.bit, walk.history) if walk.goes_on else None
+            if walk.is_chance:
+                self._fail(row, walk.waste)
+                return
             if walk.unpacked and 0 < walk.position - self._done <= self._longest:
-                ranges = ((self._origin, self.settled + walk.position + bool(walk.bit)),)
-                yield self._piece(walk.position, walk.unpacked)._replace(
-                    bit=bit, history=history, ranges=ranges, skipped=self._skipped
-                )
+                ranges = ((self._origin, self._start + walk.position + bool(walk.bit)),)
+                piece = self._piece(walk.position, walk.unpacked)
+                least = min(_LEAST_RESUMED * len(history), self._piece_size) * self._is_paused
+                if behind <= 0 and walk.unpacked >= least:
+                    self._is_paused = False
+                    self._searches[row].succeed()
+                    yield piece._replace(
+                        bit=bit, history=history, ranges=ranges, skipped=self._skipped
+                    )
             self._done, self._skipped = walk.position, self._skipped + walk.unpacked
             if walk.needs_more:
+                self._searches[row].spend(walk.waste)
                 return
+            if walk.waste:
+                self._fail(row, walk.waste)
         self._inside = None
 
     def _piece(self, end: int, unpacked: int) -> Piece:
         start, self._done = self._done, end
         self._credit -= unpacked
-        return Piece(self.settled + start, self.settled + end, unpacked)
+        return Piece(self._start + start, self._start + end, unpacked)
 
-    def _may_wait(self, data: bytes, last: bool) -> bool:
-        return not last and len(data) - self._done < self._longest
+    def _waits(self, row: Transform, data: bytes, last: bool) -> bool:
+        """Whether to wait for the rest of an item. If so, this look at it was in vain."""
+        waiting = len(data) - self._done
+        if last or waiting >= self._longest:
+            return False
+        self._affordable = self._first + self._searches[row].put_off(waiting // _COPIED_A_UNIT)
+        return True
+
+    def _fail(self, row: Transform, work: int = 0) -> None:
+        self._searches[row].fail(self._start + self._done - self._first, work)
 
 
 def holds_item(data: bytes) -> bool:
@@ -127,11 +179,16 @@ def holds_item(data: bytes) -> bool:
     return any(_next(row, data, 0) < len(data) for row in _SCOUTED)
 
 
-def items_in(data: bytes) -> tuple[list[int], list[int]]:
+def pieces_in(data: bytes, budget: Budget | None) -> list[Piece]:
+    """Those of some data that is all at hand."""
+    return Scout(0, _PIECES_A_BLOCK * _LARGEST, len(data), budget).scan(data, last=True)
+
+
+def items_in(data: bytes, budget: Budget | None) -> tuple[list[int], list[int]]:
     """Where each picture and each whole stream starts, and where it ends."""
     starts: list[int] = []
     ends: list[int] = []
-    for piece in Scout(0, _PIECES_A_BLOCK * _LARGEST, len(data)).scan(data, last=True):
+    for piece in pieces_in(data, budget):
         if piece.history and ends:
             ends.pop()
         else:

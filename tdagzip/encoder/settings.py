@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from tdagzip.encoder.budget import Budget
 from tdagzip.encoder.hints import Hint
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.recipes import most_memory
@@ -36,6 +37,7 @@ class Settings(NamedTuple):
     resumes: tuple[Resume, ...] = ()
     following: bytes = b""  # The next byte, if a deflate block may end inside that.
     unpacked: int = 0  # About how many bytes its packed items hold.
+    budget: Budget | None = None  # For its failed guesses, while it is being unpacked.
 
     @property
     def unpacks(self) -> bool:

@@ -11,6 +11,7 @@ from functools import partial
 from typing import cast
 
 from tdagzip.encoder import duplicates
+from tdagzip.encoder.budget import Budget
 from tdagzip.encoder.drafts import Draft, Step, streams_of
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
@@ -48,10 +49,13 @@ def _in_rounds(
     top: list[Draft] = [Stream(UNKNOWN, data)]
     last = top
     room = settings.unpacked + _GROWTH * LEVELS[settings.level].block_size
+    settings = settings._replace(budget=(budget := Budget(len(data))))
     for offer in rounds:
         if step := offer(data, max(room, 0), settings):
             streams = list(streams_of(step))
-            room -= sum(len(stream.data) for stream in streams) - len(data)
+            growth = sum(len(stream.data) for stream in streams) - len(data)
+            room -= growth
+            budget.earn(max(growth, 0))
             last[-1], last, data = step, step.children, streams[-1].data
             while isinstance(last[-1], Step):  # A detector may offer several steps as one.
                 last = last[-1].children
@@ -65,7 +69,8 @@ def _in_rounds(
 
 def _any_step(data: bytes, room: int, settings: Settings) -> Step | None:
     """The first step that is offered. Duplicates go first, so that none is unpacked twice."""
-    if not settings.resumes and not settings.following and (step := duplicates.remove(data)):
+    is_whole = not settings.resumes and not settings.following
+    if is_whole and (step := duplicates.remove(data, settings.budget)):
         return step
     return next(filter(None, (_step(row, data, room, settings) for row in _UNPACKERS)), None)
 

@@ -15,6 +15,7 @@ FORMATS = (
     COLUMNS := Transform(7, "columns", kind=Kind.TABLES),
     PALETTE := Transform(8, "palette", "arrays of numbers"),
     MULTIPLES := Transform(9, "multiples", "arrays of numbers"),
+    STRAYS := Transform(22, "strays", "stray bytes in JPEG", parses=True, structural=True),
     # Those that unpack are asked in this order.
     ZIP := Transform(
         15, "zip", "zip headers", parses=True, unpacks=True, signatures=(b"PK\1\2",), outer=True
@@ -47,6 +48,8 @@ FORMATS = (
         unpacks=True,
         signatures=(b"\xff\xd8\xff",),
         indivisible=True,
+        # In quiet 16-bit samples, every other byte is 00 or FF.
+        opening=rb"\xff\xd8\xff\xff*+[\xc0-\xfe](?!\xff.[\0\xff])",
     ),
     SPELLED := Transform(16, "spelled", "base64, hex or ASCII85", parses=True, unpacks=True),
     TYPE1 := Transform(

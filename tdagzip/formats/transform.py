@@ -8,6 +8,7 @@ those back. Its folder has a module for each of three jobs, which is loaded only
     detect.py  finds where it applies, and chooses the way.
 """
 
+import re
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
@@ -68,6 +69,8 @@ class Transform(NamedTuple):
     # An item must lie in one block, and its detector measures it. It starts with the first
     # signature or, if there is none, where the detector's `next_item` says.
     indivisible: bool = False
+    # A pattern for such an item's first bytes, if chance makes its signature too often.
+    opening: bytes = b""
     # Such an item holds a deflate stream in scattered ranges, which its detector lists.
     holds_stream: bool = False
     # An item can be unpacked in pieces, in several blocks. Its detector walks along it.
@@ -94,15 +97,19 @@ class Transform(NamedTuple):
     def detector(self) -> ModuleType:
         return self._load("detect")
 
-    def next_item(self, data: bytes, start: int) -> int:
-        """Where the next indivisible item seems to start, or -1."""
-        if self.signatures:
-            return find(self.signatures[0], data, start)
-        return int(self.detector.next_item(data, start))
-
     def read_head(self, reader: Reader) -> Head:
         """Read the head's numbers, each within its bounds."""
         return tuple(reader.number(*field) for field in self.decoder.HEAD)
+
+    def next_item(self, data: bytes, start: int) -> int:
+        """Where the next indivisible item seems to start, or -1."""
+        if not self.signatures:
+            return int(self.detector.next_item(data, start))
+        place = find(self.signatures[0], data, start)
+        if place < 0 or not self.opening:
+            return place
+        found = re.compile(self.opening, re.DOTALL).search(data, place)
+        return found.start() if found else -1
 
     def _load(self, module: str) -> ModuleType:
         return import_module(f"{self.parent}.{self.name}.{module}")

@@ -1,6 +1,11 @@
 import io
+from functools import partial
 
 from PIL import Image
+
+from tdagzip.formats.jpeg.encode import find
+
+CHOICE = partial(find, room=1 << 16)
 
 
 def image_of(chance, mode, size, **options):
@@ -15,6 +20,6 @@ def cases(chance):
     plain = image_of(chance, "RGB", (40, 24), quality=90, restart_marker_blocks=2)
     progressive = image_of(chance, "RGB", (20, 17), progressive=True, subsampling=1)
     grey = image_of(chance, "L", (17, 9), quality=100, optimize=True)
-    yield plain, 1 << 16
-    yield b"before" + progressive + b"between" + grey + b"after", 1 << 16
-    yield plain[:-60], 1 << 16
+    yield plain, CHOICE
+    yield b"before" + progressive + b"between" + grey + b"after", CHOICE
+    yield plain[:-60], CHOICE

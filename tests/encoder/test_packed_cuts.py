@@ -5,9 +5,11 @@ import io
 import random
 import zipfile
 import zlib
+from itertools import accumulate, pairwise
 
 import pytest
 
+import tdagzip
 from tdagzip import _native
 from tdagzip.encoder import scout
 from tdagzip.encoder.cutter import LONGEST_SPAN, Cutter, Cutting
@@ -82,6 +84,51 @@ def test_a_stream_that_inflates_too_far_is_followed_only_so_far(monkeypatch):
     monkeypatch.setattr(scout, "_MOST_RATIO", 10)
     data = zlib.compress(bytes(100 * BLOCK), 1)
     assert 4 * BLOCK < sum(cut.unpacked for cut in cuts_of(data)) < 16 * BLOCK
+
+
+def cuts_with_pauses(data, pauses):
+    cutter = Cutter(Cutting(BLOCK, longest_piece=LONGEST_SPAN), lambda _: 1 << 40)
+    cuts = []
+    for start, end in pairwise([0, *pauses, len(data)]):
+        cuts += *cutter.feed(memoryview(data)[start:end]), *cutter.flush(last=end == len(data))
+        assert sum(cut.size for cut in cuts) == end
+    return cuts
+
+
+@pytest.mark.parametrize(
+    "pauses",
+    [[3], [11], [100_000], [400_000], range(1, 40), range(150_000, 600_000, 150_000)],
+    ids=str,
+)
+def test_a_pause_costs_a_stream_only_the_deflate_block_that_it_falls_in(pauses):
+    plain = text(4 * BLOCK)
+    data = gzip.compress(plain)
+    first = deflate.walk(data, 10, 0, b"", 1)
+    largest = 1.1 * deflate.walk(data, *first[:3], 1).unpacked  # The first has more literals.
+    lost = len(plain) - sum(cut.unpacked for cut in cuts_with_pauses(data, pauses))
+    assert lost <= largest * len({place // 1000 for place in pauses}) < len(plain) // 4
+
+
+def test_a_stream_is_taken_up_again_after_a_great_many_pauses():
+    plain = text(4 * BLOCK)
+    data = gzip.compress(plain)
+    cuts = cuts_with_pauses(data, range(100, len(data) // 4, 100))
+    assert sum(cut.unpacked for cut in cuts) > 0.65 * len(plain)
+
+
+def test_no_history_is_stored_for_the_few_bytes_between_two_flushes():
+    packer = zlib.compressobj(wbits=31)
+    parts = [packer.compress(text(3000, n)) + packer.flush(zlib.Z_SYNC_FLUSH) for n in range(30)]
+    cuts = cuts_with_pauses(b"".join(parts), list(accumulate(map(len, parts)))[:-1])
+    assert not any(resume.history for cut in cuts for resume in cut.resumes)
+
+
+def test_a_paused_stream_comes_back_and_is_smaller():
+    data, writer = gzip.compress(text(BLOCK)), tdagzip.Compressor(level=4)
+    packed = writer.compress(data[:20_000]) + writer.end_block()
+    packed += writer.compress(data[20_000:]) + writer.flush()
+    assert tdagzip.decompress(packed) == data
+    assert len(packed) < 0.85 * len(data)
 
 
 def test_a_stream_that_is_cut_short_holds_nothing_back():

@@ -6,6 +6,7 @@ import re
 import subprocess
 import tracemalloc
 import zlib
+from functools import partial
 
 import pytest
 from PIL import Image, ImageFilter
@@ -14,7 +15,8 @@ import tdagzip
 from tdagzip import _native
 from tdagzip._api.listing import summarize
 from tdagzip.encoder import drafts
-from tdagzip.formats import JPEG
+from tdagzip.formats import JPEG, STRAYS
+from tdagzip.formats.jpeg.encode import find
 from tdagzip.formats.streams import Kind
 from tdagzip.methods.pictures import SUBJECTS, PictureModel
 
@@ -66,7 +68,7 @@ def cjpeg(needs):
 
 def streams(data):
     """The notes, the coefficients and the rest. Planning has undone them, and compared."""
-    step = drafts.apply(JPEG, data, 1 << 24)
+    step = drafts.apply(JPEG, data, partial(find, room=1 << 24))
     return step and [stream.data for stream in drafts.streams_of(step)]
 
 
@@ -168,6 +170,40 @@ def test_no_block_ends_inside_a_photograph():
 def test_what_looks_like_deflate_inside_an_image_is_left_until_the_image_is_done():
     data = saved(photograph((99, 99)), comment=zlib.compress(b"a comment " * 99, 0))
     assert taken(data)[0] == taken(saved(photograph((99, 99))))[0]
+
+
+@pytest.mark.usefixtures("_compiled")
+@pytest.mark.parametrize("progressive", [False, True])
+@pytest.mark.parametrize(
+    ("markers", "extra"),
+    [
+        (rb"\xd0-\xd7", b"\xff"),
+        (rb"\xc0-\xd7\xd9-\xdd", b"\xff\xff\xff"),
+        (rb"\xc0\xc2\xda", b"\xff" * 200),
+        (rb"\xc0-\xc4\xd9-\xdd", b"\0\0"),
+        (rb"\xc0\xc2\xdb", b"stray\xff\0\xff\xd3\xff"),
+    ],
+    ids=["restarts", "all", "long fill", "zeros", "idle markers"],
+)
+def test_fill_and_stray_bytes_cost_next_to_nothing(markers, extra, progressive):
+    data = saved(photograph((160, 120)), restart_marker_blocks=2, progressive=progressive)
+    odd = re.sub(rb"(?=\xff[%b])" % markers, lambda _: extra, data)
+    assert Image.open(io.BytesIO(odd)).tobytes() == Image.open(io.BytesIO(data)).tobytes()
+    (count, size), (plain_count, plain_size) = taken(b"before" + odd), taken(b"before" + data)
+    assert count == plain_count > 0
+    assert size < plain_size + 150
+
+
+@pytest.mark.usefixtures("_compiled")
+def test_the_segments_of_what_follows_a_cut_image_are_no_strays():
+    first, second = (saved(photograph((99, 99), seed)) for seed in (1, 2))
+    for cut in 20, 300, len(first) // 2:
+        assert taken(first[:cut] + bytes(512) + second)[0] >= taken(second)[0]
+
+
+def test_the_specification_s_example_of_strays():
+    notes, rest = bytes.fromhex("01 01 FF 00 02 61 62"), bytes.fromhex("FF D8 FF D0 07 FF D1")
+    assert STRAYS.decoder.undo((3,), [notes, rest], 10).hex() == "ffd8ffffd0076162ffd1"
 
 
 def test_what_is_not_supported_is_left_as_bytes(cjpeg):

@@ -226,6 +226,7 @@ TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
     8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
     16: "spelled", 17: "type1",
+    22: "strays",
 }
 STREAM_MODELS = {
     0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting",

@@ -17,9 +17,10 @@ from tdagzip.container.far.copies import Read
 from tdagzip.container.far.reference import Opened, Opener, Range
 from tdagzip.container.markers import Frame
 from tdagzip.encoder.blocks import Reference
+from tdagzip.encoder.budget import Budget
 from tdagzip.encoder.far.anchors import Table
 from tdagzip.encoder.far.matching import Matcher
-from tdagzip.encoder.scout import Piece, Scout
+from tdagzip.encoder.scout import Piece, Scout, pieces_in
 from tdagzip.errors import CorruptError
 from tdagzip.formats.deflate.inflating import ENDED, inflate
 
@@ -60,7 +61,7 @@ class References:
         self._spacing = spacing // (_PATCH_DENSITY if base else 1)
         self._table, self._opener = Table(_TABLE_BITS, self._spacing), Opener()
         self._stretches: list[_Stretch] = []
-        self._place = 0
+        self._place, self._budget = 0, Budget()
         if base:
             scout = Scout(-base.id.size, block_size, _LARGEST)
             for position in range(-base.id.size, 0, _STEP):
@@ -110,7 +111,7 @@ class References:
             )
         )
         first, ends = self._stretches[0].place, (0, 0, 0)
-        for one in _with_inner(text, _MOST_DEPTH):
+        for one in _with_inner(text, _MOST_DEPTH, self._budget):
             hits = self._table.note(one, self._place, 0, 0)
             self._place += len(one)
             before = 0
@@ -157,15 +158,18 @@ def _contents(piece: Piece, read: Read) -> tuple[bytes, bool]:
     return found.text, found.state == ENDED
 
 
-def _with_inner(text: bytes, depth: int) -> Iterator[bytes]:
+def _with_inner(text: bytes, depth: int, budget: Budget) -> Iterator[bytes]:
     """`text`, and the contents of the streams in it, as far as those fit a reference."""
     yield text
-    room = _LARGEST if depth else 0
-    for piece in Scout(0, _LARGEST, _LARGEST).scan(text, last=True) if depth else ():
+    if not depth:
+        return
+    room = _LARGEST
+    budget.earn(len(text))
+    for piece in pieces_in(text, budget):
         if (room := room - piece.unpacked) < 0:
             return
         inner, _ = _contents(piece, lambda at, count: text[at : at + count])
-        yield from _with_inner(inner, depth - 1)
+        yield from _with_inner(inner, depth - 1, budget)
 
 
 def _joined(stretches: list[_Stretch]) -> Iterator[Opened]:

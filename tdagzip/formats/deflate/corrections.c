@@ -19,11 +19,34 @@ typedef struct {
     hash_chains chains;
 } corrector;
 
+/* A corrector is so large that malloc may map fresh pages for it, which takes longer than a short
+ * stream does. So one is kept for each of a few threads, where that can be done without a lock. */
+#if defined(__GNUC__) && !defined(TDZ_CHECKED_MEMORY)
+enum { MOST_SPARES = 8 };
+static corrector *spares[MOST_SPARES];
+
+static corrector *take_spare(void) {
+    corrector *spare = NULL;
+    for (int i = 0; !spare && i < MOST_SPARES; i++)
+        spare = __atomic_exchange_n(&spares[i], NULL, __ATOMIC_ACQ_REL);
+    return spare;
+}
+
+static void keep_spare(corrector *spare) {
+    for (int i = 0; spare && i < MOST_SPARES; i++)
+        spare = __atomic_exchange_n(&spares[i], spare, __ATOMIC_ACQ_REL);
+    free(spare);
+}
+#else
+static corrector *take_spare(void) { return NULL; }
+static void keep_spare(corrector *spare) { free(spare); }
+#endif
+
 static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t *state,
                                 const uint8_t *text, uint32_t size, uint32_t known,
                                 parameters params) {
-    corrector *self = malloc(sizeof *self);
-    if (!self) return NULL;
+    corrector *self = take_spare();
+    if (!self && !(self = malloc(sizeof *self))) return NULL;
     self->codec.coder = coder, self->codec.decoding = decoding, self->codec.corrupt = false;
     memcpy(self->codec.state, state, sizeof self->codec.state);
     self->tokens = (token_list){0};
@@ -34,7 +57,7 @@ static corrector *corrector_new(range_coder coder, bool decoding, const uint8_t 
 
 static void corrector_free(corrector *self) {
     if (self) free(self->tokens.items);
-    free(self);
+    keep_spare(self);
 }
 
 static uint32_t code_lead(counters *codec, uint32_t *count, uint32_t value) {

@@ -11,7 +11,6 @@ from tdagzip.formats.jpeg.frame import MOST_BLOCKS, MOST_COMPONENTS, MOST_SAMPLI
 from tdagzip.formats.jpeg.standard_tables import STANDARD_TABLES
 
 START = b"\xff\xd8"
-SIGNATURE = START + b"\xff"
 MOST_SEGMENTS, MOST_SCANS = 4096, 64
 MOST_SLOTS = 10  # The standard's limit on the blocks of an MCU.
 MOST_LOW = 10
@@ -26,7 +25,6 @@ _METADATA = range(0xE0, 0xFF)
 _KNOWN = {_BASELINE, _EXTENDED, _PROGRESSIVE, _DHT, _SOS, _DQT, _DRI, *_METADATA}
 _AC = 0x10  # Added to the number of a code for AC coefficients.
 _MARKER = re.compile(rb"\xff{1,64}([^\xff]|\Z)")  # More FFs than one are filling.
-_AFTER_SCAN = re.compile(rb"\xff[^\0\xd0-\xd7]")
 _NO_CODE = bytes(16)
 
 
@@ -72,9 +70,7 @@ class Walk:
         self._progressive = False
         self._codes = dict(STANDARD_TABLES)
         self._steps: dict[int, bytes] = {}
-        self._components: list[
-            bytes
-        ] = []  # For each component: its name, sampling and steps' number.
+        self._components: list[bytes] = []  # Of each, its name, sampling and steps' number.
         self._lows: list[list[int | None]] = []  # For each coefficient, the last scan's `low`.
 
     def next_scan(self) -> Scan | None:
@@ -84,7 +80,7 @@ class Walk:
         """
         while self._segments < MOST_SEGMENTS:
             self._segments += 1
-            found = _MARKER.match(self.data, self.position)
+            found = self._marker()
             if self.position >= len(self.data) or (found and not found[1]):
                 self.position = max(self.position, len(self.data) + 1)
                 break
@@ -102,11 +98,8 @@ class Walk:
                 break
         return None
 
-    def skip_codes(self) -> int:
-        """Move to the marker after a scan, or to the end of the data. Returns how far that was."""
-        start, found = self.position, _AFTER_SCAN.search(self.data, self.position)
-        self.position = found.start() if found else len(self.data)
-        return self.position - start
+    def _marker(self) -> re.Match[bytes] | None:
+        return _MARKER.match(self.data, self.position)
 
     def _note(self, marker: int, body: bytes) -> bool:
         """Take in a segment, and say whether it is sound."""
@@ -115,21 +108,21 @@ class Walk:
             return len(body) == 2
         if marker not in (_DHT, _DQT):
             return self._note_frame(marker, body)
-        while body:
-            if marker == _DHT:
-                size = 17 + sum(body[1:17])
-                self._codes[body[0]] = body[1:size]
-            else:  # Steps only guide the model, so one of 0 or over 255 need not be exact.
-                width = 2 if body[0] >> 4 else 1
-                size = 1 + 64 * width
-                steps = (
-                    int.from_bytes(body[at : at + width], "big") for at in range(1, size, width)
-                )
-                self._steps[body[0] & 15] = bytes(min(step, 255) or 1 for step in steps)
-            if size > len(body) or (marker == _DHT and not _is_code(body[1:size])):
-                return False
-            body = body[size:]
-        return True
+        end: int | None = 0
+        while end is not None and end < len(body):
+            end = self._note_table(marker, body, end)
+        return end == len(body)
+
+    def _note_table(self, marker: int, body: bytes, start: int) -> int | None:
+        """Take in one of a segment's tables. Returns its end, or None if it is not sound."""
+        number, start = body[start], start + 1
+        if marker == _DQT:
+            end = start + (128 if number >> 4 else 64)
+            self._steps[number & 15] = body[start:end]
+            return end
+        end = start + 16 + sum(body[start : start + 16])
+        self._codes[number] = body[start:end]
+        return end if _is_code(body[start:end]) else None
 
     def _note_frame(self, marker: int, body: bytes) -> bool:
         if self._components or len(body) < 9 or body[0] != 8 or len(body) != 6 + 3 * body[5]:
@@ -145,7 +138,7 @@ class Walk:
         components = tuple(
             Component(
                 *(divmod(sampling, 16) if len(self._components) > 1 else (1, 1)),
-                self._steps.get(number, b"\1" * 64),
+                _steps_of(self._steps.get(number, b"\1" * 64)),
             )
             for _, sampling, number in self._components
         )
@@ -198,6 +191,13 @@ class Walk:
 def _mcu_size(components: tuple[Component, ...]) -> tuple[int, int]:
     """In pixels."""
     return 8 * max(one.wide for one in components), 8 * max(one.high for one in components)
+
+
+def _steps_of(table: bytes) -> bytes:
+    """Steps only guide the model, so one of 0 or over 255 need not be exact."""
+    width = len(table) // 64
+    steps = (int.from_bytes(table[at : at + width], "big") for at in range(0, len(table), width))
+    return bytes(min(step, 255) or 1 for step in steps)
 
 
 def _is_code(code: bytes) -> bool:

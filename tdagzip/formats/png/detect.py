@@ -1,6 +1,7 @@
 """Finds PNG files, whose framing must go before their zlib streams can be read."""
 
 from tdagzip.encoder import drafts
+from tdagzip.encoder.budget import Search
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import PNG
 from tdagzip.formats.pixels.detect import png_raster
@@ -12,10 +13,10 @@ _MOST_INFLATION = 1032  # Deflate spends at least two bits on 258 bytes.
 
 
 def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
-    return drafts.apply(PNG, data)
+    return drafts.apply(PNG, data, settings.budget)
 
 
-def measure(data: bytes, start: int) -> tuple[int, int] | None:
+def measure(data: bytes, start: int, search: Search) -> tuple[int, int] | None:
     """Where the file ends, and about how many bytes its pictures have."""
     header = data[start + len(OPENING) : start + len(OPENING) + _HEADER_BYTES]
     if not OPENING.startswith(data[start : start + len(OPENING)]):
@@ -26,7 +27,7 @@ def measure(data: bytes, start: int) -> tuple[int, int] | None:
         return None
     frames = packed = end = 0
     name = b""
-    for chunk in walk(data, start):
+    for chunk in search.steps(walk(data, start), len(data) - start):
         frames += chunk.name in (b"IDAT", b"fdAT") and chunk.name != name
         name, end = chunk.name, chunk.after
         packed += chunk.end - chunk.start if name in (b"IDAT", b"fdAT") else 0

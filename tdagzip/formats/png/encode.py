@@ -3,43 +3,45 @@
 from itertools import groupby
 
 from tdagzip.coders.varint import pack_numbers
+from tdagzip.encoder.budget import STEP, Budget, Search
 from tdagzip.formats.png.chunks import OPENING, Chunk, walk
 from tdagzip.formats.png.decode import CHUNK_NAMES, SERIAL_BYTES
 from tdagzip.formats.streams import SIDE, UNKNOWN, Stream
 from tdagzip.formats.transform import Applied
 
-# False lengths could have the same bytes summed over and over, so the search ends once wrong CRCs
-# have covered the data this many times.
-_MOST_WASTE = 8
+_CHUNK_WORK = 2 * STEP  # To check its CRC, besides a unit for each few bytes.
+_SUMMED_A_UNIT = 4
 
 
-def apply(data: bytes, choice: None = None) -> Applied | None:
+def apply(data: bytes, budget: Budget | None = None) -> Applied | None:
     """Takes each file as far as its chunks are sound. Declines if none gets to its picture."""
     notes, rest = bytearray(), bytearray()
-    done = taken = waste = 0
+    search, done, taken = Search(len(data), budget), 0, 0
     start = data.find(OPENING)
-    while start >= 0 and waste <= _MOST_WASTE * len(data):
-        groups, end, summed = _sound_groups(data, start)
+    while start >= 0:
+        groups, end, summed = _sound_groups(data, start, search)
         if any(group[0].name == b"IDAT" for group in groups):
             notes += pack_numbers([start - done, len(groups)])
             rest += data[done:start]
             for group in groups:
                 _strip(data, group, notes, rest)
-            done, taken, waste = end, taken + end - start, waste + summed - end
-        else:
-            waste += summed - start
-        start = data.find(OPENING, max(done, start + 1))
+            done, taken = end, taken + end - start
+            search.succeed()
+        if done < summed or done <= start:
+            start = search.fail(start, (summed - max(done, start)) // _SUMMED_A_UNIT)
+        start = data.find(OPENING, max(done, start))
     if not taken:
         return None
     rest += data[done:]
     return Applied((taken,), [Stream(SIDE, bytes(notes)), Stream(UNKNOWN, bytes(rest))])
 
 
-def _sound_groups(data: bytes, start: int) -> tuple[list[list[Chunk]], int, int]:
+def _sound_groups(data: bytes, start: int, search: Search) -> tuple[list[list[Chunk]], int, int]:
     """A file's runs and other chunks, where they end, and how far CRCs were worked out."""
     groups: list[list[Chunk]] = []
     end = start
-    for chunk in walk(data, start):
+    for chunk in search.steps(walk(data, start), len(data) - start):
+        search.spend(_CHUNK_WORK)
         too_short = chunk.end - chunk.start < SERIAL_BYTES.get(chunk.name, 0)
         if chunk.name in CHUNK_NAMES or too_short or chunk.after > len(data):
             break

@@ -5,6 +5,7 @@ The twin of `next_item` is openings.c.
 
 from tdagzip import _native
 from tdagzip.encoder import drafts
+from tdagzip.encoder.budget import Search
 from tdagzip.encoder.settings import Settings
 
 # Two letters are too common to be a signature, so BMP's reaches to the length of its header.
@@ -19,7 +20,7 @@ def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
     return steps.offer(data, room, settings.level)
 
 
-def measure(data: bytes, start: int) -> tuple[int, int] | None:
+def measure(data: bytes, start: int, search: Search) -> tuple[int, int] | None:
     """Where the file ends, and about how many bytes its pictures have."""
     from tdagzip.formats.bitmaps.detect import files
 

@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tdagzip import _native
 from tdagzip.encoder import drafts
+from tdagzip.encoder.budget import STEP, Search
 from tdagzip.encoder.settings import Resume, Settings
 from tdagzip.formats import DEFLATE, FORMATS
 
 if TYPE_CHECKING:
-    from tdagzip.formats.deflate.inflating import Packed
+    from tdagzip.formats.deflate.corrections import Corrections
+    from tdagzip.formats.deflate.inflating import Inflated, Packed
     from tdagzip.formats.transform import Transform
 
 # Chance makes short streams, so those need more than a zlib header to vouch for them.
 _SHORTEST, _SHORTEST_UNCHECKED = 16, 256
-# The search ends once false streams have covered the data this many times, and so many bytes more.
-_MOST_WASTE, _FREE_WASTE = 4, 1 << 20
+_TRIAL_WORK = 32 * STEP  # To find that a stream's corrections are too long, besides inflating it.
 _ZLIB_HEADER = 2
+_ZLIB_MASK, _ZLIB_BITS = 0x8F20, 0x0800  # Its method is deflate, with no dictionary.
 
 
 class Walk(NamedTuple):
@@ -33,70 +35,126 @@ class Walk(NamedTuple):
     unpacked: int
     goes_on: bool  # Whether the stream is sound so far, and has not ended.
     needs_more: bool  # Whether the data ends inside its next block.
+    is_chance: bool  # Whether the stream is over, and was too short to be taken.
+    waste: int  # The work that went to such a stream, or to a block that is not whole.
 
 
 def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
-    streams = find(data + settings.following, room, settings.resumes)
+    search = Search(len(data), settings.budget)
+    streams = find(data + settings.following, room, settings.resumes, search)
     if (first := next(streams, None)) is None:
         return None
     from tdagzip.formats.deflate.detect.estimator import Estimator
     from tdagzip.formats.deflate.encode import Choice
 
-    found = chain([first], streams)
+    found, estimator = chain([first], streams), Estimator()
     del first
-    return drafts.apply(DEFLATE, data, Choice(lambda _: found, Estimator().correct))
+
+    def correct(packed: Packed, counters: bytes) -> Corrections | None:
+        if corrections := estimator.correct(packed, counters):
+            search.succeed()
+        else:
+            search.fail(packed.start // 8, _TRIAL_WORK + len(packed.text))
+        return corrections
+
+    return drafts.apply(DEFLATE, data, Choice(lambda _: found, correct))
 
 
-def find(data: bytes, room: int, resumes: tuple[Resume, ...] = ()) -> Iterator[Packed]:
+def find(
+    data: bytes, room: int, resumes: tuple[Resume, ...] = (), search: Search | None = None
+) -> Iterator[Packed]:
     """The streams, as far as they are sound, and hold at most `room` bytes more than they take."""
-    later, done, waste = deque(resumes), 0, 0
+    later, done, search = deque(resumes), 0, search or Search(len(data))
     pictures = {row: -1 for row in FORMATS if row.indivisible}
+    searches = {row: search.beside() for row in pictures}
     header, start = (0, 0) if not resumes and _is_plausible(data) else _next_header(data, 0)
-    while waste <= _MOST_WASTE * len(data) + _FREE_WASTE:
+    while True:
         while later and later[0].position < done:
             later.popleft()
-        if 0 <= header < done:
-            header, start = _next_header(data, done)
+        if 0 <= header < (floor := max(done, search.floor)):
+            header, start = _next_header(data, floor)
         if later and not 0 <= start < later[0].position:
             place, bit, history = later.popleft()
         elif header < 0:
             return
         else:
-            if after := _after_picture(data, done, header, pictures):
+            if after := _after_picture(data, done, header, pictures, searches):
                 done = after
                 continue
             place, bit, history, done = start, 0, b"", header + 1
 
-        from tdagzip.formats.deflate.checksums import ZLIB, fields
-        from tdagzip.formats.deflate.inflating import ENDED, Packed, inflate
+        from tdagzip.formats.deflate.inflating import Packed, inflate
 
         limit = later[0].position + 1 if later else len(data)
         most = room + limit - place
         found = inflate(data, 8 * place + bit, limit, history, sys.maxsize, most, keep=True)
-        length, end = found.end // 8 - place, (found.end + 7) // 8
-        is_vouched_for = found.state == ENDED and (
-            start - header > _ZLIB_HEADER or data.startswith(fields(ZLIB, found.text, 0), end)
-        )
-        if length >= (_SHORTEST if is_vouched_for else _SHORTEST_UNCHECKED):
+        if _is_long_enough(data, place, found, has_header=start - header > _ZLIB_HEADER):
             yield Packed(data, 8 * place + bit, found.end, found.text, len(history))
-            done, room = end, max(room - len(found.text) + length, 0)
-            waste -= found.unpacked + length
-        waste += found.work
+            length = found.end // 8 - place
+            done, room = (found.end + 7) // 8, max(room - len(found.text) + length, 0)
+            if waste := _waste(place, found):
+                search.fail(place, waste)
+        else:
+            search.fail(place, found.work)
 
 
-def _after_picture(data: bytes, done: int, header: int, places: dict[Transform, int]) -> int:
+def _is_long_enough(data: bytes, place: int, found: Inflated, *, has_header: bool) -> bool:
+    """Whether a stream is more than chance. A header of zip or gzip vouches for a short one."""
+    from tdagzip.formats.deflate.checksums import ZLIB, fields
+    from tdagzip.formats.deflate.inflating import ENDED
+
+    length, end = found.end // 8 - place, (found.end + 7) // 8
+    return length >= _SHORTEST_UNCHECKED or (
+        length >= _SHORTEST
+        and found.state == ENDED
+        and (has_header or data.startswith(fields(ZLIB, found.text, 0), end))
+    )
+
+
+def _is_chance(data: bytes, place: int, found: Inflated) -> bool:
+    """The opposite, for a whole stream whose header and contents were not kept."""
+    from tdagzip.formats.deflate.inflating import inflate
+
+    before = int.from_bytes(data[max(place - _ZLIB_HEADER, 0) : place], "big")
+    is_zlib = before & _ZLIB_MASK == _ZLIB_BITS and before % 31 == 0
+    if (
+        is_zlib
+        and len(found.text) < found.unpacked
+        and found.end < 8 * (place + _SHORTEST_UNCHECKED)
+    ):
+        found = inflate(data, 8 * place, len(data), b"", sys.maxsize, found.unpacked, keep=True)
+    return not _is_long_enough(data, place, found, has_header=not is_zlib)
+
+
+def _waste(place: int, found: Inflated) -> int:
+    """The work that went to a last block which was not whole."""
+    return max(found.work - found.unpacked - (found.end // 8 - place), 0)
+
+
+def _after_picture(
+    data: bytes,
+    done: int,
+    header: int,
+    places: dict[Transform, int],
+    searches: dict[Transform, Search],
+) -> int:
     """Where a picture ends that starts from `done` up to `header`, or 0. `places` are the next.
 
     Its own transform must go first: a PNG's stream is in pieces, and a JPEG's are only chance.
     """
-    for row, place in places.items():
-        if place < done:
-            places[row] = row.next_item(data, done) % (len(data) + 1)
-    row = min(places, key=places.__getitem__)
-    if (start := places[row]) >= header:
-        return 0
-    end, _ = row.detector.measure(data, start) or (start + 1, 0)
-    return end if end <= len(data) else start + 1
+    while True:
+        for row, place in places.items():
+            if place < min(floor := max(done, searches[row].floor), len(data)):
+                places[row] = row.next_item(data, floor) % (len(data) + 1)
+        row = min(places, key=places.__getitem__)
+        if (start := places[row]) >= header:
+            return 0
+        end, _ = row.detector.measure(data, start, searches[row]) or (start, 0)
+        if start < end <= len(data):
+            searches[row].suppose(end - start)
+            return end
+        searches[row].fail(start)
+        done = start + 1
 
 
 def _is_plausible(data: bytes) -> bool:
@@ -128,4 +186,8 @@ def walk(data: bytes, position: int, bit: int, history: bytes, most: int) -> Wal
 
     found = inflate(data, 8 * position + bit, len(data), history, most, sys.maxsize, keep=False)
     goes_on, needs_more = found.state in (GOES_ON, NEEDS_MORE), found.state == NEEDS_MORE
-    return Walk(*divmod(found.end, 8), found.text, found.unpacked, goes_on, needs_more)
+    is_chance = not (goes_on or history) and _is_chance(data, position, found)
+    waste = found.work if is_chance else _waste(position, found)
+    return Walk(
+        *divmod(found.end, 8), found.text, found.unpacked, goes_on, needs_more, is_chance, waste
+    )

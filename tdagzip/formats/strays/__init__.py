@@ -1,0 +1,1 @@
+"""Bytes before JPEG's markers that its decoders pass over. formats/jpeg/ finds them."""
