@@ -23,6 +23,12 @@ ENGLISH, C, LISP = (
 )
 
 
+def databases() -> bytes:
+    """SQLite's pages of every type, with every kind of field, in several sizes and encodings."""
+    cases = runpy.run_path(str(ROOT / "tests" / "cases" / "sqlite.py"))["cases"]
+    return b"".join(data for data, _ in cases(random.Random(1)))
+
+
 def kinds() -> dict[str, bytes]:
     """An input for each transform and menu: long enough to reach it, but predictable."""
     chance = random.Random(1)

@@ -94,6 +94,8 @@ PyObject *tdz_list_of(const ptrdiff_t *numbers, Py_ssize_t count) {
     LIST(samples_detect) \
     LIST(slices) \
     LIST(sorting) \
+    LIST(sqlite_reading) \
+    LIST(sqlite_writing) \
     LIST(successors) \
     LIST(survey) \
     LIST(transform) \

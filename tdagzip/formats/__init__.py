@@ -20,6 +20,10 @@ FORMATS = (
     ZIP := Transform(
         15, "zip", "zip headers", parses=True, unpacks=True, signatures=(b"PK\1\2",), outer=True
     ),
+    # A later block of a database has no signature, but any holds zeros, and text does not.
+    SQLITE := Transform(
+        23, "sqlite", "SQLite pages", parses=True, unpacks=True, signatures=(b"\0",)
+    ),
     DEFLATE := Transform(
         10, "deflate", "deflate streams", parses=True, unpacks=True, resumable=True
     ),

@@ -30,6 +30,7 @@ SHORT_RUNS = {
     "walker": 600,
     **{f"apply_{one.name}": 200 for one in TRANSFORMS if not one.retired},
     **{f"undo_{one.name}": 200 for one in TRANSFORMS},
+    **{f"detect_{one.name}": 100 for one in TRANSFORMS if one.unpacks and not one.retired},
 }
 
 

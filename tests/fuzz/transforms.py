@@ -8,6 +8,7 @@ from checks import C_KERNELS, LARGEST_IN_PYTHON, agreed, outcome, within_bounds
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.encoder import drafts
+from tdagzip.encoder.settings import Settings
 from tdagzip.methods.tree.transforms import TRANSFORMS
 
 LARGEST = 1 << 16  # A few bytes may stand for a whole block, so above this only `check` runs.
@@ -39,6 +40,13 @@ def undo(transform, data):
     else:
         text = _undone(transform, _paths_for(data, size), head, streams, size)
         assert text is None or len(text) == size
+
+
+def detect(transform, data):
+    """The input is as for `apply`, but the transform's detector makes the choice."""
+    paths = _paths_for(data, len(data))
+    found = agreed(paths, lambda: [transform.detector.unpack(data[1:], LARGEST, Settings())])
+    assert found is not None, "`unpack` raised an error, where it should decline"
 
 
 def _paths_for(data, size):
@@ -86,4 +94,9 @@ TARGETS = {
     for one in TRANSFORMS
     for target, make_seeds in [(apply, _apply_seeds), (undo, _undo_seeds)]
     if target is undo or not one.retired
+}
+TARGETS |= {
+    f"detect_{one.name}": (partial(detect, one), partial(_apply_seeds, one))
+    for one in TRANSFORMS
+    if one.unpacks and not one.retired
 }

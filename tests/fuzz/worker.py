@@ -28,7 +28,7 @@ def guiding():
 def find(name):
     """The target, and what makes its seeds."""
     verb, _, only = name.partition("_")
-    of_transform = verb in ("apply", "undo")
+    of_transform = verb in ("apply", "undo", "detect")
     family = "transforms" if of_transform else FAMILIES.get(name, "payloads")
     if of_transform:
         with guiding():
@@ -36,6 +36,7 @@ def find(name):
 
             (transform,) = (one for one in TRANSFORMS if one.name == only)
             _ = transform.decoder, transform.encoder
+            _ = verb == "detect" and transform.detector
     with guiding() if name in MUCH_PYTHON else nullcontext():
         targets = import_module(family).TARGETS
         if name in ("tree", "first_layout"):  # These would load only when some data needs them.
