@@ -194,6 +194,14 @@ def jpeg_with_strays() -> bytes:
     return filled.replace(b"\xff\xc4", b"\0\0\xff\xc4")
 
 
+def encodings() -> bytes:
+    """Text in each encoding, at odd and even places, with lone surrogates and a pair."""
+    text = ENGLISH[:1500].decode(errors="replace") + "\ud800 \u4e00 \udc00 \U0001f600\n"
+    little, big = (text.encode(f"utf-16-{order}", "surrogatepass") for order in ("le", "be"))
+    lines = C[:1500].replace(b"\n", b"\r") + C[1500:3000].replace(b"\n", b"\r\n")
+    return little + bytes(5) + big + bytes(6) + lines
+
+
 def release(number: int) -> bytes:
     """A zip of some files, a .gz and a picture. Each release changes all of them a little."""
     edit = b"Release %d.\n" % number

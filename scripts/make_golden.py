@@ -161,6 +161,7 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
             yield entry(f"tree-{name}-{level}", data, level=level)
     yield entry("tree-jpeg-strays", golden_inputs.jpeg_with_strays())
     yield entry("tree-sqlite", golden_inputs.databases())
+    yield entry("tree-recoded", golden_inputs.encodings())
     yield entry("tree-zip-directory", golden_inputs.release(0))
     for model in "tdag", "alz", "definitions":
         for coder in "huffman", "arithmetic":

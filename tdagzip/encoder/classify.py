@@ -14,12 +14,17 @@ _GLIMPSE = 128
 SURE_SIGNS, LIKELY_SIGNS = 16, 12
 
 # Each of these is one byte in so many.
-_WIDE_BLANKS = 256  # UTF-16 has more spaces and line feeds than this.
+_WIDE_BLANKS = 256  # UTF-16 has more spaces and line ends than this.
 _CONTROLS = 32  # Text has fewer control bytes.
 _HIGHEST = 8  # It also has fewer bytes FF, which are the top bytes of small negative numbers.
 _CALLS = 400  # x86 code has more near calls.
 # Quiet sound has units of 32 and 10 too, but no more often than it has units of 0.
 _BLANKS_A_ZERO_PAIR, _ZEROS_A_BLANK = 16, 32
+_WIDE_ZEROS = 7 / 16  # The share of zeros in UTF-16 that is nearly all ASCII.
+_WIDE_DIGITS = 8  # One byte in so many, or more, of a table in UTF-16.
+_BLANKS_A_CONTROL = 4
+_WIDE_KEYS = b'"\0:', b'"\0,\0"', b'=\0"', b"<\0/"
+_WIDE_KEY_BYTES = 512  # JSON and XML in UTF-16 have one of those in so many bytes.
 _BASES = 5 / 8  # The least share of DNA that is bases, as listings add spaces and numbers.
 _BLANKS = 16  # Text in an alphabet has more spaces.
 _STRAY_BYTES = 32  # Text in UTF-8 has fewer bytes that are no part of a character.
@@ -47,6 +52,8 @@ def family_of(window: Counts, data: bytes) -> Kind:
         return code_kind(window)
     has_blanks = _WIDE_BLANKS * wide_blanks > size and _ZEROS_A_BLANK * wide_blanks > zeros
     if has_blanks and wide_blanks > _BLANKS_A_ZERO_PAIR * zero_pairs:
+        return Kind.UTF16
+    if not zero_pairs and zeros > _WIDE_ZEROS * size and _has_wide_fields(window, data):
         return Kind.UTF16
     # Zeros in runs do not count against text, as they pad the members of a tar file.
     if _CONTROLS * (controls + zeros - zero_pairs) < size - zero_pairs:
@@ -83,6 +90,15 @@ def _only_looks_like_text(window: Counts, data: bytes) -> bool:
 
 def _is_utf8(data: bytes) -> bool:
     return _STRAY_BYTES * (len(data) - len(data.decode(errors="ignore").encode())) < len(data)
+
+
+def _has_wide_fields(window: Counts, data: bytes) -> bool:
+    """Whether it is like a table, JSON or XML in UTF-16, which may have few blanks or none."""
+    if _BLANKS_A_CONTROL * window.controls > window.wide_blanks:
+        return False  # Binary numbers that come down to 32 seldom stop there.
+    if window.wide_blanks and _WIDE_DIGITS * window.digits > window.size:
+        return True
+    return _WIDE_KEY_BYTES * sum(map(data.count, _WIDE_KEYS)) > window.size
 
 
 def code_kind(window: Counts) -> Kind:

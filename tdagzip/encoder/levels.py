@@ -21,6 +21,7 @@ class Level(NamedTuple):
     unpacks: bool  # Look inside deflate streams, pictures and base64.
     stores_jpeg: bool  # A model of bytes saves only a few percent on JPEG's codes.
     splits_fastq: bool  # Into names, bases and qualities.
+    recodes_line_ends: bool  # To line feeds, which the contexts for lines and fields look for.
     searches_tables: bool  # Of programs, for unwind tables and columns of words.
     searches_arrays: bool  # For arrays in parts, in 24 bits, and of multiples.
 
@@ -80,6 +81,7 @@ _TABLE = {
     "unpacks":            (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "stores_jpeg":        (     Y,    Y,    Y,    _,    _,    _,    _,    _,    _,    _),
     "splits_fastq":       (     _,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
+    "recodes_line_ends":  (     _,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "searches_tables":    (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "searches_arrays":    (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
 

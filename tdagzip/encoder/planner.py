@@ -64,6 +64,7 @@ def plan(data: bytes, settings: Settings, rounds: int = _MOST_ROUNDS) -> Draft:
     """The draft for bytes of unknown type."""
     if not data or not rounds:
         return Stream(_PLAIN, data)
+    settings = settings._replace(recodes=rounds > 1)
     shortest = min(max(len(data) // 4, _SHORTEST_LONG_REPEAT), _LONG_REPEAT)
     step = drafts.apply(REPEATS, data, Search(shortest, _COMMON_FRAME, UNKNOWN))
     if step is None:

@@ -7,7 +7,7 @@ from tdagzip.encoder import drafts
 from tdagzip.encoder.drafts import Draft
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.recipes import model_for
-from tdagzip.formats.streams import Kind, Stream, StreamType
+from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.formats.transform import Transform
 from tdagzip.methods.tree import payload
 from tdagzip.methods.tree.repeats.encode import Search
@@ -25,7 +25,8 @@ class Route(NamedTuple):
     strides, so that the records or samples after them stay in their columns.
 
     A transform that works out addresses needs every byte in its place. Its route names another,
-    `then`, which its last stream follows, and so the repeats go later.
+    `then`, which its last stream follows, and so the repeats go later. If that stream is of
+    unknown type, it is left for the planner.
     """
 
     type: StreamType
@@ -65,7 +66,8 @@ def _chained(route: Route, then: Route, data: bytes, level: int) -> Draft:
     if not step:
         return follow(then, data, level)
     *_, last = drafts.streams_of(step)
-    step.children[-1] = follow(then, last.data, level)
+    if last.type != UNKNOWN:
+        step.children[-1] = follow(then, last.data, level)
     return step
 
 

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from tdagzip.encoder import classify, records, texts
+from tdagzip.encoder import classify, encodings, records, texts
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.settings import Settings
 from tdagzip.encoder.survey import WINDOW, Counts, survey, total
 from tdagzip.formats import FORMATS, SAMPLES
-from tdagzip.formats.streams import CODES, Kind, StreamType
+from tdagzip.formats.streams import CODES, TEXTS, Kind, StreamType
 
 _ROUTES: dict[int, Route] = {kind: Route(StreamType(kind)) for kind in Kind} | {
     Kind.UTF16: Route(StreamType(Kind.UTF16, stride=2)),
@@ -59,7 +59,8 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
     for place, label in enumerate(labels):  # FASTQ's qualities may be spelled like bases.
         if label == Kind.DNA and data.find(b"\n+", place * WINDOW, (place + 1) * WINDOW) >= 0:
             labels[place] = Kind.PROSE
-    labels = _confirm_noise(labels, windows)
+    families = encodings.with_padded_utf16(labels, windows, data)
+    labels = _confirm_noise(list(families), windows)
     if LEVELS[settings.level].stores_jpeg:
         pairs = zip(labels, windows, strict=True)
         labels = [Kind.NOISE if classify.is_jpeg(window) else label for label, window in pairs]
@@ -91,6 +92,9 @@ def divide(data: bytes, settings: Settings) -> list[Segment]:
             spans = [(first, last) for label, first, last in _runs(labels) if label == row.kind]
             choice = row.detector.locate(data, windows, spans) if row.located else None
             routes[row.kind] = Route(StreamType(row.kind), row, choice, then=routes[row.kind])
+    for kind in {Kind.UTF16, *TEXTS}.intersection(labels) if settings.recodes else ():
+        own = {place: families[place] for place, label in enumerate(labels) if label == kind}
+        routes[kind] = encodings.recoding(routes[kind], data, own, settings.level)
     found: list[Segment] = []
     for label, first, last in _runs(labels):
         start, end = first * WINDOW, min(last * WINDOW, len(data))

@@ -33,6 +33,7 @@ class Settings(NamedTuple):
     prior: PrimedModel | None = None
     hint: Hint | None = None
     unpack: bool = True  # At the levels that do.
+    recodes: bool = True  # Text may be recoded, as there is a round left to plan it again.
     # What was learned of this block when it was cut.
     resumes: tuple[Resume, ...] = ()
     following: bytes = b""  # The next byte, if a deflate block may end inside that.

@@ -52,7 +52,8 @@ TDZ_INLINE void count_some_patterns(const uint8_t *bytes, size_t places, window_
         calls += (first == 0xE8) & ((fifth == 0) | (fifth == 255)) & (second != fifth) &
                  (third != fifth);
         zero_pairs += either == 0;
-        wide_blanks += ((first == 0) | (second == 0)) & ((either == ' ') | (either == '\n'));
+        uint8_t is_blank = (either == ' ') | (either == '\n') | (either == '\r');
+        wide_blanks += ((first == 0) | (second == 0)) & is_blank;
         stuffed += (first == 255) & (second == 0);
     }
     counts->calls += calls;

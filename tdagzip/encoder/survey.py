@@ -27,7 +27,7 @@ class Counts(NamedTuple):
     chi_square: int  # Of the bytes against a flat histogram: about 255 for noise.
     calls: int  # Of x86 code, to somewhere near.
     zero_pairs: int
-    wide_blanks: int  # Spaces and line feeds beside a 0, as in UTF-16.
+    wide_blanks: int  # Spaces and line ends beside a 0, as in UTF-16.
     stuffed: int  # Pairs FF 00, which JPEG writes for every FF.
     pairs_again: int  # Pairs of bytes seen before in this window. Counted only if it is flat.
     echoes: int  # Sampled strings of four bytes seen before in any flat window. Likewise.
@@ -96,7 +96,7 @@ def survey_windows(data: bytes) -> Iterator[Counts]:
         ):
             calls += first == 0xE8 and fifth in (0, 255) and second != fifth and third != fifth
             zero_pairs += first == second == 0
-            wide_blanks += 0 in (first, second) and first | second in b" \n"
+            wide_blanks += 0 in (first, second) and first | second in b" \n\r"
             stuffed += first == 255 and second == 0
         if size == WINDOW and chi_square < FLAT:
             pairs_again = size - 1 - len(set(pairwise(window)))

@@ -16,6 +16,7 @@ FORMATS = (
     PALETTE := Transform(8, "palette", "arrays of numbers"),
     MULTIPLES := Transform(9, "multiples", "arrays of numbers"),
     STRAYS := Transform(22, "strays", "stray bytes in JPEG", parses=True, structural=True),
+    RECODE := Transform(18, "recode", "text with UTF-16 or CR line ends", parses=True),
     # Those that unpack are asked in this order.
     ZIP := Transform(
         15, "zip", "zip headers", parses=True, unpacks=True, signatures=(b"PK\1\2",), outer=True

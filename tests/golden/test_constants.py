@@ -113,6 +113,7 @@ FROZEN = {
     "formats.spelled.decode": {"SHORTEST_RUN": 48},
     "formats.spelled.spelling": {"LONGEST_MARK": 64, "MOST_ESCAPES": 8},
     "formats.base64.decode": {"SHORTEST_RUN": 48, "SHORTEST_LINE": 16, "LONGEST_BREAK": 64},
+    "formats.recode.decode": {"SHORTEST_RUN": 16, "LONGEST_RUN": 2**20},
     "formats.deflate.decode": {"RESUMED": 8, "NEW_PARAMETERS": 16},
     "formats.deflate.checksums": {"_LONGEST_ZIP_HEADER": 1024},
     "formats.deflate.hash_chains": {"LEAST_DEPTH": 256},

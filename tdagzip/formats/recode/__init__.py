@@ -1,0 +1,1 @@
+"""Text in another encoding, or with other line ends."""
