@@ -105,7 +105,7 @@ def test_a_table_in_cyrillic_is_recoded():
 def test_utf16_stays_where_utf8_would_cost_more(monkeypatch):
     chance = random.Random(1)
     letters = [chr(0x4E00 + chance.randrange(20_000)) for _ in range(3000)]
-    lines = ("".join(chance.choices(letters, k=30)) + " \n" for _ in range(1500))
+    lines = ("".join(chance.choices(letters, k=30)) + " \n" for _ in range(4000))
     data = "".join(lines).encode("utf-16")
     size = len(packed(data))
     monkeypatch.setattr(detect, "_pays", lambda *_: True)

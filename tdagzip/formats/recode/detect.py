@@ -16,6 +16,7 @@ _STRETCH = LONGEST_RUN // 2  # Searched at a time, so that no run is too long ev
 # An ASCII character between zeros. Whatever the byte order, it is the low byte of a unit.
 _ANCHOR = re.compile(rb"\0([\t\n\r -~])\0(?!\0)")
 _REACH = 512  # In units. Text in any script has an ASCII character this often.
+_SKIPPED = 256  # Bytes in which no anchor is sought after a failed one. A run grows back over them.
 _SEPARATORS = (string.punctuation + string.whitespace).encode()
 _CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
 _FEWEST_SEPARATORS = 4
@@ -24,8 +25,8 @@ _UNITS_A_SEPARATOR, _UNITS_A_CONTROL = 128, 64  # Text has more of the one, and 
 # Enough lines to repay a note. Spreadsheets that end a row with CR break a cell's lines with LF.
 # Noise has many a CR too, but with control bytes between them.
 _LINES = re.compile(
-    rb"\r(?:(?P<crlf>\n(?:[^\n]*\n(?<=\r\n)){7,8192})"
-    rb"|(?!\n)(?:[^\0-\10\r\n]*(?:\n[^\0-\10\r\n]*)?\r(?!\n)){7,8192})"
+    rb"\r(?:(?P<crlf>\n(?:[^\n]*+\n(?<=\r\n)){7,8192})"
+    rb"|(?!\n)(?:[^\0-\10\r\n]*+(?:\n[^\0-\10\r\n]*+)?\r(?!\n)){7,8192})"
 )
 
 _SURE_SHARE = 0.55  # Data that recoding shrinks to this is nearly all ASCII, and needs no trial.
@@ -90,15 +91,15 @@ def _line_runs(data: bytes) -> Iterator[Run]:
 def _utf16_runs(data: bytes) -> Iterator[Run]:
     """Each run grows both ways from an anchor, so it may lie at any offset and need no BOM."""
     lanes = data[::2], data[1::2]
-    searched = 0
-    while anchor := _ANCHOR.search(data, searched):
+    searched = skipped = 0
+    while anchor := _ANCHOR.search(data, searched + skipped):
         unit, parity = divmod(anchor.start(1), 2)
         lows = lanes[parity]
         first = _first_unit(lows, unit, (searched + 1 - parity) // 2)
         last = _last_unit(lows, lanes[1 - parity], unit, parity)
         if run := _as_text(data, 2 * first + parity, 2 * last + parity, searched):
             yield run
-        searched = run.end if run else 2 * last + parity
+        searched, skipped = (run.end, 0) if run else (2 * last + parity, _SKIPPED)
 
 
 def _first_unit(lows: bytes, anchor: int, earliest: int) -> int:
