@@ -20,6 +20,7 @@ FREE_WORK = 4096 * GUESS  # For short inputs, and for a run of bad luck at the s
 # A search may waste this fraction of what is left, and one guess this fraction of that, so that
 # there is always some for the next.
 _FRACTION = 4
+_LEAST_SUPPOSED = 4 * STEP  # The work of measuring the simplest item.
 _ORDINARY_GUESS = 32 * GUESS  # However little is left, a guess that has begun may take this much.
 
 _Item = TypeVar("_Item")
@@ -76,7 +77,7 @@ class Search:
 
     def suppose(self, size: int) -> None:
         """End a guess that an item has `size` bytes. Unproven, it is excused only so much work."""
-        self._waste(max(self._spent - WORK_A_BYTE * size, 0))
+        self._waste(max(_LEAST_SUPPOSED + self._spent - WORK_A_BYTE * size, 0))
         self.floor = max(self.floor, self._paid_at)
 
     def fail(self, place: int, work: int = 0) -> int:

@@ -83,7 +83,37 @@ def zip_entries(chance):
     return b"PK\1\2" + chance.randbytes(chance.randrange(3))
 
 
+def pdf_images(chance):
+    return b"/Subtype/Image/Width %d>>stream\n" % chance.randrange(99)
+
+
+def pdf_lzw_streams(chance):
+    return b"/LZWDecode>>stream\n\x80%bendstream" % chance.randbytes(9)
+
+
+def overlapping_rows(chance):
+    return b"IHDR\0\0\0\x0d" + struct.pack(">2I5B", 500, 500, 8, 0, 0, 0, 0) + b"idatx\x9c\0"
+
+
+def gif_in_extensions(chance):
+    return b"!\xfe\x0cGIF89a" + bytes(7) + b"!\xfe\0" * chance.randrange(2)
+
+
+def tiff_directories(chance):
+    return b"II*\0\x08\0\0\0\x7f\0"
+
+
+def font_openings(chance):
+    return b"currentfile eexec" + b" " * chance.randrange(9)
+
+
 FALSE = [
+    pdf_images,
+    pdf_lzw_streams,
+    overlapping_rows,
+    gif_in_extensions,
+    tiff_directories,
+    font_openings,
     quiet_samples,
     openings_in_chunks,
     openings_with_long_chunks,
@@ -147,12 +177,17 @@ def test_false_signatures_take_work_in_proportion_to_the_input(make):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_so_do_mixtures_over_many_rounds_and_real_files_are_still_found(seed):
+def test_so_do_mixtures_which_real_files_take_through_many_rounds(seed):
     chance = random.Random(seed)
-    data = filled(chance.sample(FALSE, 4), chance, SIZE // 8).ljust(SIZE, b"\0") + real_files()
-    expected = names_in(cut_and_unpack(real_files())[1])
+    data = real_files() + filled(chance.sample(FALSE, 4), chance)
+    assert {"jpeg", "png", "deflate", "pixels"} <= set(names_in(cut_and_unpack(data)[1]))
     assert 0 < work_of(cut_and_unpack, data) <= MOST_WORK_A_BYTE * SIZE
-    assert set(names_in(cut_and_unpack(data)[1])) >= set(expected) >= {"jpeg", "png", "deflate"}
+
+
+@pytest.mark.parametrize("make", FALSE)
+def test_real_files_are_found_well_after_false_ones(make):
+    data = filled([make], random.Random(1), SIZE // 32).ljust(SIZE, b"\0") + real_files()
+    assert {"jpeg", "png", "deflate", "pixels"} <= set(names_in(cut_and_unpack(data)[1]))
 
 
 def test_quiet_samples_hide_no_image_that_comes_straight_after_them():

@@ -9,7 +9,8 @@ import pytest
 from PIL import Image, ImageDraw, ImageFilter
 
 import tdagzip
-from tdagzip.encoder import drafts, routes, unpacking
+from tdagzip.encoder import budget, drafts, routes, unpacking
+from tdagzip.encoder.budget import Search
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import BITMAPS, SAMPLES
 from tdagzip.formats.bitmaps.detect import files
@@ -122,8 +123,8 @@ def test_a_cut_file_keeps_its_whole_rows(form):
 
 def test_a_file_is_measured_before_all_of_it_has_come():
     data = saved(drawing(size=(500, 400)), "BMP")
-    assert BITMAPS.detector.measure(data[:999], 0)[0] == len(data)
-    assert BITMAPS.detector.measure(data, 0) == (len(data), 500 * 400 * 3)
+    assert BITMAPS.detector.measure(data[:999], 0, Search())[0] == len(data)
+    assert BITMAPS.detector.measure(data, 0, Search()) == (len(data), 500 * 400 * 3)
 
 
 def test_damaged_files_come_back():
@@ -169,8 +170,9 @@ def test_every_kernel_finds_the_same_openings(on_every_path):
             assert on_every_path(BITMAPS.next_item, bytes(place) + opening[:-1], 0) == -1
 
 
-def test_the_search_gives_up_on_false_openings(monkeypatch):
+def test_the_search_skips_most_false_openings(monkeypatch):
     starts = []
-    monkeypatch.setattr(files, "read", lambda data, start: starts.append(start))
+    monkeypatch.setattr(files, "read", lambda data, start, search: starts.append(start))
+    monkeypatch.setattr(budget, "FREE_WORK", 64 * budget.GUESS)
     assert not list(files.find(b"P5\n1" * 25_000))
     assert 0 < len(starts) < 100

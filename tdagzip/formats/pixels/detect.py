@@ -5,6 +5,7 @@ import struct
 from collections.abc import Iterator
 
 from tdagzip.encoder import drafts
+from tdagzip.encoder.budget import GUESS, Search
 from tdagzip.encoder.scout import LARGEST_PICTURE
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import PIXELS
@@ -37,8 +38,8 @@ _Found = tuple[int, Raster]
 
 
 def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
-    found = []
-    for start, raster in sorted([*_in_png(data), *_in_pdf(data)]):
+    found, search = [], Search(len(data), settings.budget)
+    for start, raster in sorted([*_in_png(data, search), *_in_pdf(data, search.beside())]):
         # Only pixels of under a byte take more room than their rows did.
         if raster.picture.size <= min(LARGEST_PICTURE, raster.size + room):
             found.append((start, raster))
@@ -56,7 +57,7 @@ def png_raster(header: bytes) -> Raster | None:
     return raster if raster.is_valid else None
 
 
-def _in_png(data: bytes) -> Iterator[_Found]:
+def _in_png(data: bytes, search: Search) -> Iterator[_Found]:
     """Each picture and each frame of an animation.
 
     Other chunks may have been inflated too, so their lengths are no guide.
@@ -67,16 +68,22 @@ def _in_png(data: bytes) -> Iterator[_Found]:
         opening = _PNG_HEADER.search(data, place)
         end = opening.start() if opening else len(data)
         rows = _PICTURE.search(data, place, end)
+        raster = png_raster(header)
+        if not (rows and raster and rows.end() + raster.size <= end):
+            # Rows that reach over the next header are doubtful, and may be read in vain.
+            reach = min(raster.size, len(data) - place) if rows and raster else 0
+            if (floor := search.fail(place, reach)) > end:
+                opening = _PNG_HEADER.search(data, floor)
         while rows and (raster := png_raster(header)):
             yield rows.end(), raster
             if rows := _FRAME.match(data, min(rows.end() + raster.size, end)):
                 header = rows[1] + header[8:]
 
 
-def _in_pdf(data: bytes) -> Iterator[_Found]:
+def _in_pdf(data: bytes, search: Search) -> Iterator[_Found]:
     """A colour space may be defined elsewhere, so the stream's length shows its channels."""
     place = 0
-    while image := _PDF_IMAGE.search(data, place):
+    while image := _PDF_IMAGE.search(data, max(place, search.floor)):
         place = image.end() + _LONGEST_DICTIONARY
         if not (stream := _PDF_STREAM.search(data, image.end(), place)):
             continue
@@ -87,7 +94,10 @@ def _in_pdf(data: bytes) -> Iterator[_Found]:
             is_whole = raster.is_valid and _PDF_END.match(data, min(start + raster.size, len(data)))
             if is_whole and raster.size >= _FEWEST_PDF_BYTES:
                 yield start, raster
+                search.succeed()
                 break
+        else:
+            search.fail(start, GUESS + len(entries))
 
 
 def _rasters(entries: bytes) -> Iterator[Raster]:

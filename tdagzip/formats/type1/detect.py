@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from tdagzip.encoder import drafts
+from tdagzip.encoder.budget import GUESS, Budget, Search
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import TYPE1
 from tdagzip.formats.type1 import cipher
@@ -21,18 +23,20 @@ _LONGEST_SECTION = 1 << 23
 _SHORTEST_CLEAR_TEXT = 256  # Between two sections, so the search skips that much.
 
 
-def unpack(data: bytes, _room: int, _settings: Settings) -> drafts.Step | None:
-    return drafts.apply(TYPE1, data, find)
+def unpack(data: bytes, _room: int, settings: Settings) -> drafts.Step | None:
+    return drafts.apply(TYPE1, data, partial(find, budget=settings.budget))
 
 
-def find(data: bytes) -> Iterator[Section]:
-    place = data.find(_SIGNATURE)
+def find(data: bytes, budget: Budget | None = None) -> Iterator[Section]:
+    place, search = data.find(_SIGNATURE), Search(len(data), budget)
     while place >= 0:
         start = place + len(_SIGNATURE)
         place = data.find(_SIGNATURE, start + _SHORTEST_CLEAR_TEXT)
         limit = min(len(data) if place < 0 else place, start + _LONGEST_SECTION)
         if section := _section(data, start, limit):
             yield section
+        elif 0 <= place < (floor := search.fail(start, GUESS)):
+            place = data.find(_SIGNATURE, floor)
 
 
 def _section(data: bytes, start: int, limit: int) -> Section | None:

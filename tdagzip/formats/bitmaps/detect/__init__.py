@@ -17,14 +17,14 @@ def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
         return None
     from tdagzip.formats.bitmaps.detect import steps
 
-    return steps.offer(data, room, settings.level)
+    return steps.offer(data, room, settings)
 
 
 def measure(data: bytes, start: int, search: Search) -> tuple[int, int] | None:
     """Where the file ends, and about how many bytes its pictures have."""
     from tdagzip.formats.bitmaps.detect import files
 
-    file = files.read(data, start)
+    file = files.read(data, start, search)
     return file and (file.end, sum(page.size for page in file.pages))
 
 

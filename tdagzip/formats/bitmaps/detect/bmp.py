@@ -2,6 +2,7 @@
 
 import struct
 
+from tdagzip.encoder.budget import Search
 from tdagzip.formats.bitmaps.detect.pages import File, is_grey_scale, of_one_page
 from tdagzip.formats.bitmaps.layout import (
     BLUE_FIRST,
@@ -20,7 +21,7 @@ _FURTHEST_ROWS = 1 << 16
 _ALIGNMENT = 4
 
 
-def read(data: bytes, start: int) -> File | None:
+def read(data: bytes, start: int, _search: Search) -> File | None:
     offset, header = struct.unpack_from("<2I", data, start + 10)
     if header == _OLD_HEADER:
         width, height, planes, bits = struct.unpack_from("<4H", data, start + 18)

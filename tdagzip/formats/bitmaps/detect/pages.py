@@ -35,7 +35,6 @@ class File(NamedTuple):
 
     end: int
     pages: list[Page]
-    walked: int = 0  # The bytes that had to be followed to learn this, beyond a header's.
 
 
 def of_one_page(layout: Layout, start: int) -> File | None:

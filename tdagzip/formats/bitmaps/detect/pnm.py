@@ -2,6 +2,7 @@
 
 import re
 
+from tdagzip.encoder.budget import Search
 from tdagzip.formats.bitmaps.detect.pages import File, of_one_page
 from tdagzip.formats.bitmaps.layout import Layout
 
@@ -16,7 +17,7 @@ _PAM_FIELD = re.compile(rb"\n(WIDTH|HEIGHT|DEPTH|MAXVAL) +(\d{1,6})")
 _LONGEST_HEADER = 1024
 
 
-def read(data: bytes, start: int) -> File | None:
+def read(data: bytes, start: int, _search: Search) -> File | None:
     magic = data[start : start + 2]
     if not (header := _HEADERS[magic].match(data, start, start + _LONGEST_HEADER)):
         return None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from tdagzip.encoder import drafts
 from tdagzip.encoder.drafts import Step
 from tdagzip.encoder.scout import LARGEST_PICTURE
+from tdagzip.encoder.settings import Settings
 from tdagzip.formats import BITMAPS, DEFLATE, LZW
 from tdagzip.formats.bitmaps.detect import files, rivals
 from tdagzip.formats.bitmaps.detect.pages import DEFLATED, GIF_LZW, STORED, Page, Strip
@@ -33,14 +34,15 @@ class _Opened(NamedTuple):
     stream: lzw.Packed | inflating.Packed | None = None
 
 
-def offer(data: bytes, room: int, level: int) -> Step | None:
+def offer(data: bytes, room: int, settings: Settings) -> Step | None:
     """Deflated pages wait for a round in which there are no others."""
-    found = [(start, file) for start, file in files.find(data) if file.end - start >= _FEWEST_BYTES]
+    every = files.find(data, settings.budget)
+    found = [(start, file) for start, file in every if file.end - start >= _FEWEST_BYTES]
     for deflated in False, True:
         plan = _Plan(data, room)
         for start, file in found:
             plan.add(start, [one for one in file.pages if (one.packing == DEFLATED) == deflated])
-        if plan.bitmaps and (step := plan.step(level)):
+        if plan.bitmaps and (step := plan.step(settings.level)):
             return step
     return None
 

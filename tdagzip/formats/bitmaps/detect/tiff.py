@@ -4,6 +4,7 @@ import struct
 from collections.abc import Iterator
 from itertools import islice
 
+from tdagzip.encoder.budget import GUESS, STEP, Search
 from tdagzip.formats.bitmaps.detect.pages import DEFLATED, STORED, TIFF_LZW, File, Page, Strip
 from tdagzip.formats.bitmaps.layout import LOW_BYTE_FIRST, PLAIN, Layout
 
@@ -20,7 +21,7 @@ _FURTHEST = 1 << 26  # A directory beyond the data is waited for only so far.
 _METADATA = b"Exif\0\0", b"eXIf"  # Theirs lies inside a JPEG or a PNG, which must stay whole.
 
 
-def read(data: bytes, start: int) -> File | None:
+def read(data: bytes, start: int, search: Search) -> File | None:
     """As far as the first directory whose picture cannot be taken."""
     if data.endswith(_METADATA, 0, start):
         return None
@@ -30,7 +31,7 @@ def read(data: bytes, start: int) -> File | None:
     end, earliest, strips = start, _HEADER, 0
     while earliest <= offset <= _FURTHEST:  # Each must follow the last, so there is no circle.
         try:
-            directory = _Directory(data, start, offset, order)
+            directory = _Directory(data, start, offset, order, search)
             own = list(directory.pages())
         except struct.error:
             end = len(data) + 1
@@ -49,13 +50,14 @@ def read(data: bytes, start: int) -> File | None:
 class _Directory:
     """The tags of one picture. A read beyond the data raises struct.error."""
 
-    def __init__(self, data: bytes, start: int, offset: int, order: str) -> None:
-        self._data, self._start, self._order = data, start, order
+    def __init__(self, data: bytes, start: int, offset: int, order: str, search: Search) -> None:
+        self._data, self._start, self._order, self._search = data, start, order, search
         (count,) = struct.unpack_from(order + "H", data, start + offset)
         first = start + offset + 2
         last = first + _ENTRY * (count if count <= _MOST_ENTRIES else 0)
         (self.following,) = struct.unpack_from(order + "I", data, last)
         self.end = last + 4  # Of all that has been read.
+        search.spend(GUESS + STEP * ((last - first) // _ENTRY))
         self._entries = {
             struct.unpack_from(order + "H", data, place)[0]: place
             for place in range(first, last, _ENTRY)
@@ -105,4 +107,5 @@ class _Directory:
         first = place + 8 if count * number.size <= 4 else self._start + offset
         for place in range(first, first + count * number.size, number.size):
             self.end = max(self.end, place + number.size)
+            self._search.spend(STEP)
             yield number.unpack_from(self._data, place)[0]
