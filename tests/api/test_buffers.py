@@ -16,7 +16,8 @@ def packed(prose):
     return tdagzip.compress(prose, level=1, block_size=100_000)
 
 
-@pytest.mark.parametrize("length", [40, 700_000])
+# `feed` searches 17 MB of foreign input for parity before it gives up.
+@pytest.mark.parametrize("length", [40, 18_000_000])
 @pytest.mark.parametrize(
     "call",
     [
