@@ -5,6 +5,7 @@ import random
 import textwrap
 import urllib.parse
 import zlib
+from xml.sax import saxutils
 
 import pytest
 
@@ -63,6 +64,11 @@ FORMS = {
     "words": in_groups(6, b" ", 60, b" \n"),
     "PDF": b"<</Length 9>>stream\n" + ASCII85 + b"~>endstream",
     "PostScript": b"filter image\n" + b"\n".join(cut(ASCII85, 75, 75, 74)) + b"~>\n",
+    "quoted mail": b"> " + b"\n> ".join(cut(ONE_LINE, 76)),
+    "dashes": CONTENT.hex("-").upper().encode(),
+    "indented ASCII85": b"<~" + b"\n    ".join(cut(ASCII85, 60)) + b"~>",
+    "ASCII85 in JSON": json.dumps(f"<~{ASCII85.decode()}~>").encode(),
+    "ASCII85 in XML": b"<data>%b</data>" % saxutils.escape(ASCII85.decode()).encode(),
     "ASCII85 without z": b"<~" + ASCII85.replace(b"z", b"!!!!!") + b"~>",
 }
 
@@ -122,11 +128,20 @@ def test_lists_of_ids_and_tokens_that_recur_are_left_alone(shape):
     assert detect.unpack(b"\n".join(lines), 0, Settings()) is None
 
 
+def test_a_list_of_glyphs_is_left_alone():
+    names = (
+        b"A B C D E F G H Gamma Delta Theta Psi Omega a1 a20 a34 uni0394 hyphen quoteleft".split()
+    )
+    data = b"/".join(random.Random(1).choices(names, k=300))
+    assert contents(data)
+    assert detect.unpack(data, 0, Settings()) is None
+
+
 def test_failed_guesses_grow_rare(monkeypatch):
     guesses, guess = [], passages._guess
     monkeypatch.setattr(passages, "_guess", lambda *given: guesses.append(0) or guess(*given))
-    assert contents((HEX[-64:] + b"|") * 16_000 + HEX * 30) == [CONTENT * 30]
-    assert len(guesses) < 30
+    assert contents((HEX[-64:] + b"x") * 16_000 + HEX * 30) == [CONTENT * 30]
+    assert 5 < len(guesses) < 30
 
 
 @pytest.mark.parametrize("seed", range(40))

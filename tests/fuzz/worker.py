@@ -35,8 +35,9 @@ def find(name):
             from tdagzip.methods.tree.transforms import TRANSFORMS
 
             (transform,) = (one for one in TRANSFORMS if one.name == only)
-            _ = transform.decoder, transform.encoder
+            _ = transform.decoder, transform.retired or transform.encoder
             _ = verb == "detect" and transform.detector
+            import_module("seeds").cases_of(transform)  # A case may load more of the detector.
     with guiding() if name in MUCH_PYTHON else nullcontext():
         targets = import_module(family).TARGETS
         if name in ("tree", "first_layout"):  # These would load only when some data needs them.

@@ -12,16 +12,18 @@ from tdagzip.formats.spelled.alphabets import Alphabet
 from tdagzip.formats.spelled.detect import passages
 from tdagzip.formats.spelled.encode import Run
 
-# How zlib, gzip and zip start, and the other formats that a later round unpacks.
+# How zlib, gzip and zip start, and the pictures that a later round unpacks.
 _OPENINGS = (
     *(b"x\x01", b"x^", b"x\x9c", b"x\xda", b"H\x89", b"h\xde", b"\x1f\x8b\x08", b"PK\3\4"),
-    *(signature for row in FORMATS for signature in row.signatures),
+    *(signature for row in FORMATS if row.indivisible for signature in row.signatures),
+    b"GIF8",
 )
 _BEFORE_A_FONT, _FONT_SHOWS_WITHIN = re.compile(rb"eexec\s+\Z"), 16
 
 # The bytes of a shorter run would only break up the text around them, so they are set apart.
 _SHORTEST_IN_PLACE = 2048
 _NARROWEST_SURE_LINE = 60  # Narrower lines of base64 may be a list of names or ids.
+_LONGEST_NAME = 16  # Paths and lists of glyphs are in the alphabet, with a joint after each name.
 _SMALLEST_SHARE = 256  # Runs that need a trial must be one part in so many of the data.
 _MOST_COPIES = 2  # A token that comes more often costs least as text, which needs no notes.
 _LIST_SHOWS_WITHIN, _SHARE_OF_NEW_LINES = 1 << 20, 0.98
@@ -43,7 +45,7 @@ def choose(data: bytes, found: list[Run], room: int, settings: Settings) -> list
             chosen.append(run)
         elif is_short and copies[run.content] > _MOST_COPIES:
             continue
-        elif _is_plain_base64(run):
+        elif _is_plain_base64(data, run):
             chosen.append(run._replace(apart=is_short))
         else:
             margin = _WARY_MARGIN if is_short or _is_list(data, run) else 0
@@ -63,10 +65,13 @@ def _is_packed(data: bytes, run: Run) -> bool:
     return run.content.startswith(_OPENINGS) or bool(_BEFORE_A_FONT.search(before))
 
 
-def _is_plain_base64(run: Run) -> bool:
+def _is_plain_base64(data: bytes, run: Run) -> bool:
     alphabet, width = run.spelling.alphabet, run.spelling.width
     is_base64 = alphabet in (Alphabet.BASE64, Alphabet.BASE64_URL)
-    return is_base64 and width % 4 == 0 and not 0 < width < _NARROWEST_SURE_LINE
+    if not is_base64 or width % 4 or 0 < width < _NARROWEST_SURE_LINE:
+        return False
+    joints = max(data.count(one, run.start, run.end) for one in b"/_-")
+    return joints * _LONGEST_NAME < run.end - run.start
 
 
 def _is_list(data: bytes, run: Run) -> bool:

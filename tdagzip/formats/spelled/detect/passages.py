@@ -26,17 +26,23 @@ _LETTERS = {
     Alphabet.HEX_CAPITALS: rb"[0-9A-F]",
     Alphabet.ASCII85: rb"[!-uz]",
 }
-# Those of JSON, URLs and XML.
+# Those of JSON, URLs and XML. The letter that starts an escape comes first in its set.
 _FORMS_OF_ESCAPE = rb"\u%04x", rb"\u%04X", b"%%%02x", b"%%%02X", b"&#%d;", b"&#x%x;", b"&#x%X;"
-_ESCAPES = {rb"\/": ord("/")} | {form % one: one for one in b"+/=" for form in _FORMS_OF_ESCAPE}
-_PADDING = [b"=", *(escape for escape, letter in _ESCAPES.items() if letter == ord("="))]
+_IN_BASE64 = (ord("/"), rb"\/"), *((one, form % one) for one in b"+/=" for form in _FORMS_OF_ESCAPE)
+_IN_ASCII85 = (
+    tuple(zip(b'\\"/', (rb"\\", rb"\"", rb"\/"), strict=True)),
+    tuple(zip(b"&<>\"'", (b"&amp;", b"&lt;", b"&gt;", b"&quot;", b"&apos;"), strict=True)),
+)
+_PAD = ord("=")
+_STAND_INS = bytes.maketrans(bytes(range(128, 256)), bytes(range(128)))
 # White space, plain or escaped; what joins strings in a program; and what starts a number there.
 _MARK = re.compile(
     rb"(?:[\s,:;\"']|\\{1,2}[nrtx]|\\(?=\s)|\\u000[aAdD]|&#(?:x0?[9aAdD]|9|1[03]);|%0[aAdD]"
-    rb"|(?<=[\s\"'])[+.b#*](?=[\s\"'])|(?<=[\s,])0x)+"
+    rb"|(?<=[\s\"'])[+b#*>](?=[\s\"'])|(?<=[\s,])0x)+"
 )
 # A letter of only one of base64's alphabets, or its escape, that lies inside a run.
 _TELLING = re.compile(rb"[+/%_-](?=[\w+/%\\-]{10})")
+_MARK_IN_HEX = re.compile(rb"[%%-](?=[0-9A-Fa-f]{2}\b)|%b" % _MARK.pattern)
 _WHITE_SPACE = re.compile(rb"\s+")
 _OPENERS = b",\"'<>~"  # After one of these, even a short first line is part of a run.
 
@@ -44,7 +50,8 @@ _SHORTEST_LINE = 8  # For a mark to pass for a line break. It is longer than any
 _SHORTEST_FIRST_LINE = 16  # A shorter one is more often a word of the text before.
 _WIDEST_GROUP = 8
 _ALPHABET_SHOWS_WITHIN = 1 << 13
-_PHASE_SHOWS_WITHIN = 2000  # Out of step, one group of ASCII85 in 30 is too great.
+_ESCAPES_SHOW_WITHIN = 1 << 11
+_PHASE_SHOWS_WITHIN = 1 << 16  # Out of step, a group of ASCII85 is too great now and then.
 # After each failure in a row, twice as much is skipped. A long run is found even so, as a passage
 # reaches back.
 _LONGEST_SKIP = 1 << 16
@@ -75,7 +82,10 @@ def find(data: bytes, start: int = 0) -> Iterator[Run]:
 
 def _guess(data: bytes, place: int, look: int) -> tuple[int, Spelling] | None:
     """A place in the window that follows a letter, and the alphabet and marks that come next."""
-    spelling = Spelling(alphabet := _alphabet(data, place, look))
+    alphabet = _alphabet(data, place, look)
+    spelling = Spelling(alphabet, escapes=_escapes(data, place, alphabet))
+    is_ascii85 = alphabet is Alphabet.ASCII85
+    marks = _WHITE_SPACE if is_ascii85 else _MARK_IN_HEX if alphabet.is_hex else _MARK
     letter = _LETTERS[alphabet]
     shortest = 2 if alphabet.is_hex else _SHORTEST_LINE
     word = re.compile(rb"%b{%d,%d}" % (letter, shortest, _WIDEST_GROUP + 1))
@@ -86,7 +96,6 @@ def _guess(data: bytes, place: int, look: int) -> tuple[int, Spelling] | None:
     def next_mark(start: int) -> tuple[bytes, int, int]:
         """The mark after the letters at `start`, where it ends, and the word's width after that."""
         start = _end_of(_patterns(spelling).ahead, data, start)
-        marks = _WHITE_SPACE if alphabet is Alphabet.ASCII85 else _MARK
         mark = marks.match(data, start, start + LONGEST_MARK)
         after = mark and word.match(data, mark.end())
         return (mark[0], mark.end(), len(after[0])) if mark and after else (b"", start, 0)
@@ -111,15 +120,24 @@ def _alphabet(data: bytes, place: int, look: int) -> Alphabet:
     return Alphabet.BASE64_URL if telling and telling[0] in b"-_" else Alphabet.BASE64
 
 
-def _escapes(alphabet: Alphabet) -> dict[bytes, int]:
-    return _ESCAPES if alphabet is Alphabet.BASE64 else {}
+def _escapes(data: bytes, place: int, alphabet: Alphabet) -> tuple[tuple[int, bytes], ...]:
+    """Those that a passage may have. ASCII85's are made of its letters, so they must be common."""
+    if alphabet is Alphabet.ASCII85:
+        sample = data[place : place + _ESCAPES_SHOW_WITHIN]
+        for escapes in _IN_ASCII85:
+            if all(4 * sample.count(one) > sample.count(letter) for letter, one in escapes[:2]):
+                return tuple((letter, one) for letter, one in escapes if one in sample)
+    return _IN_BASE64 if alphabet is Alphabet.BASE64 else ()
 
 
 @lru_cache(maxsize=64)
 def _patterns(spelling: Spelling) -> _Patterns:
     """They match as far as a passage goes, but for its padding."""
     letter = _LETTERS[spelling.alphabet]
-    escapes = [escape for escape in _escapes(spelling.alphabet) if escape not in _PADDING]
+    if spelling.alphabet is Alphabet.ASCII85 and spelling.escapes:
+        escaped = re.escape(bytes(one for one, _ in spelling.escapes))
+        letter = rb"[^\0- v-y{-\xff%b]" % escaped
+    escapes = [escape for one, escape in spelling.escapes if one != _PAD]
     marks = [mark for mark in (spelling.line_break, spelling.separator) if mark]
     whole_group = rb"(?=%b{%d}(?!%b))" % (letter, spelling.group, letter) if spelling.group else b""
     ahead = [letter + b"++", *map(re.escape, escapes)]
@@ -143,7 +161,7 @@ def _passage(data: bytes, anchor: int, floor: int, spelling: Spelling) -> tuple[
         start += len(spelling.separator) * data.startswith(spelling.separator, start)
     else:
         start += data.endswith((rb"\n", rb"\r", rb"\t"), floor, start + 1)
-        padding = _PADDING if spelling.alphabet is Alphabet.BASE64 else _PADDING[:1]
+        padding = [b"=", *(escape for letter, escape in spelling.escapes if letter == _PAD)]
         for _ in range(2):
             end += next((len(one) for one in padding if data.startswith(one, end)), 0)
     return start, end
@@ -157,9 +175,10 @@ def _runs(data: bytes, start: int, end: int, spelling: Spelling) -> Iterator[Run
     text = text.replace(line_break, b"\n") if line_break else text
     text = text.replace(spelling.separator, b"") if spelling.separator else text
     escapes = {}
-    for escape, letter in _escapes(spelling.alphabet).items():
-        if escape[0] in text and escape in text:
-            escapes[letter], text = escape, text.replace(escape, bytes([letter]))
+    for letter, escape in spelling.escapes:
+        if escape[0] in text and escape in text:  # A stand-in cannot become part of another.
+            escapes[letter], text = escape, text.replace(escape, bytes([128 + letter]))
+    text = text.translate(_STAND_INS) if escapes else text
     spelling = spelling._replace(escapes=tuple(escapes.items()))
     lines = text.split(b"\n")
     is_opened = start == 0 or data[start - 1] in _OPENERS

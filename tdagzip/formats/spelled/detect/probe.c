@@ -4,16 +4,25 @@
 enum { WINDOW = 128, STRIDE = 256 };
 enum { NOTHING, LIKE_BASE64, LIKE_HEX, LIKE_ASCII85 };
 enum {
-    MOST_WORDS = 14,
+    MOST_WORDS = 16,
     VARIETY_OF_BASE64 = 26,
-    VARIETY_OF_ASCII85 = 44,
+    VARIETY_OF_ASCII85 = 48,
+    MOST_LINES_OF_ASCII85 = 6,
     FEWEST_HEX_DIGITS = 32,
     FEWEST_HEX_LETTERS = 2,
     FEWEST_OF_A_CASE = 8,
+    FEWEST_DIGITS = 3,
 };
+
+static const char IN_NO_MARK[] = "!$()<=?@[]^`{|}~.", NOT_IN_HEX[] = "/_";
 
 TDZ_INLINE bool within(uint8_t byte, uint8_t first, uint8_t last) {
     return (uint8_t)(byte - first) <= (uint8_t)(last - first);
+}
+
+static bool has_any(const bool *seen, const char *characters) {
+    while (*characters && !seen[(uint8_t)*characters]) characters++;
+    return *characters != 0;
 }
 
 static int look_at(const uint8_t *window) {
@@ -31,25 +40,30 @@ static int look_at(const uint8_t *window) {
     if (text < WINDOW) return NOTHING;
     bool only_hex = small + capitals == hex_letters + in_hex_marks;
     if (only_hex ? hex_letters < FEWEST_HEX_LETTERS || digits + hex_letters < FEWEST_HEX_DIGITS
-                 : TDZ_MIN(small, capitals) < FEWEST_OF_A_CASE || 4 * capitals < small)
+                 : TDZ_MIN(small, capitals) < FEWEST_OF_A_CASE || 4 * capitals < small ||
+                       digits < FEWEST_DIGITS)
         return NOTHING;
 
     bool seen[128] = {0}, in_word = false;
-    int variety = 0, hex_variety = 0, words = 0, ascii85 = 0;
+    int variety = 0, hex_variety = 0, words = 0, lines = 0, ascii85 = 0;
     for (int i = 0; i < WINDOW; i++) {
         uint8_t byte = window[i];
         bool is_letter = within(byte | 32, 'a', 'z') | within(byte, '/', '9') | (byte == '+') |
                          (byte == '-') | (byte == '_');
         words += is_letter & !in_word;
         in_word = is_letter;
-        ascii85 += within(byte, '!', 'u') | (byte == 'z') | (byte == '\r') | (byte == '\n');
+        lines += byte > ' ' && (i == 0 || window[i - 1] <= ' ');
+        ascii85 += (byte <= 'u') | (byte == 'z'); /* That includes white space. */
         variety += !seen[byte & 127];
         seen[byte & 127] = true;
     }
     for (int i = 0; i < 6; i++) hex_variety += seen['a' + i] + seen['A' + i];
-    if (only_hex) return hex_variety >= FEWEST_HEX_LETTERS ? LIKE_HEX : NOTHING;
-    if (words <= MOST_WORDS) return variety >= VARIETY_OF_BASE64 ? LIKE_BASE64 : NOTHING;
-    return ascii85 == WINDOW && variety >= VARIETY_OF_ASCII85 ? LIKE_ASCII85 : NOTHING;
+    bool is_foreign = has_any(seen, IN_NO_MARK) || (only_hex && has_any(seen, NOT_IN_HEX));
+    if (only_hex) return hex_variety >= FEWEST_HEX_LETTERS && !is_foreign ? LIKE_HEX : NOTHING;
+    if (!is_foreign)
+        return words <= MOST_WORDS && variety >= VARIETY_OF_BASE64 ? LIKE_BASE64 : NOTHING;
+    bool is_ascii85 = ascii85 == WINDOW && variety >= VARIETY_OF_ASCII85;
+    return is_ascii85 && lines <= MOST_LINES_OF_ASCII85 ? LIKE_ASCII85 : NOTHING;
 }
 
 static PyObject *next_spelled(PyObject *Py_UNUSED(module), PyObject *arguments) {
