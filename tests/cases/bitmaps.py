@@ -1,3 +1,9 @@
+import io
+
+from PIL import Image
+
+from tdagzip.encoder.settings import Settings
+from tdagzip.formats.bitmaps.detect import unpack
 from tdagzip.formats.bitmaps.encode import Bitmap
 from tdagzip.formats.bitmaps.layout import (
     BLUE_FIRST,
@@ -16,6 +22,18 @@ WAYS = [
 ]
 
 
+def files(chance):
+    """One for each reader and packing, as seeds for fuzzing the detector."""
+    picture = Image.frombytes("RGB", (13, 16), chance.randbytes(624))
+    pages = {"save_all": True, "append_images": [picture.rotate(90)]}
+    ways = [("BMP", {}), ("PPM", {}), ("GIF", pages), ("TIFF", pages)]
+    ways += [("TIFF", {"compression": c, "strip_size": 200}) for c in ("tiff_lzw", "tiff_deflate")]
+    for form, options in ways:
+        picture.save(file := io.BytesIO(), form, **options)
+        yield file.getvalue()
+    yield b"P7\nWIDTH 13\nHEIGHT 8\nDEPTH 3\nMAXVAL 65535\nENDHDR\n" + picture.tobytes()
+
+
 def cases(chance):
     for ways in WAYS:
         data, found = b"", []
@@ -30,3 +48,6 @@ def cases(chance):
                 data += chance.randbytes(count * layout.row_bytes + chance.randrange(3))
             found.append(Bitmap(layout, strips, opening))
         yield data + b"after", found
+    for file in files(chance):
+        assert unpack(file, 1 << 16, Settings())  # This also loads its reader, to guide the fuzzer.
+        yield file, [Bitmap(Layout(9, 9, 1, 8), [(100, 9)], 0)]

@@ -147,7 +147,8 @@ def test_a_smooth_photograph_costs_no_more_than_its_samples():
 
 def test_text_after_a_false_header_costs_what_it_does_alone(prose):
     text = prose[:70_000]
-    assert size_of(b"P6\n200 900\n255\n" + text) < size_of(text) + 400
+    for header in b"P6\n200 900\n255\n", saved(drawing(size=(201, 900)), "BMP")[:54]:
+        assert size_of(header + text) < size_of(text) + 100
 
 
 def test_a_grey_picture_of_scattered_levels_beats_deflate():

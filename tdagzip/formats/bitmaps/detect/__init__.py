@@ -8,16 +8,21 @@ from tdagzip.encoder import drafts
 from tdagzip.encoder.budget import Search
 from tdagzip.encoder.settings import Settings
 
-# Two letters are too common to be a signature, so BMP's reaches to the length of its header.
-_OPENING = rb"(?s)BM.{12}[\x0c(48@l|]\0\0\0|P[4-7][\n\r ][\n#1-9A-Z]|II\*\0|MM\0\*|GIF8[79]a"
+# Two letters are too common to be a signature, so BMP's has the top of its rows' offset, and the
+# length of its header.
+_OPENING = rb"(?s)BM.{10}\0\0[\x0c(48@l|]\0\0\0|P[4-7][\n\r ][\n#1-9A-Z]|II\*\0|MM\0\*|GIF8[79]a"
 
 
 def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
     if next_item(data, 0) < 0:
         return None
+    from tdagzip.formats.bitmaps.detect import files
+
+    if not (found := list(files.find(data, settings.budget))):
+        return None
     from tdagzip.formats.bitmaps.detect import steps
 
-    return steps.offer(data, room, settings)
+    return steps.offer(data, found, room, settings.level)
 
 
 def measure(data: bytes, start: int, search: Search) -> tuple[int, int] | None:

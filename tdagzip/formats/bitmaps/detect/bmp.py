@@ -17,7 +17,6 @@ from tdagzip.formats.bitmaps.layout import (
 _FILE_HEADER, _OLD_HEADER = 14, 12
 _UNPACKED = 0, 3, 6  # The compressions that are none. The last two state a mask for each channel.
 _GREEN_MASK, _SIX_BITS_OF_GREEN = 58, b"\xe0\x07\0\0"
-_FURTHEST_ROWS = 1 << 16
 _ALIGNMENT = 4
 
 
@@ -30,7 +29,7 @@ def read(data: bytes, start: int, _search: Search) -> File | None:
         width, height, planes, bits, compression = struct.unpack_from("<2i2HI", data, start + 18)
         entry_bytes = 4
     header += _FILE_HEADER
-    if planes != 1 or compression not in _UNPACKED or not header <= offset <= _FURTHEST_ROWS:
+    if planes != 1 or compression not in _UNPACKED or offset < header:
         return None
     if bits in (1, 2, 4, 8):
         palette = data[start + header : start + offset][: entry_bytes << bits]

@@ -9,8 +9,8 @@ static bool opens(const uint8_t *at, size_t left) {
     if (left < 4) return false;
     switch (at[0]) {
     case 'B':
-        return at[1] == 'M' && left >= BMP_OPENING && load_word(at + 14) < 256 &&
-               is_among(at[14], "\x0c(48@l|");
+        return at[1] == 'M' && left >= BMP_OPENING && !at[12] && !at[13] &&
+               load_word(at + 14) < 256 && is_among(at[14], "\x0c(48@l|");
     case 'P':
         return is_among(at[1], "4567") && is_among(at[2], "\n\r ") &&
                is_among(at[3], "\n#123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ");

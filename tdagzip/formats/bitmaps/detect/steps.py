@@ -10,17 +10,15 @@ from typing import NamedTuple
 from tdagzip.encoder import drafts
 from tdagzip.encoder.drafts import Step
 from tdagzip.encoder.scout import LARGEST_PICTURE
-from tdagzip.encoder.settings import Settings
 from tdagzip.formats import BITMAPS, DEFLATE, LZW
-from tdagzip.formats.bitmaps.detect import files, rivals
-from tdagzip.formats.bitmaps.detect.pages import DEFLATED, GIF_LZW, STORED, Page, Strip
+from tdagzip.formats.bitmaps.detect import rivals
+from tdagzip.formats.bitmaps.detect.pages import DEFLATED, GIF_LZW, STORED, File, Page, Strip
 from tdagzip.formats.bitmaps.encode import Bitmap
-from tdagzip.formats.bitmaps.layout import INTERLACED, TOP_DOWN
+from tdagzip.formats.bitmaps.layout import INTERLACED, TOP_DOWN, Layout
 from tdagzip.formats.deflate import checksums, inflating
 from tdagzip.formats.lzw import encode as lzw
 from tdagzip.formats.lzw.codes import Dialect
 
-_FEWEST_BYTES = 512  # Of a file. Less does not repay the streams.
 _ZLIB_HEADER = 2
 _TIFF, _OLD_TIFF = Dialect(8, high_first=1, early=1), Dialect(8, high_first=0, early=0)
 
@@ -34,15 +32,13 @@ class _Opened(NamedTuple):
     stream: lzw.Packed | inflating.Packed | None = None
 
 
-def offer(data: bytes, room: int, settings: Settings) -> Step | None:
+def offer(data: bytes, found: list[tuple[int, File]], room: int, level: int) -> Step | None:
     """Deflated pages wait for a round in which there are no others."""
-    every = files.find(data, settings.budget)
-    found = [(start, file) for start, file in every if file.end - start >= _FEWEST_BYTES]
     for deflated in False, True:
-        plan = _Plan(data, room)
+        plan = _Plan(data, room, level)
         for start, file in found:
             plan.add(start, [one for one in file.pages if (one.packing == DEFLATED) == deflated])
-        if plan.bitmaps and (step := plan.step(settings.level)):
+        if plan.bitmaps and (step := plan.step()):
             return step
     return None
 
@@ -50,8 +46,8 @@ def offer(data: bytes, room: int, settings: Settings) -> Step | None:
 class _Plan:
     """The streams to unpack, and where the bitmaps will then lie."""
 
-    def __init__(self, data: bytes, room: int) -> None:
-        self._data, self._room = data, room
+    def __init__(self, data: bytes, room: int, level: int) -> None:
+        self._data, self._room, self._level = data, room, level
         self.bitmaps: list[Bitmap] = []
         self._lzw: list[lzw.Packed] = []
         self._deflate: list[inflating.Packed] = []
@@ -69,11 +65,11 @@ class _Plan:
             if (height := sum(rows for _, rows in strips)) < layout.height:
                 order = TOP_DOWN if layout.order == INTERLACED else layout.order
                 layout = layout._replace(height=height, order=order)
-            if strips:
+            if strips and (page.packing != STORED or self._is_picture(layout, strips)):
                 self.bitmaps.append(Bitmap(layout, strips, opening))
                 opening = None
 
-    def step(self, level: int) -> Step | None:
+    def step(self) -> Step | None:
         if self._lzw:
             outer = drafts.apply(LZW, self._data, lambda _: self._lzw)
         elif self._deflate:
@@ -83,18 +79,23 @@ class _Plan:
             choice = Choice(lambda _: self._deflate, Estimator().correct)
             outer = drafts.apply(DEFLATE, self._data, choice)
         else:
-            return self._take_pixels(self._data, level)
+            return self._take_pixels(self._data)
         self._lzw, self._deflate = [], []  # Their texts are large.
         if outer:
             *_, rest = drafts.streams_of(outer)
             if len(rest.data) == len(self._data) + self._growth:  # Else it left a strip packed.
-                outer.children[-1] = self._take_pixels(rest.data, level) or rest
+                outer.children[-1] = self._take_pixels(rest.data) or rest
         return outer
 
-    def _take_pixels(self, data: bytes, level: int) -> Step | None:
+    def _is_picture(self, layout: Layout, strips: list[tuple[int, int]]) -> bool:
+        """Only stored rows need a trial, as sound codes vouch for the others."""
+        unmoved = [(start - self._growth, rows) for start, rows in strips]
+        return rivals.is_picture(Bitmap(layout, unmoved), self._data, self._level)
+
+    def _take_pixels(self, data: bytes) -> Step | None:
         if step := drafts.apply(BITMAPS, data, self.bitmaps):
             _, pictures, _ = drafts.streams_of(step)
-            step.children[1] = rivals.routed(pictures, level)
+            step.children[1] = rivals.routed(pictures, self._level)
         return step
 
     def _strips(self, page: Page) -> Iterator[tuple[int, int]]:
