@@ -243,19 +243,19 @@ def _stripes_for(options: Options) -> StripeWriter | None:
 def _cutter_for(options: Options, settings: Settings) -> Cutter | ContentCutter:
     """A block size that was asked for is never passed, and without a window it means none."""
     asked = options.block_size
+    size = asked or (_RSYNCABLE_BLOCK_SIZE if options.rsyncable else settings.block_size)
+    scouts = settings.unpacks and size >= _SMALLEST_SCOUTED_BLOCK
+    longest_piece = scouts * min(asked or LONGEST_SPAN, LONGEST_SPAN)
     if options.rsyncable:
         from tdagzip.encoder.rsyncable import ContentCutter
 
-        return ContentCutter(asked or _RSYNCABLE_BLOCK_SIZE)
+        return ContentCutter(size, longest_piece)
     level, base, window = LEVELS[settings.level], newest_base(options), options.window
     if window is None:
         independent = (asked is not None or options.model != "mix") and not base
         window = 0 if independent else level.window_mebibytes << 20
     if base:  # The matcher lingers until cycles are collected, and a temporary file should not.
         base = weakref.proxy(base)
-    size = asked or settings.block_size
-    scouts = settings.unpacks and size >= _SMALLEST_SCOUTED_BLOCK
-    longest_piece = scouts * min(asked or LONGEST_SPAN, LONGEST_SPAN)
     cutting = Cutting(size, window, base, level.anchor_spacing, longest_piece)
     return Cutter(cutting, Limits(options).window_room)
 

@@ -175,7 +175,7 @@ class Cutter:
             self._growth -= piece.unpacked - (piece.end - piece.start)
         data = self._pending.take(end - offset)
         cut, copies = self._matcher.cut(data) if self._matcher else (Cut.whole(b"".join(data)), [])
-        resumes = tuple(_resumes(pieces, copies, offset))
+        resumes = tuple(resumes_among(pieces, copies, offset))
         if pieces and pieces[-1].end == end and self._pending:
             cut = cut._replace(following=self._pending.steps[0][:1])
         if self._matcher and self._cutting.opens and any(piece.ranges for piece in pieces):
@@ -209,7 +209,7 @@ class Cutter:
         return ((one.start, one.end, max(one.unpacked, 1), one.history) for one in self._pieces)
 
 
-def _resumes(pieces: list[Piece], copies: list[Copy], offset: int) -> Iterator[Resume]:
+def resumes_among(pieces: list[Piece], copies: list[Copy], offset: int) -> Iterator[Resume]:
     """The places among a block's literals where a stream goes on that they do not lead up to."""
     removed, whole_from, before, later = offset, offset, None, deque(copies)
     for piece in pieces:

@@ -13,6 +13,7 @@ import tdagzip
 from tdagzip import _native
 from tdagzip.encoder import scout
 from tdagzip.encoder.cutter import LONGEST_SPAN, Cutter, Cutting
+from tdagzip.encoder.rsyncable import ContentCutter
 from tdagzip.formats.deflate import detect as deflate
 
 BLOCK = 1 << 20
@@ -129,6 +130,21 @@ def test_a_paused_stream_comes_back_and_is_smaller():
     packed += writer.compress(data[20_000:]) + writer.flush()
     assert tdagzip.decompress(packed) == data
     assert len(packed) < 0.85 * len(data)
+
+
+def test_blocks_cut_by_content_resume_a_stream_and_come_back_in_step_after_an_insertion():
+    def cuts_by_content(data):
+        cutter = ContentCutter(BLOCK // 4, LONGEST_SPAN)
+        return [*cutter.feed(memoryview(data)), *cutter.flush(last=True)]
+
+    plain = text(6 * BLOCK)
+    cuts = cuts_by_content(data := gzip.compress(plain, 1))
+    assert len(cuts) > 5
+    assert sum(cut.unpacked for cut in cuts) > 0.7 * len(plain)
+    for cut in cuts[1:-1]:
+        ((position, bit, history),) = cut.resumes
+        assert deflate.walk(cut.literals, position, bit, history, 1).history in plain
+    assert cuts_by_content(text(50_000) + data)[-3:] == cuts[-3:]
 
 
 def test_a_stream_that_is_cut_short_holds_nothing_back():

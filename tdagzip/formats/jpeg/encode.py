@@ -22,6 +22,7 @@ _MOST_STRAYS = 1 << 16  # In a row.
 
 # The work of a segment or a table, and of a block that was allocated.
 _SEGMENT_WORK, _BLOCK_WORK = 2 * STEP, 16
+_FRAME_WORK = 3 * GUESS  # To lay the blocks out, at the first scan.
 
 Span = tuple[int, int]
 
@@ -99,6 +100,7 @@ def survey(data: bytes, start: int, search: Search) -> Survey:
     walk, scans, end = _LenientWalk(data, start + len(START), search), [], start
     while scan := walk.next_scan():
         scans.append((scan, walk.position, end := walk.skip_codes()))
+    search.spend(_FRAME_WORK * bool(scans))
     strays = [span for span in walk.strays if span[0] < end]
     # Whatever follows an image that was cut would pass for strays and segments.
     if walk.position > len(data) or data.endswith(_END, end, walk.position):
