@@ -107,7 +107,12 @@ def font_openings(chance):
     return b"currentfile eexec" + b" " * chance.randrange(9)
 
 
+def leaf_headers(chance):
+    return b"\r\0\0\0\1\1\0\0\1\0" + chance.randbytes(2)
+
+
 FALSE = [
+    leaf_headers,
     pdf_images,
     pdf_lzw_streams,
     overlapping_rows,

@@ -13,7 +13,7 @@ import pytest
 
 import tdagzip
 from tdagzip import CorruptError
-from tdagzip.encoder import drafts
+from tdagzip.encoder import budget, drafts
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import SQLITE
 from tdagzip.formats.sqlite import detect, encode, writing
@@ -175,6 +175,7 @@ def test_a_damaged_page_spoils_only_itself(on_every_path):
 
 
 def test_false_pages_draw_on_a_budget(monkeypatch):
+    monkeypatch.setattr(budget, "FREE_WORK", 64 * budget.GUESS)
     reads = []
     monkeypatch.setattr(detect.pages, "read_page", reads.append)
     data = struct.pack(">B3HBH", 13, 0, 1, 40_000, 0, 40_000) * 100_000

@@ -21,7 +21,8 @@ def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
         return None
     from tdagzip.formats.sqlite.detect import pages
 
-    return pages.step_for(data, pages.find(data, start, next_leaf), room, settings.level)
+    found = pages.find(data, start, next_leaf, settings.budget)
+    return pages.step_for(data, found, room, settings.level)
 
 
 def next_leaf(data: bytes, start: int) -> int:

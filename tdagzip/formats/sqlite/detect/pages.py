@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader
 from tdagzip.encoder import drafts, recipes, records, trials
+from tdagzip.encoder.budget import GUESS, Budget, Search
 from tdagzip.formats import SQLITE
 from tdagzip.formats.sqlite import cells
 from tdagzip.formats.sqlite.encode import (
@@ -26,7 +27,7 @@ from tdagzip.methods.tree.repeats import encode as repeats
 
 _MAGIC, _FILE_HEADER = b"SQLite format 3\0", 100
 _SIZES = [1 << bits for bits in range(9, 17)]
-_FREE_FAILURES, _BYTES_A_FAILURE = 16, 1 << 14  # A failure takes as long as coding 100 bytes.
+_FAILURE_WORK = 7 * GUESS  # A false leaf is read at each size of page.
 _FEWEST_BYTES = 4096  # Of cells. Less does not repay two more streams.
 _RARE_SHARE = 256  # Nor do pages that are under one part in so many of a block.
 _MOST_RIVALS = 16  # Tables of one shape that are told apart at one time.
@@ -56,10 +57,12 @@ class Found(NamedTuple):
     length: int  # Of its rows and values.
 
 
-def find(data: bytes, start: int, next_leaf: Callable[[bytes, int], int]) -> list[Found]:
+def find(
+    data: bytes, start: int, next_leaf: Callable[[bytes, int], int], budget: Budget | None = None
+) -> list[Found]:
     """The pages from the leaf at `start` on."""
     found: list[Found] = []
-    grid, searched, done, failures = None, 0, 0, 0
+    grid, searched, done, search = None, 0, 0, Search(len(data), budget)
     while start >= 0:
         header = data.rfind(_MAGIC, searched, start)
         grid, searched = (header >= 0 and _stated_grid(data, header)) or grid, start
@@ -72,12 +75,11 @@ def find(data: bytes, start: int, next_leaf: Callable[[bytes, int], int]) -> lis
             page = earlier[0]
             while page:
                 found.append(page)
+                search.succeed()
                 searched = done = start = page.start + grid.pitch
                 page = _on_grid(data, start, grid)
         else:
-            failures += 1
-            credit = _FREE_FAILURES + len(found) - failures
-            start = max(start + 1, -credit * _BYTES_A_FAILURE)
+            start = search.fail(start, _FAILURE_WORK)
         start = next_leaf(data, start)
     return found
 
