@@ -151,12 +151,13 @@ def test_text_after_a_false_header_costs_what_it_does_alone(prose):
         assert size_of(header + text) < size_of(text) + 100
 
 
-def test_a_grey_picture_of_scattered_levels_beats_deflate():
+def test_a_grey_picture_of_scattered_levels_is_taken_for_a_palette():
     chance = random.Random(5)
     pixels = bytes(chance.choices(chance.sample(range(256), 16), k=200 * 200))
     picture = Image.frombytes("L", (200, 200), pixels)
     for form in "PNG", "BMP":
-        assert size_of(saved(picture, form)) < 1.02 * len(zlib.compress(pixels))
+        assert pictures_in(saved(picture, form)) == HEADER.pack(200, 200, 1, 1, 1) + pixels
+    assert size_of(saved(picture, "BMP")) < 1.02 * len(zlib.compress(pixels))
 
 
 def test_every_kernel_finds_the_same_openings(on_every_path):
