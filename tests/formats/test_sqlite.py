@@ -134,7 +134,7 @@ def test_a_blob_is_joined_across_overflow_pages_even_with_no_header(lost):
     assert all(blob in others for blob in blobs)
 
 
-@pytest.mark.parametrize("length", [1500, 20_000])
+@pytest.mark.parametrize("length", [1500, 11_000, 20_000])
 def test_deflate_in_blobs_is_still_unpacked(length):
     texts = [PROSE[start : start + length] for start in range(0, 2400, 300)]
     data = table([(zlib.compress(text),) for text in texts], "pragma secure_delete=1")

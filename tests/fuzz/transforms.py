@@ -44,8 +44,7 @@ def undo(transform, data):
 
 def detect(transform, data):
     """The input is as for `apply`, but the transform's detector makes the choice."""
-    paths = _paths_for(data, len(data))
-    found = agreed(paths, lambda: [transform.detector.unpack(data[1:], LARGEST, Settings())])
+    found = agreed(C_KERNELS, lambda: [transform.detector.unpack(data[1:], LARGEST, Settings())])
     assert found is not None, "`unpack` raised an error, where it should decline"
 
 

@@ -281,18 +281,19 @@ static PyObject *read_page(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return result;
 }
 
-enum { MOST_FRAGMENTS = 60, POINTERS_SEEN = 8, LANES = 32 };
+enum { MOST_FRAGMENTS = 60, LANES = 32 };
 
 static bool is_leaf(span page) {
     const uint8_t *at = page.at;
     size_t freeblock = u16(at + 1), count = u16(at + 3), content = u16(at + 5);
     if (!count || 8 + 2 * count > content || at[7] > MOST_FRAGMENTS || content >= left(page) ||
-        (freeblock && freeblock <= content))
+        (freeblock && freeblock <= content) || (count > 1 && u16(at + 8) == u16(at + 10)))
         return false;
-    for (size_t i = 0; i < TDZ_MIN(count, POINTERS_SEEN); i++)
-        if (u16(at + 8 + 2 * i) < content || (i && u16(at + 8 + 2 * i) == u16(at + 6 + 2 * i)))
-            return false;
-    return count > 1 || u16(at + 8) == content;
+    /* A later header's count is too low for a pointer, so false ones do not make this quadratic. */
+    size_t lowest = LARGEST_PAGE;
+    for (size_t i = 0; i < count && lowest >= content; i++)
+        lowest = TDZ_MIN(lowest, u16(at + 8 + 2 * i));
+    return lowest == content;
 }
 
 /* What `is_leaf` implies of single bytes, in a form that compilers test many places at once in. */

@@ -5,7 +5,6 @@ The twin of `next_leaf` is in formats/sqlite/reading.c.
 
 import re
 import struct
-from itertools import pairwise
 
 from tdagzip import _native
 from tdagzip.encoder import drafts
@@ -13,7 +12,6 @@ from tdagzip.encoder.settings import Settings
 
 _SMALLEST_PAGE = 480
 _MOST_FRAGMENTS = 60  # SQLite tidies a page that has more stray bytes.
-_POINTERS_SEEN = 8
 
 
 def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
@@ -35,12 +33,10 @@ def next_leaf(data: bytes, start: int) -> int:
 
 def _is_leaf(data: bytes, start: int) -> bool:
     freeblock, count, content, fragments = struct.unpack_from(">3HB", data, start + 1)
-    pointers = struct.unpack_from(f">{min(count, _POINTERS_SEEN)}H", data, start + 8)
     return (
         8 < 8 + 2 * count <= content < len(data) - start
         and fragments <= _MOST_FRAGMENTS
         and not 0 < freeblock <= content
-        and min(pointers) >= content
-        and all(one != other for one, other in pairwise(pointers))
-        and (count > 1 or pointers[0] == content)
+        and (count == 1 or data[start + 8 : start + 10] != data[start + 10 : start + 12])
+        and min(struct.unpack_from(f">{count}H", data, start + 8)) == content
     )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tdagzip.coders.varint import Reader
 from tdagzip.encoder import drafts, recipes, records, trials
 from tdagzip.encoder.budget import GUESS, Budget, Search
+from tdagzip.encoder.levels import LEVELS
 from tdagzip.formats import SQLITE
 from tdagzip.formats.sqlite import cells
 from tdagzip.formats.sqlite.encode import (
@@ -34,6 +35,7 @@ _MOST_RIVALS = 16  # Tables of one shape that are told apart at one time.
 _SHORTEST_COPY = 128
 _FILLER = b"\xa5"  # Hides a gap from the search. Zeros would not, as other gaps hold those.
 _TRIAL_SHARE, _SHORTEST_TRIAL, _TRIAL_PIECES = 48, 1 << 15, 8
+_DOUBT = 25  # With no model of fields, a sample overstates the gain by up to one part in so many.
 _OVERHEAD = 64  # Of the transform and its streams, in the payload.
 
 
@@ -54,7 +56,8 @@ class Found(NamedTuple):
     shape: tuple[int, ...]  # What the pages of one table or index have in common.
     row_ids: tuple[int, int]  # The first and the last.
     spills: list[tuple[int, int, int]]
-    length: int  # Of its rows and values.
+    rows: int  # Their length.
+    values: int
 
 
 def find(
@@ -110,8 +113,8 @@ def _on_grid(data: bytes, start: int, grid: Grid) -> Found | None:
         return None
     fields = page.rows[: page.rows.index(b"\n")].split(cells.SEPARATOR)
     row_ids = (int(fields[0] or 1), page.row_id) if data[start] == cells.TABLE_LEAF else (0, 0)
-    length = len(page.rows) + len(page.values)
-    return Found(start, grid, _shape(data[start], page), row_ids, page.spills, length)
+    lengths = len(page.rows), len(page.values)
+    return Found(start, grid, _shape(data[start], page), row_ids, page.spills, *lengths)
 
 
 def _shape(page_type: int, page: Spelled) -> tuple[int, ...]:
@@ -160,7 +163,7 @@ def with_overflow(data: bytes, found: list[Found]) -> list[Page]:
 
     return [
         Page(start, grid.size, tuple(list(chain(grid, *spill[1:])) for spill in spills))
-        for start, grid, _, _, spills, _ in by_table(found)
+        for start, grid, _, _, spills, *_ in by_table(found)
     ]
 
 
@@ -219,15 +222,16 @@ def _gap(data: bytes, page: Page) -> tuple[int, int] | None:
 def step_for(data: bytes, found: list[Found], room: int, level: int) -> drafts.Step | None:
     """The transform's step, if it would make the block smaller."""
     spilled = sum(length for page in found for _, _, length in page.spills)
-    spelled = sum(page.length for page in found)
+    rows = sum(page.rows for page in found)
+    spelled = rows + sum(page.values for page in found)
     if spelled + spilled < max(_FEWEST_BYTES, len(data) // _RARE_SHARE):
         return None
     pages = with_copies(data, with_overflow(data, found))
     if spelled - sum(page.size for page in pages) > room:
         return None
-    # What overflows gains from being joined, which a trial of the cells would not show.
+    # Only rows can lose. What overflows gains from being joined, which a trial would not show.
     joined = sum(length for page in pages for chain in page.chains for _, length in chain)
-    pays = joined > spelled or _pays(without_copies(data, pages), pages, level)
+    pays = joined > rows or _pays(without_copies(data, pages), pages, level)
     return drafts.apply(SQLITE, data, pages) if pays else None
 
 
@@ -255,4 +259,5 @@ def _pays(data: bytes, pages: list[Page], level: int) -> bool:
     after = trials.size(recipes.model_for(layouts, level), layouts.data)
     for stream_type, kind in (ROWS, ROWS.kind), (UNKNOWN, Kind.BINARY):
         after += cost(kind, b"".join(one.data for one in streams if one.type == stream_type))
+    after += 0 if LEVELS[level].follows_fields else before // _DOUBT
     return (before - after) * total > _OVERHEAD * len(sample)
