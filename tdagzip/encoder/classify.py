@@ -8,7 +8,7 @@ from tdagzip.formats.streams import CODES, Kind
 # Among n = WINDOW - 1 random pairs, n - 65536 * (1 - e^(-n / 65536)) have come before, give or
 # take 16. That is 279. Deflate's codes reach 500 while a model still saves under 1%.
 _FEWEST_PAIRS_AGAIN, _MOST_PAIRS_AGAIN = 200, 500
-_GLIMPSE = 128
+_GLIMPSE, _LONG_GLIMPSE = 128, 1024
 
 # Of 24 signs, nine in ten windows of machine code show 16 or more, and other data rarely shows 13.
 SURE_SIGNS, LIKELY_SIGNS = 16, 12
@@ -80,7 +80,7 @@ def _only_looks_like_text(window: Counts, data: bytes) -> bool:
     if data.isascii():
         return False
     spaced = data[::_PRIME_STEP]
-    if _BLANKS * spaced.count(b" ") > len(spaced) or _is_utf8(data):
+    if _BLANKS * spaced.count(b" ") > len(spaced) or _is_utf8(data[:_LONG_GLIMPSE]):
         return False
     if _STRAY_CONTROLS * window.controls > window.size:
         return True

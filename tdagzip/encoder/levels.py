@@ -105,7 +105,7 @@ _TABLE = {
     "long_finder":        (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "cursors":            (     2,    3,    3,    4,    4,    4,    4,    3,    3,    1),
     "match_cursors":      (     2,    3,    3,    3,    2,    2,    2,    2,    2,    1),
-    "text_cursors":       (     2,    3,    3,    3,    1,    1,    1,    1,    1,    1),
+    "text_cursors":       (     2,    2,    3,    3,    1,    1,    1,    1,    1,    1),
     "splits_long_tables": (     _,    _,    _,    _,    _,    Y,    Y,    _,    _,    _),
     "lean_samples":       (     _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y,    _),
     "full_x86":           (     _,    _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y),

@@ -73,7 +73,8 @@ def model_for(stream: Stream, level: int) -> Model:
         rival = MixModel(recipe_for(kind, level, len(data), stride))
     else:
         rival = _mix_for(stream, level)
-    if sorting.beats(rival, stream, may):
+    least = _SPARSE_TRIAL if not may.hurries and _is_sparse(data) else 0
+    if sorting.beats(rival, stream, may, least):
         return sorting.model_for(data, may)
     return _mix_for(stream, level) if may.hurries else rival
 
@@ -81,6 +82,8 @@ def model_for(stream: Stream, level: int) -> Model:
 def _may_sort(kind: Kind, size: int, may: Level) -> bool:
     """Contexts that parse fields or instructions are always far ahead of sorting."""
     parsed = (kind in STRUCTURED and may.follows_fields) or (kind in CODES and may.full_x86)
+    if kind in STRUCTURED and may.hurries and size < _CACHED:
+        return False  # `mix` is well ahead on these, by more than so short a sample can show.
     return 0 < may.sorts_from << 10 <= size and not parsed
 
 

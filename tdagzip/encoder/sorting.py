@@ -6,13 +6,15 @@ order matters, as in numbers that count, for it sees only which bytes share a co
 
 from tdagzip.encoder import alphabets, trials
 from tdagzip.encoder.levels import Level
-from tdagzip.formats.streams import Stream
+from tdagzip.formats.streams import Kind, Stream
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.sorting import SortingModel
 
 _SHORTEST_JOINED = 1 << 21  # Under this, choosing pairs takes about as long as they save.
 _SHARE_BITS = 6  # A trial takes one byte in 2^6.
 _SHORTEST_TRIAL = 1 << 15  # Less shows only how fast each model starts.
+# In a hurry, this is the `mix_gain` of samples that are too short to join: `mix` is little slower.
+_SAMPLES_GAIN = 8
 
 # Data is made of tokens, such as keys and hashes, if it looks dense nearby but recurs farther on.
 _DENSE_PART = 4  # A dense sample keeps over one byte in so many.
@@ -27,16 +29,17 @@ def model_for(data: bytes, may: Level) -> SortingModel:
     return SortingModel(alphabets.choose(data) if joins else None)
 
 
-def beats(rival: MixModel, stream: Stream, may: Level) -> bool:
-    """Whether `rival` saves too little over sorting, to judge by a sample."""
+def beats(rival: MixModel, stream: Stream, may: Level, least: int = 0) -> bool:
+    """Whether `rival` saves too little over sorting, to judge by `least` bytes or more."""
     data = stream.data
     length = _SHORTEST_TRIAL if may.hurries else max(len(data) >> _SHARE_BITS, _SHORTEST_TRIAL)
-    sample = trials.pieces(data, stream.type.stride or 1, length)
+    sample = trials.pieces(data, stream.type.stride or 1, max(length, least))
     own = trials.size(SortingModel(), sample)
     if _DENSE_PART * own > len(sample) and _recurs(data):
         return False
     mixed = trials.size(_to_scale(rival, len(data), len(sample)), sample)
-    return 100 * mixed >= (100 - may.mix_gain) * own
+    is_cheap = may.hurries and stream.type.kind == Kind.SAMPLES and len(data) <= _SHORTEST_JOINED
+    return 100 * mixed >= (100 - (_SAMPLES_GAIN if is_cheap else may.mix_gain)) * own
 
 
 def _to_scale(model: MixModel, size: int, length: int) -> MixModel:

@@ -10,8 +10,8 @@ from tdagzip.methods.mix.successor_tables import COMMON, FILLER, FIRST_LIST, LIS
 
 # The bytes that a stream needs for a table of its own, and for one that keeps digits in place.
 _LEAST_RANKED, _LEAST_NUMERIC = 1 << 17, 1 << 20
-# Text takes the built-in table below these sizes. Prose, or a level in a hurry, has the lower one.
-_COMMON_PROSE, _COMMON_TEXT = 1 << 18, 1 << 20
+# Text takes the built-in table below these sizes. A level in a hurry has only the lower one.
+_COMMON_TEXT, _COMMON_SOURCE = 1 << 18, 1 << 20
 _ASCII_SAMPLE, _MOST_NOT_ASCII = 1 << 13, 1 / 8
 _HURRIED_SAMPLE, _SAMPLE, _SLICE = 1 << 19, 1 << 21, 2048
 _RAREST_IN_TEXT, _RAREST = 2, 16  # A rarer successor is not worth its place in the packed table.
@@ -61,14 +61,14 @@ def choose(text: bytes, kind: Kind, level: int) -> bytes | None:
     """The table for a stream: COMMON, one of its own, or None for plain nibbles.
 
     A table of its own takes a third off the time of text, and a sixth off that of binary data. It
-    costs about 1,000 bytes, which only prose earns back, and makes binary data 2% to 5% larger.
+    costs about 1,000 bytes, which only long text earns back, and makes binary data 2% to 5% larger.
     """
     share = LEVELS[level].ranked_share
     hurried = share > 0
     numeric = kind in STRUCTURED and LEVELS[level].follows_fields
     if numeric and (kind == Kind.MARKUP or len(text) < _LEAST_NUMERIC):
         return None  # Guides predict best in plain nibbles, and the gate passes most of such text.
-    common_below = _COMMON_PROSE if hurried or kind == Kind.PROSE else _COMMON_TEXT
+    common_below = _COMMON_TEXT if hurried or kind != Kind.SOURCE else _COMMON_SOURCE
     if kind in TEXTS and not numeric and len(text) < common_below:
         sample = _sample(text, _ASCII_SAMPLE)
         if len(sample.translate(None, _ASCII)) < _MOST_NOT_ASCII * len(sample):

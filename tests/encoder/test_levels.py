@@ -42,7 +42,20 @@ def test_on_sparse_bytes_no_level_is_much_larger_than_a_lower_one(needs, seed):
     rare = 2 ** -draw.uniform(3, 8)
     weights = [1 - rare] + [rare / (len(values) - 1)] * (len(values) - 1)
     data = bytes(draw.choices(values, weights, k=draw.randrange(70_000, 400_000)))
-    sizes = [len(tdagzip.compress(data, level=level)) for level in (3, 4, 6, 7, 9)]
+    sizes = [len(tdagzip.compress(data, level=level)) for level in (1, 2, 3, 4, 6, 7, 9)]
+    assert all(size <= 1.02 * min(sizes[: place + 1]) for place, size in enumerate(sizes)), sizes
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.quick_seeds(2)
+def test_on_rows_that_count_no_level_is_much_larger_than_a_lower_one(needs, seed):
+    needs("the C extension", found=_native.in_use())
+    draw = random.Random(seed)
+    fields = draw.choices(["{0}", "'user{0}'", "'u{0}@example.org'", "{1}", "NULL"], k=3)
+    row = f"INSERT INTO t VALUES ({{0}}, {', '.join(fields)});\n"
+    numbers = range(first := draw.randrange(10**5), first + draw.randrange(6000, 30_000))
+    data = "".join(row.format(number, number % 100) for number in numbers).encode()
+    sizes = [len(tdagzip.compress(data, level=level)) for level in (1, 2, 3, 4, 6)]
     assert all(size <= 1.02 * min(sizes[: place + 1]) for place, size in enumerate(sizes)), sizes
 
 

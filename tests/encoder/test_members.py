@@ -103,6 +103,16 @@ def test_files_cost_no_more_in_an_archive_than_one_by_one(seed):
     assert tdagzip.decompress(packed) == archive
 
 
+@pytest.mark.slow
+def test_more_forms_than_a_block_has_streams_cost_little_more():
+    draw = random.Random(1)
+    series = (walks(draw, 4000, columns, 2**30) for columns in range(2, 72))
+    arrays = [struct.pack(f"<{len(own)}i", *map(int, own)) for own in series]
+    archive = tar_of({f"{i}.i32": data for i, data in enumerate(arrays)})
+    assert len(packed := tdagzip.compress(archive)) <= 1.1 * sum(map(size_of, arrays))
+    assert tdagzip.decompress(packed) == archive
+
+
 def test_an_array_among_small_texts_is_found_and_they_stay_together(prose):
     files = {f"{i}.txt": prose[i * 9000 : (i + 1) * 9000] for i in range(20)}
     archive = tar_of(files | {"a.npy": (array := integers(random.Random(1), 12_000))})
