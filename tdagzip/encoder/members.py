@@ -6,7 +6,7 @@ whose form is its own, and a large file that has nothing in common with the othe
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import partial
 from math import gcd
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.segments import Segment
 from tdagzip.encoder.settings import Settings
-from tdagzip.encoder.survey import WINDOW
+from tdagzip.encoder.survey import WINDOW, survey
 from tdagzip.formats import tar
 from tdagzip.formats import zip as zip_file
 from tdagzip.formats.streams import CODES, Kind, StreamType
@@ -33,13 +33,18 @@ _SHORTEST_LARGE, _LARGE_PART = 1 << 14, 64  # A large member is also one part in
 # Large members stay with the rest, as in a tree of source code, unless they are this share of all.
 _LARGE_SHARE = 3 / 4
 _SHORTEST_OWNER = 1 << 16  # Less gains by a model that has learned anything of its kind.
-_SHORTEST_WORDY = 1 << 18  # Less prose or source code gains by any other, as does any in a tree.
+_SHORTEST_WORDY = 1 << 18  # Less prose or source code gains by any other.
+# Among so many of their like, or of small files, these kinds always gain by staying.
+_SOCIABLE, _FEWEST_IN_TREE = (Kind.PROSE, *CODES), 8
+_CODE_PROBES = 5
+_MOST = 1 / 2
 
 # A member is related to a group that has this share of the strings in some pieces of it.
 # A level in a hurry sorts machine code once it is long, which only close relatives make up for.
 _RELATED, _CLOSELY_RELATED = 1 / 100, 1 / 8
 _STRING, _PIECES, _PIECE = 8, 15, 256
 _MOST_COMPARED = 16  # The longest of the other members stand for them all.
+_RAREST_COMPARED = 8  # Under one part in so many of the bytes is not worth the time of comparing.
 
 # A search for an array takes time, whatever the size. So a suffix must have one part in so many of
 # the bytes, and its searches end once failures lead by so many.
@@ -88,26 +93,40 @@ def _of_large(
     data: bytes, large: list[Member], small: list[Member], settings: Settings
 ) -> Iterator[Part]:
     """Each array, and each group of members that is unrelated to the rest."""
+    kinds = {member: _likely_kind(data, member) for member in large}
+    is_tree = len(small) + sum(kind in _SOCIABLE for kind in kinds.values()) >= _FEWEST_IN_TREE
     staying, shares, known = small[:], {}, {}
-    for member in large:
-        if _is_text(data, member):
-            middle = (member.start + member.end) // 2
-            may_stay = member.size < _SHORTEST_WORDY or len(small) > _MOST_COMPARED
-            stays = may_stay and texts.is_wordy(data[middle : middle + WINDOW])
-            kinds = set()
-        else:
+    for member, kind in kinds.items():
+        if kind == Kind.BINARY:
             known[member] = segments.divide(data[member.start : member.end], settings)
-            kinds = {segment.route.type.kind for segment in known[member]}
-            stays = kinds == {Kind.NOISE}
-        if stays:
+            if _is_mostly(_ARRAYS, known[member]):
+                yield Part([member], known[member], _owner(member))
+                continue
+            if _is_mostly([Kind.RECORDS], known[member]):  # Those of one length share a stream.
+                yield Part([member], known[member])
+                continue
+        is_noise = member in known and _is_mostly([Kind.NOISE], known[member])
+        is_short = kind == Kind.PROSE and member.size < _SHORTEST_WORDY
+        if is_noise or is_short or (is_tree and kind in _SOCIABLE):
             staying.append(member)
-        elif _is_array(known.get(member, [])):
-            yield Part([member], known[member], _owner(member))
         else:
-            is_costly = LEVELS[settings.level].hurries and not kinds.isdisjoint(CODES)
+            is_costly = kind in CODES and LEVELS[settings.level].hurries
             shares[member] = _CLOSELY_RELATED if is_costly else _RELATED
-    for group in _unrelated(data, shares, staying) if shares else ():
-        yield Part(group, known.get(group[0]) if len(group) == 1 else None, _owner(group[0]))
+    if _RAREST_COMPARED * sum(member.size for member in shares) > len(data):
+        for group in _unrelated(data, shares, staying):
+            yield Part(group, known.get(group[0]) if len(group) == 1 else None, _owner(group[0]))
+
+
+def _likely_kind(data: bytes, member: Member) -> Kind:
+    """From a few windows: some machine code, PROSE for words, LINES for other text, or BINARY."""
+    if _is_text(data, member):
+        middle = (member.start + member.end) // 2
+        return Kind.PROSE if texts.is_wordy(data[middle : middle + WINDOW]) else Kind.LINES
+    for start in trials.spread(member.start, member.end - WINDOW, _CODE_PROBES):
+        (window,) = survey(data[start : start + WINDOW])
+        if window.signs >= classify.SURE_SIGNS:
+            return classify.code_kind(window)
+    return Kind.BINARY
 
 
 def _owner(member: Member) -> int:
@@ -119,10 +138,9 @@ def _is_text(data: bytes, member: Member) -> bool:
     return classify.is_surely_text(data[middle : middle + _GLIMPSE])
 
 
-def _is_array(found: list[Segment]) -> bool:
-    """Whether most of the bytes are numbers or samples."""
-    size = sum(end - start for start, end, route in found if route.type.kind in _ARRAYS)
-    return bool(size) and 2 * size > found[-1].end
+def _is_mostly(kinds: Container[Kind], found: list[Segment]) -> bool:
+    size = sum(end - start for start, end, route in found if route.type.kind in kinds)
+    return size > _MOST * found[-1].end
 
 
 def _unrelated(

@@ -100,8 +100,9 @@ static PyObject *survey_windows(PyObject *Py_UNUSED(module), PyObject *arguments
         PyErr_SetString(PyExc_ValueError, "the membership or the signs have the wrong length");
         return NULL;
     }
-    uint32_t *heard = tdz_pages_new(sizeof *heard << ECHO_BITS);
-    if (!heard) return PyErr_NoMemory();
+    /* Clearing this table takes as long as a hundred windows do, and most data never needs it. */
+    uint32_t *heard = NULL;
+    int lacks_memory = 0;
     PyObject *result =
         tdz_bytes_new((size + WINDOW - 1) / WINDOW * (Py_ssize_t)sizeof(window_counts), &rows);
     Py_BEGIN_ALLOW_THREADS
@@ -110,14 +111,19 @@ static PyObject *survey_windows(PyObject *Py_UNUSED(module), PyObject *arguments
         count_bytes(data + start, (size_t)TDZ_MIN(WINDOW, size - start), membership, signs,
                     &counts);
         count_patterns(data + start, counts.size, &counts);
-        if (counts.size == WINDOW && counts.chi_square < FLAT)
+        if (counts.size == WINDOW && counts.chi_square < FLAT) {
+            if (!heard) heard = tdz_pages_new(sizeof *heard << ECHO_BITS);
+            if ((lacks_memory = !heard)) break;
             count_order(data + start, heard, &counts);
+        }
         memcpy(rows, &counts, sizeof counts);
         rows += sizeof counts;
     }
-    tdz_pages_free(heard, sizeof *heard << ECHO_BITS);
+    if (heard) tdz_pages_free(heard, sizeof *heard << ECHO_BITS);
     Py_END_ALLOW_THREADS
-    return result;
+    if (!lacks_memory) return result;
+    Py_DECREF(result);
+    return PyErr_NoMemory();
 }
 
 PyMethodDef tdz_survey_functions[] = {

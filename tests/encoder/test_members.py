@@ -113,6 +113,14 @@ def test_more_forms_than_a_block_has_streams_cost_little_more():
     assert tdagzip.decompress(packed) == archive
 
 
+def test_records_of_different_lengths_stay_apart_though_their_headers_are_alike(prose):
+    draw = random.Random(1)
+    series = (walks(draw, 20_000, columns, 2**30) for columns in (17, 19, 21))
+    files = [prose[:128] + struct.pack(f"<{len(own)}i", *map(int, own)) for own in series]
+    archive = tar_of({f"{i}.npy": data for i, data in enumerate(files)})
+    assert size_of(archive) <= 1.02 * sum(map(size_of, files))
+
+
 def test_an_array_among_small_texts_is_found_and_they_stay_together(prose):
     files = {f"{i}.txt": prose[i * 9000 : (i + 1) * 9000] for i in range(20)}
     archive = tar_of(files | {"a.npy": (array := integers(random.Random(1), 12_000))})
