@@ -17,8 +17,9 @@ class Entry(NamedTuple):
     header: int
 
 
-def apply(data: bytes, entries: Iterable[Entry]) -> Applied | None:
-    entries, kept, done = list(entries), [], 0
+def apply(data: bytes, found: Iterable[Entry]) -> Applied | None:
+    """Declines if no entry lies within the data."""
+    entries, kept, done = [entry for entry in found if entry.end <= len(data)], [], 0
     for start, end, _ in entries:
         kept.append(data[done:start])
         done = end
