@@ -65,7 +65,7 @@ def _samples_suffice(samples: Route, width: int, channels: int, size: int, level
     form = samples.choice
     if not LEVELS[level].searches_arrays and (form.width == 3 or width == 2):
         return True  # It is the faster way, and is seldom much larger.
-    agreed = (form.width, form.channels) == (width, channels)
+    agreed = form.channels == channels and form.width in (1, width)  # No number is one byte wide.
     return bool(agreed and form.columns and size > _LARGE_IMAGE)
 
 
