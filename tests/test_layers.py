@@ -210,3 +210,10 @@ def test_the_command_loads_nothing_heavy_for_a_small_input():
     assert "tdagzip._api.compressor" in loaded
     heavy = {"tqdm", "concurrent.futures", "tempfile", "importlib.metadata", "dahuffman", "difflib"}
     assert not loaded & heavy
+
+
+def test_no_package_defines_a_name_that_importing_one_of_its_modules_would_replace():
+    for path in Path(tdagzip.__file__).parent.rglob("__init__.py"):
+        body = ast.parse(path.read_text("utf-8")).body
+        names = {node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+        assert not names & {one.stem for one in path.parent.iterdir()}, path

@@ -223,7 +223,7 @@ def members_in(data: bytes) -> Iterator[Member]:
     for place, number in reversed(headers):
         if limit - place < _SHORTEST:
             limit = place
-        elif own := _ARCHIVES[number].contents(data, place, limit):
+        elif own := _ARCHIVES[number].file_at(data, place, limit):
             name, start, end = own
             found.append(Member(start, end, name.rpartition(b"/")[2].partition(b".")[2][-_SUFFIX:]))
             limit = place

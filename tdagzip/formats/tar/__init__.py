@@ -12,7 +12,7 @@ def is_header(data: bytes) -> bool:
     return data.startswith(SIGNATURE, SIGNATURE_AT)
 
 
-def contents(data: bytes, place: int, limit: int) -> tuple[bytes, int, int] | None:
+def file_at(data: bytes, place: int, limit: int) -> tuple[bytes, int, int] | None:
     """A guess at the name, start and end, up to `limit`, of the file whose header is at `place`."""
     if not (size := re.match(_SIZE, data[place + _SIZE_AT : place + SIGNATURE_AT])):
         return None

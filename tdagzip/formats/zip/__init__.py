@@ -7,7 +7,7 @@ _STORED, _DEFLATED, _HAS_DESCRIPTOR = 0, 8, 8
 _LENGTHS_AT, _SUMMARY_BYTES, _LONGEST_NAME = 26, 12, 1024
 
 
-def contents(data: bytes, place: int, limit: int) -> tuple[bytes, int, int] | None:
+def file_at(data: bytes, place: int, limit: int) -> tuple[bytes, int, int] | None:
     """A guess at the name, start and end, up to `limit`, of the file whose header is at `place`.
 
     A deflated file is taken to be unpacked by now, which cuts its checksum and sizes.

@@ -38,7 +38,7 @@ TARGETS = {
     "transforms": "x86 arm64 columns rising_runs samples remove_repeats restore_repeats"
     " multiples_join multiples_split palette_expand palette_distinct palette_indices survey_windows"
     " survey_words survey_lags survey_samples survey_strides count_pairs"
-    " find_anchors note_anchors",
+    " find_anchors note_anchors find_signature",
     "sqlite": "sqlite_next_leaf sqlite_read_page sqlite_write_pages",
     "near": "extend_match find_changes pack_changes count_surprises read_corrections"
     " apply_corrections",
