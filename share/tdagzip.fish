@@ -77,7 +77,7 @@ complete -c tdagzip -n '__tdagzip_is bare compress' -l no-index -d 'Give a tar n
 complete -c tdagzip -n '__tdagzip_is bare compress' -l flush-timeout -x -d 'When a stream pauses, write out what has waited MS milliseconds'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l parity -x -d 'Add 2% of parity, or --parity=PERCENT, to repair damage'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l verify -d 'Decode the output and compare, before keeping it'
-complete -c tdagzip -n '__tdagzip_is bare compress' -l rsyncable -d 'Cut independent blocks by content, for rsync'
+complete -c tdagzip -n '__tdagzip_is bare compress' -l rsyncable -d 'Cut blocks by content, for rsync and borg'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l model -x -a 'mix tdag alz definitions' -d 'One of mix, tdag, alz, definitions'
 complete -c tdagzip -n '__tdagzip_is bare compress' -l coder -x -a 'arithmetic huffman' -d 'One of arithmetic, huffman'
 complete -c tdagzip -n '__tdagzip_is bare decompress test' -l recover -d 'Save the intact blocks of a damaged file'

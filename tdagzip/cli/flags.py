@@ -192,7 +192,7 @@ encoding_flags = _together(
     click.option(
         "--verify", is_flag=True, help="Decode the output and compare, before keeping it."
     ),
-    click.option("--rsyncable", is_flag=True, help="Cut independent blocks by content, for rsync."),
+    click.option("--rsyncable", is_flag=True, help="Cut blocks by content, for rsync and borg."),
     click.option(
         "--model", type=click.Choice(MODELS), metavar="NAME", help=f"One of {', '.join(MODELS)}."
     ),

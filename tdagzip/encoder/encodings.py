@@ -31,7 +31,7 @@ def recoding(route: Route, data: bytes, families: dict[int, int], level: int) ->
     line_ends = is_text and LEVELS[level].recodes_line_ends and _has_other_ends(data, families)
     if not utf16 and not line_ends:
         return route
-    search = RECODE.detector.Search(utf16, line_ends, route.type, level)
+    search = RECODE.detector.Choice(utf16, line_ends, route.type, level)
     return Route(route.type, RECODE, search, then=route)
 
 

@@ -22,7 +22,7 @@ from tdagzip.encoder.settings import Settings
 from tdagzip.errors import CorruptError
 from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.methods.tree import payload
-from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.repeats.encode import Choice
 from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
 _LONG_REPEAT = 1 << 15  # Shorter ones are left to the routes, which know their strides.
@@ -66,7 +66,7 @@ def plan(data: bytes, settings: Settings, rounds: int = _MOST_ROUNDS) -> Draft:
         return Stream(_PLAIN, data)
     settings = settings._replace(recodes=rounds > 1)
     shortest = min(max(len(data) // 4, _SHORTEST_LONG_REPEAT), _LONG_REPEAT)
-    step = drafts.apply(REPEATS, data, Search(shortest, _COMMON_FRAME, UNKNOWN))
+    step = drafts.apply(REPEATS, data, Choice(shortest, _COMMON_FRAME, UNKNOWN))
     if step is None:
         return _plan_unknown(_by_member(data, settings), settings, rounds - 1)
     step.children[-1] = _by_member(_bytes_of(step.children[-1]), settings)

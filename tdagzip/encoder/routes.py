@@ -10,7 +10,7 @@ from tdagzip.encoder.recipes import model_for
 from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.formats.transform import Transform
 from tdagzip.methods.tree import payload
-from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.repeats.encode import Choice
 from tdagzip.methods.tree.transforms import REPEATS
 
 _SHORTEST_STORED_REPEAT = 2048
@@ -42,7 +42,7 @@ def follow(route: Route, data: bytes, level: int) -> Draft:
     kind, stride, _, _ = route.type
     shortest = _SHORTEST_STORED_REPEAT if kind == Kind.NOISE else LEVELS[level].shortest_repeat
     shortest = max(shortest, _SHORTEST_IN_STRIDES * stride)
-    step = drafts.apply(REPEATS, data, Search(shortest, unit_of(route.type), route.type))
+    step = drafts.apply(REPEATS, data, Choice(shortest, unit_of(route.type), route.type))
     if step is None:
         return _transformed(route, data)
     _, literals = drafts.streams_of(step)

@@ -1,7 +1,7 @@
-from tdagzip.formats.recode.detect import Search
+from tdagzip.formats.recode.detect import Choice
 
 WORDS = ["one", "2", "café", "слово", "一语", "\U0001f600", "\ud800", "\udc00", "3.5"]
-BOTH = Search(utf16=True, line_ends=True)
+BOTH = Choice(utf16=True, line_ends=True)
 
 
 def rows(chance, count, end="\n"):

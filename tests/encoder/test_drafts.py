@@ -11,7 +11,7 @@ from tdagzip.formats import X86
 from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.formats.x86 import decode as x86
 from tdagzip.methods.tree import decoding, nodes, payload
-from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.repeats.encode import Choice
 from tdagzip.methods.tree.split.encode import Cuts
 from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
@@ -45,7 +45,7 @@ def test_a_leaf_gains_by_what_the_model_learned_from_the_one_before(prose):
 @pytest.mark.parametrize(
     ("transform", "choice"),
     [
-        (REPEATS, Search(128, 1, BINARY)),
+        (REPEATS, Choice(128, 1, BINARY)),
         (SPLIT, Cuts([BINARY], [(0, 256)])),
         (SPLIT, Cuts([BINARY, PROSE], [(0, 1), (1, 1)] * 128)),
         (SPLIT, Cuts([BINARY, PROSE], [(0, 128), (1, 127)])),

@@ -14,7 +14,7 @@ from tdagzip.formats.numbers.encode import stream_type
 from tdagzip.formats.numbers.form import Form
 from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.methods.tree import decoding, nodes, payload
-from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.repeats.encode import Choice
 from tdagzip.methods.tree.split.encode import Cuts
 from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
@@ -55,7 +55,7 @@ def array(draw, channels, frames):
 
 def repeated(draw, length, times):
     data = draw.randbytes(length) * times
-    return data, drafts.apply(REPEATS, data, Search(128, 1, StreamType(Kind.NOISE)))
+    return data, drafts.apply(REPEATS, data, Choice(128, 1, StreamType(Kind.NOISE)))
 
 
 @pytest.mark.parametrize("seed", range(10))

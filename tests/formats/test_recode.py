@@ -12,9 +12,9 @@ from tdagzip.encoder import drafts
 from tdagzip.formats import RECODE
 from tdagzip.formats.recode import decode, detect
 from tdagzip.formats.recode.decode import Encoding
-from tdagzip.formats.recode.detect import Search
+from tdagzip.formats.recode.detect import Choice
 
-BOTH = Search(utf16=True, line_ends=True)
+BOTH = Choice(utf16=True, line_ends=True)
 
 
 def rows(count, names=("Ada", "Zoë", "Grace", "Edsger")):

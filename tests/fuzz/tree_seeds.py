@@ -20,7 +20,7 @@ from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.quick import QuickModel, QuickRecipe
 from tdagzip.methods.sorting import SortingModel
 from tdagzip.methods.tree import first_layout, nodes, payload
-from tdagzip.methods.tree.repeats.encode import Search
+from tdagzip.methods.tree.repeats.encode import Choice
 from tdagzip.methods.tree.split.encode import Cuts
 from tdagzip.methods.tree.stream_models import MODULES
 from tdagzip.methods.tree.transforms import REPEATS, SPLIT, TRANSFORMS
@@ -104,7 +104,7 @@ def _forged_first_layouts():
 def _nested():
     """Three transforms deep, with two leaves in one stream."""
     text = PROSE[:300] + CALLS[:400] + NOISE[:100] + C[:200]
-    root = drafts.apply(REPEATS, text * 2, Search(128, 1, _BINARY))
+    root = drafts.apply(REPEATS, text * 2, Choice(128, 1, _BINARY))
     types = [_PROSE, _BINARY, StreamType(Kind.NOISE), _PROSE]
     parts = drafts.apply(SPLIT, text, Cuts(types, list(enumerate([300, 400, 100, 200]))))
     parts.children[2] = drafts.apply(X86, parts.children[2].data)

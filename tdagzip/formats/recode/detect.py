@@ -36,7 +36,7 @@ _TRIAL_SHARE, _SHORTEST_TRIAL = 32, 1 << 15
 _SAMPLE_GAIN = 2
 
 
-class Search(NamedTuple):
+class Choice(NamedTuple):
     """What to look for. Line ends are recoded only if there is no UTF-16, which may hold some."""
 
     utf16: bool
@@ -55,7 +55,7 @@ class Run(NamedTuple):
     plain: bytes
 
 
-def find_runs(data: bytes, search: Search) -> list[Run]:
+def find_runs(data: bytes, search: Choice) -> list[Run]:
     """The runs to recode, in order."""
     if search.utf16 and (runs := _all_runs(data, _utf16_runs)) and _pays(data, runs, search):
         return runs
@@ -148,7 +148,7 @@ def _count(text: bytes, members: bytes) -> int:
     return len(text) - len(text.translate(None, members))
 
 
-def _pays(data: bytes, runs: list[Run], search: Search) -> bool:
+def _pays(data: bytes, runs: list[Run], search: Choice) -> bool:
     """Whether these runs cost less in UTF-8. Prose in a script that is not Latin often does not."""
     if search.type is None:
         return True

@@ -12,7 +12,7 @@ _LONGEST_STEP = 128
 _MULTIPLIER = 0x9E3779B97F4A7C15
 
 
-class Search(NamedTuple):
+class Choice(NamedTuple):
     """The arguments of `remove`, and the type of the text, which its literals keep."""
 
     shortest: int
@@ -20,7 +20,7 @@ class Search(NamedTuple):
     type: StreamType
 
 
-def apply(data: bytes, search: Search) -> Applied | None:
+def apply(data: bytes, search: Choice) -> Applied | None:
     """Declines if it finds no repeat."""
     literals, copies = remove(data, search.shortest, search.unit)
     return Applied((), [Stream(SIDE, copies), Stream(search.type, literals)]) if copies else None
