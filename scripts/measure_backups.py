@@ -44,7 +44,7 @@ PATCHERS = {
     "bsdiff": "bsdiff old new patch",
 }
 X86, ARM64 = "manylinux2014_x86_64", "manylinux2014_aarch64"
-# Nothing was tuned on these.
+# The search for repeats was not tuned on these.
 PAIRS = (
     ("a tar", "sqlalchemy", "2.0.29", "2.0.30", "any"),
     ("a .tar.gz", "sqlalchemy", "2.0.29", "2.0.30", "any"),
