@@ -152,8 +152,8 @@ def plot(page: Path) -> None:
     for name, size, speed in rows:
         program, point = name.split()[0], (float(speed), int(size.replace(",", "")) / 1e6)
         series.setdefault(program, []).append(point)
-        # bsc lies just under our line, so its labels go below it.
-        offset = (0, 6) if program != "bsc" else (-4, -14) if name == "bsc" else (6, -14)
+        # The peers lie just above our line, so our labels go below it.
+        offset = (0, -14) if program == "tdagzip" else (0, 6)
         label = name.removeprefix(f"{program} ") if program in STYLES else name
         axes.annotate(label, point, offset, textcoords="offset points", ha="center")
     for program, points in series.items():
