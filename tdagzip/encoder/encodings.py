@@ -5,13 +5,12 @@ import re
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.routes import Route
 from tdagzip.encoder.survey import WINDOW, Counts
-from tdagzip.formats import RECODE
+from tdagzip.formats import RECODE, tar
 from tdagzip.formats.streams import TEXTS, Kind
 
 # The models learn CRLF as well as LF. Only a mixture costs more, as its two halves share less.
 _RAREST_END = 16  # An end counts if it is in one window of so many.
 
-_RECORD, _MAGIC, _MAGIC_PLACE = 512, b"ustar", 257  # Of tar.
 _FEWEST_BLANKS = 32  # More than a window of tar's headers has.
 _UTF16_START = rb"\xff\xfe|\xfe\xff|\0?(?:[\t\n\r -~]\0){8}"
 
@@ -37,12 +36,12 @@ def recoding(route: Route, data: bytes, families: dict[int, int], level: int) ->
 
 def _has_member(data: bytes, place: int) -> bool:
     """Whether a header in this window is followed by the start of some UTF-16."""
-    magic = data.find(_MAGIC, place * WINDOW, (place + 1) * WINDOW)
+    magic = data.find(tar.SIGNATURE, place * WINDOW, (place + 1) * WINDOW)
     while magic >= 0:
-        start = magic - _MAGIC_PLACE + _RECORD
+        start = magic - tar.SIGNATURE_AT + tar.RECORD
         if re.compile(_UTF16_START).match(data, start):
             return True
-        magic = data.find(_MAGIC, start, (place + 1) * WINDOW)
+        magic = data.find(tar.SIGNATURE, start, (place + 1) * WINDOW)
     return False
 
 

@@ -42,7 +42,7 @@ def encode_far_block(cut: Cut, offset: int, settings: Settings) -> Block:
     payload = parts.pack()
     has_helped = parts.literals.method in (in_context.ID, NESTED) and len(payload) <= cut.size
     if len(cut.literals) == cut.size and not has_helped:
-        if settings.prior or len(payload) > cut.size or parts.literals.method >= in_context.ID:
+        if settings.prior or parts.literals.method >= in_context.ID:
             return encode_block(cut.literals, offset, settings, cut.checksum)
         method, payload = parts.literals.method, parts.literals.payload
         return Block(BlockHeader(method, offset, cut.size, len(payload), cut.checksum), payload)

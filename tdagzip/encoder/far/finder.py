@@ -45,7 +45,7 @@ _WINDOW_FRACTION = 6
 # The search is in Python, so it is rationed: one try for so many anchors, and so many saved up.
 _ANCHORS_A_TRY, _ANCHORS_A_PATCH_TRY, _MOST_SAVED_TRIES = 4, 1, 1 << 13
 
-_KEY, _PATCH_KEY = 24, 24  # A key must fit between two changes.
+_KEY = 24  # A key must fit between two changes.
 _MOST_TABLE_BITS = 21  # 16 MiB.
 _NEAR, _NEAREST = 1 << 20, 256
 
@@ -97,7 +97,7 @@ class Finder:
         self._source, self._reach = source, reach
         slots = (reach.window + reach.base_size) // spacing
         bits = min(max(slots - 1, 255).bit_length(), _MOST_TABLE_BITS)
-        self._table = Table(bits, spacing, _PATCH_KEY if reach.base_size else _KEY)
+        self._table = Table(bits, spacing, _KEY)
         self._near = min(max(reach.block_size, _NEAREST), _NEAR)
         self._last = Match(0, 0, 0)
         self._credit = _MOST_CREDIT if reach.base_size else 0

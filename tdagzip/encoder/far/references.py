@@ -29,6 +29,7 @@ _TABLE_BITS = 20  # 8 MiB.
 _PATCH_DENSITY = 2  # A patch repays this many times the anchors.
 _LARGEST = 64 << 20  # Of a reference.
 _MOST_STRETCHES = 1 << 17  # That are remembered.
+_SHORT_STREAM = 1024
 _MOST_DEPTH = 2  # Streams within a stream vote for it too, down to this depth.
 # An old stretch is opened if its votes stand for so many bytes, and for this fraction of it.
 _LEAST_SHARED, _LEAST_FRACTION = 256, 256
@@ -49,6 +50,10 @@ class _Stretch(NamedTuple):
     @property
     def size(self) -> int:
         return self.span[1] - self.span[0]
+
+    @property
+    def is_in_base(self) -> bool:
+        return self.ranges[0][0] < 0
 
 
 class References:
@@ -74,21 +79,19 @@ class References:
         votes: Counter[int] = Counter()
         for piece in pieces:
             votes += self._note(piece, lambda at, count: data[at - offset : at - offset + count])
-        chosen, room, shared, in_base = [], _LARGEST, 0, False
+        chosen, room, shared = [], _LARGEST, 0
         for number, count in votes.most_common():
             stretch = self._stretches[number]
             least = max(_LEAST_SHARED, stretch.size // _LEAST_FRACTION)
-            is_base = stretch.ranges[0][0] < 0
-            is_worth = count * self._spacing >= (
-                min(least, stretch.size // 4) if is_base else least
-            )
+            if stretch.is_in_base:
+                least = min(least, stretch.size // 4)
+            is_worth = count * self._spacing >= least
             if is_worth and stretch.size <= room and self._is_in_reach(stretch, offset):
                 chosen.append(stretch)
                 room, shared = room - stretch.size, shared + count * self._spacing
-                in_base |= is_base
-        self._forget()
+        del self._stretches[:-_MOST_STRETCHES]
         if _WINDOW_FRACTION * shared < sum(piece.unpacked for piece in pieces):
-            chosen = [stretch for stretch in chosen if in_base and stretch.ranges[0][0] < 0]
+            chosen = [stretch for stretch in chosen if stretch.is_in_base]
         listed = reference.pack(_joined(chosen), self._frame)
         streams = reference.read(listed, self._frame, offset)
         try:
@@ -117,7 +120,7 @@ class References:
             before = 0
             for place, distance in zip(hits[::2], hits[1::2], strict=True):
                 # A lone hit may be a common phrase. Two in step are a repeat, or a short stream's.
-                if (distance == before or len(one) < _STEP >> 8) and place - distance >= first:
+                if (distance == before or len(one) < _SHORT_STREAM) and place - distance >= first:
                     if not ends[0] <= place - distance < ends[1]:
                         ends = self._around(place - distance)
                     votes[ends[2]] += 1
@@ -132,19 +135,8 @@ class References:
 
     def _is_in_reach(self, stretch: _Stretch, offset: int) -> bool:
         start, end = stretch.ranges[0][0], stretch.ranges[-1][1]
-        return (
-            end <= 0
-            or max(
-                offset - self._frame.window,
-                self._source.start + reference.LEAD * bool(self._source.start),
-            )
-            <= start
-            < end
-            <= offset
-        )
-
-    def _forget(self) -> None:
-        del self._stretches[:-_MOST_STRETCHES]
+        held = self._source.start and self._source.start + reference.LEAD
+        return end <= 0 or max(offset - self._frame.window, held) <= start < end <= offset
 
 
 def _contents(piece: Piece, read: Read) -> tuple[bytes, bool]:

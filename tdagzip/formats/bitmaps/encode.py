@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.formats.bitmaps.layout import Layout, to_pixels
-from tdagzip.formats.pixels.encode import has_scattered_levels
+from tdagzip.formats.pixels.encode import applied, has_scattered_levels
 from tdagzip.formats.pixels.picture import HEADER
-from tdagzip.formats.streams import SIDE, UNKNOWN, Kind, Stream, StreamType
 from tdagzip.formats.transform import Applied
 
 
@@ -58,10 +57,4 @@ def apply(data: bytes, found: Iterable[Bitmap]) -> Applied | None:
         for start, rows in strips:
             take(start, rows * layout.row_bytes)
             notes.write(pack_numbers([rows]))
-    if not done:
-        return None
-    taken = done - rest.tell()
-    rest.write(memoryview(data)[done:])
-    types = SIDE, StreamType(Kind.PIXELS), UNKNOWN
-    streams = map(Stream, types, (one.getvalue() for one in (notes, pictures, rest)))
-    return Applied((taken,), list(streams))
+    return applied(data, done, notes, pictures, rest)

@@ -24,6 +24,13 @@ def apply(data: bytes, found: Iterable[tuple[int, Raster]]) -> Applied | None:
             pictures.writelines((HEADER.pack(*raster.picture), plain[0]))
             rest.write(memoryview(data)[done:start])
             done = start + raster.size
+    return applied(data, done, notes, pictures, rest)
+
+
+def applied(
+    data: bytes, done: int, notes: io.BytesIO, pictures: io.BytesIO, rest: io.BytesIO
+) -> Applied | None:
+    """The three streams, once the last picture has been taken and ends at `done`."""
     if not done:
         return None
     taken = done - rest.tell()
