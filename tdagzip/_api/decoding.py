@@ -16,7 +16,7 @@ from tdagzip.container.markers import FAR, BaseId
 
 if TYPE_CHECKING:
     from tdagzip.container.far.base import Base
-    from tdagzip.container.far.reference import Opener
+    from tdagzip.container.far.reference import Opened, Opener
     from tdagzip.container.far.window import Window
 
 
@@ -58,11 +58,11 @@ class Decoding(Pipeline[bytes]):
         if header.method != FAR:
             job = partial(decode_block, block, self._prior if header.prior else None)
             return self._run(block, job, memory)
-        from tdagzip.container.far.blocks import opened_in_window
+        from tdagzip.container.far.blocks import in_window, opened_by
 
-        if opened_in_window(block):
-            return self._run_after_all(block, memory)
-        return self._run(block, self._far_job(block), memory)
+        if in_window(opened := opened_by(block)):
+            return self._run_after_all(block, opened, memory)
+        return self._run(block, self._far_job(block, opened), memory)
 
     def close(self) -> None:
         super().close()
@@ -75,16 +75,16 @@ class Decoding(Pipeline[bytes]):
         self._started.append((block._replace(payload=b""), self._base))
         return self.run(job, header.size, lambda: memory, len(block.payload))
 
-    def _run_after_all(self, block: Block, memory: int) -> Iterator[bytes]:
+    def _run_after_all(self, block: Block, opened: list[Opened], memory: int) -> Iterator[bytes]:
         yield from self.drain()
-        yield from self._run(block, self._far_job(block), memory)
+        yield from self._run(block, self._far_job(block, opened), memory)
 
-    def _far_job(self, block: Block) -> Callable[[], Any]:
+    def _far_job(self, block: Block, opened: list[Opened]) -> Callable[[], Any]:
         from tdagzip.container.far.blocks import job_for
         from tdagzip.container.far.reference import Opener
 
         self._opener = self._opener or Opener()
-        return job_for(block, self._base, self._opener, partial(self._read, self._base))
+        return job_for(block, opened, self._base, self._opener, partial(self._read, self._base)).run
 
     def _collect(self, result: Any) -> bytes:
         (header, _, frame), base = self._started.popleft()

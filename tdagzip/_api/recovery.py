@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
 from typing import IO, TYPE_CHECKING, NamedTuple
 
@@ -166,9 +166,7 @@ class Recovery:
                 block = Block(find.marker, find.payload, self._frame_for(find.marker))
                 self._limits.admit(block.header)
                 size, memory = block.header.size, self._limits.memory_for(block)
-                if _opens_window(block):
-                    yield from self._keep(self._pipeline.drain())
-                job = self._job_for(block)
+                job = yield from self._job_for(block)
             self._in_flight.append((find._replace(payload=b""), self._frame, self._base))
             if isinstance(find.marker, End):
                 self._frame = _UNKNOWN
@@ -191,14 +189,19 @@ class Recovery:
         # After a gap it may be another frame's block, with another window. Its sources will tell.
         return self._frame if self._unbroken else self._frame._replace(window=MAX_WINDOW)
 
-    def _job_for(self, block: Block) -> Callable[[], object]:
+    def _job_for(self, block: Block) -> Generator[bytes, None, Callable[[], object]]:
+        """If the block opens streams of the window, this first yields all the blocks before it."""
         if block.header.method != FAR:
             return partial(_bytes_or_fault, block, self._prior)
-        # One that opens streams of the base alone need not wait for the frame's own salvage.
-        salvage = self._salvage if _opens_window(block) else None
-        salvage = salvage or self._base_alone
         try:
-            job = far.job_for(block, self._base, salvage.opener, salvage.read)
+            opened, salvage = far.opened_by(block), self._base_alone
+        except (CorruptError, UnsupportedError):
+            return partial(_parts_or_fault, block, None)
+        if far.in_window(opened):
+            yield from self._keep(self._pipeline.drain())
+            salvage = self._salvage or salvage
+        try:
+            job = far.job_for(block, opened, self._base, salvage.opener, salvage.read)
             return partial(_parts_or_fault, block, job)
         except (CorruptError, UnsupportedError, PatchError):
             return partial(_parts_or_fault, block, None)
@@ -255,13 +258,6 @@ class Recovery:
                 yield from self._save(start, data)
 
 
-def _opens_window(block: Block) -> bool:
-    try:
-        return bool(far.opened_in_window(block))
-    except (CorruptError, UnsupportedError):  # Its job will meet the same fault.
-        return False
-
-
 def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
     if len(block.payload) < block.header.payload_size:
         return "the input ends inside their block"
@@ -276,14 +272,14 @@ def _bytes_or_fault(block: Block, prior: PrimedModel | None) -> bytes | str:
         return _fault(error)
 
 
-def _parts_or_fault(block: Block, job: Callable[[], far.Decoded] | None) -> _Parts | str:
+def _parts_or_fault(block: Block, job: far.Job | None) -> _Parts | str:
     try:
-        copies = far.copies_of(block)
+        copies = (job and job.copies) or far.copies_of(block)
         deque(copies, maxlen=0)  # Going through them checks them.
     except (CorruptError, UnsupportedError) as error:
         return _fault(error)
     try:
-        return _Parts(copies, job().literals if job else None)
+        return _Parts(copies, job.literals() if job else None)
     except (CorruptError, UnsupportedError):
         return _Parts(copies, None)
 

@@ -97,10 +97,14 @@ def archive(releases):
     return tdagzip.compress(tar_of(*releases), threads=1, **OPTIONS)
 
 
+def opens_window(block):
+    return bool(far.in_window(far.opened_by(block)))
+
+
 def test_releases_in_one_tar_cost_what_their_contents_do(releases, archive, placed_blocks):
     unpacked = tar_of(*map(gzip.decompress, releases))
     assert len(archive) < 1.1 * len(tdagzip.compress(unpacked, **OPTIONS))
-    assert sum(bool(far.opened_in_window(block)) for *_, block in placed_blocks(archive)) >= 3
+    assert sum(opens_window(block) for *_, block in placed_blocks(archive)) >= 3
     assert tdagzip.decompress(archive) == tar_of(*releases)
 
 
@@ -138,7 +142,7 @@ def test_recovery_loses_what_opens_a_lost_stream_and_gives_no_wrong_byte(
 ):
     whole, saved = tar_of(*releases), io.BytesIO()
     assert tdagzip.recover(io.BytesIO(archive), saved) == [] and saved.getvalue() == whole
-    _, place, block = next(one for one in placed_blocks(archive) if far.opened_in_window(one[2]))
+    _, place, block = next(one for one in placed_blocks(archive) if opens_window(one[2]))
     damaged, saved = bytearray(archive), io.BytesIO()
     damaged[place + len(block.payload) - 9] ^= 1
     expected = bytearray(whole)

@@ -163,9 +163,9 @@ class Source:
                 if block.header.method == FAR and not needs_literals:
                     job = partial(_copies, block)
                 elif block.header.method == FAR:
-                    if far.opened_in_window(block):
+                    if far.in_window(opened := far.opened_by(block)):
                         yield from placed(pipeline.drain())
-                    job = far.job_for(block, base, salvage.opener, salvage.read)
+                    job = far.job_for(block, opened, base, salvage.opener, salvage.read).run
                 started.append(block._replace(payload=b""))
                 yield from placed(pipeline.run(job, block.header.size, partial(int, memory)))
             yield from placed(pipeline.drain())

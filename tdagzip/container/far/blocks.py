@@ -1,8 +1,6 @@
 """Decodes a block with far copies, in two halves: the worker's, and the collector's."""
 
 import zlib
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 from tdagzip.container.blocks import Block, blaming
@@ -10,7 +8,7 @@ from tdagzip.container.far import context as contexts
 from tdagzip.container.far import parts, reference
 from tdagzip.container.far.base import Base, require
 from tdagzip.container.far.copies import CopyList, Read, rebuild
-from tdagzip.container.far.parts import NESTED, Nest
+from tdagzip.container.far.parts import NESTED
 from tdagzip.container.far.reference import Opened, Opener, Range
 from tdagzip.container.markers import FAR, BlockHeader, Frame
 from tdagzip.errors import CorruptError
@@ -25,11 +23,20 @@ class Decoded(NamedTuple):
     literals: bytes
 
 
-class Known(NamedTuple):
-    """What the literals are coded against, of the bytes that came before their block."""
+class Job(NamedTuple):
+    """The worker's half. It carries what it needs of earlier bytes, so it can run on any host."""
 
+    block: Block
     context: bytes = b""
     reference: bytes = b""
+    copies: CopyList | None = None  # If they were decoded to find the context.
+
+    def run(self) -> Decoded:
+        return Decoded(self.copies or copies_of(self.block), self.literals())
+
+    def literals(self) -> bytes:
+        with blaming(self.block.header):
+            return _literals(self, 0)
 
 
 def copies_of(block: Block) -> CopyList:
@@ -38,20 +45,23 @@ def copies_of(block: Block) -> CopyList:
         return _copies(block)
 
 
-def opened_in_window(block: Block) -> list[Range]:
+def opened_by(block: Block) -> list[Opened]:
+    """The streams that make the block's reference, if it has one."""
+    with blaming(block.header):
+        return _opened(block, 0) if block.header.method == FAR else []
+
+
+def in_window(opened: list[Opened]) -> list[Range]:
     """The ranges of the window that `job_for` will read, and so must wait for."""
-    if block.header.method != FAR:
-        return []
-    with blaming(block.header):
-        literals = parts.read(block.payload, block.header.size).literals
-        streams = _opened(block, parts.read_nest(literals, 0)) if literals.method == NESTED else []
-    return [one for stream in streams for one in stream.sources if one[0] >= 0]
+    return [one for stream in opened for one in stream.sources if one[0] >= 0]
 
 
-def job_for(block: Block, base: Base | None, opener: Opener, read: Read) -> Callable[[], Decoded]:
-    """The worker's half. It carries what it needs of earlier bytes, so it can run on any host."""
+def job_for(
+    block: Block, opened: list[Opened], base: Base | None, opener: Opener, read: Read
+) -> Job:
+    """Gather the block's context, and its reference from the streams that are `opened_by` it."""
     with blaming(block.header):
-        return partial(_decode, block, _known(block, base, opener, read, 0))
+        return _job(block, opened, base, opener, read)
 
 
 def collect(header: BlockHeader, decoded: Decoded, read: Read) -> bytes:
@@ -69,43 +79,41 @@ def _copies(block: Block) -> CopyList:
     return CopyList(packed, literals.size, block.header, block.frame, is_corrected=is_corrected)
 
 
-def _opened(block: Block, nest: Nest) -> list[Opened]:
-    return reference.read(nest.streams.decode(), block.frame, block.header.offset)
+def _opened(block: Block, depth: int) -> list[Opened]:
+    literals = parts.read(block.payload, block.header.size).literals
+    if literals.method != NESTED:
+        return []
+    listed = parts.read_nest(literals, depth).streams.decode()
+    return reference.read(listed, block.frame, block.header.offset)
 
 
-def _known(block: Block, base: Base | None, opener: Opener, read: Read, depth: int) -> Known:
-    header, _, frame = block
-    literals, known = parts.read(block.payload, header.size).literals, Known()
+def _job(block: Block, opened: list[Opened], base: Base | None, opener: Opener, read: Read) -> Job:
+    header, payload, frame = block
+    literals, context, text, copies = parts.read(payload, header.size).literals, b"", b"", None
     if literals.method == in_context.ID and frame.base is None:
         raise CorruptError("only a patch can have a context")
     if literals.method in (in_context.ID, NESTED) and frame.base:
-        base = require(frame.base, base)
-        known = Known(contexts.gather(base, _copies(block), header.offset, header.size))
+        base, copies = require(frame.base, base), _copies(block)
+        context = contexts.gather(base, copies, header.offset, header.size)
     if literals.method == NESTED:
-        nest = parts.read_nest(literals, depth)
-        text = opener.gather(_opened(block, nest), read, nest.reference_size)
-        if len(text) != nest.reference_size:
+        size = parts.read_nest(literals, 0).reference_size
+        if len(text := opener.gather(opened, read, size)) != size:
             raise CorruptError("the opened streams hold too little")
-        known = known._replace(reference=text)
-    return known
+    return Job(block, context, text, copies)
 
 
-def _decode(block: Block, known: Known) -> Decoded:
-    with blaming(block.header):
-        return Decoded(_copies(block), _literals(block, known, 0))
-
-
-def _literals(block: Block, known: Known, depth: int) -> bytes:
-    literals = parts.read(block.payload, block.header.size).literals
+def _literals(job: Job, depth: int) -> bytes:
+    literals = parts.read(job.block.payload, job.block.header.size).literals
     if literals.method != NESTED:
-        return literals.decode(known.context)
+        return literals.decode(job.context)
     nest = parts.read_nest(literals, depth)
     method, size, checksum, payload = nest.patch
-    base = Base.of(known.reference)
+    base = Base.of(job.reference)
     inner = Block(
         BlockHeader(method, 0, size, len(payload), checksum), payload, Frame(size, base.id)
     )
-    own = _known(inner, base, Opener(), base.read, depth + 1)
-    own = own._replace(context=known.context + own.context)
-    contents = rebuild(inner.header, _copies(inner), _literals(inner, own, depth + 1), base.read)
+    own = _job(inner, _opened(inner, depth + 1), base, Opener(), base.read)
+    own = own._replace(context=job.context + own.context)
+    copies = own.copies or _copies(inner)
+    contents = rebuild(inner.header, copies, _literals(own, depth + 1), base.read)
     return literals.checked(decoding.decode(nest.tree_with(nest.patch.checked(contents))))

@@ -122,8 +122,8 @@ class Nest(NamedTuple):
 
     def memory(self, depth: int) -> int:
         patch = memory(self.patch.payload, self.patch.size, depth + 1)
-        listed = max(_BYTES_A_LISTED_BYTE * self.streams.size, self.streams.memory())
-        return self.reference_size + max(listed, patch, decoding.memory(self.tree))
+        held = self.reference_size + _BYTES_A_LISTED_BYTE * self.streams.size
+        return held + max(self.streams.memory(), patch, decoding.memory(self.tree))
 
 
 def read(payload: bytes, size: int) -> Parts:

@@ -13,7 +13,7 @@ from tdagzip.container.far import blocks as far
 from tdagzip.container.far.base import Base, require
 from tdagzip.container.far.copies import CopyList
 from tdagzip.container.far.corrections import Corrections
-from tdagzip.container.far.reference import Range
+from tdagzip.container.far.reference import Opened, Range
 from tdagzip.container.far.salvage import Salvage
 from tdagzip.container.far.window import MOST_IN_MEMORY
 from tdagzip.container.index import Index
@@ -193,21 +193,23 @@ class Seeker:
         layout, literals = self._kept[start]
         if literals is None:
             block = self._load(start)
-            literals = self._decode(block, self._window_for(block, start - block.header.offset))
+            opened = far.opened_by(block)
+            window = self._window_for(block, far.in_window(opened), start - block.header.offset)
+            literals = self._decode(block, opened, window)
             self._keep(start, layout, literals)
         return literals
 
-    def _decode(self, block: Block, window: Salvage) -> bytes:
+    def _decode(self, block: Block, opened: list[Opened], window: Salvage) -> bytes:
         if block.header.method == FAR:
-            return far.job_for(block, self._base, window.opener, window.read)().literals
+            return far.job_for(block, opened, self._base, window.opener, window.read).literals()
         return decode_block(block, self._prior)
 
-    def _window_for(self, block: Block, origin: int) -> Salvage:
-        """A window that holds the streams which `block` opens.
+    def _window_for(self, block: Block, ranges: list[Range], origin: int) -> Salvage:
+        """A window that holds the `ranges` of the streams which `block` opens.
 
         Their blocks may open others in turn, without bound, so all are decoded from the first on.
         """
-        if not (ranges := far.opened_in_window(block)):
+        if not ranges:
             return self._base_alone
         window = Salvage(block.frame.window, block.frame.base and self._base, self._room)
         kept = {start: one for start, one in self._kept.items() if one[1] is not None}
@@ -215,7 +217,7 @@ class Seeker:
             earlier = self._load(start)
             layout, literals = kept.get(start) or (self._layout(start), None)
             if needs_literals and literals is None:
-                literals = self._decode(earlier, window)
+                literals = self._decode(earlier, far.opened_by(earlier), window)
                 self._keep(start, layout, literals)
             if layout.starts:
                 window.rebuild(earlier.header, far.copies_of(earlier), literals)
@@ -264,7 +266,7 @@ def needed_blocks(
                 layout = kept[start][0]
             elif block.header.method == FAR:
                 _, block = next(index.blocks(start))
-                copies, opened = far.copies_of(block), far.opened_in_window(block)
+                copies, opened = far.copies_of(block), far.in_window(far.opened_by(block))
                 with blaming(block.header):
                     layout = _BlockMap(copies)
         for position, end, distance, _ in layout.runs(first, -minus_end):
