@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tdagzip.container.markers import Frame
 from tdagzip.encoder.blocks import Cut
 from tdagzip.encoder.pending import Pending
-from tdagzip.encoder.settings import Resume
+from tdagzip.encoder.settings import LONGEST_HEADER, Resume
 
 if TYPE_CHECKING:
     from tdagzip.container.far.base import Base
@@ -29,7 +29,6 @@ TINY_FRACTION = 16
 LONGEST_SPAN = 64 << 20
 _LONGEST_STEP, _SHORTEST_STEP = 1 << 20, 4096
 _SHORTEST_SCOUTED = 1 << 18  # Less input is one block, whatever it unpacks to.
-_LONGEST_HEADER = 1024  # Of a deflate stream.
 _SLIGHT_GAP = 64  # Copies may leave so many bytes of a stream, which is less than opening it costs.
 
 
@@ -218,7 +217,7 @@ def resumes_among(pieces: list[Piece], copies: list[Copy], offset: int) -> Itera
         if piece.history:
             is_led_up_to = piece.start == before
         else:
-            is_led_up_to = piece.history is None or piece.start - whole_from >= _LONGEST_HEADER
+            is_led_up_to = piece.history is None or piece.start - whole_from >= LONGEST_HEADER
         if not is_led_up_to:
             yield Resume(piece.start - removed, piece.bit, piece.history or b"")
         before = piece.end

@@ -6,11 +6,13 @@ Other repeats must wait until then: a copy that took part of a picture or a stre
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from tdagzip.coders.varint import Reader, pack_numbers
+from tdagzip.coders.varint import pack_numbers
 from tdagzip.encoder.budget import Budget
 from tdagzip.encoder.drafts import Step
+from tdagzip.encoder.settings import LONGEST_HEADER
 from tdagzip.formats.streams import SIDE, UNKNOWN, Stream
 from tdagzip.methods.tree.repeats import encode as repeats
+from tdagzip.methods.tree.repeats.decode import read_copies
 from tdagzip.methods.tree.transforms import REPEATS
 
 _SHORTEST = 1024
@@ -37,7 +39,7 @@ def remove(data: bytes, budget: Budget | None) -> Step | None:
         if first:
             start = max(start, ends[first - 1])
         if last < len(starts):  # The next item keeps its header.
-            end = min(end, max(starts[last] - scout.LONGEST_HEADER, ends[last - 1]))
+            end = min(end, max(starts[last] - LONGEST_HEADER, ends[last - 1]))
         if end - start >= _SHORTEST:
             copies += pack_numbers([start - done, end - start, distance])
             literals += data[done:start]
@@ -49,8 +51,7 @@ def remove(data: bytes, budget: Budget | None) -> Step | None:
 
 
 def _repeats(data: bytes) -> Iterator[_Repeat]:
-    reader, end = Reader(repeats.remove(data, _SHORTEST)[1]), 0
-    while reader.left:
-        start = end + reader.number()
-        end = start + reader.number()
-        yield start, end, reader.number()
+    (literals, copies), end = repeats.remove(data, _SHORTEST), 0
+    for count, length, distance in read_copies(copies, len(literals), len(data)):
+        start, end = end + count, end + count + length
+        yield start, end, distance

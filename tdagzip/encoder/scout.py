@@ -16,18 +16,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tdagzip.encoder.budget import Budget, Search
+from tdagzip.encoder.settings import LONGEST_HEADER
 from tdagzip.formats import FORMATS
+from tdagzip.formats.deflate import MOST_INFLATION
 from tdagzip.formats.transform import Transform
 
 LARGEST_PICTURE = 320 << 20  # Unpacked.
 
 _SCOUTED = [row for row in FORMATS if row.indivisible or row.resumable]
 _PIECES_A_BLOCK, _LARGEST = 16, 4 << 20  # Of a stream's pieces, unpacked.
-LONGEST_HEADER = 1024  # One that starts this near the end of what has come is looked at again.
 # A stream is followed while all so far have inflated to under this much, plus so many times the
 # input. That bounds the time that a small input can take. Logs reach about 50 times.
 _FREE_BYTES, _MOST_RATIO = 64 << 20, 128
-_MOST_INFLATION = 1032  # Deflate spends at least two bits on 258 bytes.
 # A block that resumes a stream must store its history. That is repaid by so many times as much.
 _LEAST_RESUMED = 2
 _COPIED_A_UNIT = 4  # Each look copies the waiting input, so many bytes for a unit of work.
@@ -107,6 +107,7 @@ class Scout:
                     places[row] = _next(row, data, floor)
             row = min(places, key=places.__getitem__)
             if places[row] == len(data) or self._credit <= 0:
+                # A header near the end may not have come whole, so it is looked at again.
                 self._done = max(self._done, len(data) - (0 if last else LONGEST_HEADER))
                 return
             self._done = start = places[row]
@@ -133,7 +134,7 @@ class Scout:
             row, bit, history = self._inside
             # What starts before a pause is lost, so that must reach only one block beyond it.
             behind = self._pause - self._start - self._done
-            size = behind // _MOST_INFLATION + 1 if behind > 0 else self._piece_size
+            size = behind // MOST_INFLATION + 1 if behind > 0 else self._piece_size
             walk = row.detector.walk(data, self._done, bit, history, size)
             self._inside = (row, walk.bit, walk.history) if walk.goes_on else None
             if walk.is_chance:

@@ -14,6 +14,8 @@ from tdagzip.methods.prior import PrimedModel
 # The climb of `definitions` takes 18 bytes for each byte of text, and its tables as much again.
 _PAPER_BLOCK_SIZES = {"tdag": 4 << 20, "alz": 16 << 20, "definitions": 8 << 20}
 
+LONGEST_HEADER = 1024  # Of a packed item. So many bytes before a stream are enough to find it by.
+
 
 class Resume(NamedTuple):
     """A place in a block where a deflate stream goes on, whose start the block does not have."""

@@ -5,3 +5,6 @@ The method is preflate's: guess the encoder's `parameters`, predict what it wrot
 predicts a block's codes with `huffman`, and `rows` numbers their counters. `syntax`, `inflating`
 and `writing` read and write RFC 1951, and `checksums` restores the fields of a stream's wrapper.
 """
+
+ZLIB_HEADER = 2  # Its length in bytes.
+MOST_INFLATION = 1032  # Deflate spends at least two bits on 258 bytes.

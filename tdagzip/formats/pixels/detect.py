@@ -9,6 +9,7 @@ from tdagzip.encoder.budget import GUESS, Search
 from tdagzip.encoder.scout import LARGEST_PICTURE
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import PIXELS
+from tdagzip.formats.deflate import ZLIB_HEADER
 from tdagzip.formats.pixels.rows import BY_ROW, NONE, SUB, Raster
 
 _PALETTE = 3
@@ -22,7 +23,6 @@ _COLOUR_TYPES = {
 }
 # These match a PNG file as the transforms png and deflate leave it.
 _PNG_HEADER = re.compile(rb"IHDR\0\0\0\x0d(.{13})", re.DOTALL)
-_ZLIB_HEADER = 2
 _ROWS = rb"[\x08\x18(8HXhx].(?=[\0-\4])"  # zlib's header, and then a filter.
 _PICTURE = re.compile(b"idat" + _ROWS, re.DOTALL)
 _FRAME = re.compile(rb"fcTL\0\0\0\x1a.{4}(.{8}).{14}fdat" + _ROWS, re.DOTALL)
@@ -89,7 +89,7 @@ def _in_pdf(data: bytes, search: Search) -> Iterator[_Found]:
             continue
         earliest, place = max(image.start() - _LONGEST_DICTIONARY, 0), stream.end()
         entries = data[max(data.rfind(b"obj", earliest, image.start()), earliest) : place]
-        start = place + _ZLIB_HEADER * (b"/Fl" in entries)
+        start = place + ZLIB_HEADER * (b"/Fl" in entries)
         for raster in _rasters(entries):
             is_whole = raster.is_valid and _PDF_END.match(data, min(start + raster.size, len(data)))
             if is_whole and raster.size >= _FEWEST_PDF_BYTES:

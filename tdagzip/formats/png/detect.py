@@ -4,12 +4,11 @@ from tdagzip.encoder import drafts
 from tdagzip.encoder.budget import Search
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats import PNG
+from tdagzip.formats.deflate import MOST_INFLATION, ZLIB_HEADER
 from tdagzip.formats.pixels.detect import png_raster
 from tdagzip.formats.png.chunks import OPENING, walk
 
 _HEADER_BYTES = 13
-_ZLIB_HEADER = 2
-_MOST_INFLATION = 1032  # Deflate spends at least two bits on 258 bytes.
 
 
 def unpack(data: bytes, room: int, settings: Settings) -> drafts.Step | None:
@@ -34,14 +33,14 @@ def measure(data: bytes, start: int, search: Search) -> tuple[int, int] | None:
     size = max(raster.size, raster.picture.size)
     if name != b"IEND":
         return (max(end, len(data) + 1), size * max(frames, 1)) if end + 8 > len(data) else None
-    if raster.size > _MOST_INFLATION * packed:
+    if raster.size > MOST_INFLATION * packed:
         return None
-    return end, max(size, min(size * frames, _MOST_INFLATION * packed))
+    return end, max(size, min(size * frames, MOST_INFLATION * packed))
 
 
 def stream_in(data: bytes, start: int) -> list[tuple[int, int]]:
     """Where the deflate stream of the file's first picture lies."""
-    ranges, header = [], _ZLIB_HEADER
+    ranges, header = [], ZLIB_HEADER
     for name, first, end in walk(data, start):
         if name == b"IDAT":
             if end - first > header:

@@ -2,8 +2,10 @@
 
 import struct
 
-SIGNATURE, SIGNATURE_AT = b"PK\3\4", 0
-_STORED, _DEFLATED, _HAS_DESCRIPTOR = 0, 8, 8
+SIGNATURE, SIGNATURE_AT = b"PK\3\4", 0  # Of a local header.
+HAS_DESCRIPTOR = 8  # The checksum and sizes then follow the data, just before the next header.
+
+_STORED, _DEFLATED = 0, 8
 _LENGTHS_AT, _SUMMARY_BYTES, _LONGEST_NAME = 26, 12, 1024
 
 
@@ -13,7 +15,7 @@ def file_at(data: bytes, place: int, limit: int) -> tuple[bytes, int, int] | Non
     A deflated file is taken to be unpacked by now, which cuts its checksum and sizes.
     """
     flags, method = struct.unpack_from("<2H", data, place + 6)
-    is_cut = method == _DEFLATED and not flags & _HAS_DESCRIPTOR
+    is_cut = method == _DEFLATED and not flags & HAS_DESCRIPTOR
     place += _LENGTHS_AT - _SUMMARY_BYTES * is_cut
     name_length, extra_length = struct.unpack_from("<2H", data, place)
     name = data[place + 4 : place + 4 + min(name_length, _LONGEST_NAME)]

@@ -5,10 +5,11 @@ central directory. The first predicts the second, so well that nothing is usuall
 import re
 from array import array
 
-LOCAL, CENTRAL = b"PK\3\4", b"PK\1\2"
+from tdagzip.formats.zip import HAS_DESCRIPTOR, SIGNATURE
+
+CENTRAL = b"PK\1\2"  # The signature of an entry.
 LOCAL_BYTES, CENTRAL_BYTES = 30, 46  # Before the name.
 
-_HAS_DESCRIPTOR = 8  # The checksum and sizes then follow the data, just before the next header.
 _DESCRIPTOR_BYTES = 12
 
 
@@ -17,7 +18,7 @@ class Predictor:
 
     def __init__(self, data: bytes) -> None:
         self._data = data
-        found = (one.start() for one in re.finditer(re.escape(LOCAL), data))
+        found = (one.start() for one in re.finditer(re.escape(SIGNATURE), data))
         self.places = array("q", (place for place in found if place + LOCAL_BYTES <= len(data)))
         self._entry, self._place = bytes(CENTRAL_BYTES), 0  # The last entry, and its header's.
 
@@ -30,7 +31,7 @@ class Predictor:
         """The fixed part of the next entry, if it belongs to this header."""
         place, last = self.places[number], self._entry
         shared = self._data[place + 4 : place + 28]
-        if shared[2] & _HAS_DESCRIPTOR and number + 1 < len(self.places):
+        if shared[2] & HAS_DESCRIPTOR and number + 1 < len(self.places):
             end = max(self.places[number + 1], _DESCRIPTOR_BYTES)
             shared = shared[:10] + self._data[end - _DESCRIPTOR_BYTES : end] + shared[22:]
         offset = (int.from_bytes(last[42:], "little") + place - self._place) % (1 << 32)

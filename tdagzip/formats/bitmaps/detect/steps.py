@@ -15,11 +15,10 @@ from tdagzip.formats.bitmaps.detect import rivals
 from tdagzip.formats.bitmaps.detect.pages import DEFLATED, GIF_LZW, STORED, File, Page, Strip
 from tdagzip.formats.bitmaps.encode import Bitmap
 from tdagzip.formats.bitmaps.layout import INTERLACED, TOP_DOWN, Layout
-from tdagzip.formats.deflate import checksums, inflating
+from tdagzip.formats.deflate import ZLIB_HEADER, checksums, inflating
 from tdagzip.formats.lzw import encode as lzw
 from tdagzip.formats.lzw.codes import Dialect
 
-_ZLIB_HEADER = 2
 _TIFF, _OLD_TIFF = Dialect(8, high_first=1, early=1), Dialect(8, high_first=0, early=0)
 
 
@@ -118,12 +117,12 @@ class _Plan:
 
 def _open(data: bytes, strip: Strip, packing: int, most: int) -> _Opened | None:
     start, end = strip.start, min(strip.end, len(data))
-    if end - start <= (0 if packing == STORED else _ZLIB_HEADER):
+    if end - start <= (0 if packing == STORED else ZLIB_HEADER):
         return None
     if packing == STORED:
         return _Opened(start, end, end - start)
     if packing == DEFLATED:
-        return _inflate(data, start + _ZLIB_HEADER, end, most)
+        return _inflate(data, start + ZLIB_HEADER, end, most)
     if packing == GIF_LZW:
         dialect = Dialect(data[start - 1], high_first=0, early=0)
     else:  # The code that clears the table comes first, and shows the order of bits.

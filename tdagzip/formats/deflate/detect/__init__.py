@@ -13,6 +13,7 @@ from tdagzip.encoder import drafts
 from tdagzip.encoder.budget import STEP, Search
 from tdagzip.encoder.settings import Resume, Settings
 from tdagzip.formats import DEFLATE, FORMATS
+from tdagzip.formats.deflate import ZLIB_HEADER
 
 if TYPE_CHECKING:
     from tdagzip.formats.deflate.corrections import Corrections
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 # Chance makes short streams, so those need more than a zlib header to vouch for them.
 _SHORTEST, _SHORTEST_UNCHECKED = 16, 256
 _TRIAL_WORK = 32 * STEP  # To find that a stream's corrections are too long, besides inflating it.
-_ZLIB_HEADER = 2
 _ZLIB_MASK, _ZLIB_BITS = 0x8F20, 0x0800  # Its method is deflate, with no dictionary.
 
 
@@ -88,7 +88,7 @@ def find(
         limit = later[0].position + 1 if later else len(data)
         most = room + limit - place
         found = inflate(data, 8 * place + bit, limit, history, sys.maxsize, most, keep=True)
-        if _is_long_enough(data, place, found, has_header=start - header > _ZLIB_HEADER):
+        if _is_long_enough(data, place, found, has_header=start - header > ZLIB_HEADER):
             yield Packed(data, 8 * place + bit, found.end, found.text, len(history))
             length = found.end // 8 - place
             done, room = (found.end + 7) // 8, max(room - len(found.text) + length, 0)
@@ -115,7 +115,7 @@ def _is_chance(data: bytes, place: int, found: Inflated) -> bool:
     """The opposite, for a whole stream whose header and contents were not kept."""
     from tdagzip.formats.deflate.inflating import inflate
 
-    before = int.from_bytes(data[max(place - _ZLIB_HEADER, 0) : place], "big")
+    before = int.from_bytes(data[max(place - ZLIB_HEADER, 0) : place], "big")
     is_zlib = before & _ZLIB_MASK == _ZLIB_BITS and before % 31 == 0
     if (
         is_zlib

@@ -47,10 +47,10 @@ def restore(literals: bytes, copies: bytes, size: int) -> bytes:
 
 def restore_repeats(literals: bytes, copies: bytes, size: int) -> bytes:
     """The definition of `restore`."""
-    for _ in _read_copies(copies, len(literals), size):
+    for _ in read_copies(copies, len(literals), size):
         pass  # A few bytes can ask for a whole block, so all are checked before any is obeyed.
     text, used = bytearray(), 0
-    for count, length, distance in _read_copies(copies, len(literals), size):
+    for count, length, distance in read_copies(copies, len(literals), size):
         text += literals[used : used + count]
         used += count
         period = text[len(text) - distance : len(text) - distance + length]
@@ -60,7 +60,7 @@ def restore_repeats(literals: bytes, copies: bytes, size: int) -> bytes:
     return bytes(text)
 
 
-def _read_copies(copies: bytes, left: int, size: int) -> Iterator[tuple[int, int, int]]:
+def read_copies(copies: bytes, left: int, size: int) -> Iterator[tuple[int, int, int]]:
     """The copies that make `size` bytes with `left` literals."""
     reader, room, done = Reader(copies), size - left, 0
     for _ in range(sum(byte < 0x80 for byte in copies) // 3):  # Such a byte ends a number.
