@@ -22,7 +22,7 @@ class Limits:
 
     def __init__(self, options: Options) -> None:
         given = options.memory_limit
-        self._memory = DEFAULT_MEMORY_LIMIT if given is None else given
+        self.memory = DEFAULT_MEMORY_LIMIT if given is None else given
         self._most_output = options.max_output
         self._prior = options.primed
         self._output = 0
@@ -56,7 +56,7 @@ class Limits:
 
         It has what the blocks leave of the limit, but only half of what the machine has free.
         """
-        room = self._memory - self._greatest_need
+        room = self.memory - self._greatest_need
         if held < _UNNOTICED:
             return room
         if self._free is None:
@@ -64,10 +64,10 @@ class Limits:
         return min(room, _UNNOTICED + self._free // 2)
 
     def _check_memory(self, need: int, more: str = "") -> None:
-        if need > self._memory:
+        if need > self.memory:
             raise LimitError(
                 f"a block needs {more}{_amount(need)} of memory, "
-                f"and the limit is {_amount(self._memory)}"
+                f"and the limit is {_amount(self.memory)}"
             )
 
 

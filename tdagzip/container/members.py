@@ -5,6 +5,7 @@ own. They only repeat what the tar's headers say, so a reader can fill any gap b
 """
 
 import re
+import sys
 import zlib
 from itertools import takewhile
 from operator import eq
@@ -14,14 +15,19 @@ from tdagzip import methods
 from tdagzip.coders.varint import pack_numbers
 from tdagzip.container.fields import Fields, IncompleteError, u32
 from tdagzip.container.markers import LONGEST_LISTING
-from tdagzip.errors import CorruptError
+from tdagzip.errors import CorruptError, LimitError
 from tdagzip.formats.tar import RECORD
 from tdagzip.formats.tar.headers import Member, padded
 
 _FIELDS = 13
 _EMPTY = b"%"  # An empty field repeats the line above, so empty text needs a spelling.
 _SPECIAL, _ESCAPED = re.compile(rb"[%\t\n<]"), re.compile(rb"%([0-9a-f]{2})?")
-_MOST_NAME_BYTES = 1 << 28  # In a listing, once the folders that they share are spelled out.
+
+# These are part of the format. A line of one byte repeats the member above, so the length of a
+# listing bounds neither its members nor their texts, once what they share is spelled out.
+MOST_MEMBERS = 1 << 16
+MOST_TEXT = 1 << 24
+LONGEST_NUMBER = 20
 
 
 class Listing(NamedTuple):
@@ -62,14 +68,16 @@ def pack(text: bytes, method: int, code: bytes) -> bytes:
     return pack_numbers([method, len(text)]) + u32(zlib.crc32(text)) + code
 
 
-def read(payload: bytes) -> Listing:
+def read(payload: bytes, memory_limit: int = sys.maxsize) -> Listing:
     """The listing in a block's payload."""
     fields = Fields(payload, "index")
     try:
         method, size, checksum = fields.number(), fields.number(), fields.u32()
         if not 0 < size <= LONGEST_LISTING or method == methods.PRIMED:
             raise ValueError
-        text = methods.decode(method, fields.rest(), size)
+        if methods.find(method).memory(code := fields.rest(), size) > memory_limit:
+            raise LimitError("the index needs more memory than the limit")
+        text = methods.decode(method, code, size)
         if zlib.crc32(text) != checksum:
             raise ValueError
         return _from_text(text)
@@ -78,26 +86,35 @@ def read(payload: bytes) -> Listing:
 
 
 def _from_text(text: bytes) -> Listing:
-    head, *lines = text.split(b"\n")
-    start, last = map(int, head.split(b"\t"))
-    members, position, fields, folders, room = [], start, [b""] * _FIELDS, b"", _MOST_NAME_BYTES
+    head, *lines = text.split(b"\n", MOST_MEMBERS + 1)
+    start, last = map(_number, head.split(b"\t", 1))
+    if len(lines) > MOST_MEMBERS or start < 0 or last not in (0, 1):
+        raise ValueError
+    members, position, fields, folders, room = [], start, [b""] * _FIELDS, b"", MOST_TEXT
     for line in lines:
-        name, *changes = line.split(b"\t")
+        name, *changes = line.split(b"\t", _FIELDS + 1)
         fields[: len(changes)] = (new or old for new, old in zip(changes, fields, strict=False))
-        size, mtime, headers, uid, gid, major, minor, holes = map(int, fields[:3] + fields[8:])
+        size, mtime, headers, uid, gid, major, minor, holes = map(_number, fields[:3] + fields[8:])
         kind, link, owner, group = map(_unspelled, [fields[3], *fields[5:8]])
         left = name.count(b"<")
         kept = folders.rsplit(b"/", left + 1)[0] + b"/" if left < folders.count(b"/") else b""
         name = kept + _unspelled(name[left:])
-        folders, room = name[: name.rfind(b"/") + 1], room - len(name)
-        if min(start, size, size - holes, headers - 1, room) < 0 or len(changes) > _FIELDS:
+        folders = name[: name.rfind(b"/") + 1]
+        room -= len(name) + sum(map(len, [fields[3], *fields[5:8]]))
+        if min(size, size - holes, headers - 1, room) < 0 or len(changes) > _FIELDS:
             raise ValueError
         data_start = position + headers * RECORD
         places = position, data_start, data_start + padded(size - holes)
-        shown = name, link, kind, size, int(fields[4], 8), mtime, uid, gid, owner, group
+        shown = name, link, kind, size, _number(fields[4], 8), mtime, uid, gid, owner, group
         members.append(Member._make([*places, *shown, major, minor]))
         position = members[-1].end
     return Listing(start, members, bool(last))
+
+
+def _number(field: bytes, base: int = 10) -> int:
+    if len(field) > LONGEST_NUMBER or not field.removeprefix(b"-").isdigit():
+        raise ValueError
+    return int(field, base)
 
 
 def _spelled(text: bytes) -> bytes:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import tdagzip
+from tdagzip._api.archives.source import in_order
 from tdagzip._api.options import Options
 from tdagzip._api.recovery import Recovery
 from tdagzip.container import markers, members
@@ -146,6 +147,33 @@ def test_damage_to_the_index_is_an_error_that_recovery_passes():
 def test_text_that_is_no_listing_is_refused(text):
     with pytest.raises(tdagzip.CorruptError, match="not a listing"):
         members.read(members.pack(text, 0, text))
+
+
+ONE_MEMBER = b"0\t1\na" + b"\t1" * 13
+
+
+@pytest.mark.parametrize(
+    ("text", "spoiled"),
+    [
+        (ONE_MEMBER + b"\n" * 3, ONE_MEMBER + b"\n" * members.MOST_MEMBERS),
+        (ONE_MEMBER, ONE_MEMBER + b"\nb" + b"\t" * 6 + b"link" * 5000 + b"\n" * 1000),
+        (ONE_MEMBER[:-1] + b"0" * 20, ONE_MEMBER[:-1] + b"0" * 21),
+        (ONE_MEMBER, ONE_MEMBER.replace(b"0", b"+0")),
+        (ONE_MEMBER, ONE_MEMBER.replace(b"1", b"2", 1)),
+    ],
+    ids=["members", "repeated text", "digits", "sign", "last"],
+)
+def test_a_listing_keeps_to_its_bounds(text, spoiled):
+    assert members.read(members.pack(text, 0, text)).members
+    with pytest.raises(tdagzip.CorruptError, match="not a listing"):
+        members.read(members.pack(spoiled, 0, spoiled))
+
+
+def test_a_listing_that_is_too_new_or_needs_too_much_memory_is_passed_over():
+    text = ONE_MEMBER + b"\n" * 3000
+    payloads = [members.pack(text, 15, text), members.pack(text, 0, text)]
+    assert len(list(in_order(payloads, Options()))) == 1
+    assert list(in_order(payloads, Options(memory_limit=2000))) == []
 
 
 def test_the_specification_s_example_is_what_is_written():

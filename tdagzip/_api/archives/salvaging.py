@@ -48,7 +48,7 @@ class _Wreck:
         position = 0
         self._top: bytes | None = None
         with closing(Tape(self._pieces())) as tape, closing(Tape(self._pieces())) as ahead:
-            for listing in in_order(self._payloads):
+            for listing in in_order(self._payloads, self._source.options):
                 yield from self._unlisted(tape, ahead, position, listing.start)
                 for listed in listing.members:
                     self._top = top_of(listed)

@@ -25,7 +25,7 @@ from tdagzip.container.far.seeking import needed_blocks
 from tdagzip.container.index import Index
 from tdagzip.container.markers import FAR
 from tdagzip.container.members import Listing
-from tdagzip.errors import CorruptError
+from tdagzip.errors import CorruptError, LimitError, UnsupportedError
 from tdagzip.formats.tar.headers import Member, Walker
 
 
@@ -84,7 +84,7 @@ class Source:
     def listings(self) -> Iterator[Listing]:
         """As much of the index as can be read, in order."""
         with suppress(CorruptError):  # Decoding the rest will meet the fault, if it matters.
-            yield from in_order(self._index.listings())
+            yield from in_order(self._index.listings(), self.options)
 
     def members(self) -> Iterator[Member]:
         """All of them: from the index, and by decoding where that has gaps."""
@@ -171,13 +171,13 @@ class Source:
             yield from placed(pipeline.drain())
 
 
-def in_order(payloads: Iterable[bytes]) -> Iterator[Listing]:
+def in_order(payloads: Iterable[bytes], options: Options) -> Iterator[Listing]:
     """The listings in some payloads, but for any that cannot be read or that go back."""
-    position = 0
+    position, limits = 0, Limits(options)
     for payload in payloads:
         try:
-            listing = members.read(payload)
-        except CorruptError:
+            listing = members.read(payload, limits.memory)
+        except (CorruptError, LimitError, UnsupportedError):
             continue
         if listing.start >= position:
             yield listing
