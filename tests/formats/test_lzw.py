@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import tdagzip
+from tdagzip.formats import LZW
 from tdagzip.formats.lzw.codes import CORRECTION, Dialect, repack, unpack
 
 CASES = runpy.run_path(Path(__file__).parents[1] / "cases/lzw.py")
@@ -67,3 +68,10 @@ def test_a_stream_in_a_pdf_costs_what_its_text_does(prose, early):
     packed = tdagzip.compress(pdf)
     assert tdagzip.decompress(packed) == pdf
     assert len(packed) < len(tdagzip.compress(text)) + 150
+
+
+def test_the_streams_must_add_up_to_the_head():
+    data, choice = next(CASES["cases"](random.Random(1)))
+    (taken,), streams = LZW.encoder.apply(data, choice)
+    with pytest.raises(tdagzip.CorruptError, match="do not add up"):
+        LZW.decoder.undo((taken + 1,), [one.data for one in streams], len(data))

@@ -12,6 +12,7 @@ import pytest
 import tdagzip
 from tdagzip.coders.varint import Reader
 from tdagzip.encoder.settings import Settings
+from tdagzip.formats import SPELLED
 from tdagzip.formats.spelled import detect
 from tdagzip.formats.spelled.alphabets import Alphabet
 from tdagzip.formats.spelled.detect import passages, probe
@@ -181,3 +182,9 @@ def test_the_example_in_the_specification():
 def test_a_bad_spelling_is_refused(change, cause):
     with pytest.raises(tdagzip.CorruptError, match=cause):
         read_spelling(Reader(Spelling(Alphabet.HEX, **change).pack())).write(bytes(50), 200)
+
+
+def test_a_run_is_not_spelled_if_it_is_longer_than_the_memory_was_counted_for():
+    notes = bytes([0, 0, 100]) + Spelling(Alphabet.HEX).pack()
+    with pytest.raises(tdagzip.CorruptError, match="run's length is out of range"):
+        SPELLED.decoder.undo((96,), [notes, b"", bytes(100)], 148)

@@ -137,3 +137,11 @@ def test_the_chosen_pairs_shorten_prose_and_noise_gets_none(on_every_path, prose
     alphabet = on_every_path(alphabets.choose, prose[:20_000])
     assert len(sorting.pack(prose[:20_000], alphabet)[0]) < 10_000
     assert alphabets.choose(random.Random(1).randbytes(100_000)) is None
+
+
+def test_a_state_that_starts_too_low_takes_the_same_words_in_every_kernel(refused_on_every_path):
+    """Passing no bits would take the last word, and bring the rank's state to its floor."""
+    length_state = runs.encode(b"a")[1][4:]
+    code = bytes(4) + length_state + b"\0\0\1\0\0\0"
+    section = bytes([1, 0, 1, len(code), 1]) + b"a" + code
+    refused_on_every_path("not valid", SortingModel().decode, section, 1)

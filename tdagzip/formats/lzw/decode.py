@@ -22,9 +22,9 @@ def check(head: Head, sizes: list[int], size: int) -> None:
 
 def undo(head: Head, streams: list[bytes], size: int) -> bytes:
     notes, rest = map(Reader, streams)
-    data = io.BytesIO()
+    data, gaps = io.BytesIO(), 0
     while notes.left and data.tell() < size:
-        data.write(rest.view(notes.number()))
+        gaps += data.write(rest.view(notes.number()))
         text = rest.take(notes.number("the length of LZW's text", 1))
         root_bits = notes.number("the bits of LZW's symbols", 2, 8)
         *flags, ended, framed = (notes.number("a flag of LZW", 0, 1) for _ in range(5))
@@ -36,7 +36,7 @@ def undo(head: Head, streams: list[bytes], size: int) -> bytes:
             _write_sub_blocks(data, packed, notes)
         else:
             data.write(packed)
-    if notes.left or data.tell() + rest.left != size:
+    if notes.left or data.tell() - gaps != head[0] or data.tell() + rest.left != size:
         raise CorruptError("the LZW streams do not add up to their data")
     data.write(rest.view(rest.left))
     return data.getvalue()

@@ -94,7 +94,9 @@ class _Model:
     def _number(self, step: int, outcome: int, number: int) -> int:
         bits, least = EXTRA_BITS[step][outcome], LEAST[step][outcome]
         low = self._coder.code_bits(step, min(bits, SCALE_BITS), number - least)
-        high = self._coder.code_bits(step, max(bits - SCALE_BITS, 0), number - least >> SCALE_BITS)
+        if bits <= SCALE_BITS:
+            return least + low
+        high = self._coder.code_bits(step, bits - SCALE_BITS, number - least >> SCALE_BITS)
         return least + low + (high << SCALE_BITS)
 
 
