@@ -7,6 +7,8 @@ EXTENSION := tdagzip/_native/_core.abi3.so
 C_SOURCES := $(shell find tdagzip -name '*.c')
 C_HEADERS := $(shell find tdagzip -name '*.h')
 
+RELEASE ?= 634cd76
+
 FUZZ := build/fuzz
 FUZZ_SECONDS ?= 1800
 FUZZ_TARGETS ?=
@@ -23,7 +25,7 @@ CONFIG = $(shell $(BIN)/python -c 'import sysconfig; print(sysconfig.get_config_
 INCLUDES = -Itdagzip -I"$(call CONFIG,INCLUDEPY)"
 WITH_PYTHON = -L"$(call CONFIG,LIBDIR)" -Wl,-rpath,"$(call CONFIG,LIBDIR)" -lpython$(call CONFIG,LDVERSION)
 
-.PHONY: demo test test-slow lint check-package platforms fuzz fuzz-native fuzz-coverage fuzz-short build clean
+.PHONY: demo test test-slow lint check-package check-refusals platforms fuzz fuzz-native fuzz-coverage fuzz-short build clean
 
 demo: build
 	$(BIN)/python scripts/demo.py
@@ -42,6 +44,9 @@ lint: .venv/dev-full-installed
 
 check-package: .venv/dev-full-installed
 	$(BIN)/python scripts/check_package.py wheel
+
+check-refusals: .venv/installed
+	$(BIN)/python scripts/check_refusals.py $(RELEASE)
 
 platforms: build .venv/dev-installed
 	$(BIN)/python scripts/try_platforms.py $(PLATFORMS)

@@ -13,6 +13,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+import golden_forms
 import golden_inputs
 from golden_inputs import ENGLISH, LISP, ROOT, C
 
@@ -21,13 +22,6 @@ from tdagzip.container import markers
 from tdagzip.container.far import copies
 from tdagzip.container.far.parts import Part, Parts
 from tdagzip.container.markers import BlockHeader
-from tdagzip.encoder import alphabets
-from tdagzip.formats.streams import Kind
-from tdagzip.methods import TREE
-from tdagzip.methods.sorting import SortingModel
-from tdagzip.methods.tree.nodes import Leaf, Tree
-from tdagzip.methods.tree.payload import code_stream
-from tdagzip.methods.tree.payload import pack as pack_tree
 
 GOLDEN = ROOT / "tests" / "golden"
 
@@ -87,22 +81,6 @@ def far() -> Iterator[tuple[str, bytes, bytes, dict[str, object]]]:
     yield "far-opened", first + new, packed, {}
 
 
-def sorting() -> Iterator[tuple[str, bytes, bytes]]:
-    """Level 1 gives this model only long streams, over which Python would take too long."""
-    noise = bytes(random.Random(3).choices(range(256), range(256), k=70_000))
-    for name, data, alphabet in (
-        ("short", C[:1400], None),
-        ("pairs", ENGLISH + bytes(range(256)), alphabets.choose(ENGLISH)),
-        ("long", noise + bytes(40_000) + LISP, None),
-    ):
-        stream = code_stream(Kind.PROSE, SortingModel(alphabet), data)
-        body = pack_tree(Tree(Leaf(len(data), 0), [stream]))
-        header = BlockHeader(TREE, 0, len(data), len(body), zlib.crc32(data))
-        start = markers.frame_header() + markers.block_header(header)
-        end = markers.end_mark(markers.Tally().add(header))
-        yield f"sorting-{name}", data, start + body + end
-
-
 def tar() -> bytes:
     """Members of several kinds, with names that a listing has to shorten or to spell out."""
     members = [
@@ -134,7 +112,7 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
     inputs = golden_inputs.kinds()
     yield entry("empty", b"")
     yield entry("stored", b"a")
-    yield from sorting()
+    yield from golden_forms.entries()
     yield entry("parity-small", b"a", parity=2)
     noise = hashlib.shake_128(b"parity").digest(20_000)
     yield entry("parity-spaced", noise, level=1, parity=25)
@@ -238,7 +216,33 @@ def bad() -> Iterator[tuple[str, type[Exception], str, bytes]]:
     yield "unsupported-method", tdagzip.UnsupportedError, "method 15", frame(15, 1, b"a")
 
 
+def saved_models() -> None:
+    """Adds any missing saved model, with what it predicts after each of some further events."""
+    listing = GOLDEN / "models" / "expected.json"
+    for name, settings in {
+        "tdag-3-theta.json": {"theta_of": "input", "theta": 0.02},
+        "tdag-3-cut-off.json": {
+            "blend": True, "theta_of": "input", "theta": 0.02, "recheck": False, "sample_size": 3,
+            "max_projection": 4, "freeze_after": 320, "alphabet": "xyz",
+        },
+    }.items():  # fmt: skip
+        if (path := listing.with_name(name)).exists():
+            continue
+        model, text, rows = tdagzip.TDAG(max_height=4, **settings), ENGLISH[:400].decode(), []
+        for event in text[:300]:
+            model.observe(event)
+        model.save(path)
+        for events in "", text[300:302], text[302:]:
+            for event in events:
+                model.observe(event)
+            predicted = [[ascii(symbol), chance] for symbol, chance in model.predict(20)]
+            rows.append(f"  {json.dumps([events, predicted])}")
+        entry = f'"{name}": {{"class": "TDAG", "predictions": [\n' + ",\n".join(rows) + "\n]}"
+        listing.write_text(listing.read_text().removesuffix("\n}\n") + f",\n{entry}\n}}\n")
+
+
 def main() -> None:
+    saved_models()
     listing = GOLDEN / "expected.json"
     expected = json.loads(listing.read_text()) if listing.exists() else {}
 

@@ -11,6 +11,8 @@ import pytest
 
 from tdagzip import methods
 from tdagzip.coders.varint import Reader
+from tdagzip.formats.recode.decode import Encoding
+from tdagzip.formats.spelled.alphabets import Alphabet
 from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
 from tdagzip.methods.mix import built_in, recipe_bytes, successor_tables
@@ -40,6 +42,11 @@ FROZEN = {
     },
     "container.far.copies": {"SHORTEST_COPY": 16},
     "container.far.corrections": {"LONGEST_RUN": 4},
+    "container.far.parts": {"NESTED": 17, "CORRECTED": 18, "MOST_NESTING": 4},
+    "container.far.reference": {"LEAD": 128},
+    "container.members": {
+        "MOST_MEMBERS": 2**16, "MOST_TEXT": 2**24, "LONGEST_NUMBER": 20, "_FIELDS": 13,
+    },
     "container.far.context": {
         "_LONGEST": 2**24, "_WHOLE_BASE": 2**20, "_RADIUS": 2048, "_SLIGHT_CHANGE": 8,
     },
@@ -114,6 +121,22 @@ FROZEN = {
     "formats.spelled.spelling": {"LONGEST_MARK": 64, "MOST_ESCAPES": 8},
     "formats.base64.decode": {"SHORTEST_RUN": 48, "SHORTEST_LINE": 16, "LONGEST_BREAK": 64},
     "formats.recode.decode": {"SHORTEST_RUN": 16, "LONGEST_RUN": 2**20},
+    "formats.zip.headers": {
+        "LOCAL": b"PK\3\4", "CENTRAL": b"PK\1\2", "LOCAL_BYTES": 30, "CENTRAL_BYTES": 46,
+        "_HAS_DESCRIPTOR": 8, "_DESCRIPTOR_BYTES": 12,
+    },
+    "formats.lzw.codes": {"WIDEST": 12},
+    "formats.lzw.decode": {"LONGEST_SUB_BLOCK": 255},
+    "formats.bitmaps.layout": {
+        "TOP_DOWN": 0, "BOTTOM_UP": 1, "INTERLACED": 2, "PLAIN": 0, "BLUE_FIRST": 1,
+        "LOW_BYTE_FIRST": 2, "RGB_555": 3, "RGB_565": 4, "MOST_PADDING": 3,
+        "_GIF_PASSES": ((0, 8), (4, 8), (2, 4), (1, 2)),
+    },
+    "formats.sqlite.cells": {
+        "SMALLEST_PAGE": 480, "LARGEST_PAGE": 2**16, "HEX_BLOB": 0, "TEXT": 2, "LITTLE_TEXT": 3,
+        "BIG_TEXT": 4, "OUTSIDE_TEXT": 5, "OUTSIDE_BLOB": 6, "BITS": 7, "PAYLOAD": 8,
+        "NEWLINE": b"\x1e", "SEPARATOR": b"\x1f", "NUMERALS": b"-.0123456789", "MOST_DIGITS": 19,
+    },
     "formats.deflate.decode": {"RESUMED": 8, "NEW_PARAMETERS": 16},
     "formats.deflate.checksums": {"_LONGEST_ZIP_HEADER": 1024},
     "formats.deflate.hash_chains": {"LEAST_DEPTH": 256},
@@ -226,8 +249,8 @@ RECIPES = [
 TRANSFORMS = {
     1: "split", 2: "repeats", 3: "x86", 4: "samples", 5: "arm64", 6: "unwind", 7: "columns",
     8: "palette", 9: "multiples", 10: "deflate", 11: "png", 12: "pixels", 13: "base64", 14: "jpeg",
-    16: "spelled", 17: "type1",
-    22: "strays",
+    15: "zip", 16: "spelled", 17: "type1", 18: "recode", 19: "lzw", 20: "bitmaps", 22: "strays",
+    23: "sqlite",
 }
 STREAM_MODELS = {
     0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting",
@@ -267,8 +290,11 @@ def test_the_bounds_have_not_changed():
 
 
 def test_every_id_has_the_meaning_that_it_had():
-    assert set(methods.METHODS) >= set(range(7))
-    assert {number: BY_ID[number].name for number in TRANSFORMS} == TRANSFORMS
+    assert set(methods.METHODS) >= {*range(7), 8}
+    assert {number: transform.name for number, transform in BY_ID.items()} == TRANSFORMS
+    assert " ".join(one.name for one in Alphabet) == "BASE64 BASE64_URL HEX HEX_CAPITALS ASCII85"
+    assert " ".join(one.name for one in Encoding) == "UTF16_LE UTF16_BE CR CRLF"
+    assert [*Alphabet, *Encoding] == [*range(5), *range(4)]
     assert {number: Kind(number).name for number in KINDS} == KINDS
     for number, name in STREAM_MODELS.items():
         assert name in stream_models.MODULES[number]

@@ -10,6 +10,9 @@ import pytest
 
 import tdagzip
 from tdagzip import _native, methods
+from tdagzip.container import members
+from tdagzip.container.parser import Parser
+from tdagzip.formats.tar.headers import Walker
 from tdagzip.methods.mix.built_in import BUILT_IN
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.tree import nodes, payload, stream_models
@@ -23,6 +26,7 @@ GOOD = [name for name in EXPECTED if "sha256" in EXPECTED[name]]
 SLOW_IN_PYTHON = {name for name in GOOD if EXPECTED[name]["size"] > 1500} | {"prior-rows.tdz"}
 # These stay, so that Python still decodes a file of every method and model, and a patch.
 SLOW_IN_PYTHON -= {"quick-source.tdz", "tree-floats-1.tdz", "tree-jpeg-4.tdz", "patch-plain.tdz"}
+SLOW_IN_PYTHON -= {"far-spans.tdz"}
 
 
 def test_every_file_is_listed():
@@ -84,3 +88,14 @@ def test_stored_parity_still_restores_its_file(name):
     whole, mended = (FOLDER / name).read_bytes(), io.BytesIO()
     assert tdagzip.repair(io.BytesIO(bytes(5120) + whole[5120:]), mended) == 5
     assert mended.getvalue() == whole
+
+
+@pytest.mark.parametrize("name", ["indexed-tar.tdz", "indexed-twice.tdz", "linked-tar.tdz"])
+def test_a_stored_index_still_lists_its_tar(name):
+    """Decompressing passes over the index, and an archive does without one that it cannot read."""
+    packed, parser, listings = (FOLDER / name).read_bytes(), Parser(concatenated=False), []
+    parser.on_listing = lambda block: listings.append(members.read(block.payload))
+    assert list(parser.blocks([packed]))
+    listed = [member for listing in listings for member in listing.members]
+    assert listed == list(Walker().feed(tdagzip.decompress(packed)))
+    assert (len(listed), listings[-1].last) == (5, True)

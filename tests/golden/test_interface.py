@@ -1,7 +1,8 @@
-"""Programs written against the first release keep working.
+"""Programs written against any release keep working.
 
-interface.json holds what `describe` and `flags` gave on that release, for each name in its
-`__all__` and each import path in its manual. Things may be added, but nothing there may change.
+interface.json holds what `describe` and `flags` gave on the first release, for the names in its
+`__all__` and the import paths in its manual. Each later file has what a release added, as running
+this module prints it. Things may be added, but nothing there may change.
 """
 
 import inspect
@@ -12,9 +13,13 @@ from pathlib import Path
 
 import pytest
 
+import tdagzip
 from tdagzip.cli.program import every_form
 
-RELEASED = json.loads((Path(__file__).parent / "interface.json").read_text())
+RELEASES = [json.loads(path.read_text()) for path in Path(__file__).parent.glob("interface*.json")]
+NAMES = sorted((pair for one in RELEASES for pair in one["names"].items()), key=lambda one: one[0])
+FLAGS = {(form, flag) for one in RELEASES for form in one["flags"] for flag in one["flags"][form]}
+UNPROMISED = {"make_child"}  # It serves the compressor, and is not in the manual.
 EXTRAS = ("fsspec", "numcodecs", "zarr")
 
 
@@ -43,7 +48,8 @@ def describe(thing):
                 is_method = inspect.isfunction(member) or inspect.ismethod(member)
                 members[name] = parameters(member) if is_method else None
     bases = [base for base in thing.__mro__[1:-1] if not base.__name__.startswith("_")]
-    return {"bases": [base.__name__ for base in bases], "members": members}
+    promised = {name: found for name, found in members.items() if name not in UNPROMISED}
+    return {"bases": [base.__name__ for base in bases], "members": promised}
 
 
 def flags():
@@ -70,12 +76,12 @@ def accepts_old_calls(old, new):
     )
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_a_public_name_is_where_it_was_and_takes_the_same_arguments(path, needs):
+@pytest.mark.parametrize(("path", "old"), NAMES, ids=[path for path, _ in NAMES])
+def test_a_public_name_is_where_it_was_and_takes_the_same_arguments(path, old, needs):
     module, name = path.rsplit(".", 1)
     if (extra := module.rpartition(".")[2]) in EXTRAS:
         needs(extra, found=find_spec(extra) is not None)
-    old, new = RELEASED["names"][path], describe(getattr(import_module(module), name))
+    new = describe(getattr(import_module(module), name))
     assert set(old["bases"]) <= set(new["bases"])
     assert set(old["members"]) <= set(new["members"])
     methods = {member: found for member, found in old["members"].items() if found is not None}
@@ -86,16 +92,12 @@ def test_a_public_name_is_where_it_was_and_takes_the_same_arguments(path, needs)
 def test_a_star_import_still_gives_every_name():
     names = {}
     exec("from tdagzip import *", names)
-    old = {path.split(".")[1] for path in RELEASED["names"] if path.count(".") == 1}
+    old = {path.split(".")[1] for path, _ in NAMES if path.count(".") == 1}
     assert old - set(names) == {"__version__"}
 
 
 def test_every_command_still_has_its_flags():
-    old, new = (
-        {(form, flag) for form in found for flag in found[form]}
-        for found in (RELEASED["flags"], flags())
-    )
-    assert old <= new
+    assert {(form, flag) for form, found in flags().items() for flag in found} >= FLAGS
 
 
 @pytest.mark.parametrize(
@@ -110,3 +112,29 @@ def test_every_command_still_has_its_flags():
 )
 def test_a_change_that_breaks_callers_is_told_from_one_that_does_not(new, accepts):
     assert accepts_old_calls(parameters(lambda a, b=1, *, c=2: 0), parameters(new)) == accepts
+
+
+def unpinned():
+    """The text of a file like interface.json, with what those that exist do not have."""
+    paths = {path for path, _ in NAMES} | {f"tdagzip.{name}" for name in tdagzip.__all__}
+    names = {}
+    for path in sorted(paths):
+        module, name = path.rsplit(".", 1)
+        if (path, found := describe(getattr(import_module(module), name))) not in NAMES:
+            names[path] = found
+    forms = {
+        form: new
+        for form, found in flags().items()
+        if (new := [flag for flag in found if (form, flag) not in FLAGS])
+    }
+    parts = (
+        f'  "{part}": {{\n'
+        + ",\n".join(f"    {json.dumps(key)}: {json.dumps(rows[key])}" for key in rows)
+        + "\n  }"
+        for part, rows in (("names", names), ("flags", forms))
+    )
+    return "{\n" + ",\n".join(parts) + "\n}"
+
+
+if __name__ == "__main__":
+    print(unpinned())
