@@ -45,8 +45,8 @@ lint: .venv/dev-full-installed
 check-package: .venv/dev-full-installed
 	$(BIN)/python scripts/check_package.py wheel
 
-check-refusals: .venv/installed
-	$(BIN)/python scripts/check_refusals.py $(RELEASE)
+check-refusals:
+	$(PYTHON) scripts/check_refusals.py $(RELEASE)
 
 platforms: build .venv/dev-installed
 	$(BIN)/python scripts/try_platforms.py $(PLATFORMS)

@@ -10,11 +10,9 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
 import venv
 from collections.abc import Callable, Iterator
 from functools import partial
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -95,8 +93,8 @@ def main() -> None:
     python = environment / "bin" / "python"
     variables = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     if not built.exists():
-        with tarfile.open(fileobj=BytesIO(git("archive", name))) as archive:
-            archive.extractall(source, filter="data")
+        source.mkdir(parents=True, exist_ok=True)
+        subprocess.run(["tar", "-x"], input=git("archive", name), cwd=source, check=True)
         venv.create(environment, clear=True, with_pip=True)
         install = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", source]
         subprocess.run(install, env=variables | {"TDAGZIP_EXTENSION": "required"}, check=True)
