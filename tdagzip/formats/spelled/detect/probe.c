@@ -16,7 +16,8 @@ enum {
 
 static const char IN_NO_MARK[] = "!$()<=?@[]^`{|}~.", NOT_IN_HEX[] = "/_";
 
-TDZ_INLINE bool within(uint8_t byte, uint8_t first, uint8_t last) {
+/* An int, because the loops join these by | to avoid branches, and Clang warns of that on bools. */
+TDZ_INLINE int within(uint8_t byte, uint8_t first, uint8_t last) {
     return (uint8_t)(byte - first) <= (uint8_t)(last - first);
 }
 
