@@ -32,6 +32,7 @@ from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.nodes import Branch, CodedStream, Leaf, Tree
 from tdagzip.methods.tree.payload import code_stream
 from tdagzip.methods.tree.payload import pack as pack_tree
+from tdagzip.models.mix.recipe import FACTS, FLOW, Context, Recipe
 
 Entry = tuple[str, bytes, bytes]  # A name, the original bytes and the file.
 
@@ -39,7 +40,7 @@ Entry = tuple[str, bytes, bytes]  # A name, the original bytes and the file.
 def entries() -> Iterator[Entry]:
     yield from sorting()
     yield from transforms()
-    yield from (corrected(), spans(), deepest(), listings(), stripes())
+    yield from (words(), corrected(), spans(), deepest(), listings(), stripes())
 
 
 def block(data: bytes, method: int, payload: bytes, offset: int = 0) -> Block:
@@ -89,6 +90,16 @@ def transforms() -> Iterator[Entry]:
             originals.append(data)
             frames.append(framed([block(data, TREE, pack_tree(tree))]))
         yield f"alone-{transform.name}", b"".join(originals), b"".join(frames)
+
+
+def words() -> Entry:
+    """Each half of every fact about words, on text that has every kind of word, gap and quote."""
+    data = ENGLISH[:400] + C[:400] + b" " * 70 + b"(" * 18 + b"x" * 180 + b"\r\n\n"
+    data += "“Жди,” said McCoy: 'it's 中文 (or [क], 1999?)' x=\"a\tb\"!\n".encode() * 2
+    halves = (Context(0, fact, 0xFFFFFFFF << shift) for fact in FACTS[FLOW:] for shift in (0, 32))
+    stream = code_stream(Kind.PROSE, MixModel(Recipe(tuple(halves))), data)
+    body = pack_tree(Tree(Leaf(len(data), 0), [stream]))
+    return "mix-words", data, framed([block(data, TREE, body)])
 
 
 def corrected() -> Entry:

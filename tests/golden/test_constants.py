@@ -185,7 +185,12 @@ FROZEN = {
         "ABOVE": 4, "LINE": 5, "FOLLOWERS": 6, "LOUDNESS": 7, "ARM64": 8, "X86": 9, "WASM": 10,
         "WASM_STACK": 11, "SHAPE": 12, "SKELETON": 13, "TEMPLATE": 14, "TOKENS": 15, "SEQUELS": 16,
         "LINE_NUMBER": 17, "FIELD": 18, "CELL": 19, "ROW": 20, "FIELD_NUMBER": 21,
-        "MAX_SELECTORS": 7,
+        "FLOW": 22, "JOINED": 23, "PHRASE": 24, "CLAUSE": 25, "OUTLINE": 26, "LAYOUT": 27,
+        "RECALL": 28, "MAX_SELECTORS": 7,
+    },
+    "models.mix.words": {
+        "RECALL_BITS": 20, "LEAST_ROOM": -3, "MOST_ROOM": 12, "WIDTH_UNIT": 16,
+        "BLANKS": b" \t\r\n", "CLAUSE_ENDS": b'.,;:!?"', "QUOTES": b"\"'",
     },
     "models.mix.tokens": {"TAGS": 8, "SEQUEL_BITS": 18},
     "models.mix.rows": {

@@ -6,7 +6,7 @@ neuron, weighs their predictions into one probability for the range coder, and l
     model.py       the loop over the bytes: start here
     recipe.py      the numbers that make one model: its contexts, selectors, sizes and rates
     facts.py       what contexts are made of: orders, words, columns (and instructions.py for
-                   machine code, structure.py for tokens, fields and numbers)
+                   machine code, structure.py for tokens, fields and numbers, words.py for phrases)
     spelling.py    a byte as nibbles, or as its rank among the previous byte's successors
     step.py        one symbol: look up, mix, code, update
     nodes.py       the counters, in a hash table with check bits

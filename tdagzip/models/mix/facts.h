@@ -3,12 +3,14 @@
 #include "models/mix/instructions.h"
 #include "models/mix/numerals.h"
 #include "models/mix/tokens.h"
+#include "models/mix/words.h"
 
 #define USES_RARE_FACTS \
     (model->facts_used & ~(1u << FACT_HISTORY | 1u << FACT_MATCH | 1u << FACT_WORDS))
 #define USES_INSTRUCTIONS (model->facts_used & 15u << FACT_ARM64)
-#define USES_TOKENS (model->facts_used >= 1u << FACT_SHAPE)
-#define USES_FIELDS (model->facts_used >= 1u << FACT_FIELD)
+#define USES_TOKENS (model->facts_used & FACTS_FROM(FACT_SHAPE, FACT_FLOW))
+#define USES_FIELDS (model->facts_used & FACTS_FROM(FACT_FIELD, FACT_FLOW))
+#define USES_PIECES (model->facts_used & FACTS_FROM(FACT_FLOW, FACTS))
 #define WORD_BITS 21
 #define MOST_PHASES 24 /* each byte of a record this short has means of its own */
 
@@ -23,6 +25,7 @@ typedef struct {
     mix_tokens tokens;
     mix_fields fields;
     mix_numerals by_line, by_field;
+    mix_words words;
 } mix_facts;
 
 /* The facts at the start of a chunk. Each cursor keeps its tables from one of its chunks to the
@@ -81,6 +84,7 @@ TDZ_INLINE void facts_gather(mix_model *model, const mix_facts *facts, const uin
         values[FACT_WASM_STACK] = facts->wasm_stack;
     }
     if (USES_TOKENS) gather_structure(model, facts, text, values);
+    if (USES_PIECES) words_gather(model, &facts->words, values);
     if (USES(FACT_OLDER)) values[FACT_OLDER] = load_big(text + position - 16);
     if (USES(FACT_ABOVE))
         values[FACT_ABOVE] = row_above(model, text, position) | (uint64_t)facts->column << 56;
@@ -153,6 +157,7 @@ TDZ_INLINE void facts_observe(mix_model *model, mix_facts *facts, size_t positio
             }
         }
         if (USES_TOKENS) observe_structure(model, facts, position, byte, tracing);
+        if (USES_PIECES) words_observe(model, &facts->words, facts->history << 8 | byte, tracing);
         if (USES(FACT_FOLLOWERS)) {
             uint32_t *followers = TABLE_AT(model, FOLLOWERS);
             uint32_t *one = followers + (facts->history & 255),

@@ -14,8 +14,8 @@ can say "the last three bytes" or "this word and the one before" with masks alon
     LOUDNESS   for samples: the loudness of a fast average, a slow one and the row above, and in the
                top byte the phase: each byte of a short record has averages of its own
 
-instructions.py defines the facts about machine code, and structure.py those about tokens, fields
-and numbers.
+instructions.py defines the facts about machine code, structure.py those about tokens, fields and
+numbers, and words.py those about phrases, clauses and the layout of lines.
 """
 
 from collections import defaultdict
@@ -26,6 +26,7 @@ from tdagzip.models.mix.integers import HASH_A, HASH_B, HASH_C, MASK_32, MASK_64
 from tdagzip.models.mix.recipe import (
     ABOVE,
     FACTS,
+    FLOW,
     FOLLOWERS,
     HISTORY,
     LINE,
@@ -39,17 +40,13 @@ from tdagzip.models.mix.recipe import (
 from tdagzip.models.mix.structure import Structure, Tables
 from tdagzip.models.mix.text import Text
 from tdagzip.models.mix.tokens import DIGITS
+from tdagzip.models.mix.words import LETTERS, Words
 
 WORD_BITS = 21
 MOST_PHASES = 24  # Longer records have one phase.
 ABOVE_WEIGHTS = (1, 2, 3, 4, 3, 2, 1)  # They add up to 16.
 SPACE, NEWLINE = b" \n"
 SEPARATORS = b",\t ;"
-
-# Each letter in lower case, and 0 for other bytes. All of UTF-8 beyond ASCII counts as letters.
-LETTERS = bytes(
-    byte if byte >= 128 or chr(byte).isalpha() else 0 for byte in bytes(range(256)).lower()
-)
 
 Followers = defaultdict[int, int]  # All cursors share one table of them.
 
@@ -95,8 +92,9 @@ class Facts:
         self._fast_means = [0] * MOST_PHASES  # Means count 256ths.
         self._slow_means = [0] * MOST_PHASES
         self._instructions = dict.fromkeys(self._used & READERS.keys(), 0)
-        is_structured = max(self._used) >= SHAPE
+        is_structured = any(SHAPE <= fact < FLOW for fact in self._used)
         self._structure = Structure(text, tables, position) if is_structured else None
+        self._pieces = Words(tables.recalls) if max(self._used) >= FLOW else None
 
     def gather(self) -> list[int]:
         """The value of each fact that the recipe uses, all but MATCH."""
@@ -120,6 +118,8 @@ class Facts:
             values[fact] = value
         if self._structure:
             self._structure.gather(values)
+        if self._pieces:
+            self._pieces.gather(values)
         return values
 
     def observe(self, byte: int) -> None:
@@ -142,6 +142,8 @@ class Facts:
         for fact, value in self._instructions.items():
             self._instructions[fact] = READERS[fact](value, byte)
         self.history = (self.history << 8 | byte) & MASK_64
+        if self._pieces:
+            self._pieces.observe(self.history)
         self.position += 1
 
     def _words(self) -> int:

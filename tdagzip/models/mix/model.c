@@ -161,8 +161,10 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
         [AT_WEIGHTS_BY_SELECTOR] = recipe->selector_count * weight_set << SELECTOR_BITS,
         [AT_FOLLOWERS] = facts_used >> FACT_FOLLOWERS & 1 ? (256 + 65536) * sizeof(uint32_t) : 0,
         [AT_SEQUELS] = facts_used >> FACT_SEQUELS & 1 ? sizeof(uint32_t) << SEQUEL_BITS : 0,
-        [AT_CURSOR_TABLES] =
-            facts_used >> FACT_SHAPE ? recipe->cursors * sizeof(mix_cursor_tables) : 0,
+        [AT_CURSOR_TABLES] = facts_used & FACTS_FROM(FACT_SHAPE, FACT_FLOW)
+                                 ? recipe->cursors * sizeof(mix_cursor_tables)
+                                 : 0,
+        [AT_RECALLS] = facts_used >> FACT_RECALL & 1 ? sizeof(uint16_t) << RECALL_BITS : 0,
         [AT_STREAKS] = 1ull << recipe->gate_bits,
         [AT_POSITIONS] = (uint64_t)sizeof(uint32_t) << recipe->finder_bits,
         [AT_NODES] = 2 * (uint64_t)sizeof(lanes) << recipe->table_bits,

@@ -62,7 +62,8 @@ class Mix:
         self._spellings = [Spelling(successors[i * LISTED : (i + 1) * LISTED]) for i in range(256)]
         self._followers: Followers = defaultdict(int)
         sequels: Followers = defaultdict(int)
-        self._tables = [Tables(sequels) for _ in range(recipe.cursors)]
+        recalls: Followers = defaultdict(int)
+        self._tables = [Tables(sequels, recalls) for _ in range(recipe.cursors)]
         self._finders = Finders(recipe, self.text)
         self._state_map = StateMap(recipe)
         self._steps = Steps(recipe)

@@ -7,15 +7,23 @@ from tdagzip.models.mix.recipe import (
     ABOVE,
     ARM64,
     CELL,
+    CLAUSE,
+    FACTS,
     FIELD,
     FIELD_NUMBER,
+    FLOW,
     FOLLOWERS,
     HISTORY,
+    JOINED,
+    LAYOUT,
     LINE,
     LINE_NUMBER,
     LOUDNESS,
     MATCH,
     OLDER,
+    OUTLINE,
+    PHRASE,
+    RECALL,
     ROW,
     SEQUELS,
     SHAPE,
@@ -130,16 +138,72 @@ PARTS = {
 }
 
 
+# The parts of the facts in words.py. Some are in several facts, to go with any part of those.
+# So "piece+before1" is of PHRASE, and "piece+nest" of CLAUSE.
+_WORD_PARTS = {
+    # The last bytes, in lower case and with one space for any run of blanks.
+    FLOW: {f"flow{n}": _bytes(0, n) for n in range(1, 9)},
+    JOINED: {
+        **{f"letters{n}": _bytes(0, n) for n in range(1, 7)},  # The last, without their gaps.
+        "gap": _bits(48, 12),  # The one that is unfinished, or came last.
+        "span": _bits(60, 4),  # The length of the unfinished gap.
+    },
+    # The unfinished word or gap, and each word before it.
+    PHRASE: {
+        "piece": _bits(0, 20),
+        "before1": _bits(20, 16),
+        "before2": _bits(36, 14),
+        "before3": _bits(50, 14),
+    },
+    CLAUSE: {
+        "piece": _bits(0, 20),
+        "nest": _bits(20, 4),  # The open bracket and the open quote.
+        "room": _bits(24, 4),  # The columns that are left in a line of the usual width.
+        "clause_head": _bits(28, 16),  # The first word since a stop, a comma or the like.
+    },
+    OUTLINE: {
+        "piece": _bits(0, 16),
+        "nest": _bits(16, 4),
+        "line_head": _bits(20, 12),  # The line's first word.
+        # The flow, with `a` or `A` for a word and `0` for a number.
+        **{f"outline{n}": _bytes(4, n) for n in range(1, 5)},
+    },
+    LAYOUT: {
+        "gap": _bits(0, 16),
+        "nest": _bits(16, 4),
+        "room": _bits(20, 4),
+        "length": _bits(24, 4),  # Of the unfinished word.
+        "begun": _bits(28, 2),  # The same, up to 3.
+        **{f"stops{n}": _bits(30, 8 * n) for n in (1, 2)},  # The last marks of punctuation.
+        "margins": _bits(46, 12),  # The indent while it lasts, and that of the line above.
+    },
+    # The bytes that last followed the piece, "piece+before1", "flow3" and "flow5".
+    RECALL: {
+        f"after_{key}{n}": _bytes(2 * place, n)
+        for place, key in enumerate(("piece", "pair", "three", "five"))
+        for n in (1, 2)
+    },
+}
+
+
+def _masks(part: str) -> dict[int, int]:
+    """The part's mask in each fact that holds it. The history's parts go with every fact."""
+    if part not in PARTS:
+        return {fact: parts[part] for fact, parts in _WORD_PARTS.items() if part in parts}
+    _, fact, mask = PARTS[part]
+    return dict.fromkeys(FACTS, 0) if fact == HISTORY else {fact: mask}
+
+
 def named(name: str) -> Context:
-    """The context of this name. All its parts but the history's must be of one fact."""
+    """The context of this name. One fact must hold all its parts but the history's."""
     parts, _, rate = name.partition(":")
-    history, fact, mask = 0, HISTORY, 0
+    history, masks = 0, dict.fromkeys(FACTS, 0)
     for part in parts.split("+"):
-        more_history, other_fact, more_mask = PARTS[part]
-        if fact and other_fact not in (HISTORY, fact):
-            raise ValueError(f"the parts of {name} are of two facts")
-        history, fact, mask = history | more_history, fact or other_fact, mask | more_mask
-    return Context(history, fact, mask, int(rate or 20))
+        history |= PARTS[part][0] if part in PARTS else 0
+        masks = {fact: masks[fact] | mask for fact, mask in _masks(part).items() if fact in masks}
+    if not masks:
+        raise ValueError(f"no one fact has the parts of {name}")
+    return Context(history, *min(masks.items()), int(rate or 20))
 
 
 def all_named(names: str) -> tuple[Context, ...]:

@@ -10,7 +10,8 @@ HISTORY, OLDER, MATCH, WORDS, ABOVE, LINE, FOLLOWERS, LOUDNESS = range(8)
 ARM64, X86, WASM, WASM_STACK = range(8, 12)
 SHAPE, SKELETON, TEMPLATE, TOKENS, SEQUELS, LINE_NUMBER = range(12, 18)
 FIELD, CELL, ROW, FIELD_NUMBER = range(18, 22)
-FACTS = range(22)
+FLOW, JOINED, PHRASE, CLAUSE, OUTLINE, LAYOUT, RECALL = range(22, 29)
+FACTS = range(29)
 
 # The name, least and greatest value of each of a recipe's first numbers.
 BOUNDS = (

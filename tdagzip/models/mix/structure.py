@@ -10,17 +10,17 @@ from tdagzip.models.mix.tokens import DIGITS, Tokens
 
 
 class Tables:
-    """What a cursor keeps from one of its chunks to the next. All cursors share the `sequels`."""
+    """What a cursor keeps from one of its chunks to the next. All share the two that are given."""
 
-    def __init__(self, sequels: defaultdict[int, int]) -> None:
-        self.sequels = sequels
+    def __init__(self, sequels: defaultdict[int, int], recalls: defaultdict[int, int]) -> None:
+        self.sequels, self.recalls = sequels, recalls
         self.fields: defaultdict[int, Memory] = defaultdict(Memory)
         self.by_line: defaultdict[int, Series] = defaultdict(Series)
         self.by_field: defaultdict[int, Series] = defaultdict(Series)
 
 
 class Structure:
-    """The facts from SHAPE on, for the chunk that starts at `start`."""
+    """The facts from SHAPE to FIELD_NUMBER, for the chunk that starts at `start`."""
 
     def __init__(self, text: Text, tables: Tables, start: int) -> None:
         self._tokens = Tokens(tables.sequels)

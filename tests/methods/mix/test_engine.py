@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tdagzip import CorruptError, _native
 from tdagzip.coders.varint import Reader
 from tdagzip.methods.mix import engine, recipe_bytes
-from tdagzip.models.mix.recipe import ABOVE, BOUNDS, FACTS, LOUDNESS, Context, Recipe
+from tdagzip.models.mix.recipe import ABOVE, BOUNDS, FACTS, FLOW, LOUDNESS, Context, Recipe
 
 SEEDS = st.integers(0, 2**32).map(random.Random)
 
@@ -46,7 +46,7 @@ def test_every_path_sees_each_byte_of_a_fact_alike(on_every_path, fact, stride):
 )
 def test_the_loops_made_for_the_default_level_agree_too(on_every_path, count, cursors, size):
     text = (b"12,north,7\n13,north,9\n" * 5)[:size]  # 20 bytes leave two cursors without a chunk.
-    *contexts, selector = (Context(0xFF, fact, 0xFFFF) for fact in list(FACTS)[-count - 1 :])
+    *contexts, selector = (Context(0xFF, fact, 0xFFFF) for fact in FACTS[:FLOW][-count - 1 :])
     recipe = Recipe(tuple(contexts), (selector,), gate=8000, cursors=cursors, chunk_bits=4)
     code = on_every_path(engine.encode, text, recipe, None, 30 * size)
     assert on_every_path(engine.decode, code, recipe, None, size) == text

@@ -12,7 +12,7 @@ def seen_after(data, name):
     """What the context of this name sees once `data` has been read."""
     text = Text()
     text.grow(len(data))
-    structure, history = Structure(text, Tables(defaultdict(int)), 0), 0
+    structure, history = Structure(text, Tables(defaultdict(int), defaultdict(int)), 0), 0
     for position, byte in enumerate(data):
         text[position] = byte
         structure.observe(position, byte, history)
