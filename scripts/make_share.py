@@ -61,7 +61,7 @@ def entries(options: dict[str, str]) -> Iterator[str]:
 
 def first_name(names: str) -> str:
     """An option's shortest name, in bold."""
-    shortest = re.sub(r"(,| [A-Z]).*", "", names)
+    shortest = re.sub(r"(,| [A-Z]|\[).*", "", names)
     return rf"\%\fB{roff(shortest)}\fR"
 
 

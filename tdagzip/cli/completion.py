@@ -11,6 +11,7 @@ from typing import NamedTuple
 import click
 
 from tdagzip.cli.commands import COMMANDS
+from tdagzip.cli.flags import OptionalValue
 
 
 class _Flag(NamedTuple):
@@ -35,7 +36,7 @@ def _flags(ctx: click.Context) -> Iterator[_Flag]:
             yield _Flag(
                 names=sorted(one.opts + one.secondary_opts, key=len),
                 help=help.partition(". ")[0].rstrip("."),
-                takes_value=not (one.is_flag or one.count),
+                takes_value=not (one.is_flag or one.count or isinstance(one, OptionalValue)),
                 takes_file=isinstance(one.type, click.Path | click.File),
                 choices=list(choices),
             )

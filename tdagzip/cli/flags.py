@@ -121,6 +121,14 @@ def printing_flag(
     )
 
 
+class OptionalValue(click.Option):
+    """A flag that stands alone, or takes a value after `=` but never as the next argument."""
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        record = super().get_help_record(ctx)
+        return record and (f"{self.opts[0]}[={self.metavar}]", record[1])
+
+
 class _LevelFlag(click.Option):
     """One of -1 to -9. They share one line of help."""
 
@@ -146,10 +154,10 @@ def _together(*flags: Callable[[Any], Any]) -> Callable[[Function], Function]:
 long_flag = click.option(
     "--long",
     "window",
+    cls=OptionalValue,
     type=_window,
     metavar="SIZE",
-    help=f"Find repeats up to {habits.LONG_WINDOW} back, or with --long=SIZE that far."
-    " Decoding ignores it.",
+    help=f"Find repeats up to {habits.LONG_WINDOW} back, or up to SIZE. Decoding ignores it.",
 )
 
 encoding_flags = _together(
@@ -185,9 +193,10 @@ encoding_flags = _together(
     ),
     click.option(
         "--parity",
+        cls=OptionalValue,
         type=_percent,
         metavar="PERCENT",
-        help=f"Add {habits.PARITY}% of parity, or --parity=PERCENT, to repair damage.",
+        help=f"Add {habits.PARITY}% of parity, or PERCENT, to repair damage.",
     ),
     click.option(
         "--verify", is_flag=True, help="Decode the output and compare, before keeping it."

@@ -38,6 +38,10 @@ def test_the_long_help_and_the_docs_have_every_option(run):
     assert names <= flags_in((ROOT / "docs/guide/cli.md").read_text())
 
 
+def test_the_long_help_shows_which_values_need_an_equals_sign(run):
+    assert {"--long[=SIZE]", "--parity[=PERCENT]"} <= set(run("--long-help").decode().split())
+
+
 def test_the_shipped_manual_and_completions_are_current():
     for path, text in runpy.run_path(str(ROOT / "scripts/make_share.py"))["contents"]().items():
         assert path.read_text() == text, "run scripts/make_share.py"
@@ -62,6 +66,8 @@ COMPLETIONS = {
     "--model=al": "--model=alz",
     "-o my": "-o|my book.txt",
     "-T my": "-T|my",
+    "--parity my": "--parity|my book.txt",
+    "--long my": "--long|my book.txt",
     "list --js": "list|--json",
     "list my": "list|my book.txt",
     "test --js": "test|--js",
