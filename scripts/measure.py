@@ -218,13 +218,14 @@ def extremes(prose: Path, levels: list[str], runs: int) -> None:
 @RUNS
 def scaling(files: Sequence[Path], levels: list[str], runs: int) -> None:
     """Two threads against one, on the files joined."""
-    head("two threads' speed ÷ one's", *WAYS)
+    head("two threads' speed ÷ one's", *WAYS, "peak MB, one thread", "two threads")
     with tempfile.NamedTemporaryFile() as joined:
         subprocess.run(["cat", *files], stdout=joined, check=True)
         for level in levels:
             one, two = in_turns([ours(level), ours(level, 2)], Path(joined.name), runs)
             pairs = zip(one[1:], two[1:], strict=True)
-            row(f"-{level}", *(a.elapsed / b.elapsed for a, b in pairs))
+            peaks = (round(max(way.megabytes for way in own[1:])) for own in (one, two))
+            row(f"-{level}", *(a.elapsed / b.elapsed for a, b in pairs), *peaks)
 
 
 @main.command()
