@@ -7,10 +7,10 @@ from array import array
 
 from tdagzip.formats.zip import HAS_DESCRIPTOR, SIGNATURE
 
-CENTRAL = b"PK\1\2"  # The signature of an entry.
+LOCAL, CENTRAL = SIGNATURE, b"PK\1\2"
 LOCAL_BYTES, CENTRAL_BYTES = 30, 46  # Before the name.
 
-_DESCRIPTOR_BYTES = 12
+_HAS_DESCRIPTOR, _DESCRIPTOR_BYTES = HAS_DESCRIPTOR, 12
 
 
 class Predictor:
@@ -18,7 +18,7 @@ class Predictor:
 
     def __init__(self, data: bytes) -> None:
         self._data = data
-        found = (one.start() for one in re.finditer(re.escape(SIGNATURE), data))
+        found = (one.start() for one in re.finditer(re.escape(LOCAL), data))
         self.places = array("q", (place for place in found if place + LOCAL_BYTES <= len(data)))
         self._entry, self._place = bytes(CENTRAL_BYTES), 0  # The last entry, and its header's.
 
@@ -31,7 +31,7 @@ class Predictor:
         """The fixed part of the next entry, if it belongs to this header."""
         place, last = self.places[number], self._entry
         shared = self._data[place + 4 : place + 28]
-        if shared[2] & HAS_DESCRIPTOR and number + 1 < len(self.places):
+        if shared[2] & _HAS_DESCRIPTOR and number + 1 < len(self.places):
             end = max(self.places[number + 1], _DESCRIPTOR_BYTES)
             shared = shared[:10] + self._data[end - _DESCRIPTOR_BYTES : end] + shared[22:]
         offset = (int.from_bytes(last[42:], "little") + place - self._place) % (1 << 32)
