@@ -26,6 +26,7 @@ from tdagzip.formats import BITMAPS, LZW, RECODE, SPELLED, STRAYS, ZIP
 from tdagzip.formats.streams import Kind
 from tdagzip.formats.tar.headers import Walker
 from tdagzip.methods import STORED, TREE
+from tdagzip.methods.mix.built_in import PROSE, SOURCE
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.sorting import SECTION, SortingModel
 from tdagzip.methods.stored import AS_IS
@@ -40,7 +41,7 @@ Entry = tuple[str, bytes, bytes]  # A name, the original bytes and the file.
 def entries() -> Iterator[Entry]:
     yield from sorting()
     yield from transforms()
-    yield from (words(), corrected(), spans(), deepest(), listings(), stripes())
+    yield from (words(), word_recipes(), corrected(), spans(), deepest(), listings(), stripes())
 
 
 def block(data: bytes, method: int, payload: bytes, offset: int = 0) -> Block:
@@ -100,6 +101,15 @@ def words() -> Entry:
     stream = code_stream(Kind.PROSE, MixModel(Recipe(tuple(halves))), data)
     body = pack_tree(Tree(Leaf(len(data), 0), [stream]))
     return "mix-words", data, framed([block(data, TREE, body)])
+
+
+def word_recipes() -> Entry:
+    """A frame for each built-in recipe that has those facts. The planner gives them longer text."""
+    data, frames = ENGLISH[:120] + C[:120], []
+    for recipe in *PROSE, *SOURCE:
+        stream = code_stream(Kind.PROSE, MixModel(recipe, common_table=True), data)
+        frames.append(framed([block(data, TREE, pack_tree(Tree(Leaf(len(data), 0), [stream])))]))
+    return "mix-word-recipes", data * len(frames), b"".join(frames)
 
 
 def corrected() -> Entry:

@@ -33,6 +33,14 @@ TOKENS = """skeleton3 skeleton6 last1+shape4 last1+shape6 last1+shape8 last1+tem
     digits+template+template_above last1+token+token_before last1+tag+token last1+closed_tag+token
     last1+token+tag+closed_tag last1+after_token1 last1+after_token2 last1+after_token4
     last1+after_skeleton1 last1+after_skeleton4 last1+after_two4"""
+PHRASES = """piece piece+before1 piece+before2 piece+before3 piece+before1+before2
+    piece+before1+before3 last2+before1 flow3 flow4 flow6 flow8 piece+nest piece+room last1+room
+    room+length last2+length piece+clause_head piece+line_head piece+outline4 last1+outline4+nest
+    outline4+line_head+nest gap+nest+stops2 last1+nest+stops1 last1+margins+stops1 letters4+gap
+    last1+letters3+span last1+letters5+span after_piece1 last1+after_piece2 last1+after_pair2
+    after_piece1+after_pair1+after_three1+after_five1"""
+PHRASE_SELECTORS = """room+begun nest+begun gap+begun length outline2 outline4 flow2 before1
+    after_piece1 letters1+span"""
 FIELDS = """line_series+line_last line_series+line_due+line_last line_due+line_doubt+line_hits
     field_series+field_due+field_hits field_series+field_last cell cell_above cell_left row_first
     row_left_size row_first_size name+up3 name+echo3 last1+name+echo2 last1+up2+echo2
@@ -177,18 +185,19 @@ class Search:
 @click.argument("files", nargs=-1, required=True, type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--size", default=1 << 19, help="The most bytes to take from a file.")
 @click.option("--contexts", default=12, help="How many contexts to find.")
-def main(kind: str, files: tuple[Path, ...], size: int, contexts: int) -> None:
+@click.option("--words", is_flag=True, help="Also try the facts about words, for WORD_MENUS.")
+def main(kind: str, files: tuple[Path, ...], size: int, contexts: int, words: bool) -> None:
     search = Search([sample_of(path, Kind[kind], size) for path in files])
-    pool = POOLS[kind].split()
+    pool, selectors = POOLS[kind].split(), OWN_SELECTORS.get(kind, SELECTORS).split()
+    if words:
+        pool += PHRASES.split()
+        selectors += PHRASE_SELECTORS.split()
     search.add_contexts(pool, min(4, contexts))
     search.move_numbers(CHOICES)
     search.add_contexts(pool, contexts)
     for _ in range(MOST_SELECTORS):
-        chosen, pool = (
-            search.numbers.get("selectors", ""),
-            OWN_SELECTORS.get(kind, SELECTORS).split(),
-        )
-        search.move_numbers({"selectors": [f"{chosen} {name}".strip() for name in pool]})
+        chosen = search.numbers.get("selectors", "")
+        search.move_numbers({"selectors": [f"{chosen} {name}".strip() for name in selectors]})
     click.echo(f"{' '.join(search.names)!r}, {search.numbers}")
 
 

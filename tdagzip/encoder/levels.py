@@ -55,6 +55,14 @@ class Level(NamedTuple):
     lean_samples: bool  # A long stream of samples gets four contexts, as more only learn sooner.
     full_x86: bool  # x86 code gives up no context for the time that parsing it takes.
 
+    # Prose and source code, where they get the contexts of models/mix/words.py.
+    word_grade: int  # From 1, which of those built-in recipes a short stream gets. 0 for none.
+    word_contexts: int  # For a long one.
+    word_selectors: int
+    # The KiB below which these are spelled in plain nibbles. That takes half as long again, but
+    # what a context learns after one byte then holds after any other.
+    nibbles_below: int
+
     # The models of formats.
     image_groups: int  # The groups of inputs that predict a sample.
     sound_groups: int
@@ -109,6 +117,11 @@ _TABLE = {
     "splits_long_tables": (     _,    _,    _,    _,    _,    Y,    Y,    _,    _,    _),
     "lean_samples":       (     _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y,    _),
     "full_x86":           (     _,    _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y),
+
+    "word_grade":         (     0,    0,    0,    0,    0,    0,    0,    1,    2,    3),
+    "word_contexts":      (     0,    0,    0,    0,    0,    0,    0,   14,   18,   28),
+    "word_selectors":     (     0,    0,    0,    0,    0,    0,    0,    3,    4,    7),
+    "nibbles_below":      (     0,    0,    0,    0,    0,    0,    0,    0,  256,65536),
 
     "image_groups":       (     3,    3,    3,    4,    4,    4,    6,    7,    8,    8),
     "sound_groups":       (     2,    2,    2,    4,    4,    4,    4,    4,    4,    4),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tdagzip.encoder import successors, trials
 from tdagzip.encoder.levels import EXTREME, LEVELS, Level
 from tdagzip.formats.streams import CODES, STRUCTURED, TEXTS, Kind, Stream
-from tdagzip.methods.mix.built_in import BINARY, FIELDS, RICH_TEXT, SMALL_TEXT, TEXT
+from tdagzip.methods.mix.built_in import BINARY, FIELDS, PROSE, RICH_TEXT, SMALL_TEXT, SOURCE, TEXT
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree.stream_models import Model
@@ -36,6 +36,10 @@ _BUILT_IN = {  # By grade.
     **dict.fromkeys(STRUCTURED, (TEXT[0], *FIELDS, FIELDS[-1])),
     Kind.BINARY: (*BINARY, BINARY[-1]),
 }
+_FOR_WORDS = {Kind.PROSE: PROSE, Kind.SOURCE: SOURCE}
+# Below these sizes the older recipes do as well, as they start sooner and have abbreviations.
+_LEAST_FOR_WORDS = {Kind.PROSE: 1 << 13, Kind.SOURCE: 1 << 14}
+_PROSE_GAIN = 2  # The percentage that it must save on source code, whose sample may be a comment.
 # The plain binary recipe assumes least, so it is every other's rival. That of samples learns
 # slowly, and that of tables suits a part of a program that came without its code.
 _RIVALS = {Kind.BINARY: [Kind.SAMPLES, Kind.TABLES], Kind.RECORDS: [Kind.BINARY, Kind.TABLES]}
@@ -111,10 +115,9 @@ def _is_sparse(data: bytes) -> bool:
 def _by_kind(stream: Stream, level: int) -> MixModel:
     """The model of the stream's own kind, unless that of another does better on a sample."""
     (kind, stride, _, _), data = stream
-    recipe = recipe_for(kind, level, len(data), stride)
-    guess = MixModel.of(recipe, successors.choose(data, kind, level))
+    guess = MixModel.of(*recipe_and_table(data, kind, level, stride))
     if len(data) >= _SHORT and kind == Kind.SOURCE and LEVELS[level].follows_fields:
-        return _as_markup_if_better(guess, data, level)
+        return _as_other_text_if_better(guess, data, level)
     if len(data) >= _SHORT or not LEVELS[level].tries_rivals:
         return guess
     if LEVELS[level].tries_all:
@@ -139,8 +142,17 @@ def _by_kind(stream: Stream, level: int) -> MixModel:
     return best
 
 
+def recipe_and_table(
+    data: bytes, kind: Kind, level: int, stride: int
+) -> tuple[Recipe, bytes | None]:
+    """What a stream of this kind gets unless a trial finds better."""
+    if recipe := _for_words(kind, level, len(data)):
+        return recipe, successors.choose_for_words(data, kind, level)
+    return recipe_for(kind, level, len(data), stride), successors.choose(data, kind, level)
+
+
 def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
-    """The recipe for a stream of `size` bytes."""
+    """The recipe for a stream of `size` bytes, without the facts about words."""
     if size < _SHORT and kind in _BUILT_IN:
         recipe = _BUILT_IN[kind][LEVELS[level].grade]
         if recipe is TEXT[1] and size in _SMALL_TEXT_SIZES:
@@ -154,22 +166,39 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
     return recipe._replace(stride=stride, cursors=1 if size < _CACHED else recipe.cursors)
 
 
+def _for_words(kind: Kind, level: int, size: int) -> Recipe | None:
+    """The recipe with the facts about words, if the level gives this stream one."""
+    may = LEVELS[level]
+    if not may.word_grade or kind not in _FOR_WORDS or size < _LEAST_FOR_WORDS[kind]:
+        return None
+    if size < _SHORT:
+        return _FOR_WORDS[kind][may.word_grade - 1]
+
+    from tdagzip.encoder.menus import WORD_MENUS
+
+    recipe = _served(WORD_MENUS[kind], may.word_contexts, may.word_selectors, may)
+    return recipe._replace(cursors=recipe_for(kind, level, size).cursors)
+
+
 def most_memory(level: int, size: int) -> int:
     """About the most bytes that the model of any stream of `size` bytes needs."""
     from tdagzip.encoder.menus import MENUS
     from tdagzip.methods.sorting import SortingModel
 
-    recipes = (recipe_for(kind, level, size) for kind in MENUS)
+    recipes = [recipe_for(kind, level, size) for kind in MENUS]
+    recipes += filter(None, (_for_words(kind, level, size) for kind in _FOR_WORDS))
     return max(SortingModel().memory(size), *(recipe.memory(size) for recipe in recipes))
 
 
-def _as_markup_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:
-    """Transcripts and dumps pass for source code. Fields must repay their time."""
-    rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
+def _as_other_text_if_better(guess: MixModel, data: bytes, level: int) -> MixModel:
+    """Transcripts, dumps and manuals pass for source code. Fields must repay their time."""
     sample = data[len(data) // 2 :][: min(len(data) // (2 * _TRIAL_SHARE), _LONGEST_RETRIAL)]
-    return trials.best(
-        [guess, rival], partial(trials.size, sample=sample), LEVELS[level].fields_gain
-    )
+    cost = cache(partial(trials.size, sample=sample))
+    if prose := _for_words(Kind.PROSE, level, len(data)):
+        rival = guess._replace(recipe=prose._replace(cursors=guess.recipe.cursors))
+        guess = trials.best([guess, rival], cost, _PROSE_GAIN)
+    rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
+    return trials.best([guess, rival], cost, LEVELS[level].fields_gain)
 
 
 def _all_for(kind: Kind, level: int, size: int, stride: int) -> list[MixModel]:
@@ -208,12 +237,17 @@ def _with_small_table(recipe: Recipe, size: int) -> Recipe:
 @cache
 def _from_menu(kind: Kind, level: int) -> Recipe:
     may = LEVELS[level]
-    names, selectors, numbers = _menu_for(kind, may)
     count = may.contexts
     if kind in STRUCTURED and may.follows_fields:
         count += count // _FIELD_CONTEXTS_PART + 1  # The gate passes most of it, so they are cheap.
-    contexts = _first(names, min(count, MAX_CONTEXTS))
-    recipe = Recipe(contexts, _first(selectors, may.selectors), cursors=may.cursors)
+    return _served(_menu_for(kind, may), min(count, MAX_CONTEXTS), may.selectors, may)
+
+
+def _served(menu: "Menu", count: int, selector_count: int, may: Level) -> Recipe:
+    """A recipe with so many of the menu's contexts and selectors."""
+    names, selectors, numbers = menu
+    contexts = _first(names, count)
+    recipe = Recipe(contexts, _first(selectors, selector_count), cursors=may.cursors)
     recipe = recipe._replace(**numbers)  # type: ignore[arg-type]
     # Every set of weights moves at each step, so the more there are, the slower each must move.
     sets = 2 + len(recipe.selectors)

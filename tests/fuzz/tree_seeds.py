@@ -45,6 +45,7 @@ def trees():
     text = PROSE[:150] * 2 + C[:300] + PROSE[:150]
     models = [MixModel(recipe) for recipe in seeds.spelled_recipes()]
     models.append(MixModel.of(BUILT_IN[0], successors.list_successors(PROSE + C)[0]))
+    models.append(MixModel(BUILT_IN[-1]))  # It has no abbreviation, and has facts about words.
     quick = QuickRecipe(8, 0, 2, finder_order=3)
     models += QuickModel(quick), QuickModel.of(quick, successors.list_successors(text)[0])
     models += SortingModel(), SortingModel(Alphabet(0, (Pair(1, *b"e "), Pair(*b"zh", 1))))

@@ -248,7 +248,9 @@ RECIPE_BOUNDS = (
 RECIPES = [
     "5afbbc59bcc1039e", "849855d3e692ddc3", "25dcd6d3d98a56d0", "ce4490893e09b163",
     "3097030dc87c2080", "fdd31089a1336ab3", "c31f77f1c14468b5", "18864ba2b3da95e7",
-    "d096ce5a5f836c50", "d9b2221f5cf42757", "8afbeb55af217a50",
+    "d096ce5a5f836c50", "d9b2221f5cf42757", "6d72170329fbded1", "b2fd5780d8ca4039",
+    "0754f6fa6463b362", "1a06b50f7df65247", "62bf46210bd85213", "fd108a81cf110a14",
+    "8afbeb55af217a50",
 ]
 
 TRANSFORMS = {

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from tdagzip import _native
 from tdagzip.coders.arithmetic import RangeEncoder
 from tdagzip.coders.varint import Reader
-from tdagzip.encoder import recipes, segments, successors
+from tdagzip.encoder import recipes, segments
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
 from tdagzip.formats.streams import Kind, StreamType
@@ -90,9 +90,9 @@ class Meter:
                 kind, stride, form, _ = cut.route.type
                 sizes[StreamType(Kind.RECORDS if form else kind, stride)] += cut.end - cut.start
         kind, stride, *_ = max(sizes, key=sizes.__getitem__, default=StreamType(Kind.BINARY))
+        recipe, table = recipes.recipe_and_table(text, kind, level, stride)
         # With one cursor the model reads in order, so a byte is explained by those before it.
-        recipe = recipes.recipe_for(kind, level, len(text), stride)._replace(cursors=1)
-        recipe, table = recipe.fitted(len(text)), successors.choose(text, kind, level)
+        recipe = recipe._replace(cursors=1).fitted(len(text))
 
         self._mix: Mix | None = None
         if _native.in_use():

@@ -66,5 +66,51 @@ RICH_TEXT = _QUICK_START._replace(
     gate=60, drift=800, first_weight=1400, extra_rate=470, final_rate=53, half_life=150,
 )  # fmt: skip
 SMALL_TEXT = TEXT[1]._replace(table_bits=18)  # Clearing a larger table can take longer than coding.
-BUILT_IN = (*TEXT, *BINARY, *FIELDS, RICH_TEXT, SMALL_TEXT)
+
+
+def _word_grades(
+    names: str, selectors: str, counts: tuple[tuple[int, int, int], ...], base: Recipe
+) -> list[Recipe]:
+    """A recipe for each count of contexts, count of selectors and gate.
+
+    The inputs share the `base`'s weight, and the sets of weights share its rates.
+    """
+    return [
+        base._replace(
+            contexts=all_named(names)[:count],
+            selectors=all_named(selectors)[:chosen],
+            gate=gate,
+            first_weight=base.first_weight // (count + 1),
+            extra_rate=base.extra_rate // (chosen + 2),
+            final_rate=base.final_rate // (chosen + 2),
+        )
+        for count, chosen, gate in counts
+    ]
+
+
+_WORDS_START = _QUICK_START._replace(first_weight=30000, extra_rate=1500, final_rate=266)
+PROSE = _word_grades(
+    "piece+nest:8 flow3:8 piece+before1:8 last1:2 last2+length:8 piece+outline4:2 last5:8"
+    " last1+word last1+after_pair2:8 piece+before2:8 room+length:8 last0:32"
+    " last1+over+indent:14 flow8:8 after_piece1:8 flow4:14 outline4+nest:8 last2:4"
+    " piece+before1+before3:8 last1+after_piece2:8 last12 last2+before1 piece+clause_head:8",
+    "room+begun outline2 last1 flow2 after_piece1 length",
+    counts=((13, 3, 200), (15, 4, 60), (23, 6, 60)),
+    base=_WORDS_START._replace(knee=12500, drift=400),
+)
+SOURCE = _word_grades(
+    "last3:4 piece:14 last1+after_pair2:8 last1+margins+stops1:8 outline4+line_head+nest:14"
+    " last1+tag+token:14 last8:8 last2+over+over_right:14 last0:48 last1+shape8:14 last2:32"
+    " last5:14 last1+word:48 piece+before1:14 last1+after_token1:14 last1+indent+head:32"
+    " last1+nest+stops1:14 after_piece1+after_pair1+after_three1+after_five1:8"
+    " piece+before1+before2:14 gap+nest+stops2:8 last16:8 piece+line_head piece+outline4"
+    " last1+room:8 last1+field+head:48",
+    "nest+begun shape3 last1 after_piece1 outline2 shape1 gap+begun",
+    counts=((13, 2, 200), (16, 4, 60), (25, 7, 60)),
+    base=_WORDS_START._replace(drift=500, match_rate=12, half_life=600),
+)
+
+# Only these have abbreviations. To the first releases a higher one is damage, and not a new format.
+ABBREVIATED = (*TEXT, *BINARY, *FIELDS, RICH_TEXT, SMALL_TEXT)
+BUILT_IN = (*ABBREVIATED, *PROSE, *SOURCE)
 SIDE_DATA = BINARY[0]._replace(table_bits=17)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import UnsupportedError
 from tdagzip.methods.mix import engine, recipe_bytes, side_data, successor_tables
-from tdagzip.methods.mix.built_in import BUILT_IN
+from tdagzip.methods.mix.built_in import ABBREVIATED, BUILT_IN
 from tdagzip.methods.mix.side_data import SideData
 from tdagzip.models.mix.recipe import Recipe
 
@@ -35,8 +35,8 @@ class MixModel(NamedTuple):
 
     @property
     def abbreviation(self) -> int | None:
-        """One number, from 1 to LAST_ABBREVIATION, if all of the model is built in."""
-        if self.own_table or self.recipe not in BUILT_IN:
+        """One number, from 1 to LAST_ABBREVIATION, if the whole model has one."""
+        if self.own_table or self.recipe not in ABBREVIATED:
             return None
         return 1 + 2 * BUILT_IN.index(self.recipe) + self.common_table
 
@@ -66,7 +66,7 @@ class MixModel(NamedTuple):
         return successor_tables.COMMON if self.common_table else None
 
 
-LAST_ABBREVIATION = 2 * len(BUILT_IN)
+LAST_ABBREVIATION = 2 * len(ABBREVIATED)
 
 
 def read(reader: Reader) -> MixModel:
