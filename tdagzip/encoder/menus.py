@@ -149,10 +149,9 @@ WORD_MENUS: dict[Kind, Menu] = {
         "piece+nest:20 flow3:8 last5:8 piece+before1:8 last2:2 last1+room:2 piece+outline4:2"
         " last1+word:48 piece+before1+before2:8 last4:2 piece+before2:8 last1+over+indent:14"
         " flow8:8 last1+after_piece2:8 last1+outline4+nest:4 piece+clause_head:8 last2+before1"
-        " piece+before1+before3:8 last1+nest+stops2+gap:4 flow6:4 piece+room:4 last2+length:8"
-        " last0:48",
-        "room+begun last1 outline4 before1 flow2 last1+nest+begun after_piece1",
-        _WORDS | {"short_order": 6, "final_rate": 220},
+        " piece+before1+before3:8 last1+shape6:4 last2+length:8 last0:48",
+        "room+begun last1 outline4 before1 flow2 last1+nest+begun",
+        _WORDS | {"short_order": 6, "final_rate": 250},
     ),
     Kind.SOURCE: (
         "last3:14 last1+after_token1:14 last1+margins+stops1:8 skeleton6:4 last1+word:48 last8:8"
@@ -160,9 +159,8 @@ WORD_MENUS: dict[Kind, Menu] = {
         " last1+letters5+span:4 last2+over+over_right:14 last1+after_two2:8 last16:8 piece:32"
         " last1+tag+token:14 letters4+gap:8 last2:14 last0:48 last12:8"
         " after_piece1+after_pair1+after_three1+after_five1:8 gap+nest+stops2:8"
-        " last1+field+head:48 last1+letters3+span:4 last1+indent+head:14 piece+before1:14"
-        " last1+room:8 last1+after_one2:4",
-        "shape3 letters1+span gap+begun nest+begun last1 after_piece1 outline2",
+        " last1+after_one2:4 last1+field+head:48",
+        "shape3 letters1+span gap+begun nest+begun last1 after_piece1",
         _WORDS | {"long_order": 24, "half_life": 1200, "knee": 13000},
     ),
 }
