@@ -37,8 +37,7 @@ _BUILT_IN = {  # By grade.
     Kind.BINARY: (*BINARY, BINARY[-1]),
 }
 _FOR_WORDS = {Kind.PROSE: PROSE, Kind.SOURCE: SOURCE}
-# Below these sizes the older recipes do as well, as they start sooner and have abbreviations.
-_LEAST_FOR_WORDS = {Kind.PROSE: 1 << 13, Kind.SOURCE: 1 << 14}
+_LEAST_FOR_WORDS = 1 << 14  # Below this the older recipes may win, as they learn sooner.
 _PROSE_GAIN = 2  # The percentage that it must save on source code, whose sample may be a comment.
 # The plain binary recipe assumes least, so it is every other's rival. That of samples learns
 # slowly, and that of tables suits a part of a program that came without its code.
@@ -169,7 +168,7 @@ def recipe_for(kind: Kind, level: int, size: int, stride: int = 0) -> Recipe:
 def _for_words(kind: Kind, level: int, size: int) -> Recipe | None:
     """The recipe with the facts about words, if the level gives this stream one."""
     may = LEVELS[level]
-    if not may.word_grade or kind not in _FOR_WORDS or size < _LEAST_FOR_WORDS[kind]:
+    if not may.word_grade or kind not in _FOR_WORDS or size < _LEAST_FOR_WORDS:
         return None
     if size < _SHORT:
         return _FOR_WORDS[kind][may.word_grade - 1]
