@@ -49,14 +49,15 @@ void tdz_pages_free(void *pages, size_t size) {
 #else
 #include <sys/mman.h>
 
-/* For a small file, fresh pages take longer than the coding. So mappings from HUGE_PAGES_FROM up to
- * this size all have this size, and a few are kept for the next model. */
+/* For a small file, fresh pages take longer than the coding. So mappings between these sizes all
+ * have the larger, and a few are kept for the next model. */
+#define KEPT_FROM (1 << 20)
 #define KEPT_SIZE (40 << 20)
 #define MOST_KEPT 8
 
 static void *kept[MOST_KEPT];
 
-static bool is_kept(size_t size) { return HUGE_PAGES_FROM <= size && size <= KEPT_SIZE; }
+static bool is_kept(size_t size) { return KEPT_FROM <= size && size <= KEPT_SIZE; }
 
 void *tdz_pages_new(size_t size) {
     for (int i = 0; is_kept(size) && i < MOST_KEPT; i++) {
