@@ -89,16 +89,19 @@ class Scanner:
         """Its length, or 0 if no marker follows one. A search would miss a brief first block."""
         if self._marker_at(_BARE_HEADER):
             return _BARE_HEADER
-        if self._frame_is_due:
-            for length in range(_BARE_HEADER + 1, MAX_MARKER_LENGTH + 1):
-                _, marker = self._marker_at(length) or (0, None)
-                if isinstance(marker, BlockHeader) and marker.offset == 0:
-                    return 0 if MAGIC in self._input[1:length] else length
+        return self._long_frame_header(0) if self._frame_is_due else 0
+
+    def _long_frame_header(self, index: int) -> int:
+        """The length of a damaged one with a window or a base at `index`, or 0."""
+        for length in range(_BARE_HEADER + 1, MAX_MARKER_LENGTH + 1):
+            _, marker = self._marker_at(index + length) or (0, None)
+            if isinstance(marker, BlockHeader) and marker.offset == 0:
+                return 0 if MAGIC in self._input[index + 1 : index + length] else length
         return 0
 
     def _take(self, length: int, marker: Start | BlockHeader | End) -> Find | None:
         end = length + (marker.payload_size if isinstance(marker, BlockHeader) else 0)
-        if not self._has(end + _BARE_HEADER + MAX_MARKER_LENGTH):
+        if not self._has(end + 2 * MAX_MARKER_LENGTH):
             return None
         payload = bytes(self._input[length:end])
         find = Find(self.position, self.position + length + len(payload), marker, payload)
@@ -109,7 +112,9 @@ class Scanner:
             mark = markers.end_mark(markers.Tally().add(marker))
             self._implied = Find(find.end, find.end, End(marker.size, mark), b"")
             # What is due next is the stream's end, or a frame, whose own header may be damaged.
-            next_is_due |= end == len(self._input) or bool(self._marker_at(end + _BARE_HEADER))
+            next_is_due |= end == len(self._input) or bool(
+                self._marker_at(end + _BARE_HEADER) or self._long_frame_header(end)
+            )
         self._in_step = next_is_due
         self._frame_is_due = isinstance(marker, End) or self._implied is not None
         self._advance(end if self._in_step else length)
