@@ -4,6 +4,7 @@ A golden file stands for what users have stored, so one that exists is never wri
 format gains something, add an entry here under a new name.
 """
 
+import gzip
 import hashlib
 import io
 import json
@@ -34,6 +35,7 @@ def priors() -> Iterator[tuple[str, str, bytes, bytes]]:
         "small": [C[:200], C[200:500]],
         "ranked": lines,
         "rows": (rows * 2)[::3] + C[:2500].split(b"\n\n"),
+        "started": [ENGLISH[:150], ENGLISH[400:600]],
     }
     for name, samples in trained.items():
         if not (GOLDEN / f"{name}.prior").exists():
@@ -42,6 +44,7 @@ def priors() -> Iterator[tuple[str, str, bytes, bytes]]:
         ("prior-sole", "small.prior", C[100:600], None),
         ("prior-blocks", "small.prior", C[:600], 250),
         ("prior-ranked", "ranked.prior", b"".join(lines[::3]), None),
+        ("prior-started", "started.prior", ENGLISH[:100] + ENGLISH[450:650], None),
         ("prior-rows", "rows.prior", b"".join(rows[1::8]), None),
     ):
         yield name, prior, data, tdagzip.compress(data, prior=GOLDEN / prior, block_size=block_size)
@@ -133,6 +136,10 @@ def good() -> Iterator[tuple[str, bytes, bytes]]:
         yield entry(f"tree-{name}-6", data)
         yield entry(f"tree-{name}-9e", data, level=9, extreme=True)
     yield entry("tree-text-6", inputs["prose"][:40_000])
+    yield entry("started-light", ENGLISH[:300] + C[:400])
+    yield entry("started-full", ENGLISH[:200] + C[:300], level=9)
+    yield entry("started-long", (ENGLISH + C + LISP)[:60_000], level=9)
+    yield entry("tree-started", gzip.compress(LISP[:1400], mtime=0))
     yield entry("tree-text-9", C[:3000], level=9)
     for name, data in golden_inputs.packed_files().items():
         for level in (4, 6, 9) if name in ("png", "jpeg") else (6,):

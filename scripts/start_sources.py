@@ -3,7 +3,7 @@
     python scripts/start_sources.py CACHE [--dump DIR]
 
 The documents and their order are the same on every machine. This also writes the table of credits
-in docs/development/start-sources.md.
+in docs/development/start.md.
 """
 
 import argparse
@@ -18,7 +18,7 @@ from packages import Document, Package, Share, members, rank, read_table, write
 
 KINDS = ("english", "source", "markup", "json", "logs")
 SOURCES = read_table(Path(__file__).with_suffix(".toml"))
-CREDITS = Path(__file__).parent.parent / "docs/development/start-sources.md"
+CREDITS = Path(__file__).parent.parent / "docs/development/start.md"
 
 # Many short documents teach more about small files than a few long ones.
 MIN_SIZE = 150

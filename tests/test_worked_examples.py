@@ -149,6 +149,17 @@ def test_mix_takes_the_steps_of_its_example(decisions):
     assert text[1:] == quoted(notes[-1])
 
 
+def test_the_start_takes_the_steps_of_its_example(decisions):
+    example = Example("start.md")
+    (data, _), bits = example.listing(), decisions("code_bit")
+    assert tdagzip.decompress(data).decode() == "".join(row[-1] for row in example.table())
+    assert bits == [
+        (int(probability), int(bit))
+        for *probabilities, symbol, _ in example.table()
+        for probability, bit in zip(probabilities, f"{int(symbol):04b}", strict=True)
+    ]
+
+
 def test_quick_takes_the_steps_of_its_example(decisions):
     example = Example("quick.md")
     (data, notes), original = example.listing(), example.original()

@@ -2,6 +2,9 @@
 # than `room` bytes. A decoder raises CorruptError.
 
 from mmap import mmap
+from typing import TypeAlias
+
+_Start: TypeAlias = tuple[int, bytes, bytes]
 
 def kernels() -> list[str]: ...  # Those that can run here, fastest first.
 def mix_encode(
@@ -11,6 +14,7 @@ def mix_encode(
     text: bytes,
     room: int,
     gauge: memoryview | None = None,
+    start: _Start | None = None,
     /,
 ) -> bytes | None: ...
 def mix_decode(
@@ -20,9 +24,12 @@ def mix_decode(
     code: bytes,
     size: int,
     gauge: memoryview | None = None,
+    start: _Start | None = None,
     /,
 ) -> bytes: ...
-def kept_new(recipe: list[int], successors: bytes | None, capacity: int, /) -> object: ...
+def kept_new(
+    recipe: list[int], successors: bytes | None, capacity: int, start: _Start | None = None, /
+) -> object: ...
 def kept_copy(original: object, /) -> object: ...
 def kept_code(  # `size` is the text's when decoding, and otherwise the room.
     kernel: str, model: object, decoding: bool, data: bytes, size: int, original: object = ..., /

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from tdagzip.container import markers
 from tdagzip.container.blocks import Block
+from tdagzip.methods import PRIMED, STARTED
 
 
 class FrameWriter:
@@ -24,9 +25,10 @@ class FrameWriter:
     def blocks(self, blocks: Iterable[Block]) -> Iterator[bytes]:
         """Yield headers and payloads apart, since joining them would copy each payload."""
         for header, payload, _ in blocks:
-            # An end mark would add a sixth to a record that its prior predicts well.
+            # An end mark would add a sixth to a record that a prior or a start predicts well.
             whole = header.size == self.final_total and not self.frame.indexed
-            self._sole = whole and bool(header.prior) and header.size <= markers.MAX_BRIEF_SIZE
+            is_record = header.method in (PRIMED, *STARTED)
+            self._sole = whole and is_record and header.size <= markers.MAX_BRIEF_SIZE
             stated = header._replace(sole=self._sole, link=self._link)
             yield self._opening() + markers.block_header(stated)
             self._tally = self._tally.add(header)

@@ -22,6 +22,7 @@ class Step(NamedTuple):
 
 
 Draft = Stream | Step
+RivalFor = Callable[[Stream], CodedStream | None]
 
 
 def apply(transform: Transform, data: bytes, choice: Any = None) -> Step | None:
@@ -87,8 +88,10 @@ def excess(draft: Draft) -> Excess:
     return Excess._make(max(over, 0) for over in overs)
 
 
-def finish(draft: Draft, model_for: Callable[[Stream], Model]) -> Tree:
-    """Join the leaves of each type, and code each such stream."""
+def finish(
+    draft: Draft, model_for: Callable[[Stream], Model], rival_for: RivalFor | None = None
+) -> Tree:
+    """Join the leaves of each type, and code each such stream, unless a rival code is shorter."""
     pieces: dict[StreamType, list[bytes]] = {}
 
     def as_node(draft: Draft) -> Node:
@@ -101,8 +104,8 @@ def finish(draft: Draft, model_for: Callable[[Stream], Model]) -> Tree:
     def code(stream_type: StreamType) -> CodedStream:
         stream = Stream(stream_type, b"".join(pieces.pop(stream_type)))
         with _crew.uncounted():
-            model = model_for(stream)
-        return payload.code_stream(stream_type.kind, model, stream.data)
+            model, rival = model_for(stream), rival_for(stream) if rival_for else None
+        return payload.code_stream(stream_type.kind, model, stream.data, rival)
 
     root = as_node(draft)
     sizes = [sum(map(len, own)) for own in pieces.values()]

@@ -31,6 +31,8 @@ class Level(NamedTuple):
     # of what it would learn, so this may be negative.
     mix_gain: int
     hurries: bool  # That sample is short, and sorting joins pairs of bytes first.
+    starts_below: int  # The KiB below which text also tries the built-in start.
+    full_start: bool  # With the recipe that has more contexts, and takes over twice as long.
     grade: int  # Which of the built-in recipes a short stream gets.
     small_tables: bool  # Even a built-in recipe gets a small hash table.
     tries_rivals: bool  # A short stream tries the recipes of other kinds on a sample.
@@ -96,6 +98,8 @@ _TABLE = {
     "sorts_from":         (   256,  256,  256, 4096, 4096, 4096, 4096,    0,    0,    0),
     "mix_gain":           (    25,    1,    1,    4,    0,   -2,   -4,    0,    0,    0),
     "hurries":            (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
+    "starts_below":       (     0,    0,    0,   64,   64,  128,  256,  256,  256,  256),
+    "full_start":         (     _,    _,    _,    _,    _,    _,    _,    _,    Y,    Y),
     "grade":              (     0,    0,    0,    1,    1,    1,    2,    2,    3,    3),
     "small_tables":       (     Y,    _,    _,    _,    _,    _,    _,    _,    _,    _),
     "tries_rivals":       (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),

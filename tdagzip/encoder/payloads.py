@@ -3,15 +3,20 @@
 from tdagzip.encoder import planner, recipes, segments, successors
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
+from tdagzip.encoder.starting import Starter
 from tdagzip.formats.streams import TEXTS, Kind
-from tdagzip.methods import PRIMED, STORED, TREE, papers
+from tdagzip.methods import PRIMED, STORED, pack_tree, papers
 from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.papers import BY_NAME
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
 
-# Trying a blank model takes twenty times as long as coding a short record with its prior.
+# Trying the other models takes ten times as long as coding a short record with its prior.
 _LONGEST_RECORD = 4096
+# A model pays for each run of three bytes that it has not met in the text. On logs, tables, prose
+# and programs, a blank one hardly ever pays less than 3/5 of a byte for each. The start pays less
+# than 1/3 only for stock phrases.
+_FLOOR_OF_A_BLANK, _FLOOR_OF_THE_START = 3 / 5, 1 / 3
 _LONGEST_RETRIED = 1 << 16
 _PATCH_BONUS = 2  # In levels.
 
@@ -19,28 +24,26 @@ _PATCH_BONUS = 2  # In levels.
 def encode(data: bytes, settings: Settings) -> tuple[int, bytes]:
     """Return a method's id and its payload, which is never longer than `data`."""
     if settings.prior is None or len(data) > LONGEST_PRIMED:
-        return _encode_blank(data, settings)
+        return _without_prior(data, settings)
     code = settings.prior.encode(data, len(data) - PRIOR_ID_LENGTH - 1)
-    if code is not None and _beats_any_blank(data, len(code) + PRIOR_ID_LENGTH):
+    is_start_a_rival = LEVELS[settings.level].starts_below and not settings.prior.has_start
+    floor = _FLOOR_OF_THE_START if is_start_a_rival else _FLOOR_OF_A_BLANK
+    if code is not None and _is_under(floor, data, len(code) + PRIOR_ID_LENGTH):
         return PRIMED, code
-    method, payload = _encode_blank(data, settings)
+    method, payload = _without_prior(data, settings)
     if code is not None and len(code) + PRIOR_ID_LENGTH < len(payload):
         return PRIMED, code
     return method, payload
 
 
-def _beats_any_blank(record: bytes, cost: int) -> bool:
-    """Whether `record` is short, and so varied that no blank model is likely to get under `cost`.
-
-    Such a model pays for each run of three bytes that it has not met before. On logs, tables, prose
-    and programs that came to 0.63 bytes each or more, so 3/5 is a floor.
-    """
+def _is_under(floor: float, record: bytes, cost: int) -> bool:
+    """Whether `record` is short, and so varied that a model with this floor cannot beat `cost`."""
     if len(record) > _LONGEST_RECORD:
         return False
     # Nearly always the record's start is enough to show it.
     return any(
-        3 * len(set(zip(part, part[1:], part[2:], strict=False))) >= 5 * cost
-        for part in (record[: 3 * cost], record)
+        floor * len(set(zip(part, part[1:], part[2:], strict=False))) >= cost
+        for part in (record[: int(2 * cost / floor)], record)
     )
 
 
@@ -61,18 +64,16 @@ def model_in_context(data: bytes, context: bytes, settings: Settings) -> MixMode
     return MixModel.of(recipe._replace(cursors=1), successors.choose(data, kind, level))
 
 
-def _encode_blank(data: bytes, settings: Settings) -> tuple[int, bytes]:
-    """The same, with a model that knows nothing yet."""
+def _without_prior(data: bytes, settings: Settings) -> tuple[int, bytes]:
     if settings.model in BY_NAME:
         paper = papers.earliest(settings.model, dict(settings.parameters))
-        method = paper.method
         payload = papers.encode(paper, settings.coder, dict(settings.parameters), data)
-    else:
-        trees = (
-            planner.encode(data, settings._replace(level=one)) for one in _tried(data, settings)
-        )
-        method, payload = TREE, min(filter(None, trees), key=len, default=None)
-    return (STORED, data) if payload is None else (method, payload)
+        return (STORED, data) if payload is None else (paper.method, payload)
+    found, starter = [(STORED, data)], Starter()
+    for level in _tried(data, settings) if data else ():
+        tree = planner.grow(data, settings._replace(level=level), starter.at(level))
+        found.append(pack_tree(tree))
+    return min(found, key=lambda pair: len(pair[1]))
 
 
 def _tried(data: bytes, settings: Settings) -> list[int]:

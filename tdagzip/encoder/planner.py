@@ -14,7 +14,7 @@ from functools import partial
 
 from tdagzip import _crew
 from tdagzip.encoder import drafts, members, routes, segments, unpacking
-from tdagzip.encoder.drafts import Draft, Step
+from tdagzip.encoder.drafts import Draft, RivalFor, Step
 from tdagzip.encoder.members import Part
 from tdagzip.encoder.recipes import model_for
 from tdagzip.encoder.segments import Segment
@@ -22,6 +22,7 @@ from tdagzip.encoder.settings import Settings
 from tdagzip.errors import CorruptError
 from tdagzip.formats.streams import UNKNOWN, Kind, Stream, StreamType
 from tdagzip.methods.tree import payload
+from tdagzip.methods.tree.nodes import Tree
 from tdagzip.methods.tree.repeats.encode import Choice
 from tdagzip.methods.tree.transforms import REPEATS, SPLIT
 
@@ -34,16 +35,23 @@ _PLAIN = StreamType(Kind.BINARY)
 
 
 def encode(data: bytes, settings: Settings) -> bytes | None:
-    """Return a payload of the tree method that is shorter than `data`, or None."""
-    if not data:
-        return None
-    models = partial(model_for, level=settings.level)
-    packed = payload.pack(drafts.finish(_in_bounds(_plan_block(data, settings)), models))
-    try:
-        payload.read(packed, len(data))
-    except CorruptError:  # Whatever has gone wrong, never write what a decoder would refuse.
-        packed = payload.pack(drafts.finish(Stream(_PLAIN, data), models))
+    """Return a payload of the tree method that is shorter than `data`, or None.
+
+    It has blank models only, so it serves trials: a start would flatter a sample of a long text.
+    """
+    packed = payload.pack(grow(data, settings)) if data else b""
     return packed if len(packed) < len(data) else None
+
+
+def grow(data: bytes, settings: Settings, rival_for: RivalFor | None = None) -> Tree:
+    """The tree for one byte or more, with its streams coded."""
+    models = partial(model_for, level=settings.level)
+    tree = drafts.finish(_in_bounds(_plan_block(data, settings)), models, rival_for)
+    try:
+        payload.read(payload.pack(tree), len(data))
+    except CorruptError:  # Whatever has gone wrong, never write what a decoder would refuse.
+        return drafts.finish(Stream(_PLAIN, data), models)
+    return tree
 
 
 def _plan_block(data: bytes, settings: Settings) -> Draft:

@@ -62,6 +62,7 @@ def _successors(text: bytes) -> bytes | None:
 
 def _code(samples: list[bytes], recipe: Recipe, successors: bytes | None) -> Stored:
     sizes = list(map(len, samples))
+    successors = None if recipe.start else successors  # A start knows only plain nibbles.
     recipe = recipe.fitted(sum(sizes) + _ROOM_FOR_A_RECORD)
     model = learner(recipe, successors, sizes)
     codes = [model.learn(False, sample, ample_room(len(sample))) or b"" for sample in samples]

@@ -4,18 +4,24 @@ Each method's module also writes its payloads, from what encoder/ has chosen.
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from tdagzip.coders.varint import Reader
 from tdagzip.errors import CorruptError, UnsupportedError
+from tdagzip.formats.streams import Kind
 from tdagzip.methods import papers
+from tdagzip.methods.mix.started import StartedModel
+from tdagzip.methods.mix.starts import FULL, LIGHT
 from tdagzip.methods.prior import LONGEST_PRIMED, PrimedModel
 from tdagzip.methods.stored import AS_IS
 from tdagzip.methods.tree import decoding, payload
-from tdagzip.methods.tree.nodes import Tree
+from tdagzip.methods.tree.nodes import CodedStream, Leaf, Tree
 
 # The ids are part of the format. The papers' models have 2 to 4, and 8.
 STORED, FIRST_LAYOUT, PRIMED, TREE = 0, 1, 5, 6
+# Each of these is a tree of one leaf, whose payload is only the code of this model.
+STARTED = {10: StartedModel(LIGHT), 11: StartedModel(FULL)}
 
 
 class Method(Protocol):
@@ -112,12 +118,25 @@ def _read_first_layout(payload: bytes, size: int) -> Tree:
     return first_layout.read(payload, size)
 
 
+def _read_started(model: StartedModel, payload: bytes, size: int) -> Tree:
+    return Tree(Leaf(size, 0), [CodedStream(Kind.PROSE, model, size, payload)])
+
+
+def pack_tree(tree: Tree) -> tuple[int, bytes]:
+    """The method and payload of a tree. Of a message, even an outline would be a large part."""
+    for method, model in STARTED.items() if isinstance(tree.root, Leaf) else ():
+        if tree.streams[0].model == model:
+            return method, tree.streams[0].code
+    return TREE, payload.pack(tree)
+
+
 METHODS: dict[int, Method] = {
     STORED: _Stored(),
     FIRST_LAYOUT: _Tree(_read_first_layout),
     **{paper.method: _Paper(paper) for paper in papers.PAPERS},
     PRIMED: _Primed(),
     TREE: _Tree(payload.read),
+    **{method: _Tree(partial(_read_started, model)) for method, model in STARTED.items()},
 }
 
 

@@ -103,9 +103,13 @@ def test_every_flipped_bit_is_blamed_on_its_own_part_or_is_a_code_s_spare_one(sm
     assert harmless <= 16 * summarize([packed]).blocks
 
 
-def test_a_byte_lost_from_a_second_frame_is_blamed_on_its_own_part():
-    packed = tdagzip.compress(TEXT)
+@pytest.mark.parametrize("level", [3, 6])
+def test_a_byte_lost_from_a_second_frame_is_blamed_on_its_own_part(level):
+    packed = tdagzip.compress(TEXT, level=level)
     errors = ERRORS | {"magic": "CorruptError: trailing garbage"}
+    assert ("end mark" in parts_of(packed)) == (level == 3)
+    if level == 6:  # A sole block ends the file, which is then as short as a cut one.
+        errors["payload"] = "TruncatedError: truncated"
     for place, part in enumerate(parts_of(packed)):
         with pytest.raises(tdagzip.CorruptError) as caught:
             tdagzip.decompress(packed + packed[:place] + packed[place + 1 :])

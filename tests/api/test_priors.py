@@ -126,7 +126,7 @@ def test_a_prior_makes_other_data_no_larger(prior, prose, size):
 
 
 def test_a_record_like_the_samples_is_spared_the_trial_of_a_blank_model(prior, frames, monkeypatch):
-    monkeypatch.delattr("tdagzip.encoder.planner.encode")
+    monkeypatch.delattr("tdagzip.encoder.planner.grow")
     assert [tdagzip.compress(record, prior=prior) for record in RECORDS] == frames
 
 

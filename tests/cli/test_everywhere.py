@@ -36,9 +36,10 @@ def test_a_pipe_in_and_a_pipe_out_keep_every_byte(run, prose, level):
     assert run("-d", data=packed) == data
 
 
-def test_this_platform_writes_the_bytes_of_a_golden_file():
-    packed = (Path(__file__).parents[1] / "golden/tree-text-9.tdz").read_bytes()
-    assert tdagzip.compress(tdagzip.decompress(packed), level=9) == packed
+@pytest.mark.parametrize(("name", "level"), [("started-light", 6), ("started-full", 9)])
+def test_this_platform_writes_the_bytes_of_a_golden_file(name, level):
+    packed = (Path(__file__).parents[1] / f"golden/{name}.tdz").read_bytes()
+    assert tdagzip.compress(tdagzip.decompress(packed), level=level) == packed
 
 
 def test_a_file_is_replaced_and_comes_back_with_its_time(run, book):

@@ -1,3 +1,4 @@
+import codecs
 import lzma
 import random
 from itertools import pairwise
@@ -61,9 +62,11 @@ def test_on_rows_that_count_no_level_is_much_larger_than_a_lower_one(needs, seed
 
 @pytest.mark.parametrize("level", [1, 6, 9])
 def test_extreme_is_smaller(level):
-    packed = tdagzip.compress(TEXT, level=level, extreme=True)
-    assert len(packed) < len(tdagzip.compress(TEXT, level=level))
-    assert tdagzip.decompress(packed) == TEXT
+    # Level 9 has the full start already, so there the text must be one that the start cannot read.
+    text = codecs.encode(TEXT.decode(), "rot13").encode() if level == 9 else TEXT
+    packed = tdagzip.compress(text, level=level, extreme=True)
+    assert len(packed) < len(tdagzip.compress(text, level=level))
+    assert tdagzip.decompress(packed) == text
 
 
 def test_a_preset_may_carry_the_flag_of_lzma():

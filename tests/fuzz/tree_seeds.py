@@ -49,6 +49,7 @@ def trees():
     quick = QuickRecipe(8, 0, 2, finder_order=3)
     models += QuickModel(quick), QuickModel.of(quick, successors.list_successors(text)[0])
     models += SortingModel(), SortingModel(Alphabet(0, (Pair(1, *b"e "), Pair(*b"zh", 1))))
+    models += methods.STARTED.values()
     made += (_finished(Stream(_PROSE, text), lambda _, model=model: model) for model in models)
     made.append(_finished(_nested()))
     _check_reach(made)

@@ -123,7 +123,7 @@ FROZEN = {
     "formats.recode.decode": {"SHORTEST_RUN": 16, "LONGEST_RUN": 2**20},
     "formats.zip.headers": {
         "LOCAL": b"PK\3\4", "CENTRAL": b"PK\1\2", "LOCAL_BYTES": 30, "CENTRAL_BYTES": 46,
-        "_HAS_DESCRIPTOR": 8, "_DESCRIPTOR_BYTES": 12,
+        "HAS_DESCRIPTOR": 8, "_DESCRIPTOR_BYTES": 12,
     },
     "formats.lzw.codes": {"WIDEST": 12},
     "formats.lzw.decode": {"LONGEST_SUB_BLOCK": 255},
@@ -261,6 +261,7 @@ TRANSFORMS = {
 }
 STREAM_MODELS = {
     0: "stored", 1: "mix.stream", 2: "numbers", 3: "pictures", 4: "quick", 5: "sorting",
+    6: "mix.started",
 }
 KINDS = {
     0: "UNKNOWN", 1: "SIDE", 2: "NOISE", 3: "BINARY", 4: "PROSE", 5: "MARKUP", 6: "LINES", 7: "DNA",
@@ -297,7 +298,8 @@ def test_the_bounds_have_not_changed():
 
 
 def test_every_id_has_the_meaning_that_it_had():
-    assert set(methods.METHODS) >= {*range(7), 8}
+    assert set(methods.METHODS) >= {*range(7), 8, 10, 11}
+    assert methods.STARTED == {10: (2,), 11: (3,)}
     assert {number: transform.name for number, transform in BY_ID.items()} == TRANSFORMS
     assert " ".join(one.name for one in Alphabet) == "BASE64 BASE64_URL HEX HEX_CAPITALS ASCII85"
     assert " ".join(one.name for one in Encoding) == "UTF16_LE UTF16_BE CR CRLF"
@@ -316,13 +318,15 @@ def test_the_papers_parameters_have_not_changed():
 
 def test_a_recipe_s_own_defaults_are_no_part_of_the_format(monkeypatch):
     def changed(default):
+        if default is None:  # No start.
+            return None
         return default + 1 if isinstance(default, int) else tuple(map(changed, default))
 
     usual = Recipe((Context(),))
     for record in Recipe, Context:
         monkeypatch.setattr(record.__new__, "__defaults__", changed(record.__new__.__defaults__))
     tuned = Recipe((Context(),))
-    assert all(old != new for old, new in zip(usual, tuned, strict=True) if old != ())
+    assert all(old != new for old, new in zip(usual, tuned, strict=True) if old not in ((), None))
 
     again = runpy.run_path(built_in.__file__)
     assert digests(again["BUILT_IN"], again["SIDE_DATA"]) == RECIPES

@@ -1,6 +1,6 @@
 """The bits that each byte costs: the `mix` model, run against a meter in place of a coder.
 
-The recipe, the successors and the gate are those that compression would choose.
+The recipe, the start, the successors and the gate are those that compression would choose.
 docs/guide/explain.md lists what differs.
 """
 
@@ -16,8 +16,12 @@ from tdagzip.coders.varint import Reader
 from tdagzip.encoder import recipes, segments
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
-from tdagzip.formats.streams import Kind, StreamType
+from tdagzip.encoder.starting import Starter
+from tdagzip.formats.streams import Kind, Stream, StreamType
 from tdagzip.methods.choices import NUMBERS
+from tdagzip.methods.mix.started import StartedModel
+from tdagzip.methods.mix.stream import MixModel
+from tdagzip.methods.tree.payload import code_stream
 from tdagzip.methods.tree.repeats import encode as repeats
 from tdagzip.models.mix.integers import ONE
 
@@ -92,12 +96,17 @@ class Meter:
         kind, stride, *_ = max(sizes, key=sizes.__getitem__, default=StreamType(Kind.BINARY))
         recipe, table = recipes.recipe_and_table(text, kind, level, stride)
         # With one cursor the model reads in order, so a byte is explained by those before it.
-        recipe = recipe._replace(cursors=1).fitted(len(text))
+        recipe = recipe._replace(cursors=1)
+        if rival := Starter().at(level)(Stream(StreamType(kind), text)):
+            best = code_stream(kind, MixModel.of(recipe, table), text, rival).model
+            if isinstance(best, StartedModel):
+                recipe, table = best.recipe, None
+        recipe = recipe.fitted(len(text))
 
         self._mix: Mix | None = None
         if _native.in_use():
             room = len(text) + 3 * _GAP
-            self._kept = _native.core.kept_new(recipe.numbers(), table, room)
+            self._kept = _native.core.kept_new(recipe.numbers(), table, room, recipe.start)
         else:
             from tdagzip.models.mix import model
 

@@ -10,7 +10,7 @@ from tdagzip.formats.zip import HAS_DESCRIPTOR, SIGNATURE
 LOCAL, CENTRAL = SIGNATURE, b"PK\1\2"
 LOCAL_BYTES, CENTRAL_BYTES = 30, 46  # Before the name.
 
-_HAS_DESCRIPTOR, _DESCRIPTOR_BYTES = HAS_DESCRIPTOR, 12
+_DESCRIPTOR_BYTES = 12
 
 
 class Predictor:
@@ -31,7 +31,7 @@ class Predictor:
         """The fixed part of the next entry, if it belongs to this header."""
         place, last = self.places[number], self._entry
         shared = self._data[place + 4 : place + 28]
-        if shared[2] & _HAS_DESCRIPTOR and number + 1 < len(self.places):
+        if shared[2] & HAS_DESCRIPTOR and number + 1 < len(self.places):
             end = max(self.places[number + 1], _DESCRIPTOR_BYTES)
             shared = shared[:10] + self._data[end - _DESCRIPTOR_BYTES : end] + shared[22:]
         offset = (int.from_bytes(last[42:], "little") + place - self._place) % (1 << 32)

@@ -47,16 +47,33 @@ int tdz_to_successors(PyObject *table, const uint8_t **successors) {
     return 0;
 }
 
+/* Read None, or a `Start` of models/mix/start.py, and see that `recipe` has its frozen contexts. */
+static bool read_start(PyObject *given, const mix_recipe *recipe, mix_start *start) {
+    *start = (mix_start){0};
+    if (given == Py_None) return true;
+    Py_ssize_t frozen, buckets, rows;
+    if (!PyTuple_Check(given)) return PyErr_Format(PyExc_TypeError, "the start is not a tuple");
+    if (!PyArg_ParseTuple(given, "ny#y#", &frozen, &start->buckets, &buckets, &start->rows, &rows))
+        return false;
+    start->frozen = (size_t)frozen;
+    start->bucket_count = (size_t)buckets / FROZEN_BUCKET;
+    start->row_count = (size_t)rows / START_ROW;
+    if (start->frozen <= recipe->context_count && start->bucket_count) return true;
+    return PyErr_Format(PyExc_ValueError, "the start is out of bounds");
+}
+
 static PyObject *run(PyObject *arguments, bool decoding) {
     const mix_kernel *kernel;
     mix_recipe recipe;
     const uint8_t *successors;
     uint8_t *input, *output;
     Py_ssize_t input_size, output_size;
-    PyObject *counter = Py_None;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|O", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe,
+    PyObject *counter = Py_None, *given_start = Py_None;
+    mix_start start;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&y#n|OO", tdz_to_kernel, &kernel, tdz_to_recipe, &recipe,
                           tdz_to_successors, &successors, &input, &input_size, &output_size,
-                          &counter))
+                          &counter, &given_start) ||
+        !read_start(given_start, &recipe, &start))
         return NULL;
     Py_buffer gauge = {0};
     if (counter != Py_None && PyObject_GetBuffer(counter, &gauge, PyBUF_WRITABLE) < 0) return NULL;
@@ -69,6 +86,7 @@ static PyObject *run(PyObject *arguments, bool decoding) {
     Py_BEGIN_ALLOW_THREADS
     size_t size = (size_t)(decoding ? output_size : input_size);
     mix_model *model = mix_new(&recipe, successors, size);
+    if (model) mix_begin_at(model, &start);
     if (model && gauge.len == sizeof *model->gauge) model->gauge = gauge.buf;
     if (model && decoding) status = kernel->decode(model, &coder, NULL, size);
     if (model && !decoding) status = kernel->encode(model, &coder, input, size);
@@ -91,11 +109,16 @@ static PyObject *mix_decode(PyObject *Py_UNUSED(module), PyObject *arguments) {
 /* A model that lasts from call to call, for priors. Only one thread at a time may change it. */
 static const char KEPT[] = "tdagzip mix model";
 
-static void free_kept(PyObject *capsule) { mix_free(PyCapsule_GetPointer(capsule, KEPT)); }
+static void free_kept(PyObject *capsule) {
+    mix_free(PyCapsule_GetPointer(capsule, KEPT));
+    Py_DECREF((PyObject *)PyCapsule_GetContext(capsule));
+}
 
-static PyObject *keep(mix_model *model) {
+/* The model points into `start`, so its capsule keeps that alive. */
+static PyObject *keep(mix_model *model, PyObject *start) {
     PyObject *capsule = model ? PyCapsule_New(model, KEPT, free_kept) : PyErr_NoMemory();
-    if (!capsule) mix_free(model);
+    if (capsule) PyCapsule_SetContext(capsule, Py_NewRef(start));
+    else mix_free(model);
     return capsule;
 }
 
@@ -107,11 +130,16 @@ static PyObject *kept_new(PyObject *Py_UNUSED(module), PyObject *arguments) {
     mix_recipe recipe;
     const uint8_t *successors;
     int capacity;
-    if (!PyArg_ParseTuple(arguments, "O&O&i", tdz_to_recipe, &recipe, tdz_to_successors,
-                          &successors, &capacity))
+    PyObject *given_start = Py_None;
+    mix_start start;
+    if (!PyArg_ParseTuple(arguments, "O&O&i|O", tdz_to_recipe, &recipe, tdz_to_successors,
+                          &successors, &capacity, &given_start) ||
+        !read_start(given_start, &recipe, &start))
         return NULL;
     if (capacity < 0) return PyErr_Format(PyExc_ValueError, "the capacity is negative");
-    return keep(mix_new(&recipe, successors, (size_t)capacity));
+    mix_model *model = mix_new(&recipe, successors, (size_t)capacity);
+    if (model) mix_begin_at(model, &start);
+    return keep(model, given_start);
 }
 
 static PyObject *kept_copy(PyObject *Py_UNUSED(module), PyObject *capsule) {
@@ -120,7 +148,7 @@ static PyObject *kept_copy(PyObject *Py_UNUSED(module), PyObject *capsule) {
     Py_BEGIN_ALLOW_THREADS
     copy = mix_copy(original);
     Py_END_ALLOW_THREADS
-    return keep(copy);
+    return keep(copy, PyCapsule_GetContext(capsule));
 }
 
 /* Whether `model` has room for a record, and is a copy of `original` if that is given. If not,

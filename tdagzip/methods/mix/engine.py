@@ -29,5 +29,5 @@ class _Engine(Driver):
 
     def in_c(self, decoding: bool, given: bytes, room: int) -> bytes | None:
         code = _native.core.mix_decode if decoding else _native.core.mix_encode
-        recipe = self._recipe.numbers()
-        return code(_native.kernel(), recipe, self._successors, given, room, _crew.gauge())
+        numbers, start = self._recipe.numbers(), self._recipe.start
+        return code(_native.kernel(), numbers, self._successors, given, room, _crew.gauge(), start)

@@ -39,7 +39,7 @@ def unpack(reader: Reader) -> Recipe:
     selectors = [_unpack_context(reader, min(more_selectors, 1)) for _ in range(more_selectors + 1)]
     contexts = tuple(_unpack_context(reader, least_rate=1) for _ in range(count))
     values = (tuple(found) if len(found) > 1 else found[0] for found in fields.values())
-    return Recipe._make([contexts, tuple(one for one in selectors if one.rate), *values])
+    return Recipe._make([contexts, tuple(one for one in selectors if one.rate), *values, None])
 
 
 def suits_first_formats(recipe: Recipe) -> bool:

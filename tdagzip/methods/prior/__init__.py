@@ -16,6 +16,7 @@ class PrimedModel(Protocol):
     """What a block needs of a prior. primed.py has it, and loads only if one is used."""
 
     id: bytes
+    has_start: bool
 
     @property
     def memory(self) -> int: ...

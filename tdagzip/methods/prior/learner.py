@@ -67,7 +67,7 @@ class _InPython:
 class _InC:
     def __init__(self, recipe: Recipe, successors: bytes | None, capacity: int) -> None:
         self._kernel = _native.kernel()
-        self._model = _native.core.kept_new(recipe.numbers(), successors, capacity)
+        self._model = _native.core.kept_new(recipe.numbers(), successors, capacity, recipe.start)
         self._idle_copies: list[object] = []
 
     def learn(self, decoding: bool, data: bytes, size: int) -> bytes | None:

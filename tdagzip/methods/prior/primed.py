@@ -21,6 +21,7 @@ class Primed:
         self._stored = stored.unpack(data)
         self.data = data
         self.id = stored.id_of(data)
+        self.has_start = bool(self._stored.recipe.start)
         self._learners: dict[str, Learner] = {}  # By code path.
         self._locks: dict[int, LockType] = {}  # By process: a fork can inherit one that is held.
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, PriorError, UnsupportedError
-from tdagzip.methods.mix import recipe_bytes, successor_tables
+from tdagzip.methods.mix import recipe_bytes, starts, successor_tables
 from tdagzip.methods.prior import PRIOR_ID_LENGTH
 from tdagzip.models.mix.recipe import Recipe
 
 MAGIC = b"\x89TDP"
 VERSION, WIDER_VERSION = 1, 2  # They differ only in which recipes they allow.
+STARTED_VERSION = 3  # It names a built-in start.
 MOST_TEXT, MOST_SAMPLES, LONGEST_SAMPLE = 1 << 24, 1 << 20, 1 << 14
 MOST_BITS = 22  # Of each of the recipe's tables.
 LONGEST_FILE = 1 << 26
@@ -30,7 +31,10 @@ def pack(stored: Stored) -> bytes:
     """The file."""
     table = successor_tables.pack(stored.successors) if stored.successors else b""
     version = VERSION if recipe_bytes.suits_first_formats(stored.recipe) else WIDER_VERSION
-    parts = [MAGIC, pack_numbers([version]), recipe_bytes.pack(stored.recipe)]
+    numbers = (
+        [STARTED_VERSION, starts.number_of(stored.recipe)] if stored.recipe.start else [version]
+    )
+    parts = [MAGIC, pack_numbers(numbers), recipe_bytes.pack(stored.recipe)]
     parts += pack_numbers([len(table)]), table, pack_numbers([len(stored.sizes)])
     for size, code in zip(stored.sizes, stored.codes, strict=True):
         parts += pack_numbers([size, len(code)]), code
@@ -57,11 +61,13 @@ def unpack(data: bytes) -> Stored:
 
 
 def _read(reader: Reader) -> Stored:
-    if (version := reader.number("the version", 0, 127)) not in (VERSION, WIDER_VERSION):
+    if (version := reader.number("the version", 0, 127)) not in range(VERSION, STARTED_VERSION + 1):
         raise UnsupportedError(f"prior version {version} needs a newer tdagzip")
+    start = starts.read_number(reader) if version == STARTED_VERSION else None
     recipe = recipe_bytes.unpack(reader)
+    recipe = recipe if start is None else starts.in_place_of(start, recipe)
     bits = max(recipe.table_bits, recipe.finder_bits, recipe.gate_bits)
-    is_allowed = version == WIDER_VERSION or recipe_bytes.suits_first_formats(recipe)
+    is_allowed = version != VERSION or recipe_bytes.suits_first_formats(recipe)
     if recipe.cursors > 1 or bits > MOST_BITS or not is_allowed:
         raise CorruptError("the recipe is out of range")
     table = reader.take(reader.number("the table's length", 0, successor_tables.LONGEST_PACKED))

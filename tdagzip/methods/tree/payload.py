@@ -20,12 +20,14 @@ _LEAF = 0  # In the place of a transform's id.
 _CHECK_BYTES = 2
 
 
-def code_stream(kind: Kind, model: Model, data: bytes) -> CodedStream:
-    """`data` as `model` codes it, or as it is if that is no longer."""
-    code = model.encode(data, len(data) - len(model.pack()) - 1) if model is not AS_IS else None
-    if code is None:
-        return CodedStream(kind, AS_IS, len(data), data)
-    return CodedStream(kind, model, len(data), code)
+def code_stream(
+    kind: Kind, model: Model, data: bytes, rival: CodedStream | None = None
+) -> CodedStream:
+    """`data` as `model` codes it, if that is shorter than `rival`, or else than `data` as it is."""
+    rival = rival or CodedStream(kind, AS_IS, len(data), data)
+    room = len(rival.model.pack()) + len(rival.code) - len(model.pack()) - 1
+    code = model.encode(data, room) if model is not AS_IS else None
+    return rival if code is None else CodedStream(kind, model, len(data), code)
 
 
 def pack(tree: Tree) -> bytes:

@@ -14,6 +14,7 @@ MODULES = {
     3: "tdagzip.methods.pictures",
     4: "tdagzip.methods.quick",
     5: "tdagzip.methods.sorting",
+    6: "tdagzip.methods.mix.started",
 }
 
 

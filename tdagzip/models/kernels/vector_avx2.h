@@ -31,6 +31,12 @@ TDZ_INLINE vector v_first(uint32_t value) {
     return _mm256_set_epi32(0, 0, 0, 0, 0, 0, 0, (int)value);
 }
 
+TDZ_INLINE vector v_nibbles(uint64_t packed) {
+    vector quarters =
+        _mm256_srlv_epi64(_mm256_set1_epi64x((int64_t)packed), _mm256_set_epi64x(12, 8, 4, 0));
+    return v_and(quarters, _mm256_set1_epi16(15));
+}
+
 TDZ_INLINE size_t v_count_above(vector a, uint32_t value) {
     return (size_t)_mm_popcnt_u32((uint32_t)_mm256_movemask_epi8(
                _mm256_cmpgt_epi16(a, _mm256_set1_epi16((short)value)))) /

@@ -53,6 +53,12 @@ TDZ_INLINE size_t v_count_above(vector a, uint32_t value) {
     return (uint16_t)-vaddvq_u16(vaddq_u16(vcgtq_s16(a.low, bar), vcgtq_s16(a.high, bar)));
 }
 
+TDZ_INLINE vector v_nibbles(uint64_t packed) {
+    int16x8_t low = vcombine_s16(vcreate_s16(packed), vcreate_s16(packed >> 4));
+    int16x8_t nibble = vdupq_n_s16(15);
+    return (vector){vandq_s16(low, nibble), vandq_s16(vshrq_n_s16(low, 8), nibble)};
+}
+
 TDZ_INLINE vector v_lookup_low(const byte_table *table, vector index) {
     return (vector){half_lookup(table, index.low), half_lookup(table, index.high)};
 }

@@ -60,6 +60,11 @@ static inline size_t v_count_above(vector a, uint32_t value) {
     return count;
 }
 
+/* Each 16 bits of `packed` hold a lane of each quarter, so that a vector needs only shifts. */
+static inline vector v_nibbles(uint64_t packed) {
+    EACH_LANE(packed >> (16 * (i % 4) + 4 * (i / 4)) & 15);
+}
+
 /* table[index] in the low or the high byte, for an index from 0 to 15. Entry 0 must be 0. */
 static inline vector v_lookup_low(const byte_table *table, vector index) {
     EACH_LANE(table->entry[index.lane[i]]);

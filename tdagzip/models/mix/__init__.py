@@ -11,6 +11,7 @@ neuron, weighs their predictions into one probability for the range coder, and l
     step.py        one symbol: look up, mix, code, update
     nodes.py       the counters, in a hash table with check bits
     mixer.py       the mixer, its weight sets, and squash
+    start.py       what the model may know before its first byte: frozen nodes, and weights
     match.py       the match model, with its counters in state_map.py
 
 The headers are their C twins, which models/kernels/ compiles for each kind of CPU. This file

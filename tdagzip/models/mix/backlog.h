@@ -27,18 +27,17 @@ TDZ_INLINE void backlog_take_bits(mix_backlog *backlog, range_coder *coder, size
 }
 
 TDZ_INLINE void backlog_take_step(mix_backlog *backlog, mix_model *model, range_coder *coder,
-                                  const size_t contexts, const size_t selectors) {
+                                  const mix_variant variant) {
     const mix_waiting_step *oldest = &backlog->steps[backlog->steps_taken++ % BACKLOG_STEPS];
     backlog_take_bits(backlog, coder, oldest->bits_before);
-    step(model, coder, &oldest->lookup, oldest->symbol, false, contexts, selectors);
+    step(model, coder, &oldest->lookup, oldest->symbol, variant);
 }
 
 /* It works on a copy of the coder, so that the caller's can stay in registers. */
 static range_coder backlog_take_all(mix_backlog *backlog, mix_model *model, range_coder coder) {
-    size_t contexts = (size_t)model->recipe.context_count,
-           selectors = (size_t)model->recipe.selector_count;
+    const mix_variant variant = {false, CONTEXTS, SELECTORS, .frozen = FROZEN};
     while (backlog->steps_taken < backlog->steps_added)
-        backlog_take_step(backlog, model, &coder, contexts, selectors);
+        backlog_take_step(backlog, model, &coder, variant);
     backlog_take_bits(backlog, &coder, backlog->bits_added);
     return coder;
 }
@@ -51,16 +50,17 @@ TDZ_INLINE void backlog_add_bit(mix_backlog *backlog, mix_model *model, range_co
 }
 
 TDZ_INLINE void backlog_add_step(mix_backlog *backlog, mix_model *model, range_coder *coder,
-                                 const mix_lookup *lookup, uint32_t symbol, const size_t contexts,
-                                 const size_t selectors) {
+                                 const mix_lookup *lookup, uint32_t symbol,
+                                 const mix_variant variant) {
     if (backlog->steps_added - backlog->steps_taken == BACKLOG_STEPS)
-        backlog_take_step(backlog, model, coder, contexts, selectors);
+        backlog_take_step(backlog, model, coder, variant);
     mix_waiting_step *newest = &backlog->steps[backlog->steps_added++ % BACKLOG_STEPS];
-    for (size_t i = 0; i < contexts; i++) {
+    for (size_t i = 0; i < variant.contexts; i++) {
         newest->lookup.hashes[i] = lookup->hashes[i];
         newest->lookup.buckets[i] = lookup->buckets[i];
     }
-    for (size_t j = 0; j < selectors; j++) newest->lookup.selectors[j] = lookup->selectors[j];
+    for (size_t j = 0; j < variant.selectors; j++)
+        newest->lookup.selectors[j] = lookup->selectors[j];
     newest->lookup.match_node = lookup->match_node,
     newest->lookup.match_state = lookup->match_state;
     newest->symbol = symbol, newest->bits_before = backlog->bits_added;

@@ -26,16 +26,6 @@ typedef struct {
     volatile uint32_t *gauge;
 } mix_job;
 
-/* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the
- * general one. */
-typedef struct {
-    bool decoding;
-    size_t contexts, selectors;
-    bool tracing; /* true for a model from mix_copy() */
-    bool deferring; /* an encoder's steps, or a decoder's learning, wait while nodes are fetched */
-    float *costs; /* NULL unless the loop is a meter */
-} mix_variant;
-
 TDZ_INLINE void observe(mix_model *model, mix_cursor *cursor, size_t position, uint32_t byte,
                         const mix_variant variant) {
     facts_observe(model, &cursor->facts, position, byte, variant.tracing);
@@ -89,7 +79,7 @@ TDZ_INLINE bool pass_gate(mix_model *model, range_coder *coder, const mix_job *j
 
 TDZ_INLINE void enter_stage(mix_model *model, mix_cursor *cursor, uint32_t stage,
                             const mix_variant variant) {
-    step_prefetch_weights(model, &cursor->lookup, variant.contexts, variant.selectors);
+    step_prefetch_weights(model, &cursor->lookup, variant);
     uint32_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE), confidence = cursor->confidence;
     uint32_t expected = model->spelling.symbols[stage][cursor->predicted_rank];
     uint32_t graded = (uint32_t)if_below(expected, NO_SYMBOL, confidence, NO_MATCH);
@@ -111,7 +101,7 @@ TDZ_INLINE void look_ahead(mix_model *model, const mix_job *job, const mix_curso
         match_probe(model, &unused, load_big(there - 8), there);
     } else if (cursor->stage == STAGE_HIGH_NIBBLE && cursor->confidence != NO_MATCH) {
         uint64_t salt = (STAGE_LOW_NIBBLE + (cursor->predicted >> 4)) * HASH_A;
-        EACH_INPUT (size_t i = 0; i < variant.contexts; i++)
+        EACH_INPUT (size_t i = variant.frozen; i < variant.contexts; i++)
             TDZ_PREFETCH(bucket_of(model, cursor->lookup.hashes[i] + salt));
     }
 }
@@ -125,7 +115,7 @@ TDZ_INLINE void begin_byte(mix_model *model, const mix_job *job, mix_cursor *cur
     EACH_INPUT (size_t i = 0; i < variant.contexts; i++) {
         const mix_context *context = &model->recipe.contexts[i];
         uint64_t hash = hash_context(context, history, values[context->fact]);
-        step_probe(model, &cursor->lookup, i, hash + model->salts[i]);
+        step_probe(model, &cursor->lookup, i, hash + model->salts[i], variant);
     }
     for (size_t j = 0; j < variant.selectors; j++) {
         const mix_context *selector = &model->recipe.contexts[variant.contexts + j];
@@ -165,7 +155,7 @@ TDZ_INLINE bool advance(mix_model *model, range_coder *coder, mix_job *job, mix_
                 (stage == STAGE_HIGH_NIBBLE ? STAGE_LOW_NIBBLE : STAGE_SECOND_LIST - FIRST_LIST);
         uint64_t salt = stage * HASH_A;
         EACH_INPUT (size_t i = 0; i < variant.contexts; i++)
-            step_probe(model, &cursor->lookup, i, cursor->lookup.hashes[i] + salt);
+            step_probe(model, &cursor->lookup, i, cursor->lookup.hashes[i] + salt, variant);
         for (size_t j = 0; j < variant.selectors; j++) cursor->lookup.selectors[j] += salt;
         enter_stage(model, cursor, stage, variant);
         return true;
@@ -187,21 +177,16 @@ TDZ_INLINE bool take_turn(mix_model *model, range_coder *coder, mix_job *job, mi
     uint32_t symbol = variant.decoding ? 0 : model->spelling.symbols[cursor->stage][cursor->rank];
     mix_forward forward;
     if (variant.deferring && !variant.decoding) {
-        backlog_add_step(job->backlog, model, coder, &cursor->lookup, symbol, variant.contexts,
-                         variant.selectors);
+        backlog_add_step(job->backlog, model, coder, &cursor->lookup, symbol, variant);
     } else {
-        symbol = step_code(model, coder, &cursor->lookup, symbol, &forward, variant.decoding,
-                           variant.contexts, variant.selectors, variant.tracing);
-        if (!late) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
+        symbol = step_code(model, coder, &cursor->lookup, symbol, &forward, variant);
+        if (!late) step_learn(model, &forward, symbol, variant);
         if (variant.costs) variant.costs[cursor->position - job->start] += meter_read(coder);
     }
     bool goes_on = advance(model, coder, job, cursor, symbol, variant);
-    if (late) step_learn(model, &forward, symbol, variant.contexts, variant.selectors);
+    if (late) step_learn(model, &forward, symbol, variant);
     return goes_on;
 }
-
-#define CONTEXTS ((size_t)model->recipe.context_count)
-#define SELECTORS ((size_t)model->recipe.selector_count)
 
 /* Link as many cursors as find a chunk, each at its first byte. False if there is no text. */
 TDZ_NOINLINE bool start_cursors(mix_model *model, mix_job *job, mix_cursor *ring, bool decoding) {
@@ -211,7 +196,8 @@ TDZ_NOINLINE bool start_cursors(mix_model *model, mix_job *job, mix_cursor *ring
         *cursor = (mix_cursor){.number = count, .confidence = NO_MATCH};
         cursor->match.short_slot = cursor->match.long_slot = TABLE_AT(model, POSITIONS);
         if (!take_chunk(model, job, cursor)) break;
-        begin_byte(model, job, cursor, (mix_variant){decoding, CONTEXTS, .selectors = SELECTORS});
+        begin_byte(model, job, cursor,
+                   (mix_variant){decoding, CONTEXTS, SELECTORS, .frozen = FROZEN});
     }
     for (size_t i = 0; i < count; i++)
         ring[i].next = &ring[(i + 1) % count], ring[i].next->previous = &ring[i];
@@ -256,8 +242,8 @@ TDZ_INLINE tdz_status run(mix_model *model, range_coder *shared_coder, const uin
 #define LOOPS(name, ...) \
     LOOP(encode_##name, false, __VA_ARGS__) LOOP(decode_##name, true, __VA_ARGS__)
 
-LOOPS(traced, CONTEXTS, SELECTORS, .tracing = true)
-LOOPS(general, CONTEXTS, SELECTORS, .deferring = true)
+LOOPS(traced, CONTEXTS, SELECTORS, FROZEN, .tracing = true)
+LOOPS(general, CONTEXTS, SELECTORS, FROZEN, .deferring = true)
 #ifdef SPECIALIZED
 /* The compiler unrolls a loop whose count it knows. That is worth a copy for the fast levels, which
  * gain most, and for the default, which has 6 contexts, or 9 for text with fields. */
@@ -270,12 +256,15 @@ LOOPS(4, 4, .selectors = 0)
 LOOPS(6, 6, 1, .deferring = true)
 LOOPS(6_at_once, 6, .selectors = 1) /* Four cursors hide the wait for memory by themselves. */
 LOOPS(9, 9, 1, .deferring = true)
+LOOPS(light, 13, 1, 6, .deferring = true) /* The built-in start's light recipe. */
 #endif
 
 static mix_loop *loop_for(const mix_model *model, bool decoding) {
 #define CHOOSE(name) return decoding ? decode_##name : encode_##name
     if (model->at[AT_TOUCHED]) CHOOSE(traced);
 #ifdef SPECIALIZED
+    if (SELECTORS == 1 && CONTEXTS == 13 && FROZEN == 6) CHOOSE(light);
+    if (FROZEN) CHOOSE(general);
     if (SELECTORS == 1 && CONTEXTS == 6 && model->recipe.cursors == MAX_CURSORS) CHOOSE(6_at_once);
     if (SELECTORS == 1 && CONTEXTS == 6) CHOOSE(6);
     if (SELECTORS == 1 && CONTEXTS == 9) CHOOSE(9);
@@ -302,7 +291,7 @@ static tdz_status decode(mix_model *model, range_coder *coder, const uint8_t *so
 static void meter(mix_model *model, const uint8_t *source, size_t size, float *costs) {
     range_coder coder = range_encoder(NULL, 0);
     run(model, &coder, source, size,
-        (mix_variant){false, CONTEXTS, SELECTORS, .tracing = model->at[AT_TOUCHED],
+        (mix_variant){false, CONTEXTS, SELECTORS, FROZEN, .tracing = model->at[AT_TOUCHED],
                       .costs = costs});
 }
 
@@ -310,15 +299,16 @@ TDZ_INLINE uint32_t lone_step(mix_model *model, range_coder *coder, const uint64
                               uint32_t stage, uint32_t confidence, uint32_t expected,
                               uint32_t symbol, const bool decoding, const size_t contexts) {
     size_t depth = TDZ_MIN(stage, STAGE_LOW_NIBBLE);
+    const mix_variant variant = {decoding, contexts, .selectors = 1};
     mix_lookup lookup;
     EACH_INPUT (size_t i = 0; i < contexts; i++)
-        step_probe(model, &lookup, i, keys[i + 1] + model->salts[i] + stage * HASH_A);
+        step_probe(model, &lookup, i, keys[i + 1] + model->salts[i] + stage * HASH_A, variant);
     lookup.selectors[0] = keys[0] + stage * HASH_A;
-    step_prefetch_weights(model, &lookup, contexts, 1);
+    step_prefetch_weights(model, &lookup, variant);
     lookup.match_node = &model->match_nodes[depth][confidence][expected];
     lookup.match_state = depth * CONFIDENCES + (expected < NO_SYMBOL ? confidence : NO_MATCH);
     range_coder local = *coder;
-    symbol = step(model, &local, &lookup, symbol, decoding, contexts, 1);
+    symbol = step(model, &local, &lookup, symbol, variant);
     *coder = local;
     return symbol;
 }

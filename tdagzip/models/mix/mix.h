@@ -76,6 +76,17 @@ typedef struct {
     mix_context contexts[MAX_CONTEXTS + MAX_SELECTORS]; /* the selectors follow the contexts */
 } mix_recipe;
 
+#define WAYS 8
+#define FROZEN_BUCKET (WAYS * (2 + 8)) /* the checks, and then the nodes */
+#define START_ROW (4 + 16) /* a table, an input and a set, and then a byte for each lane */
+
+/* What a model knows before its first byte. It does not own `buckets` or `rows`. */
+typedef struct {
+    size_t frozen; /* how many of the recipe's first contexts have their nodes here */
+    const uint8_t *buckets, *rows;
+    size_t bucket_count, row_count;
+} mix_start;
+
 #if defined(__GNUC__)
 typedef struct __attribute__((aligned(32), may_alias)) {
 #else
@@ -118,6 +129,7 @@ enum {
  * of the model. */
 typedef struct {
     mix_recipe recipe;
+    mix_start start; /* all 0 for a blank model */
     size_t size; /* of this struct and the tables behind it */
     size_t at[AT_COUNT]; /* where each of those starts */
     size_t length; /* of the text so far, with its margin */
@@ -135,7 +147,7 @@ typedef struct {
     byte_table rates[MAX_INPUTS];
 
     /* The same for every recipe. */
-    byte_table squash_low, squash_high, drop_low, drop_high;
+    byte_table squash_low, squash_high, drop_low, drop_high, frozen_logits;
     lanes paths[16], blank_node;
     uint8_t next_hits[4 * HIT_HISTORIES];
     uint8_t next_streak[2][STREAKS];
@@ -158,6 +170,9 @@ bool mix_recipe_is_valid(const mix_recipe *recipe);
  * each previous byte its LISTED successors. */
 mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t capacity);
 void mix_free(mix_model *model);
+
+/* Give a new model a start, which must outlive it. */
+void mix_begin_at(mix_model *model, const mix_start *start);
 
 /* A copy that notes what it changes, so that mix_restore() can cheaply make it equal `original`
  * again. */

@@ -191,6 +191,40 @@ mix_model *mix_new(const mix_recipe *recipe, const uint8_t *successors, size_t c
     return model;
 }
 
+enum { MATCH_NODES, BY_HITS, BY_ORDER, BY_SELECTOR };
+
+/* The lanes that a row of a start is for, or NULL if this model has none such. */
+static lanes *place_of_row(mix_model *model, size_t table, size_t input, size_t set) {
+    size_t inputs = (size_t)model->recipe.context_count + 1;
+    if (input >= inputs) return NULL;
+    input = (input + inputs - 1) % inputs; /* A row calls the match model 0, though it is last. */
+    if (table == MATCH_NODES && input == inputs - 1 &&
+        set < sizeof model->match_nodes / sizeof(lanes))
+        return (lanes *)model->match_nodes + set;
+    if (table == BY_HITS && set < HIT_HISTORIES) return &model->weights_by_hits[input][set];
+    if (table == BY_ORDER && set < DEPTHS * CONFIDENCES * ABSENCES)
+        return (lanes *)TABLE_AT(model, WEIGHTS_BY_ORDER) + set * inputs + input;
+    if (table - BY_SELECTOR >= model->recipe.selector_count || set >> SELECTOR_BITS) return NULL;
+    set |= (table - BY_SELECTOR) << SELECTOR_BITS;
+    return (lanes *)TABLE_AT(model, WEIGHTS_BY_SELECTOR) + set * inputs + input;
+}
+
+void mix_begin_at(mix_model *model, const mix_start *start) {
+    static const int8_t logits[16] = {0, 4,   9,   16,  26,  41,  63, 96,
+                                      0, -96, -63, -41, -26, -16, -9, -4};
+    for (int level = 0; level < 16; level++)
+        set_entry(&model->frozen_logits, level, (uint8_t)logits[level]);
+    model->start = *start;
+    for (size_t i = 0; i < start->row_count; i++) {
+        const uint8_t *row = start->rows + i * START_ROW;
+        lanes values, *place = place_of_row(model, row[0], row[1], row[2] | (size_t)row[3] << 8);
+        int count = row[0] == MATCH_NODES ? COUNTS - 1 : 0;
+        for (int lane = 0; lane < 16; lane++)
+            values.lane[lane] = (int16_t)((int8_t)row[4 + lane] * 256 + count);
+        if (place) *place = values;
+    }
+}
+
 static size_t touched_words(const mix_model *model) { return model->at[AT_TEXT] / LINE / 64 + 1; }
 
 mix_model *mix_copy(const mix_model *original) {

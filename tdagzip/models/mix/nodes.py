@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from tdagzip.models.mix.integers import saturate, scale, top_bits
 from tdagzip.models.mix.recipe import COUNTS, Recipe
+from tdagzip.models.mix.start import MATCH_NODES
 
 LANES = 16
 HITS_SHIFT = 10
@@ -60,6 +61,8 @@ class Nodes:
         self._recipe = recipe
         self._table: dict[int, Node] = {}
         self._match_nodes: dict[int, Node] = {}
+        for _, place, lanes in recipe.start.rows_for(MATCH_NODES, 1) if recipe.start else ():
+            self._match_nodes[place] = [lane + COUNTS - 1 for lane in lanes]  # They are old.
         # For each input, by a lane's count: young lanes learn fast, and old ones settle.
         self._rates = [
             [max(first, last) for first in (*recipe.first_rates, 0)]
@@ -68,6 +71,13 @@ class Nodes:
 
     def find_for_match(self, place: int) -> Input:
         return Input(self._match_nodes.get(place, BLANK_NODE), place)
+
+    def find_all(self, hashes: list[int]) -> list[Input]:
+        """The input of each context. A frozen one has no place, as it does not learn."""
+        start, frozen = self._recipe.start, self._recipe.frozen
+        known = map(start.find, hashes[:frozen]) if start else ()
+        inputs = [Input([grade << HITS_SHIFT, *lanes[1:]], place=-1) for grade, lanes in known]
+        return inputs + [self.find(context_hash) for context_hash in hashes[frozen:]]
 
     def find(self, context_hash: int) -> Input:
         """Find a context's node in its bucket of two, or the place of the less used one."""
@@ -87,7 +97,8 @@ class Nodes:
         Nodes are replaced whole, so when two inputs chose one place, the later input keeps it.
         """
         self._match_nodes[inputs[-1].place] = self._moved(inputs[-1].seen, self._rates[-1], path)
-        for found, rates in zip(inputs[:-1], self._rates[:-1], strict=True):
+        learning = slice(self._recipe.frozen, -1)
+        for found, rates in zip(inputs[learning], self._rates[learning], strict=True):
             node = self._moved(found.seen, rates, path)
             hit = all(found.seen[lane] * sign >= 0 for lane, sign, _ in path)
             node[0] = next_hits(found.hits, hit) << HITS_SHIFT | found.check

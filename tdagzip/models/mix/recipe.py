@@ -1,6 +1,9 @@
 """A recipe is a `mix` model written down as numbers. Levels differ only in their recipes."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from tdagzip.models.mix.start import Start
 
 MAX_CONTEXTS, MAX_SELECTORS = 31, 7
 COUNTS = 8
@@ -81,6 +84,13 @@ class Recipe(NamedTuple):
     final_rate: int = 133
     half_life: int = 383
 
+    start: "Start | None" = None  # What the model knows before its first byte.
+
+    @property
+    def frozen(self) -> int:
+        """How many of the first contexts have their nodes in the start."""
+        return self.start.frozen if self.start else 0
+
     @property
     def facts(self) -> set[int]:
         """Those that it uses."""
@@ -89,8 +99,9 @@ class Recipe(NamedTuple):
     def fitted(self, size: int) -> "Recipe":
         """The recipe with no table larger than `size` bytes of text can use."""
         bits = max(size, 16).bit_length()
+        nodes = max(size, 16) * max(len(self.contexts) - self.frozen, 1)
         return self._replace(
-            table_bits=min(self.table_bits, (max(size, 16) * len(self.contexts)).bit_length()),
+            table_bits=min(self.table_bits, nodes.bit_length()),
             finder_bits=min(self.finder_bits, bits + 1),
             gate_bits=min(self.gate_bits, bits + 2),
         )
@@ -103,12 +114,13 @@ class Recipe(NamedTuple):
     def table_memory(self) -> int:
         """The same for its tables alone, at their full size."""
         tables = (64 << self.table_bits) + (4 << self.finder_bits) + (1 << self.gate_bits)
+        tables += len(self.start.buckets) + len(self.start.rows) if self.start else 0
         # A selector's weights take 128 KiB an input. One selector's are too few to count.
         return tables + (len(self.selectors[1:]) * (len(self.contexts) + 1) << 17)
 
     def numbers(self) -> list[int]:
         """The recipe laid flat, in the order of `mix_recipe` in models/mix/mix.h."""
         numbers: list[int] = []
-        for field in (*self[2:], len(self.contexts), len(self.selectors)):
+        for field in (*self[2:-1], len(self.contexts), len(self.selectors)):
             numbers += field if isinstance(field, tuple) else [field]
         return numbers + [n for context in (*self.contexts, *self.selectors) for n in context]

@@ -6,7 +6,7 @@
 #ifndef TDZ_MIX_STEP_H
 #define TDZ_MIX_STEP_H
 
-#include "models/mix/mix.h"
+#include "models/mix/start.h"
 
 #if defined(SPECIALIZED) && defined(__GNUC__)
 /* Far enough to unroll in full the loops of the default level, with up to 10 inputs. */
@@ -18,6 +18,21 @@
 #define CHECK_SHIFT 32
 #define RATE_PERIOD 64 /* steps between changes of the learning rate */
 #define ALL(name) v_load(&model->all.name)
+
+/* What the compiler may take as known in one copy of the loop. No copy writes other bytes than the
+ * general one. */
+typedef struct {
+    bool decoding;
+    size_t contexts, selectors;
+    size_t frozen; /* the first contexts, whose nodes are the start's */
+    bool tracing; /* true for a model from mix_copy() */
+    bool deferring; /* an encoder's steps, or a decoder's learning, wait while nodes are fetched */
+    float *costs; /* NULL unless the loop is a meter */
+} mix_variant;
+
+#define CONTEXTS ((size_t)model->recipe.context_count)
+#define SELECTORS ((size_t)model->recipe.selector_count)
+#define FROZEN (model->start.frozen)
 
 /* What is known of a step before its nodes have come from memory. */
 typedef struct {
@@ -41,16 +56,21 @@ TDZ_INLINE lanes *selected_weights(mix_model *model, size_t j, uint64_t hash, si
     return (lanes *)TABLE_AT(model, WEIGHTS_BY_SELECTOR) + set * (contexts + 1);
 }
 
-TDZ_INLINE void step_probe(mix_model *model, mix_lookup *lookup, size_t input, uint64_t hash) {
+TDZ_INLINE void step_probe(mix_model *model, mix_lookup *lookup, size_t input, uint64_t hash,
+                           const mix_variant variant) {
     lookup->hashes[input] = hash;
     lookup->buckets[input] = bucket_of(model, hash);
-    TDZ_PREFETCH(lookup->buckets[input]);
+    if (input < variant.frozen) {
+        TDZ_PREFETCH(start_bucket(&model->start, hash));
+        TDZ_PREFETCH(start_bucket(&model->start, hash) + FROZEN_BUCKET - 1);
+    } else TDZ_PREFETCH(lookup->buckets[input]);
 }
 
 /* A selector's weights are too many for the nearer caches. */
 TDZ_INLINE void step_prefetch_weights(mix_model *model, const mix_lookup *lookup,
-                                      const size_t contexts, const size_t selectors) {
-    for (size_t j = 0; j < selectors; j++) {
+                                      const mix_variant variant) {
+    const size_t contexts = variant.contexts;
+    for (size_t j = 0; j < variant.selectors; j++) {
         const lanes *weights = selected_weights(model, j, lookup->selectors[j], contexts);
         for (size_t i = 0; i <= contexts; i += LINE / sizeof(lanes)) TDZ_PREFETCH(weights + i);
     }
@@ -131,13 +151,19 @@ TDZ_INLINE void step_count(mix_model *model) {
 
 /* Find, predict and code. Returns the symbol, which a decoder need not know. */
 TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_lookup *lookup,
-                              uint32_t symbol, mix_forward *forward, const bool decoding,
-                              const size_t contexts, const size_t selectors, const bool tracing) {
+                              uint32_t symbol, mix_forward *forward, const mix_variant variant) {
+    const size_t contexts = variant.contexts, selectors = variant.selectors,
+                 frozen = variant.frozen;
     step_count(model);
     mix_input *inputs = forward->inputs;
     size_t absent = 0;
-    uint8_t *by_hits = (uint8_t *)model->weights_by_hits;
-    EACH_INPUT (size_t i = 0; i < contexts; i++, by_hits += sizeof *model->weights_by_hits) {
+    for (size_t i = 0; i < frozen; i++) {
+        uint64_t node = start_find(&model->start, lookup->hashes[i]);
+        inputs[i].seen = v_lookup_high(&model->frozen_logits, v_nibbles(node));
+        inputs[i].by_hits = &model->weights_by_hits[i][node % 16];
+    }
+    uint8_t *by_hits = (uint8_t *)model->weights_by_hits[frozen];
+    EACH_INPUT (size_t i = frozen; i < contexts; i++, by_hits += sizeof *model->weights_by_hits) {
         step_find(model, &inputs[i], lookup->buckets[i], lookup->hashes[i]);
         inputs[i].by_hits = (lanes *)(by_hits + inputs[i].hits * (sizeof(lanes) / 4));
         absent += inputs[i].hits < 1;
@@ -151,8 +177,8 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_lo
     forward->by_order = by_order;
     for (size_t j = 0; j < selectors; j++)
         by_selector[j] = selected_weights(model, j, lookup->selectors[j], contexts);
-    if (tracing) {
-        for (size_t i = 0; i < contexts; i++) mix_touch(model, lookup->buckets[i], LINE);
+    if (variant.tracing) {
+        for (size_t i = frozen; i < contexts; i++) mix_touch(model, lookup->buckets[i], LINE);
         mix_touch(model, by_order, (contexts + 1) * sizeof(lanes));
         for (size_t j = 0; j < selectors; j++)
             mix_touch(model, by_selector[j], (contexts + 1) * sizeof(lanes));
@@ -169,13 +195,14 @@ TDZ_INLINE uint32_t step_code(mix_model *model, range_coder *coder, const mix_lo
     uint64_t lane = 1;
     TDZ_UNROLL
     for (int shift = 3; shift >= 0; shift--)
-        lane = range_code_fork(coder, decoding, (uint16_t)forward->probabilities.lane[lane], lane,
-                               symbol >> shift);
-    return decoding ? (uint32_t)lane - 16 : symbol;
+        lane = range_code_fork(coder, variant.decoding, (uint16_t)forward->probabilities.lane[lane],
+                               lane, symbol >> shift);
+    return variant.decoding ? (uint32_t)lane - 16 : symbol;
 }
 
 TDZ_INLINE void step_learn(mix_model *model, const mix_forward *forward, uint32_t symbol,
-                           const size_t contexts, const size_t selectors) {
+                           const mix_variant variant) {
+    const size_t contexts = variant.contexts, selectors = variant.selectors;
     const mix_input *inputs = forward->inputs;
     lanes *by_order = forward->by_order, *const *by_selector = forward->by_selector;
     vector signs = v_load(&model->paths[symbol]);
@@ -196,6 +223,7 @@ TDZ_INLINE void step_learn(mix_model *model, const mix_forward *forward, uint32_
         add_to(input->by_hits, change);
         add_to(by_order + i, change);
         for (size_t j = 0; j < selectors; j++) add_to(by_selector[j] + i, change);
+        if (i < variant.frozen) continue;
         lanes *node = input->node;
         bool missed = v_any_negative(v_sign(input->seen, signs));
         uint8_t hits = model->next_hits[input->hits + missed];
@@ -206,12 +234,10 @@ TDZ_INLINE void step_learn(mix_model *model, const mix_forward *forward, uint32_
 }
 
 TDZ_INLINE uint32_t step(mix_model *model, range_coder *coder, const mix_lookup *lookup,
-                         uint32_t symbol, const bool decoding, const size_t contexts,
-                         const size_t selectors) {
+                         uint32_t symbol, const mix_variant variant) {
     mix_forward forward;
-    symbol =
-        step_code(model, coder, lookup, symbol, &forward, decoding, contexts, selectors, false);
-    step_learn(model, &forward, symbol, contexts, selectors);
+    symbol = step_code(model, coder, lookup, symbol, &forward, variant);
+    step_learn(model, &forward, symbol, variant);
     return symbol;
 }
 

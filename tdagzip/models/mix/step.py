@@ -39,6 +39,7 @@ class Steps:
     def __init__(self, recipe: Recipe) -> None:
         self._nodes = Nodes(recipe)
         self._mixer = Mixer(recipe)
+        self._frozen = recipe.frozen
 
     def code(
         self, coder: RangeCoder, lookup: Lookup, stage: int, expected: int, symbol: int
@@ -61,7 +62,7 @@ class Steps:
     def _prepare(self, lookup: Lookup, stage: int, expected: int) -> list[Input]:
         """Find the nodes, and select their weights. The last input is the match model's."""
         depth = min(stage, STAGE_LOW_NIBBLE)
-        inputs = [self._nodes.find(context_hash) for context_hash in lookup.hashes]
+        inputs = self._nodes.find_all(lookup.hashes)
         hit_histories = [found.hits for found in inputs]
         match_input = self._nodes.find_for_match(
             (depth * CONFIDENCES + lookup.confidence) * (NO_SYMBOL + 1) + expected
@@ -71,7 +72,8 @@ class Steps:
         confidence = NO_MATCH if expected == NO_SYMBOL else lookup.confidence
         match_state = depth * CONFIDENCES + confidence
         # Like the order in lpaq, the count of contexts that are new here selects a weight set.
-        order_state = match_state * ABSENCES + min(hit_histories.count(0), ABSENCES - 1)
+        absent = hit_histories[self._frozen :].count(0)
+        order_state = match_state * ABSENCES + min(absent, ABSENCES - 1)
         choices = [top_bits(selector, SELECTOR_BITS) for selector in lookup.selectors]
         self._mixer.select([*hit_histories, match_state], order_state, choices)
         return [*inputs, match_input]

@@ -44,7 +44,9 @@ def test_the_total_is_the_compressed_size_less_the_container(name, level):
 
 
 def test_a_baseline_makes_its_like_cheaper():
-    assert sum(costs(TEXT[-500:], baseline=TEXT[:-500])) < 0.8 * sum(costs(TEXT[-500:]))
+    for level, share in (3, 0.8), (6, 0.95):  # The start knows English without it.
+        alone = sum(costs(TEXT[-500:], level=level))
+        assert sum(costs(TEXT[-500:], level=level, baseline=TEXT[:-500])) < share * alone
 
 
 def test_a_meter_learns_no_more_than_it_has_room_for():

@@ -15,7 +15,8 @@ from tdagzip import _native
 from tdagzip.apps.explain import costs
 from tdagzip.bench import fgk, lzw
 from tdagzip.encoder import alphabets, drafts
-from tdagzip.methods.mix import engine
+from tdagzip.methods.mix import engine, starts
+from tdagzip.methods.prior.learner import learner
 from tdagzip.methods.sorting import SortingModel
 from tdagzip.methods.tree.transforms import TRANSFORMS
 
@@ -98,3 +99,11 @@ def _work():
     for recipe in seeds.spelled_recipes():
         for text in seeds.C[:500], seeds.CALLS[:300]:
             engine.decode(engine.encode(text, recipe, None, 9999), recipe, None, len(text))
+    for real in starts.load(starts.GENERAL):  # A whole start is too long for a seed.
+        rows = b"".join(
+            real.start.rows[at : at + 20] for at in range(0, len(real.start.rows), 2000)
+        )
+        start = real.start._replace(buckets=real.start.buckets[:800], rows=rows)
+        recipe, text = real._replace(start=start).fitted(300), seeds.C[:300]
+        engine.decode(engine.encode(text, recipe, None, 9999), recipe, None, len(text))
+        learner(recipe, None, []).code(False, text, 9999)

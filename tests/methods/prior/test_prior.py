@@ -111,6 +111,6 @@ def test_a_forged_code_is_blamed_on_the_prior(small):
 
 
 def test_a_later_version_is_called_unsupported():
-    body = stored.MAGIC + b"\x03"
-    with pytest.raises(UnsupportedError, match="prior version 3"):
+    body = stored.MAGIC + b"\x04"
+    with pytest.raises(UnsupportedError, match="prior version 4"):
         stored.unpack(body + sha256(body).digest())
