@@ -49,7 +49,8 @@ def try_installed(folder: Path) -> str:
     """Return the version line of the installed command, once it has passed."""
     package = Path(str(resources.files("tdagzip")))
     require(package.is_relative_to(sys.prefix), f"{package} is not in this environment")
-    for name in "py.typed", "_native/_core.pyi", "apps/prolog/pl/driver.pl", "methods/mix/start-1.bin":
+    shipped = "py.typed _native/_core.pyi apps/prolog/pl/driver.pl methods/mix/start-1.bin"
+    for name in shipped.split():
         require((package / name).is_file(), f"{name} is missing")
     groups = {point.group for point in metadata.distribution("tdagzip").entry_points}
     require({"numcodecs.codecs", "zarr.codecs"} <= groups, "a codec's entry point is missing")

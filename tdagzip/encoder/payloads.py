@@ -1,15 +1,17 @@
 """Chooses a block's method, and has it write the payload."""
 
 from tdagzip.encoder import planner, recipes, segments, successors
+from tdagzip.encoder.classify import is_surely_text
 from tdagzip.encoder.levels import LEVELS
 from tdagzip.encoder.settings import Settings
 from tdagzip.encoder.starting import Starter
-from tdagzip.formats.streams import TEXTS, Kind
+from tdagzip.formats.streams import TEXTS, Kind, Stream, StreamType
 from tdagzip.methods import PRIMED, STORED, pack_tree, papers
 from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.papers import BY_NAME
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
+from tdagzip.methods.tree.nodes import Branch, Leaf, Tree
 
 # Trying the other models takes ten times as long as coding a short record with its prior.
 _LONGEST_RECORD = 4096
@@ -73,6 +75,10 @@ def _without_prior(data: bytes, settings: Settings) -> tuple[int, bytes]:
     for level in _tried(data, settings) if data else ():
         tree = planner.grow(data, settings._replace(level=level), starter.at(level))
         found.append(pack_tree(tree))
+        # In a message, a transform of line ends or of repeats may cost more than it saves.
+        if isinstance(tree.root, Branch) and len(data) <= _LONGEST_RECORD and is_surely_text(data):
+            whole = starter.at(level)(Stream(StreamType(Kind.PROSE), data))
+            found += [pack_tree(Tree(Leaf(len(data), 0), [whole]))] if whole else []
     return min(found, key=lambda pair: len(pair[1]))
 
 

@@ -14,9 +14,11 @@ import tdagzip
 from tdagzip import _native, methods
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.container.parser import Parser
-from tdagzip.encoder import starting
+from tdagzip.encoder import planner, starting
+from tdagzip.encoder.settings import Settings
 from tdagzip.methods.mix import engine, started, starts
 from tdagzip.methods.prior.learner import ample_room, learner
+from tdagzip.methods.tree.nodes import Branch
 from tdagzip.models.mix.recipe import Context, Recipe
 from tdagzip.models.mix.start import BUCKET, ROW, WAYS, Start
 
@@ -129,6 +131,13 @@ def test_a_message_of_each_kind_gains_a_fifth(blank, kind):
     assert method_of(packed) in methods.STARTED
     assert len(packed) < 0.8 * len(blank(MESSAGES[kind]))
     assert tdagzip.decompress(packed) == MESSAGES[kind]
+
+
+def test_a_message_is_spared_a_transform_that_does_not_repay_its_outline():
+    text = C[:600] * 2 + C[700:900]
+    assert isinstance(planner.grow(text, Settings()).root, Branch)  # It takes the repeat out.
+    assert method_of(packed := tdagzip.compress(text)) in methods.STARTED
+    assert tdagzip.decompress(packed) == text
 
 
 def test_python_writes_and_reads_what_c_does(on_every_path):
