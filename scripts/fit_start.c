@@ -10,9 +10,8 @@
 #include "models/mix/loop.h"
 
 #define SLOT_BITS 27
-#define TAKEN \
-    (1u << 31) /* A slot has this and a candidate's number, or a count and a document. \
-                */
+/* A slot has this and a candidate's number, or else a count and a document. */
+#define TAKEN (1u << 31)
 #define MOST_MET (1 << 19) /* nodes that one sample may meet */
 
 /* A node that the start may keep. CANDIDATE in fit_start.py is the same. */
@@ -30,7 +29,7 @@ typedef struct {
     float gradient[16];
 } meeting;
 
-/* Fitter in fit_start.py is the same. */
+/* Fitter in fit_start.py has the first of these fields. */
 typedef struct {
     mix_model *model;
     candidate *candidates;
@@ -51,7 +50,7 @@ static uint32_t *slot_of(fitter *fit, uint32_t key) {
     return fit->slots + (key >> (32 - SLOT_BITS));
 }
 
-/* The candidate of `key`, if enough documents have met it. */
+/* The candidate of `key`, if enough documents have met it. One counts again after another. */
 static candidate *find(fitter *fit, uint32_t key, uint32_t document) {
     uint32_t *slot = slot_of(fit, key);
     if (*slot < TAKEN) {
