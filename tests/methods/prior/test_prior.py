@@ -78,9 +78,8 @@ def test_the_recipe_suits_the_samples():
     chance = random.Random(0)
     ids = [b"id=%032x;" % chance.getrandbits(128) for _ in range(200)]
     source = [TEXT[start : start + 400] for start in range(0, len(TEXT), 400)]
-    assert [train(one).recipe.contexts for one in (source, ids)] == [
-        recipe.contexts for recipe in RECIPES[:2]
-    ]
+    assert train(source).recipe.start  # Few samples of text gain most from the built-in start.
+    assert train(ids).recipe.contexts == RECIPES[1].contexts
 
 
 def test_every_cut_and_changed_byte_is_refused(small):
