@@ -55,7 +55,7 @@ FULL = LIGHT._replace(
 )  # fmt: skip
 MOST_ROWS = {LIGHT: 5000, FULL: 15_000}
 
-FILE_SIZE, ROOM_FOR_RECIPES = 2_000_000, 1000
+ROOM_FOR_RECIPES = 1000
 SAMPLE_SIZES, SHORTEST_SAMPLE = (1024, 2048, 4096, 8192), 100
 HELD_OUT_EVERY = 6  # Of the sources of each kind.
 MOST_CANDIDATES, LEAST_DOCUMENTS = 6 << 20, 4
@@ -217,7 +217,8 @@ def fit(library: ctypes.CDLL, samples: list[Sample]) -> list[Recipe]:
     """The recipes, with their starts."""
     known = [each for each in samples if not each.is_held_out]
     held_out = [each for each in samples if each.is_held_out]
-    count = (FILE_SIZE - ROOM_FOR_RECIPES - sum(MOST_ROWS.values()) * ROW.size) // BUCKET.size
+    room = starts.MOST_FILE_SIZE - ROOM_FOR_RECIPES - sum(MOST_ROWS.values()) * ROW.size
+    count = room // BUCKET.size
 
     model = Model(library, LIGHT)
     model.read(known, RATE)

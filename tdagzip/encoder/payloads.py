@@ -42,7 +42,7 @@ def _is_under(floor: float, record: bytes, cost: int) -> bool:
     """Whether `record` is short, and so varied that a model with this floor cannot beat `cost`."""
     if len(record) > _LONGEST_RECORD:
         return False
-    # Nearly always the record's start is enough to show it.
+    # Nearly always the record's first bytes are enough to show it.
     return any(
         floor * len(set(zip(part, part[1:], part[2:], strict=False))) >= cost
         for part in (record[: int(2 * cost / floor)], record)
@@ -78,7 +78,8 @@ def _without_prior(data: bytes, settings: Settings) -> tuple[int, bytes]:
         # In a message, a transform of line ends or of repeats may cost more than it saves.
         if isinstance(tree.root, Branch) and len(data) <= _LONGEST_RECORD and is_surely_text(data):
             whole = starter.at(level)(Stream(StreamType(Kind.PROSE), data))
-            found += [pack_tree(Tree(Leaf(len(data), 0), [whole]))] if whole else []
+            if whole:
+                found.append(pack_tree(Tree(Leaf(len(data), 0), [whole])))
     return min(found, key=lambda pair: len(pair[1]))
 
 

@@ -124,8 +124,8 @@ def _read_started(model: StartedModel, payload: bytes, size: int) -> Tree:
 
 def pack_tree(tree: Tree) -> tuple[int, bytes]:
     """The method and payload of a tree. Of a message, even an outline would be a large part."""
-    for method, model in STARTED.items() if isinstance(tree.root, Leaf) else ():
-        if tree.streams[0].model == model:
+    for method, model in STARTED.items():
+        if isinstance(tree.root, Leaf) and tree.streams[0].model == model:
             return method, tree.streams[0].code
     return TREE, payload.pack(tree)
 

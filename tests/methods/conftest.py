@@ -5,8 +5,9 @@ from typing import NamedTuple
 import pytest
 
 from tdagzip.encoder import successors
-from tdagzip.methods.mix import successor_tables
+from tdagzip.methods.mix import starts, successor_tables
 from tdagzip.models.mix.recipe import BOUNDS, FACTS, MAX_CONTEXTS, MAX_SELECTORS, Context, Recipe
+from tdagzip.models.mix.start import ROW, Start
 from tdagzip.models.quick import recipe as quick_recipe
 
 # Nodes and weights reach both ends of their 16 bits within a few steps.
@@ -109,6 +110,27 @@ def any_case():
         if chance.random() < 0.2:
             table, _ = successors.list_successors(text)
         return Case(text, any_recipe(chance), table)
+
+    return draw
+
+
+@pytest.fixture(scope="session")
+def any_start():
+    """Gives a recipe the built-in nodes, as random ones would never be found, and random rows."""
+
+    def draw(chance, recipe):
+        real = starts.recipe_of(starts.LIGHT)
+        frozen = chance.randint(0, min(real.frozen, len(recipe.contexts)))
+        rows = b"".join(
+            ROW.pack(
+                chance.randint(0, 5), chance.randint(0, 4),  # Some are out of range.
+                chance.getrandbits(chance.randint(1, 13)),
+                *(chance.randint(-128, 127) for _ in range(16)),
+            )
+            for _ in range(2000)
+        )  # fmt: skip
+        contexts = real.contexts[:frozen] + recipe.contexts[frozen:]
+        return recipe._replace(contexts=contexts, start=Start(frozen, real.start.buckets, rows))
 
     return draw
 

@@ -30,7 +30,7 @@ class StartedModel(NamedTuple):
         return engine.decode(code, self.recipe, None, size)
 
     def memory(self, size: int) -> int:
-        return self.recipe.memory(size)
+        return starts.memory(self.number, size)
 
 
 def read(reader: Reader) -> StartedModel:

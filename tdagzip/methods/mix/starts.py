@@ -14,11 +14,15 @@ from functools import cache
 from tdagzip.coders.varint import Reader, pack_numbers
 from tdagzip.errors import CorruptError, TdagzipError, UnsupportedError
 from tdagzip.methods.mix import recipe_bytes
-from tdagzip.models.mix.recipe import Recipe
+from tdagzip.models.mix.recipe import Context, Recipe
 
 GENERAL = 1  # Fitted on English, source code, markup, JSON and logs.
 CHECKSUMS = {GENERAL: 0x2EBF35FB}  # The CRC-32 of each file, by its id.
 LIGHT, FULL = 2 * GENERAL, 2 * GENERAL + 1
+
+MOST_FILE_SIZE = 2_000_000
+# Each recipe's counts of frozen contexts, of all contexts and of selectors, and its `table_bits`.
+_SHAPES = {LIGHT: (6, 13, 1, 18), FULL: (6, 29, 3, 20)}
 
 
 def read_number(reader: Reader) -> int:
@@ -32,6 +36,17 @@ def recipe_of(number: int) -> Recipe:
     return load(number // 2)[number % 2]
 
 
+def memory(number: int, size: int) -> int:
+    """About how many bytes a recipe needs. A listing asks this, so it does not load the file."""
+    from tdagzip.models.mix.start import Start
+
+    frozen, contexts, selectors, table_bits = _SHAPES[number]
+    alike = Recipe(
+        (Context(),) * contexts, (Context(),) * selectors, table_bits, start=Start(frozen, b"", b"")
+    )
+    return alike.memory(size) + MOST_FILE_SIZE
+
+
 def in_place_of(number: int, recipe: Recipe) -> Recipe:
     """Another recipe, with the nodes and weights of the one that has this number."""
     own = recipe_of(number)
@@ -42,7 +57,8 @@ def in_place_of(number: int, recipe: Recipe) -> Recipe:
 
 def number_of(recipe: Recipe) -> int:
     """That of the recipe whose nodes and weights this one has."""
-    return next(number for number in (LIGHT, FULL) if recipe_of(number).start is recipe.start)
+    # Threads that load a start at once each get their own, so it is known by value.
+    return next(number for number in (LIGHT, FULL) if recipe_of(number).start == recipe.start)
 
 
 @cache

@@ -29,7 +29,7 @@ class Learner(Protocol):
 
 
 def learner(recipe: Recipe, successors: bytes | None, sizes: Sequence[int]) -> Learner:
-    """A blank model, with room for samples of these sizes and then one record."""
+    """A new model, with room for samples of these sizes and then one record."""
     capacity = sum(sizes) + LONGEST_PRIMED + RECORD_GAP * (len(sizes) + 1)
     if _native.in_use():
         return _InC(recipe, successors, capacity)

@@ -30,11 +30,11 @@ class Stored(NamedTuple):
 def pack(stored: Stored) -> bytes:
     """The file."""
     table = successor_tables.pack(stored.successors) if stored.successors else b""
-    version = VERSION if recipe_bytes.suits_first_formats(stored.recipe) else WIDER_VERSION
-    numbers = (
-        [STARTED_VERSION, starts.number_of(stored.recipe)] if stored.recipe.start else [version]
-    )
-    parts = [MAGIC, pack_numbers(numbers), recipe_bytes.pack(stored.recipe)]
+    if stored.recipe.start:
+        head = [STARTED_VERSION, starts.number_of(stored.recipe)]
+    else:
+        head = [VERSION if recipe_bytes.suits_first_formats(stored.recipe) else WIDER_VERSION]
+    parts = [MAGIC, pack_numbers(head), recipe_bytes.pack(stored.recipe)]
     parts += pack_numbers([len(table)]), table, pack_numbers([len(stored.sizes)])
     for size, code in zip(stored.sizes, stored.codes, strict=True):
         parts += pack_numbers([size, len(code)]), code

@@ -43,11 +43,11 @@ class Mixer:
         self._by_hits = self._weight_sets(recipe.first_weight)
         self._by_order = self._weight_sets(0)
         self._by_selectors = [self._weight_sets(0) for _ in recipe.selectors]
-        tables = self._by_hits, self._by_order, *self._by_selectors
-        for table, sets in enumerate(tables if recipe.start else (), start=BY_HITS):
-            assert recipe.start
-            for number, chosen, weights in recipe.start.rows_for(table, len(recipe.contexts) + 1):
-                sets[number, chosen] = weights
+        if start := recipe.start:
+            tables = self._by_hits, self._by_order, *self._by_selectors
+            for table, sets in enumerate(tables, BY_HITS):
+                for number, chosen, weights in start.rows_for(table, len(recipe.contexts) + 1):
+                    sets[number, chosen] = weights
         self._selected: list[list[Weights]] = []  # For each input, the sets that add up.
         self._steps = 0
         self._learning_rate = 0

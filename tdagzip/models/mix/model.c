@@ -204,7 +204,8 @@ static lanes *place_of_row(mix_model *model, size_t table, size_t input, size_t 
     if (table == BY_HITS && set < HIT_HISTORIES) return &model->weights_by_hits[input][set];
     if (table == BY_ORDER && set < DEPTHS * CONFIDENCES * ABSENCES)
         return (lanes *)TABLE_AT(model, WEIGHTS_BY_ORDER) + set * inputs + input;
-    if (table - BY_SELECTOR >= model->recipe.selector_count || set >> SELECTOR_BITS) return NULL;
+    if (table < BY_SELECTOR || table >= BY_SELECTOR + model->recipe.selector_count) return NULL;
+    if (set >> SELECTOR_BITS) return NULL;
     set |= (table - BY_SELECTOR) << SELECTOR_BITS;
     return (lanes *)TABLE_AT(model, WEIGHTS_BY_SELECTOR) + set * inputs + input;
 }

@@ -61,8 +61,9 @@ class Nodes:
         self._recipe = recipe
         self._table: dict[int, Node] = {}
         self._match_nodes: dict[int, Node] = {}
-        for _, place, lanes in recipe.start.rows_for(MATCH_NODES, 1) if recipe.start else ():
-            self._match_nodes[place] = [lane + COUNTS - 1 for lane in lanes]  # They are old.
+        if recipe.start:  # Its match nodes have full counts, so they learn at their slowest.
+            for _, place, lanes in recipe.start.rows_for(MATCH_NODES, inputs=1):
+                self._match_nodes[place] = [lane + COUNTS - 1 for lane in lanes]
         # For each input, by a lane's count: young lanes learn fast, and old ones settle.
         self._rates = [
             [max(first, last) for first in (*recipe.first_rates, 0)]

@@ -1,9 +1,10 @@
 /* Runs the `mix` kernel without Python, so that it can be built for another CPU or with sanitizers.
  *
  * Build it with -DKERNEL=mix_NAME, and run it with the argument NAME. Each job on standard input is
- * a `job`, the numbers of a recipe, the table of successors and the input. Each answer is a status,
- * a length and that many bytes. A recipe as short as the `quick` model's is taken for one.
- * With none, the answer is the code of block sorting, which must also decode.
+ * a `job`, the numbers of a recipe, the table of successors, the input, and a start's buckets and
+ * rows. Each answer is a status, a length and that many bytes. A recipe as short as the `quick`
+ * model's is taken for one. With none, the answer is the code of block sorting, which must also
+ * decode.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,6 +14,7 @@
 typedef struct {
     uint64_t decoding, recipe_size, table_size, input_size, output_size;
     uint64_t first_part; /* the text is coded in two calls, and this much of it in the first */
+    uint64_t frozen, buckets_size, rows_size; /* all 0 for a blank model */
 } job;
 
 /* Each buffer has its exact size, so that a sanitizer sees any access outside it. */
@@ -28,10 +30,13 @@ static void answer(const mix_kernel *kernel, const job *job) {
     if (!mix_recipe_is_valid(&recipe)) exit(3);
     uint8_t *table = job->table_size ? take(job->table_size) : NULL;
     uint8_t *input = take(job->input_size), *output = malloc(job->output_size);
+    uint8_t *buckets = take(job->buckets_size), *rows = take(job->rows_size);
 
     size_t size = job->decoding ? job->output_size : job->input_size, first = job->first_part;
     mix_model *model = mix_new(&recipe, table, size);
     if (!model) exit(4);
+    mix_begin_at(model, &(mix_start){job->frozen, buckets, rows, job->buckets_size / FROZEN_BUCKET,
+                                     job->rows_size / START_ROW});
     range_coder coder = job->decoding ? range_decoder(input, job->input_size)
                                       : range_encoder(output, job->output_size);
     mix_loop *loop = job->decoding ? kernel->decode : kernel->encode;
@@ -44,9 +49,7 @@ static void answer(const mix_kernel *kernel, const job *job) {
     fwrite(head, sizeof head, 1, stdout);
     fwrite(job->decoding ? (uint8_t *)TABLE_AT(model, TEXT) + MARGIN : output, 1, head[1], stdout);
     mix_free(model);
-    free(table);
-    free(input);
-    free(output);
+    free(table), free(input), free(output), free(buckets), free(rows);
 }
 
 static void answer_quickly(const mix_kernel *kernel, const job *job) {

@@ -10,7 +10,7 @@ import pytest
 
 from tdagzip import CorruptError, _native
 from tdagzip.coders.arithmetic import RangeEncoder
-from tdagzip.methods.mix import engine
+from tdagzip.methods.mix import engine, starts
 from tdagzip.methods.quick import QuickModel
 from tdagzip.models.mix.model import Mix
 from tdagzip.models.mix.recipe import ABOVE, LINE, Context, Recipe
@@ -71,9 +71,9 @@ def job(case, code=None, room=None, first_part=0):
         text if code is None else code,
     ]
     size = len(text) if code is not None else 30 * len(text) if room is None else room
-    return struct.pack("<6Q", code is not None, *map(len, parts), size, first_part) + b"".join(
-        parts
-    )
+    frozen, *start = getattr(recipe, "start", None) or (0, b"", b"")
+    head = code is not None, *map(len, parts), size, first_part, frozen, *map(len, start)
+    return b"".join([struct.pack("<9Q", *head), *parts, *start])
 
 
 def check_both_ways(run, cases):
@@ -84,6 +84,15 @@ def check_both_ways(run, cases):
 
 def test_it_writes_the_same_code_as_the_host_and_reads_it_back(run, any_case):
     check_both_ways(run, [any_case(random.Random(seed), most_pieces=8) for seed in range(50)])
+
+
+def test_it_does_so_from_a_start_too(run, any_case, any_start):
+    english = (Path(__file__).parents[3] / "corpora" / "sample.txt").read_bytes()[:600]
+    cases = [(english, recipe, None) for recipe in starts.load(starts.GENERAL)]
+    for chance in map(random.Random, range(6)):
+        text, recipe, table = any_case(chance, most_pieces=4)
+        cases.append((english[:100] + text, any_start(chance, recipe), table))
+    check_both_ways(run, cases)
 
 
 def test_the_quick_model_does_too(run, any_quick_case):

@@ -20,7 +20,7 @@ from tdagzip.methods.mix import engine, started, starts
 from tdagzip.methods.prior.learner import ample_room, learner
 from tdagzip.methods.tree.nodes import Branch
 from tdagzip.models.mix.recipe import Context, Recipe
-from tdagzip.models.mix.start import BUCKET, ROW, WAYS, Start
+from tdagzip.models.mix.start import BUCKET, WAYS, Start
 
 ROOT = Path(__file__).parents[3]
 ENGLISH, C = ((ROOT / "corpora" / f"sample.{suffix}").read_bytes() for suffix in ("txt", "c"))
@@ -57,24 +57,9 @@ def blank(monkeypatch):
     return compress
 
 
-def any_start(chance, recipe):
-    """The built-in nodes, as random ones would never be found, and rows in and out of range."""
-    real = starts.recipe_of(starts.LIGHT)
-    frozen = chance.randint(0, min(real.frozen, len(recipe.contexts)))
-    rows = b"".join(
-        ROW.pack(
-            chance.randint(0, 5), chance.randint(0, 4), chance.getrandbits(chance.randint(1, 13)),
-            *(chance.randint(-128, 127) for _ in range(16)),
-        )
-        for _ in range(2000)
-    )  # fmt: skip
-    contexts = real.contexts[:frozen] + recipe.contexts[frozen:]
-    return recipe._replace(contexts=contexts, start=Start(frozen, real.start.buckets, rows))
-
-
 @settings(max_examples=12)
 @given(st.integers(0, 2**32).map(random.Random))
-def test_every_path_starts_alike(on_every_path, any_case, chance):
+def test_every_path_starts_alike(on_every_path, any_case, any_start, chance):
     text, recipe, table = any_case(chance)
     text, recipe = (
         (ENGLISH[:40] + text)[: 1500 // (len(recipe.contexts) + 2)],
@@ -103,9 +88,8 @@ def test_a_kept_model_holds_on_to_its_start(needs):
     needs("the C extension", found=_native.in_use())
     recipe = starts.recipe_of(starts.LIGHT).fitted(300)
     expected = learner(recipe, None, []).code(False, C[:300], ample_room(300))
-    model = learner(
-        starts.unpack(starts.pack([recipe]))[0], None, []
-    )  # Nothing else has these bytes.
+    # Nothing else has these bytes.
+    model = learner(starts.unpack(starts.pack([recipe]))[0], None, [])
     litter = [b"\xff" * len(recipe.start.buckets) for _ in range(4)]
     assert model.code(False, C[:300], ample_room(300)) == expected, len(litter)
 
@@ -120,7 +104,7 @@ def test_c_refuses_a_start_that_it_would_read_beyond(needs, start):
 
 def test_the_file_is_the_one_that_is_specified_and_holds_no_text():
     data = Path(starts.path_of(starts.GENERAL)).read_bytes()
-    assert len(data) <= 2_000_000
+    assert len(data) <= starts.MOST_FILE_SIZE == 2_000_000
     assert hashlib.sha256(data).hexdigest() in (ROOT / "docs/format/start.md").read_text("utf-8")
     assert not [word for word in (b" the ", b"return", b"class=", b"ERROR") if word in data]
 
@@ -165,6 +149,33 @@ def test_the_levels_in_a_hurry_and_other_data_do_not_load_it(monkeypatch):
     for data, level in (C[:600], 3), (bytes(range(256)) * 2, 6), (book, 6):
         packed = tdagzip.compress(data, level=level)
         assert tdagzip.decompress(packed) == data
+
+
+@pytest.mark.parametrize("level", [6, 9])
+def test_a_listing_does_not_load_it(monkeypatch, level):
+    parser = Parser(concatenated=False)
+    parser.feed(tdagzip.compress(LOG, level=level))
+    header, payload, _ = parser.next_block()
+    monkeypatch.delattr(starts, "load")
+    method = methods.find(header.method)
+    assert method.memory(payload, header.size) > starts.MOST_FILE_SIZE
+    assert [*method.contents(payload, header.size)] == [("text", len(LOG), len(payload))]
+
+
+@pytest.mark.parametrize("number", [starts.LIGHT, starts.FULL])
+@pytest.mark.parametrize("size", [1, 1000, 30_000, 1 << 30])
+def test_the_memory_that_is_stated_is_that_of_the_real_recipe(number, size):
+    real = starts.recipe_of(number)
+    unused = starts.MOST_FILE_SIZE - len(real.start.buckets) - len(real.start.rows)
+    assert starts.memory(number, size) == real.memory(size) + unused
+
+
+def test_training_works_when_threads_have_each_loaded_the_start():
+    samples = [ENGLISH[at : at + 300] for at in (0, 300, 600)]
+    first = tdagzip.train(samples)
+    assert method_of(packed := tdagzip.compress(ENGLISH[900:1200], prior=first)) == methods.PRIMED
+    starts.load.cache_clear()  # As when a slower thread's result replaces the one that was used.
+    assert tdagzip.decompress(packed, prior=tdagzip.train(samples)) == ENGLISH[900:1200]
 
 
 def test_text_inside_a_packed_file_gains_too(blank):
