@@ -1,6 +1,5 @@
 """The recipes that training tries. A prior spells its recipe out, so these may change freely."""
 
-from tdagzip.methods.mix import starts
 from tdagzip.methods.mix.built_in import BINARY
 from tdagzip.models.mix.names import all_named
 from tdagzip.models.mix.recipe import Recipe
@@ -40,11 +39,7 @@ _ROWS = _FIELDS._replace(
     selectors=all_named("shape2"),
 )
 
-# General text, which matters most where the samples are few.
-_STARTED = starts.recipe_of(starts.LIGHT)
-
 _TABLE_BITS = 18  # 16 MiB. Twice that makes records under 1% smaller.
 RECIPES = [
-    recipe._replace(table_bits=_TABLE_BITS)
-    for recipe in (_TEXT, _FIELDS, _ROWS, BINARY[-1], _STARTED)
+    recipe._replace(table_bits=_TABLE_BITS) for recipe in (_TEXT, _FIELDS, _ROWS, BINARY[-1])
 ]

@@ -3,10 +3,12 @@
 import heapq
 import random
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 from tdagzip.encoder import trials
 from tdagzip.encoder.prior_menus import RECIPES
 from tdagzip.encoder.successors import list_successors
+from tdagzip.methods.mix import starts
 from tdagzip.methods.prior.learner import ample_room, learner
 from tdagzip.methods.prior.stored import LONGEST_SAMPLE, MOST_SAMPLES, Stored
 from tdagzip.models.mix.recipe import Recipe
@@ -14,6 +16,7 @@ from tdagzip.models.mix.recipe import Recipe
 _TRIAL_SIZE = 1 << 18
 _LEAST_RANKED = 1 << 15  # Less text than this leaves too many successors unlisted.
 _RANKED_SHARE = 3 / 4  # Of the bytes, that a table must spell in one step.
+_START_GAIN = 3  # The percentage that the built-in start must save, as it is slower.
 _ROOM_FOR_A_RECORD = 1 << 14
 
 
@@ -24,7 +27,10 @@ def train(samples: Iterable[memoryview], max_size: int) -> Stored:
         raise ValueError("there is nothing to train on: no samples, or only empty ones")
     successors = _successors(b"".join(kept))
     trial = kept[: max(1, len(kept) * _TRIAL_SIZE // sum(map(len, kept)))]
-    recipe = trials.best(RECIPES, lambda recipe: _late_cost(_code(trial, recipe, successors)))
+    cost = cache(lambda recipe: _late_cost(_code(trial, recipe, successors)))
+    recipe = trials.best(RECIPES, cost)
+    if len(trial) == len(kept):  # On only some of the samples, the start would seem too good.
+        recipe = trials.best([recipe, starts.recipe_of(starts.LIGHT)], cost, _START_GAIN)
     return _code(kept, recipe, successors)
 
 

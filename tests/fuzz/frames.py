@@ -24,7 +24,9 @@ from tdagzip.container.far.blocks import copies_of
 from tdagzip.container.far.parts import Part, Parts
 from tdagzip.container.parser import Parser
 from tdagzip.methods import FIRST_LAYOUT, STORED, TREE
+from tdagzip.methods.mix import starts
 
+starts.load(starts.GENERAL)  # Its check needs the real CRC-32.
 zlib.crc32 = lambda *_: 0
 
 window.MOST_IN_MEMORY = seeking.MOST_IN_MEMORY = 2000  # So that short frames reach the disk.

@@ -8,7 +8,7 @@ from checks import agreed, outcome, paths_for
 from tdagzip import TdagzipError
 from tdagzip.encoder import training
 from tdagzip.encoder.prior_menus import RECIPES
-from tdagzip.methods.mix import successor_tables
+from tdagzip.methods.mix import starts, successor_tables
 from tdagzip.methods.prior import stored
 from tdagzip.methods.prior.learner import ample_room
 from tdagzip.methods.prior.primed import Primed
@@ -39,7 +39,9 @@ def _use(data):
 
 def _seeds():
     samples = [seeds.C[:100], seeds.PROSE[:60], seeds.C[20:90]]
-    for number, recipe in enumerate([*RECIPES, *seeds.spelled_recipes()]):
+    for number, recipe in enumerate(
+        [*RECIPES, starts.recipe_of(starts.LIGHT), *seeds.spelled_recipes()]
+    ):
         successors = successor_tables.COMMON if number % 4 == 1 else None
         small = recipe._replace(cursors=1).fitted(200)
         yield stored.pack(training._code(samples, small, successors))[:-32]
