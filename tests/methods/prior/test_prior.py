@@ -79,9 +79,8 @@ def test_the_recipe_suits_the_samples():
     ids = [b"id=%032x;" % chance.getrandbits(128) for _ in range(200)]
     source = [TEXT[start : start + 400] for start in range(0, len(TEXT), 400)]
     assert train(source).recipe.start  # Few samples of text gain most from the built-in start.
-    words = TEXT.split()
-    many = [b" ".join(chance.choices(words, k=200)) for _ in range(300)]
-    assert train(many).recipe.contexts == RECIPES[0].contexts
+    many = [path.read_bytes() for path in sorted(Path(stored.__file__).parents[2].rglob("*.py"))]
+    assert train(many[:150]).recipe.contexts == RECIPES[0].contexts
     assert train(ids).recipe.contexts == RECIPES[1].contexts
 
 
