@@ -38,9 +38,7 @@ class Level(NamedTuple):
     tries_rivals: bool  # A short stream tries the recipes of other kinds on a sample.
     tries_all: bool  # It tries every one, on all of itself.
     follows_fields: bool  # Tables, logs and markup get the contexts that parse them.
-    # The percentage that those must save on a sample of text that looks like source code. Against
-    # the facts about words it is negative, as fields go on gaining where a sample has ended.
-    fields_gain: int
+    fields_gain: int  # The percentage that those must save on text that looks like source code.
     # The percentage of binary data that a table of successors must spell in one step. 0 for never.
     ranked_share: int
 
@@ -107,7 +105,7 @@ _TABLE = {
     "tries_rivals":       (     _,    _,    _,    Y,    Y,    Y,    Y,    Y,    Y,    Y),
     "tries_all":          (     _,    _,    _,    _,    _,    _,    _,    _,    _,    Y),
     "follows_fields":     (     _,    _,    _,    _,    _,    Y,    Y,    Y,    Y,    Y),
-    "fields_gain":        (     0,    0,    0,    0,    0,    5,    5,   -3,   -3,   -3),
+    "fields_gain":        (     0,    0,    0,    0,    0,    5,    5,    0,    0,    0),
     "ranked_share":       (    55,   55,   75,    0,    0,    0,    0,    0,    0,    0),
 
     "contexts":           (     2,    2,    3,    4,    5,    6,    8,   11,   14,   31),

@@ -38,6 +38,7 @@ _BUILT_IN = {  # By grade.
 }
 _FOR_WORDS = {Kind.PROSE: PROSE, Kind.SOURCE: SOURCE}
 _LEAST_FOR_WORDS = 1 << 14  # Below this the older recipes may win, as they learn sooner.
+_CLOSE = 3  # The percentage within which a short trial is no verdict.
 _PROSE_GAIN = 2  # The percentage that it must save on source code, whose sample may be a comment.
 # The plain binary recipe assumes least, so it is every other's rival. That of samples learns
 # slowly, and that of tables suits a part of a program that came without its code.
@@ -197,6 +198,10 @@ def _as_other_text_if_better(guess: MixModel, data: bytes, level: int) -> MixMod
         rival = guess._replace(recipe=prose._replace(cursors=guess.recipe.cursors))
         guess = trials.best([guess, rival], cost, _PROSE_GAIN)
     rival = MixModel(recipe_for(Kind.MARKUP, level, len(data)))
+    if prose and 0 <= 100 * (cost(rival) - cost(guess)) < _CLOSE * cost(guess):
+        # Words are learned sooner than fields, so only a longer sample shows which leads later.
+        longer = data[len(data) // 2 :][: len(data) // _TRIAL_SHARE]
+        cost = cache(partial(trials.size, sample=longer))
     return trials.best([guess, rival], cost, LEVELS[level].fields_gain)
 
 
