@@ -11,7 +11,7 @@ from tdagzip.methods.choices import DEFAULT_LEVEL, NUMBERS
 from tdagzip.methods.mix.stream import MixModel
 from tdagzip.methods.papers import BY_NAME
 from tdagzip.methods.prior import LONGEST_PRIMED, PRIOR_ID_LENGTH
-from tdagzip.methods.tree.nodes import Branch, Leaf, Tree
+from tdagzip.methods.tree.nodes import Branch, Tree
 
 # Trying the other models takes ten times as long as coding a short record with its prior.
 _LONGEST_RECORD = 4096
@@ -79,7 +79,7 @@ def _without_prior(data: bytes, settings: Settings) -> tuple[int, bytes]:
         if isinstance(tree.root, Branch) and len(data) <= _LONGEST_RECORD and is_surely_text(data):
             whole = starter.at(level)(Stream(StreamType(Kind.PROSE), data))
             if whole:
-                found.append(pack_tree(Tree(Leaf(len(data), 0), [whole])))
+                found.append(pack_tree(Tree.of_one(whole)))
     return min(found, key=lambda pair: len(pair[1]))
 
 

@@ -119,7 +119,7 @@ def _read_first_layout(payload: bytes, size: int) -> Tree:
 
 
 def _read_started(model: StartedModel, payload: bytes, size: int) -> Tree:
-    return Tree(Leaf(size, 0), [CodedStream(Kind.PROSE, model, size, payload)])
+    return Tree.of_one(CodedStream(Kind.PROSE, model, size, payload))
 
 
 def pack_tree(tree: Tree) -> tuple[int, bytes]:

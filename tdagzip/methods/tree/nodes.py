@@ -60,6 +60,11 @@ class Tree(NamedTuple):
     root: Node
     streams: list[CodedStream]
 
+    @classmethod
+    def of_one(cls, stream: CodedStream) -> "Tree":
+        """The tree that is one leaf, with all of `stream`."""
+        return cls(Leaf(stream.size, 0), [stream])
+
 
 def walk(node: Node) -> Iterator[Node]:
     """Each node, before its children."""

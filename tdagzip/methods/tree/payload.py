@@ -80,7 +80,7 @@ def abbreviated(number: int, code: bytes, size: int) -> Tree:
     """The tree of one leaf, whose model has this abbreviation."""
     model = MixModel.abbreviated(number)
     kind = Kind.BINARY if model.recipe in BINARY else Kind.PROSE
-    return Tree(Leaf(size, 0), [CodedStream(kind, model, size, code)])
+    return Tree.of_one(CodedStream(kind, model, size, code))
 
 
 def _check_of(covered: bytes) -> bytes:
